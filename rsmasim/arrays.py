@@ -1,0 +1,39 @@
+"""Array types, and the few numerical helpers that every radio package needs."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Element types and shapes are in each docstring; NumPy's stubs cannot follow them through algebra.
+Array = NDArray[Any]
+
+
+def from_db(value_db: float) -> float:
+    """The power ratio 10^(value_db / 10)."""
+    return float(10.0 ** (value_db / 10.0))
+
+
+def complex_normal(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
+    """CN(0, 1) draws: the real and the imaginary part each have variance 1/2."""
+    return rng.standard_normal((*shape, 2)).view(np.complex128)[..., 0] * np.sqrt(0.5)
+
+
+def energy(values: Array) -> Array:
+    """|values|^2, element by element."""
+    return values.real**2 + values.imag**2
+
+
+def hermitian(matrices: Array) -> Array:
+    """The conjugate transpose of the last two axes."""
+    return matrices.conj().swapaxes(-1, -2)
+
+
+def phasor(turns: Array | float) -> Array:
+    """exp(j 2 pi turns)."""
+    return np.exp(2j * np.pi * np.asarray(turns))
+
+
+def round_half_up(values: Array | float) -> Array:
+    """The nearest whole number, with halves going up (NumPy sends them to the even one)."""
+    return np.floor(np.asarray(values) + 0.5)

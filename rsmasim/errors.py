@@ -1,0 +1,17 @@
+"""The errors that rsmasim raises on purpose. Each message is written for the user."""
+
+
+class InputError(ValueError):
+    """The input is refused before any work. The command line exits with 2."""
+
+
+class SolveError(RuntimeError):
+    """A numerical method gave no answer that can be trusted, so the trial counts as failed."""
+
+
+class InfeasibleError(SolveError):
+    """No design was found that meets the minimum rates on this channel draw."""
+
+
+class RunError(RuntimeError):
+    """A run could not be finished. What it had computed is on the disk."""
