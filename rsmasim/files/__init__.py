@@ -1,0 +1,1 @@
+"""Users' files, read as people really save them, or refused with file, row and cause."""

@@ -1,0 +1,230 @@
+"""Named columns of finite numbers, from delimited text or Parquet."""
+
+import csv
+import re
+from array import array
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from operator import itemgetter
+from pathlib import Path
+
+import numpy as np
+
+from rsmasim.arrays import Array
+from rsmasim.errors import InputError
+from rsmasim.files.limits import MAX_FILE_BYTES, MAX_ROWS, refusing_damage
+from rsmasim.files.text import MEGABYTE, check_file, read_lines, refusal
+
+MAX_HEADER_LINE = 100
+MAX_HEADER_CHARACTERS = 10_000
+
+Layout = tuple[str, ...]
+
+_DELIMITERS = ",;\t| "
+_THOUSANDS = re.compile(r"\s*[-+]?[1-9]\d{0,2},\d{3}\s*")
+
+
+@dataclass(frozen=True)
+class Table:
+    """The columns of one layout, and where in the file each row came from."""
+
+    path: Path
+    header: list[str]  # every column of the file, needed or not
+    columns: dict[str, Array]
+    positions: Array
+    position_name: str  # "line" in text, "row" in Parquet; both count from 1
+
+    def place(self, row: int) -> str:
+        return f"{self.position_name} {self.positions[row]}"
+
+    def refusal(self, row: int, cause: str) -> InputError:
+        return InputError(f"{self.path}, {self.place(row)}: {cause}")
+
+    def require(self, name: str, valid: Array, rule: str) -> None:
+        """Refuse the first row whose value in this column is not valid."""
+        if not valid.all():
+            row = int(valid.argmin())
+            raise self.refusal(row, f"{name} is {self.columns[name][row]:.15g}, but {rule}")
+
+
+def read_table(path: Path, layouts: Sequence[Layout]) -> Table:
+    """The one layout that the file holds, as float64 columns. Other columns are ignored."""
+    check_file(path, MAX_FILE_BYTES)
+    read = _read_parquet if path.suffix.lower() == ".parquet" else _read_delimited
+    table = read(path, layouts)
+    if table.positions.size == 0:
+        raise refusal(path, "the table has a header but no rows")
+    for name, column in table.columns.items():
+        table.require(name, np.isfinite(column), "must be a finite number")
+    return table
+
+
+def _column_name(cell: str) -> str:
+    """'Angle (deg)' and '# angle_deg' are both angle_deg."""
+    return re.sub(r"[\W_]+", "_", cell.casefold()).strip("_")
+
+
+def _count_known(header: list[str], layouts: Sequence[Layout]) -> int:
+    return len(set(header) & set().union(*layouts))
+
+
+def _choose_layout(
+    header: list[str], layouts: Sequence[Layout], path: Path, line: int | None = None
+) -> Layout:
+    complete = [layout for layout in layouts if set(layout) <= set(header)]
+    choices = " or ".join(",".join(layout) for layout in layouts)
+    if not _count_known(header, layouts):
+        raise refusal(path, f"found no header; the columns must be named {choices}")
+    if not complete:
+        nearest = max(layouts, key=lambda layout: _count_known(header, [layout]))
+        missing = ", ".join(name for name in nearest if name not in header)
+        raise refusal(path, f"the header lacks {missing}; it needs {choices}", line)
+    if len(complete) > 1:
+        raise refusal(path, f"the header is ambiguous; keep either {choices}", line)
+    for name in complete[0]:
+        if header.count(name) > 1:
+            raise refusal(path, f"more than one column is named {name}", line)
+    return complete[0]
+
+
+def _check_rows(path: Path, count: int) -> None:
+    if count > MAX_ROWS:
+        raise refusal(path, f"the table has more than the limit of {MAX_ROWS:,} rows")
+
+
+def _read_parquet(path: Path, layouts: Sequence[Layout]) -> Table:
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    with refusing_damage(path), path.open("rb") as stream:
+        file = parquet.ParquetFile(stream)
+        _check_rows(path, file.metadata.num_rows)
+        header = [_column_name(name) for name in file.schema_arrow.names]
+        columns = {}
+        for name in _choose_layout(header, layouts, path):
+            field = file.schema_arrow.field(header.index(name))
+            if not (pa.types.is_integer(field.type) or pa.types.is_floating(field.type)):
+                raise refusal(path, f"{name} holds {field.type}; save it as integers or floats")
+            column = file.read([field.name], use_threads=False).column(0)
+            if column.null_count:
+                row = column.is_null().index(True).as_py() + 1
+                raise InputError(f"{path}, row {row}: {name} is empty")
+            columns[name] = column.to_numpy().astype(np.float64)
+        return Table(path, header, columns, np.arange(1, file.metadata.num_rows + 1), "row")
+
+
+def _read_delimited(path: Path, layouts: Sequence[Layout]) -> Table:
+    _check_rows(path, _count_line_ends(path))
+    header, delimiter, header_line = _find_header(path, layouts)
+    layout = _choose_layout(header, layouts, path, header_line)
+    pick = itemgetter(*(header.index(name) for name in layout))
+    parser = _NumberParser(path, layout)
+    values, lines = array("d"), array("q")
+    for line, cells in _rows(path, delimiter, header_line):
+        # A row of another width may have its cells under the wrong names.
+        if len(cells) < len(header) or "".join(cells[len(header) :]).strip():
+            cause = f"the header has {len(header)} cells, but this row has {len(cells)}"
+            if delimiter == "," and len(cells) > len(header):
+                cause += "; with decimal commas, separate the cells by semicolons"
+            raise refusal(path, cause, line)
+        values.extend(parser.parse(pick(cells), line))
+        lines.append(line)
+    parser.check_decimal_mark(delimiter)
+    columns = np.frombuffer(values).reshape(-1, len(layout)).T
+    return Table(path, header, dict(zip(layout, columns, strict=True)), np.asarray(lines), "line")
+
+
+def _count_line_ends(path: Path) -> int:
+    with path.open("rb") as stream:
+        blocks = iter(partial(stream.read, MEGABYTE), b"")
+        return sum(block.count(b"\n") or block.count(b"\r") for block in blocks)
+
+
+def _find_header(path: Path, layouts: Sequence[Layout]) -> tuple[list[str], str, int]:
+    """The names, delimiter and number of the line that holds the most known column names."""
+    best: tuple[list[str], str, int] = ([], ",", 0)
+    for line, text in enumerate(islice(read_lines(path, MAX_FILE_BYTES), MAX_HEADER_LINE), 1):
+        for delimiter in _DELIMITERS:
+            header = _split_header(text, delimiter)
+            # A title may list the columns too, so the later of two equal lines wins.
+            if _count_known(header, layouts) >= max(1, _count_known(best[0], layouts)):
+                best = (header, delimiter, line)
+        is_complete = any(set(layout) <= set(best[0]) for layout in layouts)
+        if is_complete and line > best[2] and re.search(r"\d", text):
+            break
+    return best
+
+
+def _split_header(text: str, delimiter: str) -> list[str]:
+    text = text[:MAX_HEADER_CHARACTERS].removeprefix("# ").lstrip(" ")
+    cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+    header = [_column_name(cell) for cell in cells]
+    while header and not header[-1]:
+        header.pop()
+    return header
+
+
+def _rows(path: Path, delimiter: str, header_line: int) -> Iterator[tuple[int, list[str]]]:
+    """The line number and cells of each row below the header, but for blanks and comments."""
+    lines = islice(read_lines(path, MAX_FILE_BYTES), header_line, None)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line = header_line + 1
+    try:
+        for cells in reader:
+            text = "".join(cells).strip()
+            if text and not text.startswith("#"):
+                yield line, cells
+            line = header_line + reader.line_num + 1
+    except csv.Error as error:
+        raise refusal(path, f"{error}; is a quote left open?", line) from None
+
+
+@dataclass
+class _NumberParser:
+    """Reads numbers with a decimal point or comma, and remembers which the file uses."""
+
+    path: Path
+    layout: Layout
+    point_line: int | None = None
+    comma_line: int | None = None
+    commas_may_group_digits: bool = True
+
+    def parse(self, cells: Sequence[str], line: int) -> list[float]:
+        text = "".join(cells)
+        if self.point_line is None and "." in text:
+            self.point_line = line
+        plain = cells
+        if "," in text:
+            self.comma_line = self.comma_line or line
+            if self.commas_may_group_digits:
+                with_comma = (cell for cell in cells if "," in cell)
+                self.commas_may_group_digits = all(map(_THOUSANDS.fullmatch, with_comma))
+            plain = [cell.replace(",", ".") for cell in cells]
+        try:
+            return list(map(float, plain))
+        except ValueError:
+            named = zip(self.layout, cells, strict=True)
+            return [self._parse_cell(name, cell, line) for name, cell in named]
+
+    def _parse_cell(self, name: str, cell: str, line: int) -> float:
+        cell = cell.strip()
+        try:
+            return float(cell.strip("'").replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+        except ValueError:
+            cause = f"{name} is {cell[:40]!r}, which is no number" if cell else f"{name} is empty"
+            raise refusal(self.path, cause, line) from None
+
+    def check_decimal_mark(self, delimiter: str) -> None:
+        """Refuse a file in which 1,234 or 1.234 could be a thousand times larger."""
+        if self.comma_line is None:
+            return
+        if self.point_line is not None:
+            cause = f"a number has a comma, but one in line {self.point_line} has a point"
+        elif self.commas_may_group_digits and delimiter != ";":
+            cause = "a comma could mark either decimals or thousands"
+        else:
+            return
+        fix = "write decimal points only, and no thousands separators"
+        raise refusal(self.path, f"{cause}; {fix}", self.comma_line)

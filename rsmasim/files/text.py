@@ -1,0 +1,100 @@
+"""The one place where a user's bytes become text."""
+
+import codecs
+import re
+import stat
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from rsmasim.errors import InputError
+
+MEGABYTE = 2**20
+MAX_LINE_CHARACTERS = 2**20
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_UNDECODED = re.compile("[\udc80-\udcff]")
+# In an unknown code page, a byte just before a digit could be a sign or a digit separator.
+_BYTE_IN_NUMBER = re.compile(rb"[\x80-\xff][.,]?[0-9]")
+
+
+def refusal(path: Path, cause: str, line: int | None = None) -> InputError:
+    """The error for a fault in a file, at a line counted from 1."""
+    return InputError(f"{path}: {cause}" if line is None else f"{path}, line {line}: {cause}")
+
+
+def check_file(path: Path, limit_bytes: int) -> None:
+    """Refuse anything but a readable regular file of 1 to limit_bytes bytes."""
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise refusal(path, "this is a folder; name a file in it")
+        if not stat.S_ISREG(status.st_mode):
+            raise refusal(path, "this is not a regular file")
+        path.open("rb").close()
+    except FileNotFoundError:
+        raise refusal(path, "no such file") from None
+    except OSError as error:
+        raise refusal(path, f"cannot be read ({error.strerror})") from None
+    if status.st_size == 0:
+        raise refusal(path, "the file is empty")
+    if status.st_size > limit_bytes:
+        raise refusal(
+            path,
+            f"the file has {status.st_size:,} bytes; the limit is {limit_bytes / MEGABYTE:g} MB",
+        )
+
+
+def read_text(path: Path, limit_bytes: int) -> str:
+    """The file's text, without byte-order mark and with every line end as a newline."""
+    return "".join(read_lines(path, limit_bytes))
+
+
+def read_lines(path: Path, limit_bytes: int) -> Iterator[str]:
+    """The lines of `read_text`, one at a time, so that a large table is never held as text."""
+    check_file(path, limit_bytes)
+    encoding = _detect_encoding(path)
+    wide = not encoding.startswith("utf-8")
+    # Strict decoding fails a whole buffer at once, which would lose the line number.
+    with path.open(encoding=encoding, errors="replace" if wide else "surrogateescape") as stream:
+        lines = iter(partial(stream.readline, MAX_LINE_CHARACTERS + 1), "")
+        for number, line in enumerate(lines, start=1):
+            if "\0" in line or (wide and "\ufffd" in line):
+                raise refusal(path, "this is not text, or it is damaged or cut short", number)
+            if len(line) > MAX_LINE_CHARACTERS:
+                raise refusal(path, f"over the limit of {MAX_LINE_CHARACTERS:,} characters", number)
+            if not line.isascii():
+                # Joining files, or saving one twice, leaves marks at the start of a line.
+                line = line.lstrip("\ufeff")
+                if _UNDECODED.search(line):
+                    line = _as_windows_text(line, path, number)
+            yield line
+
+
+def _detect_encoding(path: Path) -> str:
+    with path.open("rb") as stream:
+        start = stream.read(4096)
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero byte that goes with each ASCII character.
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if abs(even - odd) > len(start) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def _as_windows_text(line: str, path: Path, number: int) -> str:
+    """A line that is not UTF-8, read as cp1252 if a wrong guess could change no number."""
+    raw = line.encode("utf-8", errors="surrogateescape")
+    text = raw.decode("cp1252", errors="replace")
+    if "\ufffd" in text or _BYTE_IN_NUMBER.search(raw):
+        raise refusal(path, "the encoding is unknown; save the file as UTF-8", number)
+    return text
