@@ -1,0 +1,107 @@
+"""From payloads to codewords and back: the CRC, the information set and the polar transform.
+
+Bits are uint8, one to a byte. N is the length of the mother code, a power of two. The kernels share
+a file because Numba's cache does not notice a change to a callee in another one.
+"""
+
+import numpy as np
+from numba import njit
+
+from rsmasim.arrays import Array
+
+
+@njit(cache=True)
+def encode(payloads: Array, mask: Array, crc: int, polynomial: int) -> Array:
+    """Payloads (frames, payload) to mother codewords (frames, N); `mask` (N,) marks information."""
+    frames, payload = payloads.shape
+    positions = _positions(mask)
+    words = np.zeros((frames, len(mask)), dtype=np.uint8)
+    for frame in range(frames):
+        bits, word = payloads[frame], words[frame]
+        for i in range(payload):
+            word[positions[i]] = bits[i]
+        remainder = crc_remainder(bits, crc, polynomial)
+        for i in range(crc):
+            word[positions[payload + i]] = (remainder >> (crc - 1 - i)) & 1
+        transform(word)
+    return words
+
+
+@njit(cache=True)
+def choose_payloads(
+    candidates: Array, mask: Array, crc: int, polynomial: int
+) -> tuple[Array, Array]:
+    """The payload of each frame's first candidate that passes the CRC, else of its first.
+
+    `candidates` are mother codewords (frames, paths, N), and are overwritten. Returns the payloads
+    (frames, payload) and whether each passed (frames,).
+    """
+    frames, paths, _ = candidates.shape
+    positions = _positions(mask)
+    message = np.empty(len(positions), dtype=np.uint8)
+    payloads = np.empty((frames, len(positions) - crc), dtype=np.uint8)
+    passed = np.zeros(frames, dtype=np.bool_)
+    for frame in range(frames):
+        for path in range(paths):
+            word = candidates[frame, path]
+            transform(word)
+            for i in range(len(positions)):
+                message[i] = word[positions[i]]
+            passed[frame] = crc_remainder(message, crc, polynomial) == 0
+            if path == 0 or passed[frame]:
+                for i in range(payloads.shape[1]):
+                    payloads[frame, i] = message[i]
+            if passed[frame]:
+                break
+    return payloads, passed
+
+
+@njit(cache=True)
+def crc_remainder(bits: Array, crc: int, polynomial: int) -> int:
+    """bits(x) x^crc modulo x^crc + polynomial(x); the first bit is the highest power."""
+    if crc == 0:
+        return 0
+    # At the top of a signed word, the register's leading bit is the sign and overflow drops it.
+    taps = polynomial << (64 - crc)
+    register = 0
+    for i in range(len(bits)):
+        feedback = (register >> 63) ^ -np.int64(bits[i])
+        register = (register << 1) ^ (taps & feedback)
+    return (register >> (64 - crc)) & ((1 << crc) - 1)
+
+
+@njit(cache=True)
+def transform(word: Array) -> None:
+    """Multiply `word` (N,) by F^(kron n) over GF(2), in place. This is its own inverse."""
+    if len(word) < 8:
+        _butterflies(word)
+        return
+    # Eight bits to a (little-endian) machine word: three stages are shifts, the rest 8 times fewer.
+    octets = word.view(np.int64)
+    for i in range(len(octets)):
+        octet = octets[i]
+        octet ^= (octet >> 8) & 0x00FF00FF00FF00FF
+        octet ^= (octet >> 16) & 0x0000FFFF0000FFFF
+        octets[i] = octet ^ (octet >> 32)
+    _butterflies(octets)
+
+
+@njit(cache=True)
+def _butterflies(values: Array) -> None:
+    half = 1
+    while half < len(values):
+        for start in range(0, len(values), 2 * half):
+            for i in range(start, start + half):
+                values[i] ^= values[i + half]
+        half *= 2
+
+
+@njit(cache=True)
+def _positions(mask: Array) -> Array:
+    """The indices that `mask` marks; unsigned, which spares their users a test for negatives."""
+    positions = np.empty(len(mask), dtype=np.uint32)
+    count = 0
+    for i in range(len(mask)):
+        positions[count] = i
+        count += mask[i]
+    return positions[:count]
