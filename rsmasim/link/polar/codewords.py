@@ -63,11 +63,11 @@ def crc_remainder(bits: Array, crc: int, polynomial: int) -> int:
         return 0
     # At the top of a signed word, the register's leading bit is the sign and overflow drops it.
     taps = polynomial << (64 - crc)
-    register = 0
+    register = np.int64(0)
     for i in range(len(bits)):
         feedback = (register >> 63) ^ -np.int64(bits[i])
         register = (register << 1) ^ (taps & feedback)
-    return (register >> (64 - crc)) & ((1 << crc) - 1)
+    return int(register >> (64 - crc)) & ((1 << crc) - 1)
 
 
 @njit(cache=True)

@@ -27,8 +27,11 @@ LEFT, RIGHT, MERGE, FROZEN, REPETITION, PARITY, FREE = range(7)
 _LARGEST_LLR = 1e20
 _KNOWN_LLR = 1e30
 
-# Helpers allocate nothing, and without reference counting their slices are almost free.
-_helper = njit(cache=True, _nrt=False, forceinline=True)  # type: ignore[call-overload]
+# Helpers allocate nothing, and without reference counting their slices are almost free. They are
+# cached as part of their callers, and compile sooner without the wrappers that Python would need.
+_helper = njit(  # type: ignore[call-overload]
+    _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
+)
 
 
 class _Paths(NamedTuple):
@@ -37,12 +40,13 @@ class _Paths(NamedTuple):
     metric: Array  # Infinite while the column is unused.
     origin: Array
     rival: Array  # The metric of the alternative that the path offers in the current fork.
-    # The next four are indexed by origin: the weakest bit not yet tried, and the parity bit.
+    parity_flipped: Array  # Whether the bit that restores parity is against its LLR.
+    # These are indexed by origin: the weakest bit not yet tried, and the bit that restores parity.
     weak_row: Array
     weak_size: Array
     parity_row: Array
     parity_size: Array
-    spare: Array
+    spare_row: Array  # Room to reorder one row of bits.
 
 
 @njit(cache=True)
@@ -109,16 +113,22 @@ def decode_list(channel: Array, schedule: Array, list_size: int) -> Array:
     """The surviving codewords (frames, list_size, N) of `channel` (frames, N), best first."""
     frames, length = channel.shape
     words = np.empty((frames, list_size, length), dtype=np.uint8)
-    llr = np.empty(2 * length * list_size, dtype=np.float32)
+    llr = np.empty((2 * length, list_size), dtype=np.float32)
     bits = np.empty((length, list_size), dtype=np.uint8)
     left_origins = np.empty((schedule[0, 1] + 1, list_size), dtype=np.uint32)
-    reals = np.empty((2, list_size))
-    sizes = np.empty((2, list_size), dtype=np.float32)
-    rows = np.empty((4, list_size), dtype=np.uint32)
-    paths = _Paths(reals[0], rows[0], reals[1], rows[1], sizes[0], rows[2], sizes[1], rows[3])
-    table = llr.reshape(2 * length, list_size)
+    paths = _Paths(
+        metric=np.empty(list_size),
+        origin=np.empty(list_size, dtype=np.uint32),
+        rival=np.empty(list_size),
+        parity_flipped=np.empty(list_size, dtype=np.uint8),
+        weak_row=np.empty(list_size, dtype=np.uint32),
+        weak_size=np.empty(list_size, dtype=np.float32),
+        parity_row=np.empty(list_size, dtype=np.uint32),
+        parity_size=np.empty(list_size, dtype=np.float32),
+        spare_row=np.empty(list_size, dtype=np.uint8),
+    )
     for frame in range(frames):
-        _walk_list(channel[frame], schedule, llr, table, bits, left_origins, paths)
+        _walk_list(channel[frame], schedule, llr, llr.reshape(-1), bits, left_origins, paths)
         for rank in range(list_size):
             best, _ = _extremes(paths.metric, paths.metric)
             paths.metric[best] = np.inf
@@ -138,6 +148,7 @@ def _check_nodes(llr: Array, half: int) -> None:
 
 @_helper
 def _walk_successive(channel: Array, schedule: Array, llr: Array, bits: Array) -> None:
+    """Decode one frame into `bits` (N,)."""
     root = llr[len(channel) :]
     for i in range(len(channel)):
         root[i] = channel[i]
@@ -187,13 +198,14 @@ def _decide(step: int, llr: Array, bits: Array) -> None:
 def _walk_list(
     channel: Array,
     schedule: Array,
-    flat_llr: Array,
     llr: Array,
+    flat_llr: Array,
     bits: Array,
     left_origins: Array,
     paths: _Paths,
 ) -> None:
-    origin, spare, width = paths.origin, paths.spare, len(paths.origin)
+    """Decode one frame into `bits` (N, paths) and `paths.metric`. `flat_llr` is `llr` unrolled."""
+    origin, spare, width = paths.origin, paths.spare_row, len(paths.origin)
     for i in range(len(channel)):
         llr[len(channel) + i, :] = channel[i]
     paths.metric[:] = np.inf
@@ -239,8 +251,8 @@ def _fork_constant(llr: Array, bits: Array, paths: _Paths, may_be_one: bool) -> 
     for path in range(width):
         zeros_cost = ones_cost = 0.0
         for i in range(size):
-            zeros_cost -= min(llr[i, path], np.float32(0))
-            ones_cost += max(llr[i, path], np.float32(0))
+            zeros_cost -= min(llr[i, path], 0.0)
+            ones_cost += max(llr[i, path], 0.0)
         bit = may_be_one and ones_cost < zeros_cost
         bits[0, path] = bit
         paths.rival[path] = paths.metric[path] + (zeros_cost if bit else ones_cost)
@@ -274,7 +286,7 @@ def _fork_weakest(llr: Array, bits: Array, paths: _Paths, even: bool) -> None:
                 odd ^= bits[i, path]
             bits[paths.parity_row[path], path] ^= odd
             paths.metric[path] += odd * paths.parity_size[path]
-            paths.spare[path] = odd
+            paths.parity_flipped[path] = odd
 
     for _ in range(min(size - even, width - 1)):
         _take_weakest(llr, paths.weak_row, paths.weak_size)
@@ -282,9 +294,7 @@ def _fork_weakest(llr: Array, bits: Array, paths: _Paths, even: bool) -> None:
             source = paths.origin[path]
             cost = np.float64(paths.weak_size[source])
             if even:
-                cost += (
-                    -paths.parity_size[source] if paths.spare[path] else paths.parity_size[source]
-                )
+                cost += (-1.0 if paths.parity_flipped[path] else 1.0) * paths.parity_size[source]
             paths.rival[path] = paths.metric[path] + cost
         clone = _admit_rival(bits, paths)
         if clone < 0:
@@ -294,7 +304,7 @@ def _fork_weakest(llr: Array, bits: Array, paths: _Paths, even: bool) -> None:
             bits[paths.weak_row[source], clone] ^= 1
             if even:
                 bits[paths.parity_row[source], clone] ^= 1
-                paths.spare[clone] ^= 1
+                paths.parity_flipped[clone] ^= 1
             clone = _admit_rival(bits, paths)
 
 
@@ -318,7 +328,8 @@ def _admit_rival(bits: Array, paths: _Paths) -> int:
         return -1
     paths.metric[worst] = paths.rival[best]
     paths.rival[best] = paths.rival[worst] = np.inf
-    paths.origin[worst], paths.spare[worst] = paths.origin[best], paths.spare[best]
+    paths.origin[worst] = paths.origin[best]
+    paths.parity_flipped[worst] = paths.parity_flipped[best]
     for i in range(len(bits)):
         bits[i, worst] = bits[i, best]
     return worst
