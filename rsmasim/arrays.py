@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 # Element types and shapes are in each docstring; NumPy's stubs cannot follow them through algebra.
 Array = NDArray[Any]
 
+NATS_PER_BIT = float(np.log(2))
+
 
 def from_db(value_db: float) -> float:
     """The power ratio 10^(value_db / 10)."""
@@ -37,3 +39,10 @@ def phasor(turns: Array | float) -> Array:
 def round_half_up(values: Array | float) -> Array:
     """The nearest whole number, with halves going up (NumPy sends them to the even one)."""
     return np.floor(np.asarray(values) + 0.5)
+
+
+def water_fill(floors: Array, amount: Array) -> Array:
+    """Pour `amount` (...) over `floors` (..., n) so that the lowest rise to one level."""
+    filled = amount[..., None] + np.sort(floors).cumsum(axis=-1)
+    level = (filled / np.arange(1, floors.shape[-1] + 1)).min(axis=-1, keepdims=True)
+    return np.maximum(level - floors, 0)

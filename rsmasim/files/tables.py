@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from operator import itemgetter
 from pathlib import Path
 
@@ -22,7 +22,10 @@ MAX_HEADER_CHARACTERS = 10_000
 
 Layout = tuple[str, ...]
 
+# The first that fits is taken, so the space, which may also pad the others, comes last.
 _DELIMITERS = ",;\t| "
+# A row that starts with a spreadsheet's error, such as #N/A, #REF! or ####, is no comment.
+_COMMENT = re.compile(r" *#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])")
 _THOUSANDS = re.compile(r"\s*[-+]?[1-9]\d{0,2},\d{3}\s*")
 
 
@@ -142,15 +145,19 @@ def _count_line_ends(path: Path) -> int:
         return sum(block.count(b"\n") or block.count(b"\r") for block in blocks)
 
 
+def _lines(path: Path) -> Iterator[str]:
+    return read_lines(path, MAX_FILE_BYTES, words_matter=False)
+
+
 def _find_header(path: Path, layouts: Sequence[Layout]) -> tuple[list[str], str, int]:
     """The names, delimiter and number of the line that holds the most known column names."""
     best: tuple[list[str], str, int] = ([], ",", 0)
-    for line, text in enumerate(islice(read_lines(path, MAX_FILE_BYTES), MAX_HEADER_LINE), 1):
-        for delimiter in _DELIMITERS:
-            header = _split_header(text, delimiter)
-            # A title may list the columns too, so the later of two equal lines wins.
-            if _count_known(header, layouts) >= max(1, _count_known(best[0], layouts)):
-                best = (header, delimiter, line)
+    for line, text in enumerate(islice(_lines(path), MAX_HEADER_LINE), 1):
+        splits = ((_split_header(text, delimiter), delimiter) for delimiter in _DELIMITERS)
+        header, delimiter = max(splits, key=lambda split: _count_known(split[0], layouts))
+        # A title may list the columns too, so the later of two equal lines wins.
+        if _count_known(header, layouts) >= max(1, _count_known(best[0], layouts)):
+            best = (header, delimiter, line)
         is_complete = any(set(layout) <= set(best[0]) for layout in layouts)
         if is_complete and line > best[2] and re.search(r"\d", text):
             break
@@ -168,17 +175,20 @@ def _split_header(text: str, delimiter: str) -> list[str]:
 
 def _rows(path: Path, delimiter: str, header_line: int) -> Iterator[tuple[int, list[str]]]:
     """The line number and cells of each row below the header, but for blanks and comments."""
-    lines = islice(read_lines(path, MAX_FILE_BYTES), header_line, None)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    lines = islice(_lines(path), header_line, None)
+    uncommented = ("\n" if _COMMENT.match(text) else text for text in lines)
+    # The added blank line comes back as an empty row, unless an open quote has swallowed it.
+    reader = csv.reader(chain(uncommented, ["\n"]), delimiter=delimiter, skipinitialspace=True)
     line = header_line + 1
     try:
         for cells in reader:
-            text = "".join(cells).strip()
-            if text and not text.startswith("#"):
+            if "".join(cells).strip():
                 yield line, cells
-            line = header_line + reader.line_num + 1
+            last_line, line = line, header_line + reader.line_num + 1
     except csv.Error as error:
         raise refusal(path, f"{error}; is a quote left open?", line) from None
+    if cells:
+        raise refusal(path, "a quote is never closed", last_line)
 
 
 @dataclass

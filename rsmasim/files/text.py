@@ -20,9 +20,13 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+# Python's surrogateescape keeps a byte that it cannot decode as the character U+DC00 + byte.
+_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _UNDECODED = re.compile("[\udc80-\udcff]")
 # In an unknown code page, a byte just before a digit could be a sign or a digit separator.
-_BYTE_IN_NUMBER = re.compile(rb"[\x80-\xff][.,]?[0-9]")
+_BYTE_IN_NUMBER = re.compile("[\udc80-\udcff][.,]?[0-9]")
+# Western words have an accent here and there; a run of such bytes is another script.
+_OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{3}")
 
 
 def refusal(path: Path, cause: str, line: int | None = None) -> InputError:
@@ -57,8 +61,11 @@ def read_text(path: Path, limit_bytes: int) -> str:
     return "".join(read_lines(path, limit_bytes))
 
 
-def read_lines(path: Path, limit_bytes: int) -> Iterator[str]:
-    """The lines of `read_text`, one at a time, so that a large table is never held as text."""
+def read_lines(path: Path, limit_bytes: int, *, words_matter: bool = True) -> Iterator[str]:
+    """The lines of `read_text`, one at a time, so that a large table is never held as text.
+
+    A caller that reads only numbers can accept garbled words, with words_matter=False.
+    """
     check_file(path, limit_bytes)
     encoding = _detect_encoding(path)
     wide = not encoding.startswith("utf-8")
@@ -74,7 +81,7 @@ def read_lines(path: Path, limit_bytes: int) -> Iterator[str]:
                 # Joining files, or saving one twice, leaves marks at the start of a line.
                 line = line.lstrip("\ufeff")
                 if _UNDECODED.search(line):
-                    line = _as_windows_text(line, path, number)
+                    line = _as_windows_text(line, path, number, words_matter)
             yield line
 
 
@@ -91,10 +98,11 @@ def _detect_encoding(path: Path) -> str:
     return "utf-8"
 
 
-def _as_windows_text(line: str, path: Path, number: int) -> str:
-    """A line that is not UTF-8, read as cp1252 if a wrong guess could change no number."""
+def _as_windows_text(line: str, path: Path, number: int, words_matter: bool) -> str:
+    """Read the bytes that are not UTF-8 as cp1252, if a wrong guess could change no number."""
     raw = line.encode("utf-8", errors="surrogateescape")
-    text = raw.decode("cp1252", errors="replace")
-    if "\ufffd" in text or _BYTE_IN_NUMBER.search(raw):
+    text = line.translate(_CP1252)
+    garbled = "\ufffd" in text or _OTHER_SCRIPT.search(raw)
+    if _BYTE_IN_NUMBER.search(line) or (words_matter and garbled):
         raise refusal(path, "the encoding is unknown; save the file as UTF-8", number)
     return text

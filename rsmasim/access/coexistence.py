@@ -1,0 +1,167 @@
+"""The common stream on AFDM chirps, the private stream on OFDM subcarriers (Abela et al.)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Annotated, Literal
+
+import numpy as np
+
+from rsmasim.access.base import Access, Audience
+from rsmasim.access.plan import Plan, Stream
+from rsmasim.arrays import Array, from_db
+from rsmasim.channels import Reach
+from rsmasim.errors import InputError
+from rsmasim.registry import register
+from rsmasim.schema import Between
+from rsmasim.waveforms import Afdm, Ofdm
+
+Ratio = Annotated[float, Between(-100, 100)]
+
+
+@register("coexistence")
+@dataclass(frozen=True)
+class Coexistence(Access):
+    """Common symbols on AFDM, private symbols on OFDM, and a pilot on chirp 0.
+
+    With chirp rate q, the class of an index is its value mod q, and a chirp occupies only the
+    subcarriers of its class. The pilot has class 0. Common symbols keep `guard` chirps away from
+    it on both sides; an `embedded` frame also fills class 0 between the guards. `common: ofdm` is
+    the conventional baseline: the same indices as subcarriers (`ofdm_full`: all private ones).
+    """
+
+    kinds = ("pilots",)
+    needs = {
+        "waveform": ("afdm",),
+        "optimizer": ("none",),
+        "csit": ("perfect",),
+        "objective": ("sum_rate",),
+        "receiver": ("lmmse", "one_tap"),
+        "channel": ("two_tap", "ntn_tdl", "file", "rayleigh", "awgn", "own"),
+    }
+
+    frame: Literal["clean", "embedded"] = "clean"
+    layout: Literal["overlaid", "disjoint", "sparse"] = "overlaid"
+    common: Literal["afdm", "ofdm", "ofdm_full"] = "afdm"
+    split_db: Ratio = 10.0
+    pilot_db: Ratio = 10.0
+    pilot_reference: Literal["mean", "private"] = "mean"
+    guard: Annotated[int, Between(0, 65536)] | None = None
+    class_guard: Annotated[int, Between(0, 65536)] = 0
+
+    @property
+    def label(self) -> str:
+        return "Coexistence" if self.common == "afdm" else "Conventional"
+
+    def plans(self, audience: Audience) -> list[Plan]:
+        assert isinstance(audience.waveform, Afdm)
+        return [self._plan(audience.waveform, audience.reach)]
+
+    def indices(self, chirps: Afdm, reach: Reach) -> tuple[Array, Array, Array]:
+        """Masks (n,) of the common, the extra common and the private symbols."""
+        rate, index = int(chirps.rate), np.arange(chirps.frame.samples)
+        guard = _needed_guard(rate, reach) if self.guard is None else self.guard
+        residue = index % rate
+        private = np.minimum(residue, rate - residue) > self.class_guard
+        window = (guard < index) & (index < len(index) - guard)
+        if self.layout == "sparse":
+            window &= index <= guard + rate
+        common = private if self.common == "ofdm_full" else private & window
+        if self.layout == "disjoint":
+            common, private = common & (2 * residue < rate), private & (2 * residue >= rate)
+        return common, window & (residue == 0) & (self.frame == "embedded"), private
+
+    @lru_cache(maxsize=8)  # noqa: B019 (the part is a small value, and every frame asks)
+    def _plan(self, chirps: Afdm, reach: Reach) -> Plan:
+        """The energies are scaled so that E0 + Nc Ec + (Ne + Np) Ep = n."""
+        samples = chirps.frame.samples
+        common, extra, private = self.indices(chirps, reach)
+        common_power = from_db(self.split_db) * common + extra
+        data, pilot_energy = common_power.sum() + private.sum(), from_db(self.pilot_db)
+        if self.pilot_reference == "mean":
+            private_energy = (samples - pilot_energy) / data
+        else:
+            private_energy = samples / (data + pilot_energy)
+            pilot_energy *= private_energy
+        subcarriers = Ofdm(samples, 1, chirps.prefix, chirps.prefix_samples)
+        carrier = chirps if self.common == "afdm" else subcarriers
+        streams = (
+            Stream("common", (0,), private_energy * common_power, carrier),
+            Stream("0", (0,), private_energy * private, subcarriers),
+        )[0 if common_power.any() else 1 :]
+        pilot = chirps.modulate(np.sqrt(pilot_energy) * (np.arange(samples) == 0))
+        return Plan(streams, (0,), (tuple(range(len(streams))),), pilot=pilot)
+
+    def check(self, audience: Audience) -> Iterator[str]:
+        chirps, reach = audience.waveform, audience.reach
+        assert isinstance(chirps, Afdm)
+        samples = chirps.frame.samples
+        if len(audience.user_groups) != 1:
+            raise InputError(
+                f"system.users={len(audience.user_groups)} is refused with access=coexistence: its "
+                "users are statistically alike, so it simulates one link. Use system.users=1."
+            )
+        if chirps.prefix != "frame":
+            raise InputError(
+                f"waveform.prefix={chirps.prefix} is refused with access=coexistence: both streams "
+                "share one cyclic prefix. Use waveform.prefix=frame."
+            )
+        if not reach.whole:
+            raise InputError(
+                "Fractional delays or Dopplers are refused with access=coexistence: each echo of "
+                "the pilot must land on one chirp. Use a channel with whole taps."
+            )
+        self._check_chirp_rate(chirps.rate, samples, reach)
+        if self.pilot_reference == "mean" and from_db(self.pilot_db) >= samples:
+            raise InputError(
+                f"access.pilot_db={self.pilot_db:g} is refused: the pilot would take the whole "
+                f"frame's energy. It must be below {10 * np.log10(samples):.4g}."
+            )
+        common, extra, private = self.indices(chirps, reach)
+        if not private.any():
+            raise InputError(
+                f"access.class_guard={self.class_guard} is refused: it leaves no room for data at "
+                f"waveform.chirp_rate={chirps.rate:g}. Use 0 to {int(chirps.rate) // 2 - 1}."
+            )
+        if not (common | extra).any():
+            yield (
+                f"At waveform.chirp_rate={chirps.rate:g} the guards leave no chirp for the common "
+                "stream, so the frame holds private symbols only."
+            )
+
+    def _check_chirp_rate(self, rate: float, samples: int, reach: Reach) -> None:
+        widest = samples // 2 + 1
+        classed = [q for q in range(2, samples // 2 + 1) if samples % (2 * q) == 0]
+        apart = [q for q in classed if _echoes_apart(q, samples, reach)]
+        working = [q for q in apart if _needed_guard(q, reach) <= widest]
+        advice = f"Chirp rates that work here: {working or 'none; use a longer frame of even size'}."
+        refused = f"waveform.chirp_rate={rate:g} is refused with access=coexistence"
+        if rate not in classed:
+            raise InputError(
+                f"{refused}: chirps keep to their class of subcarriers only if the rate divides "
+                f"the {samples} samples an even number of times. {advice}"
+            )
+        needed = _needed_guard(int(rate), reach)
+        if rate not in apart:
+            raise InputError(f"{refused}: two echoes of the pilot land on one chirp. {advice}")
+        if rate not in working:
+            raise InputError(
+                f"{refused}: the echoes need a guard of {needed} chirps on each side, which leaves "
+                f"no room in {samples}. {advice}"
+            )
+        if self.guard is not None and not needed <= self.guard <= widest:
+            cause = "leaves no room" if self.guard > widest else "is shorter than the echoes"
+            raise InputError(
+                f"access.guard={self.guard} is refused: it {cause}. Use {needed} to {widest}."
+            )
+
+
+def _needed_guard(rate: int, reach: Reach) -> int:
+    """G = q l_max + (k_max - k_min)."""
+    dopplers = [doppler for _, doppler in reach.places]
+    return int(rate * reach.delay_samples + max(dopplers) - min(dopplers))
+
+
+def _echoes_apart(rate: int, samples: int, reach: Reach) -> bool:
+    echoes = {(doppler - rate * delay) % samples for delay, doppler in reach.places}
+    return len(echoes) == len(reach.places)

@@ -1,0 +1,74 @@
+"""What every channel model offers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsmasim.channels.paths import Paths
+from rsmasim.frame import Frame
+from rsmasim.registry import Part
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The sizes that a channel is drawn for."""
+
+    users: int
+    antennas: int
+    frame: Frame
+
+
+@dataclass(frozen=True)
+class Reach:
+    """Where paths can lie, as (delay in samples, Doppler in bins).
+
+    If `whole`, they are integers and `places` lists them all; otherwise it lists the extremes.
+    """
+
+    places: tuple[tuple[float, float], ...] = ((0, 0),)
+    whole: bool = True
+
+    @property
+    def delay_samples(self) -> float:
+        return max(delay for delay, _ in self.places)
+
+    @property
+    def doppler_bins(self) -> float:
+        return max(abs(doppler) for _, doppler in self.places)
+
+    @property
+    def is_flat(self) -> bool:
+        return self.delay_samples == self.doppler_bins == 0
+
+
+@dataclass(frozen=True)
+class Channel(Part):
+    """A law for `Paths`. A new channel needs only `draw`."""
+
+    group = "channel"
+
+    def draw(self, layout: Layout, trial: int, rng: np.random.Generator) -> Paths:
+        """The channel of one trial. Only recorded channels look at `trial`."""
+        raise NotImplementedError
+
+    def reach(self, layout: Layout) -> Reach:
+        """Where the paths can lie. Unless a model says so itself, 100 draws find out."""
+        draws = [self.draw(layout, trial, np.random.default_rng(trial)) for trial in range(100)]
+        return reach_of(
+            np.array([paths.delay_samples for paths in draws]),
+            np.array([paths.doppler_bins for paths in draws]),
+        )
+
+    def check(self, layout: Layout) -> Iterator[str]:
+        """Raise InputError if the model cannot serve `layout`, and yield any warnings."""
+        yield from ()
+
+
+def reach_of(delay_samples: np.ndarray, doppler_bins: np.ndarray) -> Reach:
+    """The reach of the given paths."""
+    places = np.unique(delay_samples + 1j * doppler_bins)
+    whole = bool((places == places.round()).all())
+    if not whole:
+        places = places[[0, -1, places.imag.argmin(), places.imag.argmax()]]
+    return Reach(tuple((place.real, place.imag) for place in places.tolist()), whole)

@@ -1,0 +1,72 @@
+"""The Rician channel of a low-orbit satellite (Xu et al.)."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+from scipy.constants import speed_of_light
+
+from rsmasim.arrays import from_db, phasor
+from rsmasim.channels.base import Channel, Layout, Reach
+from rsmasim.channels.paths import Paths
+from rsmasim.registry import register
+from rsmasim.schema import Between, Decibels, Fraction, Hertz
+
+EARTH_RADIUS_KM = 6371.0
+EARTH_GRAVITY_KM3_S2 = 398600.4418
+
+
+def satellite_doppler_hz(altitude_km: float, elevation_deg: float, carrier_hz: float) -> float:
+    """Doppler shift of a circular orbit that passes overhead: fc (v/c) R/(R + h) cos(elevation).
+
+    The speed is v = sqrt(GM/(R + h)); the Earth's rotation is left out.
+    """
+    orbit_km = EARTH_RADIUS_KM + altitude_km
+    speed_m_s = 1e3 * np.sqrt(EARTH_GRAVITY_KM3_S2 / orbit_km)
+    towards_user = EARTH_RADIUS_KM / orbit_km * np.cos(np.radians(elevation_deg))
+    return float(carrier_hz * speed_m_s / speed_of_light * towards_user)
+
+
+@register("leo")
+@dataclass(frozen=True)
+class Leo(Channel):
+    """Rician LEO link: a line of sight and scattered paths, fractional delay and Doppler."""
+
+    rician_factor_db: Decibels = 10.0
+    scattered_paths: Annotated[int, Between(0, 15)] = 2
+    carrier_hz: Hertz = 7.6e9
+    spacing_hz: Hertz = 480e3
+    speed_m_s: Annotated[float, Between(0, 1e5)] = 7580.0
+    direct_delay_symbols: Fraction = 0.125
+    scattered_delay_symbols: Fraction = 0.75
+    doppler: Literal["per_path", "per_user"] = "per_path"
+    ideal: bool = False
+
+    def draw(self, layout: Layout, trial: int, rng: np.random.Generator) -> Paths:
+        # One block of numbers a user, so that adding users or bins leaves the others' paths alone.
+        uniform = rng.random((layout.users, 1 + self.scattered_paths, 5))
+        fade, phase, angle, delay, heading = np.moveaxis(uniform, -1, 0)
+        direct = np.arange(1 + self.scattered_paths) == 0
+        factor = from_db(self.rician_factor_db)
+        power = np.where(direct, factor, 1) / (factor + 1)
+        longest = np.where(direct, self.direct_delay_symbols, self.scattered_delay_symbols)
+        heading = heading if self.doppler == "per_path" else heading[:, :1]
+        paths = Paths.from_array(
+            layout.antennas,
+            gain=np.sqrt(power * np.where(direct, 1, -np.log1p(-fade))) * phasor(phase),
+            angle_deg=180 * angle - 90,
+            delay_samples=delay * longest * layout.frame.delay_bins,
+            doppler_bins=self._largest_doppler_bins(layout) * np.cos(np.pi * heading),
+            mean_power=power,
+        )
+        return paths.idealized() if self.ideal else paths
+
+    def reach(self, layout: Layout) -> Reach:
+        scattered = self.scattered_delay_symbols if self.scattered_paths else 0
+        delay = max(self.direct_delay_symbols, scattered) * layout.frame.delay_bins
+        doppler = self._largest_doppler_bins(layout)
+        return Reach(((0, -doppler), (delay, doppler)), whole=False)
+
+    def _largest_doppler_bins(self, layout: Layout) -> float:
+        doppler_hz = self.carrier_hz * self.speed_m_s / speed_of_light
+        return doppler_hz / self.spacing_hz * layout.frame.doppler_bins

@@ -1,0 +1,91 @@
+"""Paths: the one description of every channel."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from rsmasim.arrays import Array, energy, phasor, round_half_up
+
+# What drawn gains are: a draw from a fading law, the true channel, or the transmitter's estimate.
+Origin = Literal["fading", "truth", "estimate"]
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """User k hears sum_q gain[k,q] (steering[k,q] . x) after each path's delay and Doppler.
+
+    Nothing is conjugated. `steering` is (users, paths, antennas); the other arrays are
+    (users, paths). A flat channel has one path an antenna. `ideal` paths shift the delay-Doppler
+    grid cyclically, as bi-orthogonal pulses would.
+    """
+
+    gain: Array
+    steering: Array
+    delay_samples: Array
+    doppler_bins: Array
+    mean_power: Array
+    origin: Origin = "fading"
+    ideal: bool = False
+    by_antenna: bool = False
+
+    @classmethod
+    def flat(cls, gain: Array, origin: Origin = "estimate") -> "Paths":
+        """The flat channel `gain` (users, antennas). Fading gains have unit mean power."""
+        users, antennas = gain.shape
+        steering = np.tile(np.eye(antennas, dtype=complex), (users, 1, 1))
+        still = np.zeros(gain.shape)
+        power = np.ones(gain.shape) if origin == "fading" else energy(gain)
+        return cls(gain.astype(complex), steering, still, still, power, origin, by_antenna=True)
+
+    @classmethod
+    def from_array(
+        cls,
+        antennas: int,
+        gain: Array,
+        angle_deg: Array,
+        delay_samples: Array,
+        doppler_bins: Array,
+        mean_power: Array | None = None,
+    ) -> "Paths":
+        """Paths that leave a half-wavelength line array: steering[m] = exp(-j pi m sin(angle)).
+
+        Arguments broadcast to the shape of `gain`, (users, paths). Without a `mean_power` the
+        gains count as an estimate, and each path's mean power is |gain|^2.
+        """
+        zero = np.zeros(gain.shape)
+        sine = np.sin(np.radians(angle_deg + zero))
+        return cls(
+            gain.astype(complex),
+            phasor(-0.5 * sine[..., None] * np.arange(antennas)),
+            delay_samples + zero,
+            doppler_bins + zero,
+            energy(gain) if mean_power is None else mean_power + zero,
+            "estimate" if mean_power is None else "fading",
+        )
+
+    @property
+    def is_flat(self) -> bool:
+        return not (self.delay_samples.any() or self.doppler_bins.any())
+
+    @property
+    def exists(self) -> Array:
+        """False where a path only pads the row of a user who has fewer than the others."""
+        return self.by_antenna | (self.mean_power > 0)
+
+    def idealized(self) -> "Paths":
+        """The ideal twin: whole delays and Dopplers, cyclic on both axes of the grid."""
+        return replace(
+            self,
+            delay_samples=round_half_up(self.delay_samples),
+            doppler_bins=round_half_up(self.doppler_bins),
+            ideal=True,
+        )
+
+    def derotated(self, samples: int) -> "Paths":
+        """The paths after each user has removed its first path's Doppler from a frame."""
+        first = self.doppler_bins[:, :1]
+        phase = phasor(-first * self.delay_samples / samples)
+        return replace(
+            self, doppler_bins=self.doppler_bins - first, steering=self.steering * phase[..., None]
+        )

@@ -1,0 +1,133 @@
+"""What paths do to the samples of a frame."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rsmasim.arrays import Array, phasor
+from rsmasim.frame import Frame
+
+
+@dataclass(frozen=True, eq=False)
+class Propagation:
+    """A batch of time-varying filters H: y[t] = sum_i taps[i, t] x[t - lags[i]].
+
+    The index t - lag wraps within each run of `block` samples; where energy is lost instead, the
+    tap is zero. `taps` is (channels, lags, samples), and signals are (channels, frames, samples):
+    every frame of a channel meets the same H.
+    """
+
+    taps: Array
+    lags: Array
+    block: int
+
+    @cached_property
+    def source(self) -> Array:
+        """The input sample that each tap reads, (lags, samples)."""
+        return _source(self.lags, self.taps.shape[-1], self.block)
+
+    @cached_property
+    def is_scalar(self) -> bool:
+        """Whether H is a multiple of the identity."""
+        return self.lags.tolist() == [0] and bool((self.taps == self.taps[..., :1]).all())
+
+    @property
+    def is_sparse(self) -> bool:
+        return len(self.lags) ** 2 <= self.taps.shape[-1]
+
+    def apply(self, samples: Array) -> Array:
+        """H x."""
+        if not self.is_sparse:
+            return samples @ self.matrix.swapaxes(-1, -2)
+        return _total(
+            [self.taps[:, None, i] * self._roll(samples, lag) for i, lag in enumerate(self.lags)]
+        )
+
+    def adjoint(self, samples: Array) -> Array:
+        """H^H y."""
+        if not self.is_sparse:
+            return (samples.conj() @ self.matrix).conj()
+        taps = self.taps.conj()
+        return _total(
+            [self._roll(taps[:, None, i] * samples, -lag) for i, lag in enumerate(self.lags)]
+        )
+
+    @cached_property
+    def matrix(self) -> Array:
+        """H, (channels, samples, samples)."""
+        channels, _, samples = self.taps.shape
+        matrix = np.zeros((channels, samples, samples), complex)
+        matrix[:, np.arange(samples), self.source] = self.taps
+        return matrix
+
+    def _roll(self, samples: Array, lag: int) -> Array:
+        if lag == 0:
+            return samples
+        blocks = samples.reshape(*samples.shape[:-1], -1, self.block)
+        return np.roll(blocks, lag, axis=-1).reshape(samples.shape)
+
+
+def propagate(
+    weight: Array, delay_samples: Array, doppler_bins: Array, frame: Frame, ideal: bool = False
+) -> Propagation:
+    """H = sum_q weight_q D_q, where D[t, t'] = exp(j 2 pi k (t - l)/n) sinc(t - t' - l).
+
+    The three arrays broadcast to (channels, paths). Under a prefix the sinc is the periodic one.
+    An `ideal` path turns by its Doppler once a symbol and wraps within the symbol, which shifts
+    the delay-Doppler grid cyclically with the phase exp(-j 2 pi k l/n).
+    """
+    weight, delay, doppler = np.broadcast_arrays(weight, delay_samples, doppler_bins)
+    samples, symbol = frame.samples, frame.delay_bins
+    block = symbol if ideal or frame.prefix == "symbol" else samples
+    time = np.arange(samples)
+    if ideal:
+        time = time - time % symbol
+    elif frame.prefix == "symbol":
+        time = time + frame.prefix_samples * (time // symbol + 1)
+    whole = bool((delay == delay.round()).all())
+    lags = np.unique(delay.astype(int) % block) if whole else np.arange(block)
+    lossy = frame.prefix == "none" and not ideal
+
+    taps = np.zeros((len(weight), len(lags), samples), complex)
+    for gain, late, shift in zip(weight.T, delay.T, doppler.T, strict=True):
+        shifts, which = np.unique(shift, return_inverse=True)
+        ramp = phasor(shifts[:, None] * time / samples)[which]
+        ramp *= (gain * phasor(-shift * late / samples))[:, None]
+        if whole:
+            rows = np.searchsorted(lags, late.astype(int) % block)
+            ramp = ramp * (time >= late[:, None]) if lossy else ramp
+            if (rows == rows[0]).all():
+                taps[:, rows[0]] += ramp
+            else:
+                taps[np.arange(len(rows)), rows] += ramp
+        elif lossy:
+            pulse = np.sinc(np.arange(1 - samples, samples) - late[:, None])
+            taps += ramp[:, None] * pulse[:, time - _source(lags, samples, block) + samples - 1]
+        else:
+            pulse = np.fft.ifft(phasor(-late[:, None] * np.fft.fftfreq(block)))
+            taps += ramp[:, None] * pulse[..., None]
+    if frame.prefix_chirp and frame.prefix == "frame" and not ideal:
+        taps *= _chirp_phase(lags, whole, frame)
+    return Propagation(taps, lags, block)
+
+
+def _chirp_phase(lags: Array, whole: bool, frame: Frame) -> Array:
+    """The phase of samples that are read from the chirp-periodic extension of the frame."""
+    samples = frame.samples
+    # The far half of a fractional delay's pulse is its precursor, which reads past the end.
+    signed = lags if whole else np.where(lags > samples // 2, lags - samples, lags)
+    read = np.arange(samples) - signed[:, None]
+    turns = (read >= samples) * (2 * read - samples) - (read < 0) * (samples + 2 * read)
+    return phasor(frame.prefix_chirp * turns / 2 % 1)
+
+
+def _source(lags: Array, samples: int, block: int) -> Array:
+    time = np.arange(samples)
+    return time - time % block + (time - lags[:, None]) % block
+
+
+def _total(terms: list[Array]) -> Array:
+    for term in terms[1:]:
+        terms[0] += term
+    return terms[0]

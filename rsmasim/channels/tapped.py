@@ -1,0 +1,141 @@
+"""Tapped delay lines: the satellite profiles of 3GPP, and the two taps of Abela et al."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+from scipy.constants import speed_of_light
+
+from rsmasim.arrays import Array, complex_normal, phasor, round_half_up
+from rsmasim.channels.base import Channel, Layout, Reach, reach_of
+from rsmasim.channels.paths import Paths
+from rsmasim.errors import InputError
+from rsmasim.registry import register
+from rsmasim.schema import Between, Hertz
+
+NONE = -np.inf
+# TR 38.811, Tables 6.9.2-1 to -4: delay over the delay spread, specular dB, diffuse dB.
+PROFILES = {
+    "A": ((0, NONE, 0), (1.0811, NONE, -4.675), (2.8416, NONE, -6.482)),
+    "B": ((0, NONE, 0), (0.7249, NONE, -1.973), (0.7410, NONE, -4.332), (5.7392, NONE, -11.914)),
+    "C": ((0, -0.394, -10.618), (14.8124, NONE, -23.373)),
+    "D": ((0, -0.284, -11.991), (0.5596, NONE, -9.887), (7.3340, NONE, -16.771)),
+}
+
+
+def profile_taps(profile: str) -> tuple[Array, Array, Array]:
+    """Normalised delay, specular power and diffuse power of each tap; the powers sum to 1."""
+    delay, *power_db = np.array(PROFILES[profile]).T
+    power = 10 ** (np.array(power_db) / 10)
+    specular, diffuse = power / power.sum()
+    return delay, specular, diffuse
+
+
+@register("ntn_tdl")
+@dataclass(frozen=True)
+class NtnTdl(Channel):
+    """3GPP NTN-TDL-A to -D with a moving terminal and a carrier offset.
+
+    With several antennas, a user's bearing is uniform within 60 degrees of broadside, and each
+    path leaves at that bearing plus a Gaussian offset of deviation `angle_spread_deg`.
+    """
+
+    profile: Literal["A", "B", "C", "D"] = "B"
+    cfo: Annotated[float, Between(-8, 8)] = 0.25
+    delay_spread_ns: Annotated[float, Between(0, 1e6)] = 1000.0
+    speed_kmh: Annotated[float, Between(0, 1e5)] = 500.0
+    carrier_hz: Hertz = 2e9
+    spacing_hz: Hertz = 15e3
+    fractional: bool = False
+    doppler: Literal["offset", "spread"] = "offset"
+    fading: bool = True
+    angle_spread_deg: Annotated[float, Between(0, 90)] = 10.0
+
+    def draw(self, layout: Layout, trial: int, rng: np.random.Generator) -> Paths:
+        _, specular, diffuse = profile_taps(self.profile)
+        shape = (layout.users, len(diffuse))
+        phase, heading = rng.random((2, *shape))
+        scatter = complex_normal(rng, shape)
+        if self.fading:
+            gain = np.sqrt(specular) * phasor(phase) + np.sqrt(diffuse) * scatter
+        else:
+            gain = np.sqrt(specular + diffuse) * phasor(phase)
+        bearing_deg = rng.uniform(-60, 60, (layout.users, 1))
+        return Paths.from_array(
+            layout.antennas,
+            gain,
+            angle_deg=bearing_deg + self.angle_spread_deg * rng.standard_normal(shape),
+            delay_samples=self._delay_samples(layout),
+            doppler_bins=self._doppler_bins(layout, np.cos(2 * np.pi * heading)),
+            mean_power=specular + diffuse,
+        )
+
+    def reach(self, layout: Layout) -> Reach:
+        low, high = sorted(self._doppler_bins(layout, np.array([-1.0, 1.0])))
+        delays = self._delay_samples(layout)
+        if self.fractional:
+            return Reach(((0, low), (delays.max(), high)), whole=False)
+        return reach_of(delays[:, None], np.arange(low, high + 1))
+
+    def check(self, layout: Layout) -> Iterator[str]:
+        delays, bins = self._delay_samples(layout), layout.frame.delay_bins
+        if delays.max() >= bins:
+            raise InputError(
+                f"channel.delay_spread_ns={self.delay_spread_ns:g} is refused: the last path of "
+                f"profile {self.profile} is {delays.max():g} samples late, and must stay below "
+                f"waveform.delay_bins={bins}. Lower the spread or channel.spacing_hz."
+            )
+        if len(np.unique(delays)) < len(delays):
+            yield (
+                f"Rounding puts the paths of profile {self.profile} at delays "
+                f"{delays.astype(int).tolist()} samples, so those with equal Doppler merge. "
+                "channel.fractional=true keeps them apart."
+            )
+
+    def _on_grid(self, values: Array) -> Array:
+        return values if self.fractional else round_half_up(values)
+
+    def _delay_samples(self, layout: Layout) -> Array:
+        sample_rate_hz = layout.frame.delay_bins * self.spacing_hz
+        delay_s = profile_taps(self.profile)[0] * self.delay_spread_ns * 1e-9
+        return self._on_grid(delay_s * sample_rate_hz)
+
+    def _doppler_bins(self, layout: Layout, cosine: Array) -> Array:
+        bins = layout.frame.doppler_bins
+        if self.doppler == "spread":
+            return self._on_grid(bins * self.cfo * cosine)
+        terminal_hz = self.speed_kmh / 3.6 * self.carrier_hz / speed_of_light
+        motion = self._on_grid(bins * terminal_hz / self.spacing_hz * cosine)
+        return self._on_grid(np.array(bins * self.cfo)) + motion
+
+
+@register("two_tap")
+@dataclass(frozen=True)
+class TwoTap(Channel):
+    """Equal Rayleigh taps at fixed delays and Dopplers, two unless the lists say otherwise."""
+
+    delay_samples: tuple[Annotated[float, Between(0, 1e6)], ...] = (0, 1)
+    doppler_bins: tuple[Annotated[float, Between(-1e6, 1e6)], ...] = (0, 1)
+
+    def draw(self, layout: Layout, trial: int, rng: np.random.Generator) -> Paths:
+        shape = (layout.users, len(self.delay_samples))
+        return Paths.from_array(
+            layout.antennas,
+            gain=complex_normal(rng, shape) / np.sqrt(shape[1]),
+            angle_deg=rng.uniform(-90, 90, shape),
+            delay_samples=np.array(self.delay_samples),
+            doppler_bins=np.array(self.doppler_bins),
+            mean_power=np.array(1 / shape[1]),
+        )
+
+    def reach(self, layout: Layout) -> Reach:
+        return reach_of(np.array(self.delay_samples), np.array(self.doppler_bins))
+
+    def check(self, layout: Layout) -> Iterator[str]:
+        if not 0 < len(self.delay_samples) == len(self.doppler_bins):
+            raise InputError(
+                f"channel.delay_samples={list(self.delay_samples)} with channel.doppler_bins="
+                f"{list(self.doppler_bins)} is refused: each needs one entry a tap."
+            )
+        yield from ()

@@ -1,0 +1,95 @@
+"""Local ascent of an objective from a batch of starts."""
+
+import numpy as np
+
+from rsmasim.arrays import Array, energy
+from rsmasim.optimizers.base import Problem, finite
+from rsmasim.rates import RateModel
+
+
+class Ascent:
+    """SQP on the precoders over sqrt(power), from `starts` (batch, antennas, streams).
+
+    An ascent ends when a step promises less than `tolerance` nats. At low SNR, rates and
+    tolerance are scaled up together so that the objective is near 1.
+    """
+
+    def __init__(self, problem: Problem, model: RateModel, starts: Array, tolerance: float) -> None:
+        from rsmasim.optimizers.kernels.sqp import Shape, State
+
+        self._problem, self._program = problem, problem.objective.program(model.plan)
+        self._unit = np.sqrt(problem.limit.total)
+        self._scale = 1 / np.clip(problem.snr / 10, 1e-100, 1)
+        batch, antennas, _ = starts.shape
+        self._precoder_shape = starts.shape[1:]
+        self._size = size = 2 * starts[0].size
+        steps, variables = self._program.usage.shape
+        limits = antennas if problem.limit.per_antenna else 1
+        linear = np.vstack([-self._program.usage, np.zeros((limits, variables)), self._program.rows])
+        constants = np.concatenate([np.zeros(steps), np.ones(limits), -self._scale * self._program.floors])
+        self._shape = Shape(
+            self._program.reward, np.ascontiguousarray(linear), constants, limits, tolerance
+        )
+
+        points = [(size + variables,)] * 3
+        local = [(steps,), (steps + limits, size), (size, size), (len(linear),), (len(linear),)]
+        floats = [np.zeros((batch, *shape)) for shape in (*points, *local, (), (), ())]
+        self._state = State(*floats, *np.zeros((2, batch), np.int64))
+        scaled = np.ascontiguousarray(starts / self._unit)
+        self._state.point[:, :size] = scaled.view(float).reshape(batch, size)
+        # A stream moves at first in proportion to its size; one that is off stays off.
+        power = energy(scaled).sum(axis=1)
+        floor = min(1e-2, 1 / max(problem.snr, 1))
+        stride = np.tile(np.where(power > 0, power.clip(floor), 0).repeat(2, axis=1), antennas)
+        self._state.inverse_hessian[:, np.arange(size), np.arange(size)] = stride / 2
+        self.switch(model, tolerance)
+
+    @property
+    def precoders(self) -> Array:
+        return self._unpack(self._state.point)
+
+    @property
+    def values(self) -> Array:
+        """The objective at each precoder."""
+        return self._problem.objective.score(self._model.plan, self._state.rates / self._scale)
+
+    def switch(self, model: RateModel, tolerance: float) -> None:
+        """Go on with another model of the same plan, and keep the curvature that was learnt."""
+        from rsmasim.optimizers.kernels.sqp import FRESH
+
+        state, rows = self._state, np.arange(len(self._state.phase))
+        self._model, self._shape = model, self._shape._replace(tolerance=tolerance)
+        rates, gradients = model.linearize(self.precoders)
+        z = self._problem.objective.variables(model.plan, self._program, finite(rates))
+        state.trial[:] = np.hstack([state.point[:, : self._size], self._scale * z])
+        state.phase[:] = FRESH
+        self._advance(rows, rates, gradients)
+
+    def climb(self, evaluations: int) -> bool:
+        """Try up to that many points from each start; whether any ascent can go on."""
+        from rsmasim.optimizers.kernels.sqp import DONE
+
+        for _ in range(evaluations):
+            rows = np.flatnonzero(self._state.phase != DONE)
+            if not len(rows):
+                return False
+            self._advance(rows, *self._model.linearize(self._unpack(self._state.trial[rows])))
+        return True
+
+    def keep_best(self, count: int, distinct: float = 0.0) -> None:
+        """Keep the best `count`, leaving out any within `distinct` nats of a better one."""
+        values = self.values
+        order = np.argsort(-values, kind="stable")
+        apart = -np.diff(values[order], prepend=np.inf) >= distinct / self._scale
+        rows = order[apart][:count]
+        self._state = type(self._state)(*(array[rows] for array in self._state))
+
+    def _unpack(self, points: Array) -> Array:
+        scaled = points[:, : self._size] * self._unit
+        return scaled.view(complex).reshape(-1, *self._precoder_shape)
+
+    def _advance(self, rows: Array, rates: Array, gradients: Array) -> None:
+        from rsmasim.optimizers.kernels.sqp import advance
+
+        real = (gradients * (self._scale * self._unit)).view(float).reshape(*rates.shape, -1)
+        advance(self._shape, self._state, rows, np.ascontiguousarray(rates * self._scale), real)

@@ -1,0 +1,71 @@
+"""Baselines that need no iteration."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from rsmasim.access import Design, Plan
+from rsmasim.arrays import Array, energy
+from rsmasim.optimizers.base import Optimizer, Problem
+from rsmasim.optimizers.starts import even_precoder
+from rsmasim.registry import register
+from rsmasim.schema import Fraction
+
+
+@dataclass(frozen=True)
+class ClosedForm(Optimizer):
+    """Fixed beams. Shared streams get `common_share` of the power, private ones equal parts."""
+
+    zero_forcing: ClassVar[bool]
+
+    common_share: Fraction = 0.5
+
+    def design(self, problem: Problem) -> Design:
+        designs = [
+            Design(plan, even_precoder(problem, plan, self.zero_forcing, self.common_share))
+            for plan in problem.plans
+        ]
+        if len(designs) > 1:
+            designs.sort(key=lambda d: -problem.values(problem.model(d.plan), d.precoder[None])[0])
+        if problem.objective.serves_all:
+            problem.require(problem.model(designs[0].plan), designs[0].precoder)
+        return designs[0]
+
+
+@register("mrt")
+@dataclass(frozen=True)
+class Mrt(ClosedForm):
+    """Matched beams with a fixed power split."""
+
+    zero_forcing = False
+
+
+@register("rzf")
+@dataclass(frozen=True)
+class Rzf(ClosedForm):
+    """Regularised zero-forcing beams with a fixed power split."""
+
+    zero_forcing = True
+
+
+@register("none")
+@dataclass(frozen=True)
+class Unoptimized(Optimizer):
+    """The same amplitude on every antenna and stream."""
+
+    needs = {}
+
+    def design(self, problem: Problem) -> Design:
+        plan = problem.plans[0]
+        precoder = uniform_precoder(plan, problem.geometry.antennas, problem.limit.total)
+        if problem.objective.serves_all:
+            problem.require(problem.model(plan), precoder)
+        return Design(plan, precoder)
+
+
+def uniform_precoder(plan: Plan, antennas: int, power: float) -> Array:
+    """Equal entries, such that streams and pilot together have the mean `power` a sample."""
+    used = sum(1.0 if s.bin_power is None else s.bin_power.mean() for s in plan.streams)
+    used += 0 if plan.pilot is None else energy(plan.pilot).mean()
+    return np.full((antennas, len(plan.streams)), np.sqrt(power / (antennas * used)), complex)

@@ -1,0 +1,261 @@
+"""One iteration of sequential quadratic programming, for many starts side by side.
+
+The problem is: maximise reward . z over a real x and z, subject to c(x) + linear z >= 0. The first
+constraints are rates, the next ones power limits 1 - |part of x|^2, and the rest are constants.
+The Hessian in x is a damped BFGS estimate, the quadratic subproblem is solved through its dual,
+and steps are accepted on an exact penalty function, as in Kraft's SLSQP.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from rsmasim.arrays import Array
+
+# z enters linearly; this small curvature makes the subproblem strictly convex.
+PROXIMITY = 1e-4
+MAX_BACKTRACKS = 12
+FRESH, SEARCHING, ALMOST, DONE = range(4)
+
+
+class Shape(NamedTuple):
+    """What all starts share. x has `limits` equal parts, each with a power limit of its own."""
+
+    reward: Array
+    linear: Array
+    constants: Array
+    limits: int
+    tolerance: float
+
+
+class State(NamedTuple):
+    """One row for each start. A point is x followed by z; `trial` awaits its rates."""
+
+    point: Array
+    trial: Array
+    direction: Array
+    rates: Array
+    jacobian: Array
+    inverse_hessian: Array
+    multipliers: Array
+    penalties: Array
+    merit: Array
+    slope: Array
+    length: Array
+    backtracks: Array
+    phase: Array
+
+
+@njit(cache=True, fastmath={"contract", "reassoc"})
+def _times(matrix: Array, vector: Array) -> Array:
+    product = np.empty(len(matrix))
+    for i in range(len(matrix)):
+        total = 0.0
+        for j in range(len(vector)):
+            total += matrix[i, j] * vector[j]
+        product[i] = total
+    return product
+
+
+@njit(cache=True, fastmath={"contract", "reassoc"})
+def _combine(weights: Array, matrix: Array) -> Array:
+    """The sum of weights[i] matrix[i] over the rows of `matrix`."""
+    total = np.zeros(matrix.shape[1])
+    for i in range(len(matrix)):
+        if weights[i] != 0:
+            for j in range(len(total)):
+                total[j] += weights[i] * matrix[i, j]
+    return total
+
+
+@njit(cache=True, error_model="numpy")
+def _solve_on(matrix: Array, offset: Array, chosen: Array, count: int) -> Array:
+    """Solve matrix y = -offset on the indices chosen[:count], by Cholesky with a tiny ridge."""
+    factor, y = np.empty((count, count)), np.empty(count)
+    for i in range(count):
+        for j in range(i + 1):
+            total = matrix[chosen[i], chosen[j]]
+            for k in range(j):
+                total -= factor[i, k] * factor[j, k]
+            if j < i:
+                factor[i, j] = total / factor[j, j]
+            else:
+                ridge = 1e-13 * matrix[chosen[i], chosen[i]] + 1e-30
+                factor[i, i] = np.sqrt(max(total, 0.0) + ridge)
+        total = -offset[chosen[i]]
+        for k in range(i):
+            total -= factor[i, k] * y[k]
+        y[i] = total / factor[i, i]
+    for i in range(count - 1, -1, -1):
+        y[i] /= factor[i, i]
+        for k in range(i):
+            y[k] -= factor[i, k] * y[i]
+    return y
+
+
+@njit(cache=True, error_model="numpy")
+def _minimize_nonnegative(matrix: Array, offset: Array, y: Array) -> None:
+    """Minimise y . (matrix y / 2 + offset) over y >= 0 by active sets, starting from `y`."""
+    size = len(y)
+    free, chosen = np.empty(size, np.bool_), np.empty(size, np.int64)
+    for i in range(size):
+        free[i] = y[i] > 0
+    for _ in range(5 * size):
+        count = 0
+        for i in range(size):
+            chosen[count] = i
+            count += free[i]
+        target = _solve_on(matrix, offset, chosen, count)
+        fraction, blocking = 1.0, -1
+        for i in range(count):
+            now = y[chosen[i]]
+            if target[i] < 0 and now < fraction * (now - target[i]):
+                fraction, blocking = now / (now - target[i]), chosen[i]
+        for i in range(count):
+            y[chosen[i]] = max(y[chosen[i]] + fraction * (target[i] - y[chosen[i]]), 0.0)
+        if blocking >= 0:
+            y[blocking], free[blocking] = 0, False
+            continue
+        slack, worst, entering = _times(matrix, y), -1e-9, -1
+        for i in range(size):
+            if not free[i] and slack[i] + offset[i] < worst:
+                worst, entering = slack[i] + offset[i], i
+        if entering < 0:
+            return
+        free[entering] = True
+
+
+@njit(cache=True, fastmath={"contract", "reassoc"}, error_model="numpy")
+def _update_hessian(inverse: Array, step: Array, change: Array, expected: Array) -> None:
+    """BFGS on the inverse. Powell's damping mixes in the `expected` change of the gradient."""
+    seen = foreseen = 0.0
+    for i in range(len(step)):
+        seen += step[i] * change[i]
+        foreseen += step[i] * expected[i]
+    if seen < 0.2 * foreseen and foreseen > 0:
+        mix = 0.8 * foreseen / (foreseen - seen)
+        for i in range(len(step)):
+            change[i] = mix * change[i] + (1 - mix) * expected[i]
+        seen = 0.2 * foreseen
+    if seen <= 1e-16:
+        return
+    image, stretch = _times(inverse, change), 1.0
+    for i in range(len(step)):
+        stretch += image[i] * change[i] / seen
+    for i in range(len(step)):
+        along, across = (stretch * step[i] - image[i]) / seen, step[i] / seen
+        for j in range(len(step)):
+            inverse[i, j] += along * step[j] - across * image[j]
+
+
+@njit(cache=True, error_model="numpy")
+def _find_direction(shape: Shape, state: State, b: int, values: Array) -> None:
+    jacobian, multipliers = state.jacobian[b], state.multipliers[b]
+    curved, size = jacobian.shape
+    images = np.empty((curved, size))
+    matrix, offset = np.empty((len(values), len(values))), _times(shape.linear, shape.reward)
+    for i in range(len(values)):
+        offset[i] = values[i] + offset[i] / PROXIMITY
+        row = _times(shape.linear, shape.linear[i])
+        for j in range(len(values)):
+            matrix[i, j] = row[j] / PROXIMITY
+    for i in range(curved):
+        image = _times(state.inverse_hessian[b], jacobian[i])
+        row = _times(jacobian, image)
+        for j in range(size):
+            images[i, j] = image[j]
+        for j in range(curved):
+            matrix[i, j] += row[j]
+    _minimize_nonnegative(matrix, offset, multipliers)
+
+    in_x, in_z = _combine(multipliers, images), _combine(multipliers, shape.linear)
+    merit = slope = norm = 0.0
+    for j in range(size):
+        state.direction[b, j] = in_x[j]
+        norm += in_x[j] ** 2
+    for j in range(len(in_z)):
+        state.direction[b, size + j] = (shape.reward[j] + in_z[j]) / PROXIMITY
+        merit += shape.reward[j] * state.point[b, size + j]
+        slope += shape.reward[j] * state.direction[b, size + j]
+    for i in range(len(values)):
+        penalty = max(1.05 * multipliers[i], (state.penalties[b, i] + multipliers[i]) / 2)
+        state.penalties[b, i] = penalty
+        merit += penalty * min(values[i], 0.0)
+        slope -= penalty * min(values[i], 0.0)
+    state.merit[b], state.slope[b], state.backtracks[b] = merit, slope, 0
+    state.length[b] = 1 / np.sqrt(max(norm, 1.0)) if np.isfinite(norm + slope) else 0.0
+
+
+@njit(cache=True, error_model="numpy")
+def _accept(shape: Shape, state: State, b: int, rates: Array, gradients: Array) -> None:
+    jacobian, multipliers = state.jacobian[b], state.multipliers[b]
+    size = jacobian.shape[1]
+    before = _combine(multipliers, jacobian)
+    step = np.empty(size)
+    for j in range(size):
+        step[j] = state.trial[b, j] - state.point[b, j]
+        jacobian[len(rates) + j * shape.limits // size, j] = -2 * shape.limits * state.trial[b, j]
+    for i in range(len(rates)):
+        state.rates[b, i] = rates[i]
+        for j in range(size):
+            jacobian[i, j] = gradients[i, j]
+    for j in range(state.point.shape[1]):
+        state.point[b, j] = state.trial[b, j]
+    if state.phase[b] != FRESH:
+        change = _combine(multipliers, jacobian)
+        for j in range(size):
+            change[j] = before[j] - change[j]
+            before[j] *= state.length[b]
+        _update_hessian(state.inverse_hessian[b], step, change, before)
+
+
+@njit(cache=True, error_model="numpy")
+def _propose(shape: Shape, state: State, b: int) -> None:
+    """The next trial point, pulled back into the power limits."""
+    trial, part = state.trial[b], state.jacobian.shape[2] // shape.limits
+    for j in range(len(trial)):
+        trial[j] = state.point[b, j] + state.length[b] * state.direction[b, j]
+    for first in range(0, part * shape.limits, part):
+        load = 0.0
+        for j in range(first, first + part):
+            load += shape.limits * trial[j] ** 2
+        for j in range(first, first + part):
+            trial[j] /= np.sqrt(max(load, 1.0))
+
+
+@njit(cache=True, error_model="numpy")
+def advance(shape: Shape, state: State, rows: Array, rates: Array, gradients: Array) -> None:
+    """Take the `rates` and `gradients` at the trial points of `rows`, and propose the next."""
+    steps, size = gradients.shape[1:]
+    for index in range(len(rows)):
+        b = rows[index]
+        z = state.trial[b, size:].copy()
+        values, merit = _times(shape.linear, z), 0.0
+        for i in range(len(values)):
+            values[i] += shape.constants[i] + (rates[index, i] if i < steps else 0.0)
+        for j in range(size):
+            values[steps + j * shape.limits // size] -= shape.limits * state.trial[b, j] ** 2
+        for j in range(len(z)):
+            merit += shape.reward[j] * z[j]
+        for i in range(len(values)):
+            merit += state.penalties[b, i] * (0.0 if values[i] > 0 else values[i])
+
+        gain, hoped = merit - state.merit[b], state.length[b] * state.slope[b]
+        if np.isfinite(merit) and (state.phase[b] == FRESH or gain >= 0.1 * hoped):
+            _accept(shape, state, b, rates[index], gradients[index])
+            _find_direction(shape, state, b, values)
+            # One small step may only mean that the Hessian is still being learnt.
+            if not state.length[b] > 0:
+                state.phase[b] = DONE
+            elif state.slope[b] > shape.tolerance:
+                state.phase[b] = SEARCHING
+            else:
+                state.phase[b] = DONE if state.phase[b] == ALMOST else ALMOST
+        elif state.phase[b] != SEARCHING or state.backtracks[b] >= MAX_BACKTRACKS:
+            state.phase[b] = DONE
+        else:
+            shrink = hoped / (2 * (hoped - gain))
+            state.length[b] *= shrink if shrink > 0.1 else 0.1
+            state.backtracks[b] += 1
+        _propose(shape, state, b)

@@ -1,0 +1,147 @@
+"""The default optimiser: search from many starts on few samples, then refine on more."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal
+
+import numpy as np
+
+from rsmasim.access import Design, Plan
+from rsmasim.arrays import Array, energy
+from rsmasim.optimizers.arrangement import arrange
+from rsmasim.optimizers.ascent import Ascent
+from rsmasim.optimizers.base import Optimizer, Problem
+from rsmasim.optimizers.starts import candidates, even_precoder, single_start
+from rsmasim.rates import RateModel, is_flat
+from rsmasim.registry import register
+from rsmasim.schema import Between, Iterations, Samples, Tolerance
+
+# Larger frames are searched on a miniature of this many samples.
+SEARCH_FRAME_SAMPLES = 64
+# Single precision resolves a covariance to 1e-7 of its largest part, so it serves up to this SNR.
+ROUGH_SNR = 1e4
+ROUGH_TOLERANCE = 1e-4
+ROUND_EVALUATIONS = 8
+
+
+@register("sqp")
+@dataclass(frozen=True)
+class Sqp(Optimizer):
+    """Sequential quadratic programming with exact gradients, from many starts.
+
+    `starts` ascents run on `search_samples` evenly spread errors, and the worse half is dropped
+    in rounds. The best two are refined on `samples` errors. With `start` set to `best` or
+    `matched` there is one ascent, from where `wmmse` would begin.
+    """
+
+    kinds = ("iterative",)
+
+    start: Literal["many", "best", "matched"] = "many"
+    starts: Annotated[int, Between(1, 1000)] = 12
+    search_samples: Samples = 8
+    samples: Samples = 64
+    tolerance: Tolerance = 1e-7
+    iterations: Iterations = 600
+    arrange: bool = False
+
+    def design(self, problem: Problem) -> Design:
+        simpler = [self._solve(problem, plan, []) for plan in problem.special_cases * self._searches]
+        designs = [self._solve(problem, plan, simpler) for plan in problem.plans]
+        best = max(designs, key=lambda design: design.trace[-1])
+        while self.arrange:
+            plan = arrange(problem, self._model(problem, best.plan), best.precoder, self.solver)
+            if plan is None:
+                break
+            better = self.refine(problem, plan, best.precoder)
+            best = replace(better, trace=best.trace + better.trace)
+        if problem.objective.serves_all:
+            problem.require(self._model(problem, best.plan), best.precoder)
+        return best
+
+    def refine(self, problem: Problem, plan: Plan, start: Array) -> Design:
+        """One ascent from `start` (antennas, streams)."""
+        model = self._model(problem, plan)
+        return self._finish(problem, model, Ascent(problem, model, start[None], self.tolerance), [])
+
+    @property
+    def _searches(self) -> bool:
+        return self.start == "many"
+
+    def _model(self, problem: Problem, plan: Plan, rough: bool = False) -> RateModel:
+        if is_flat(problem.geometry, plan):
+            return problem.model(plan)
+        samples = self.search_samples if rough else self.samples
+        gains = problem.geometry.belief.spread(samples)
+        return problem.model(plan, gains, rough and problem.snr < ROUGH_SNR)
+
+    def _solve(self, problem: Problem, plan: Plan, simpler: list[Design]) -> Design:
+        model = self._model(problem, plan)
+        if not self._searches:
+            return self.refine(problem, plan, single_start(problem, model, self.start == "matched"))
+        small = _miniature(problem, plan)
+        rough = self._model(small, plan, rough=True)
+        embedded = [_embed(design, plan) for design in simpler]
+        starts = self._choose_starts(small, rough, embedded)
+        ascent = Ascent(problem, rough, starts, max(self.tolerance, ROUGH_TOLERANCE))
+        # Quasi-Newton steps need about one evaluation an unknown to learn the curvature.
+        evaluations = max(ROUND_EVALUATIONS, starts[0].size // 2)
+        count = len(starts)
+        while count > 3 and ascent.climb(evaluations):
+            count = max(3, (count + 1) // 2)
+            ascent.keep_best(count)
+        ascent.climb(self.iterations)
+        ascent.keep_best(2, distinct=1e-3)
+        ascent.switch(model, self.tolerance)
+        return self._finish(problem, model, ascent, embedded)
+
+    def _choose_starts(self, problem: Problem, model: RateModel, embedded: list[Array]) -> Array:
+        """The best start of each family, then the next best; and each simpler design, woken up."""
+        starts, family = candidates(problem, model.plan)
+        order = np.argsort(-problem.values(model, starts), kind="stable")
+        leads = np.zeros(len(order), bool)
+        leads[np.unique(family[order], return_index=True)[1]] = True
+        chosen = starts[np.concatenate([order[leads], order[~leads]])[: self.starts]]
+        if not embedded:
+            return chosen
+        faint = 0.1 * even_precoder(problem, model.plan, True, 0.5)
+        woken = [np.where(energy(p).sum(axis=0) > 0, p, faint) for p in embedded]
+        return np.concatenate([chosen, problem.limit.fill(np.array(woken))])
+
+    def _finish(
+        self, problem: Problem, model: RateModel, ascent: Ascent, rivals: list[Array]
+    ) -> Design:
+        """Climb to the end. A rival, being a simpler design, wins a tie."""
+        trace, reached = [ascent.values.max()], [ascent.precoders[ascent.values.argmax()]]
+        stride = 1 if problem.traced else self.iterations
+        for _ in range(0, self.iterations, stride):
+            going = ascent.climb(stride)
+            values = ascent.values
+            reached.append(ascent.precoders[values.argmax()])
+            trace.append(values.max())
+            if not going:
+                break
+        best = int(np.argmax(trace))
+        precoder, value = reached[best], trace[best]
+        if rivals:
+            values = problem.values(model, np.array(rivals))
+            if values.max() >= value - 1e-9 * abs(value):
+                precoder = rivals[values.argmax()]
+                trace.append(values.max())
+        return Design(model.plan, precoder, tuple(np.maximum.accumulate(trace).tolist()))
+
+
+def _miniature(problem: Problem, plan: Plan) -> Problem:
+    geometry = problem.geometry
+    large = geometry.waveform.frame.samples > SEARCH_FRAME_SAMPLES
+    if not large or geometry.paths.is_flat or problem.detection != "frame" or not plan.is_plain:
+        return problem
+    small = geometry.keep("miniature", lambda: geometry.miniature(SEARCH_FRAME_SAMPLES))
+    return replace(problem, geometry=small)
+
+
+def _embed(design: Design, plan: Plan) -> Array:
+    """The design as a precoder of `plan`: each beam goes to the stream with the same listeners."""
+    precoder = np.zeros((len(design.precoder), len(plan.streams)), complex)
+    for beam, listeners in zip(design.precoder.T, design.plan.listeners, strict=True):
+        matches = [s for s, users in enumerate(plan.listeners) if users == listeners]
+        precoder[:, matches[-1]] = beam
+    return precoder

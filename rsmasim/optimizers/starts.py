@@ -1,0 +1,143 @@
+"""Closed-form precoders. The problems are not concave, so the start decides the result.
+
+Nothing here depends on the order of the users or on the scale of the channel.
+"""
+
+from itertools import combinations, islice
+
+import numpy as np
+
+from rsmasim.access import Plan
+from rsmasim.arrays import Array, hermitian, phasor
+from rsmasim.optimizers.base import Problem
+from rsmasim.rates import RateModel
+
+MAX_SUBSETS = 10
+PHASE_SETS = 3
+GOLDEN = (np.sqrt(5) - 1) / 2
+
+
+def beams(problem: Problem, plan: Plan, protected: Array, twist: Array | None = None) -> Array:
+    """Unit beams (batch, antennas, streams) that reach all their listeners with equal gain.
+
+    Each avoids, by regularised zero-forcing, the users in `protected` (batch, users) who never
+    decode it. The listeners' phases are the cheapest ones, turned by `twist` (batch, users).
+    """
+    geometry = problem.geometry
+    estimate, error = geometry.covariance
+    covariance = (estimate + error) * problem.limit.total / plan.group_count
+    directions = geometry.keep("directions", lambda: _directions(estimate + error))
+    found = np.empty((len(protected), geometry.antennas, len(plan.streams)), complex)
+    for stream, listeners in enumerate(map(list, plan.listeners)):
+        victims = protected.astype(float)
+        victims[:, listeners] = 0
+        own = directions[listeners].T
+        leakage = np.tensordot(victims, covariance, 1)
+        # The second term keeps the matrix invertible at any SNR.
+        ridge = 1 + 1e-13 * problem.snr
+        towards = np.linalg.solve(leakage + ridge * np.eye(geometry.antennas), own)
+        if len(listeners) > 1:
+            size, axes = np.linalg.eigh(hermitian(own) @ towards)
+            phases = np.exp(1j * np.angle(axes[..., -1]))
+            phases = phases if twist is None else phases * twist[:, listeners]
+            floor = 0.1 * size.mean(axis=-1, keepdims=True) + 1e-300
+            along = (hermitian(axes) @ phases[..., None])[..., 0] * (floor / (size + floor))
+            towards = towards @ axes @ along[..., None]
+        found[..., stream] = towards[..., 0]
+    found = np.where(found.any(axis=1, keepdims=True), found, 1)
+    found /= np.abs(found).max(axis=1, keepdims=True)
+    return found / np.linalg.norm(found, axis=1, keepdims=True)
+
+
+def even_precoder(problem: Problem, plan: Plan, zero_forcing: bool, common_share: float) -> Array:
+    """Matched or zero-forcing beams; private streams share what the shared ones leave."""
+    protected = np.full((1, problem.geometry.users), zero_forcing)
+    power = _tiered(plan, np.ones(len(plan.streams)), 1 - common_share)
+    return problem.limit.fill(beams(problem, plan, protected)[0] * np.sqrt(power))
+
+
+def single_start(problem: Problem, model: RateModel, matched: bool) -> Array:
+    """Matched beams with half the power shared, or the best candidate with every stream on."""
+    if matched:
+        return even_precoder(problem, model.plan, False, 0.5)
+    starts = candidates(problem, model.plan)[0]
+    starts = starts[starts.any(axis=1).all(axis=1)]
+    return starts[problem.values(model, starts).argmax()]
+
+
+def candidates(problem: Problem, plan: Plan) -> tuple[Array, Array]:
+    """Starts (count, antennas, streams), and the family of each.
+
+    A family has one set of beams and of strong streams; its members differ in the power that
+    goes to shared streams.
+    """
+    member, groups = np.array(plan.user_groups), plan.group_count
+    strength = problem.geometry.strength
+    weights = problem.objective.group_weights(groups)
+    ranked = np.argsort(-np.bincount(member, strength) * weights, kind="stable").tolist()
+    nobody, everybody = np.zeros(groups), np.ones(groups)
+    # A stream that starts at zero stays there, which is only right if it may be dropped.
+    may_drop = not problem.objective.serves_all
+    off = 0.0 if may_drop else min(1e-2, 1 / np.sqrt(problem.snr + 1e-300))
+
+    # Each family: the groups' relative powers, whom the beams protect, and the phase set.
+    families = [(everybody, everybody, 0), (everybody, nobody, 0)]
+    if max(map(len, plan.listeners)) > 1:
+        families += [(everybody, everybody, 1 + index) for index in range(PHASE_SETS)]
+    if may_drop or plan.is_shared.any():
+        for subset in _subsets(ranked, np.bincount(member), problem.geometry.antennas):
+            chosen = np.isin(np.arange(groups), subset)
+            families.append((np.where(chosen, 1, off), chosen, 0))
+    if not problem.objective.is_fair and groups > 1:
+        families += [(1 + 9 * (np.arange(groups) == g), everybody, 0) for g in ranked[:4]]
+    emphasis, protected, phase_set = map(np.array, zip(*families, strict=True))
+
+    rank = np.argsort(np.argsort(-strength, kind="stable"))
+    twist = phasor(GOLDEN * phase_set[:, None] * (rank + phase_set[:, None]) ** 2)
+    shapes = beams(problem, plan, protected[:, member], twist)
+    # A stream that several groups decode is kept whichever group it serves.
+    per_stream = (emphasis[:, None] * plan.carries).max(axis=-1)
+    per_stream = np.where(plan.is_shared, per_stream.clip(1e-2), per_stream)
+    power = np.array([_tiered(plan, per_stream, part) for part in _private_parts(problem, plan)])
+    starts = (shapes * np.sqrt(power)[:, :, None]).reshape(-1, *shapes.shape[1:])
+    return problem.limit.fill(starts), np.tile(np.arange(len(families)), len(power))
+
+
+def _directions(covariance: Array) -> Array:
+    """Each user's strongest beam, as long as its amplitude gain relative to the best user's."""
+    size, axes = np.linalg.eigh(covariance)
+    strongest = axes[..., -1] * np.exp(-1j * np.angle(axes[:, :1, -1]))
+    return strongest * np.sqrt(size[:, -1:].clip(0) / max(size.max(), 1e-300))
+
+
+def _subsets(ranked: list[int], sizes: Array, antennas: int) -> list[tuple[int, ...]]:
+    """Each group alone, then sets of as many groups as the antennas can keep apart, or one less."""
+    groups = len(ranked)
+    separable = int((1 + np.cumsum(np.sort(sizes)) - sizes.min() <= antennas).sum())
+    counts = {1, separable - 1, separable} - {0, groups}
+    return [s for count in sorted(counts) for s in islice(combinations(ranked, count), MAX_SUBSETS)]
+
+
+def _private_parts(problem: Problem, plan: Plan) -> list[float]:
+    """Fractions of the power for the private streams, from most of it down to the noise level."""
+    if not plan.is_shared.any():
+        return [1.0]
+    error = problem.geometry.covariance[1]
+    leakage = problem.limit.total * np.einsum("kmm->k", error).real.mean() / error.shape[-1]
+    adapted = (1 / max(leakage, 1), 2 / np.sqrt(max(problem.snr, 1)))
+    return [0.9, 0.5, 0.1, *(part for part in adapted if part < 0.05)]
+
+
+def _tiered(plan: Plan, emphasis: Array, private_part: float) -> Array:
+    """Powers (..., streams): each tier has (1 - part)/part times the power of the one below.
+
+    Streams that equally many groups decode form a tier, and share it as `emphasis` says.
+    """
+    audience = [len({plan.user_groups[user] for user in users}) for users in plan.listeners]
+    tier = np.unique(np.add(audience, plan.is_shared), return_inverse=True)[1]
+    same = tier[:, None] == tier
+    strongest = (emphasis[..., None, :] * same).max(axis=-1)
+    within = emphasis / (emphasis @ same).clip(1e-300) * strongest.clip(max=1)
+    if not tier.any():
+        return within
+    return within * private_part ** (tier.max() - tier) * (1 - private_part) ** tier

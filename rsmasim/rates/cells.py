@@ -1,0 +1,56 @@
+"""The rate of a receiver that detects each bin alone, with all leakage as noise."""
+
+import numpy as np
+
+from rsmasim.access import Plan
+from rsmasim.arrays import Array
+from rsmasim.rates.geometry import Geometry
+from rsmasim.rates.sampled import SampledModel, distinct
+from rsmasim.waveforms import Layer
+
+VALUES_AT_ONCE = 1 << 20
+
+
+def mean_logs(basis: Array, probes: Array, weights: Array) -> tuple[Array, Array]:
+    """mean_b ln T_b for each T = 1 + weights[i] . basis, and its derivative along `probes`."""
+    values, traces = [], []
+    for part in np.array_split(weights, 1 + len(weights) * basis.shape[1] // VALUES_AT_ONCE):
+        power = part @ basis + 1
+        values.append(np.log(power).mean(axis=1))
+        traces.append(np.reciprocal(power) @ probes.T / basis.shape[1])
+    return np.concatenate(values), np.concatenate(traces)
+
+
+class CellModel(SampledModel):
+    """rate = mean over samples and bins of ln(1 + wanted / (1 + all other power in the cell)).
+
+    A symbol is read from its own bin (one tap) or, if `follows_path`, from the bin to which the
+    user's first path moves it (symbol-wise). Basis matrices are diagonal, one value a cell.
+    """
+
+    def __init__(self, geometry: Geometry, plan: Plan, path_gains: Array, follows_path: bool) -> None:
+        layers, heard, key = distinct(plan.layers(geometry.waveform))
+        basis = geometry.keep(
+            ("cells", follows_path, key),
+            lambda: [_basis(geometry, user, layers, follows_path) for user in range(geometry.users)],
+        )
+        super().__init__(geometry, plan, path_gains, basis, heard, [len(layers) + h for h in heard])
+
+    def measure(self, basis: Array, probes: Array, weights: Array) -> tuple[Array, Array]:
+        return mean_logs(basis, probes, weights)
+
+
+def _basis(geometry: Geometry, user: int, layers: list[Layer], follows_path: bool) -> Array:
+    """The power in each cell from each layer, then from each layer without the cell's symbol."""
+    waveform, matrices = geometry.waveform, geometry.matrices(user)
+    cells = geometry.arrival(user) if follows_path else np.arange(waveform.frame.samples)
+    heard, leaked = [], []
+    for layer in layers:
+        pulses = layer.pulses()
+        # response[q, symbol, cell]
+        response = np.array([waveform.demodulate(pulses @ matrix.T) for matrix in matrices])
+        heard.append(np.einsum("qsb,rsb->qrb", response, response.conj()))
+        response[:, np.arange(len(layer.active)), cells[layer.active]] = 0
+        leaked.append(np.einsum("qsb,rsb->qrb", response, response.conj()))
+    products = np.array(heard + leaked)
+    return (products.real - products.imag).reshape(-1, len(cells))

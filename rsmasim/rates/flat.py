@@ -1,0 +1,48 @@
+"""Rates on a flat channel: ln(1 + SINR), averaged exactly or over samples."""
+
+import numpy as np
+
+from rsmasim.access import Plan
+from rsmasim.arrays import Array, energy
+from rsmasim.rates.geometry import Geometry
+from rsmasim.rates.terms import ABSENT, TermModel, Terms
+
+
+class ExactFlatModel(TermModel):
+    """The average over Gaussian errors by quadrature, so with no sampling bias or noise.
+
+    E ln(1 + X) = integral over s > 0 of (1 - E exp(-s X)) exp(-s)/s, and for the received power
+    X = sum_s |h . p_s|^2 the inner mean has a closed form.
+    """
+
+    def __init__(self, geometry: Geometry, plan: Plan) -> None:
+        super().__init__(plan, [0] * len(plan.streams))
+        paths = geometry.paths
+        self._mean = np.einsum("kq,kqm->km", paths.gain, paths.steering).conj()
+        self._error = np.ascontiguousarray(geometry.covariance[1])
+
+    def evaluate(self, terms: Terms, precoders: Array, slopes: bool) -> tuple[Array, Array]:
+        from rsmasim.rates.kernels.quadrature import average_logs
+
+        return average_logs(self._mean, self._error, terms.user, terms.layer, precoders, slopes)
+
+
+class SampledFlatModel(TermModel):
+    """The published method: the mean over `path_gains` (samples, users, paths)."""
+
+    def __init__(self, geometry: Geometry, plan: Plan, path_gains: Array) -> None:
+        super().__init__(plan, [0] * len(plan.streams))
+        self._channel = np.einsum("skq,kqm->ksm", path_gains, geometry.paths.steering, order="C")
+
+    def evaluate(self, terms: Terms, precoders: Array, slopes: bool) -> tuple[Array, Array]:
+        _, samples, antennas = self._channel.shape
+        values = np.empty((len(precoders), len(terms.user)))
+        derivatives = np.zeros((*values.shape, 1, antennas, antennas), complex)
+        for user, channel in enumerate(self._channel):
+            own = terms.user == user
+            power = 1 + (terms.layer[own] != ABSENT) @ energy(channel @ precoders).swapaxes(1, 2)
+            values[:, own] = np.log(power).mean(axis=-1)
+            if slopes:
+                weighted = channel.T.conj() / (samples * power[..., None, :])
+                derivatives[:, own, 0] = weighted @ channel
+        return values, derivatives

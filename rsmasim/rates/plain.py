@@ -1,0 +1,85 @@
+"""The log-det rate written straight from its definition: the check on, and yardstick for, the rest."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+
+import numpy as np
+
+from rsmasim.access import Plan
+from rsmasim.arrays import Array, hermitian
+from rsmasim.rates.base import RateModel
+from rsmasim.rates.geometry import Geometry
+
+
+class PlainModel(RateModel):
+    """Forms every sampled channel and every covariance, in batched NumPy."""
+
+    def __init__(self, geometry: Geometry, plan: Plan, path_gains: Array) -> None:
+        self.plan = plan
+        self._size = geometry.waveform.frame.samples
+        self._shapes = [
+            None if plan.is_plain else layer.pulses().T for layer in plan.layers(geometry.waveform)
+        ]
+        # For each user B[antenna, sample], each an n x n matrix.
+        self._channels = [
+            np.array([geometry.through(user, path_gains[:, user] * a).matrix for a in steering.T])
+            for user, steering in enumerate(geometry.paths.steering)
+        ]
+
+    def rates(self, precoders: Array) -> Array:
+        return np.array([[rate for rate, *_ in self._steps(precoder)] for precoder in precoders])
+
+    def linearize(self, precoders: Array) -> tuple[Array, Array]:
+        rates = np.zeros((len(precoders), len(self.plan.steps)))
+        gradients = np.zeros((*rates.shape, *precoders.shape[1:]), complex)
+        for batch, precoder in enumerate(precoders):
+            for index, (rate, total, rest) in enumerate(self._steps(precoder)):
+                _, wanted, undecoded = self.plan.steps[index]
+                rates[batch, index] = rate
+                for stream in undecoded:
+                    slope = total(stream) if stream == wanted else total(stream) - rest(stream)
+                    gradients[batch, index, :, stream] = 2 * slope @ precoder[:, stream]
+        return rates, gradients
+
+    def curvature(self, precoder: Array) -> Array:
+        antennas, streams = precoder.shape
+        curvature = np.zeros((len(self.plan.steps), streams, antennas, antennas), complex)
+        for index, (_, total, rest) in enumerate(self._steps(precoder)):
+            for stream in self.plan.steps[index].undecoded:
+                curvature[index, stream] = rest(stream) - total(stream)
+        return curvature
+
+    def _steps(self, precoder: Array) -> Iterator[tuple[float, Callable, Callable]]:
+        """Each step's rate and, for its T and K, stream -> mean tr(B_m^H (.)^-1 B_m')/n."""
+        # WMMSE asks for gradient and curvature at one precoder; they share all the work.
+        if not np.array_equal(precoder, self._last[0]):
+            self._last = precoder.copy(), [self._user(precoder, c) for c in self._channels]
+        for user, wanted, undecoded in self.plan.steps:
+            term = self._last[1][user]
+            total, total_slope = term(undecoded)
+            rest, rest_slope = term(tuple(s for s in undecoded if s != wanted))
+            yield total - rest, total_slope, rest_slope
+
+    _last: tuple[Array, list[Callable]] = (np.empty(0), [])
+
+    def _user(self, precoder: Array, channel: Array) -> Callable:
+        shaped = [channel if shape is None else channel @ shape for shape in self._shapes]
+        effective = [np.tensordot(p, b, 1) for p, b in zip(precoder.T, shaped, strict=True)]
+        received = [g @ hermitian(g) for g in effective]
+
+        @cache
+        def term(streams: tuple[int, ...]) -> tuple[float, Callable]:
+            if not streams:
+                return 0.0, lambda stream: _traces(shaped[stream], shaped[stream])
+            covariance = np.eye(self._size) + sum(received[s] for s in streams)
+            pivots = np.einsum("sii->si", np.linalg.cholesky(covariance)).real
+            inverse = cache(lambda: np.linalg.inv(covariance))
+            slope = cache(lambda stream: _traces(shaped[stream], inverse() @ shaped[stream]))
+            return 2 * np.log(pivots).mean(), lambda s: slope(0 if self.plan.is_plain else s)
+
+        return term
+
+
+def _traces(left: Array, right: Array) -> Array:
+    antennas, samples, size, _ = left.shape
+    return left.reshape(antennas, -1).conj() @ right.reshape(antennas, -1).T / (samples * size)

@@ -1,0 +1,88 @@
+"""Rates as differences of terms, each the log of a received covariance.
+
+A step's rate is term(all undecoded streams) - term(those without the wanted one). Each term depends
+on the precoder through sum_s p_s p_s^H alone, so one matrix, its derivative G in that sum, gives
+both the gradient 2 G p_s and the WMMSE curvature G(without) - G(with).
+"""
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from rsmasim.access import Plan
+from rsmasim.arrays import Array
+from rsmasim.rates.base import RateModel
+
+ABSENT = -1
+
+
+class Terms(NamedTuple):
+    """Distinct terms, sorted by user.
+
+    `layer[term, stream]` says through which layer the stream enters the term, or is ABSENT.
+    `total` and `rest` give each step's two terms; ABSENT stands for noise alone, whose value is 0.
+    """
+
+    user: Array
+    layer: Array
+    total: Array
+    rest: Array
+
+
+class TermModel(RateModel):
+    """A rate model that only has to evaluate terms.
+
+    Stream s is heard through the layer `heard[s]`. While it is being decoded, `leaks[s]` is the
+    layer through which it disturbs itself, or ABSENT.
+    """
+
+    def __init__(self, plan: Plan, heard: list[int], leaks: list[int] | None = None) -> None:
+        self.plan, self.heard = plan, heard
+        self._leaks = leaks or [ABSENT] * len(heard)
+        self._terms = self._list_terms(keep_noise=False)
+
+    @abstractmethod
+    def evaluate(self, terms: Terms, precoders: Array, slopes: bool) -> tuple[Array, Array]:
+        """Values (batch, terms) and, if `slopes`, G (batch, terms, layers, antennas, antennas)."""
+
+    def rates(self, precoders: Array) -> Array:
+        values, _ = self.evaluate(self._terms, np.ascontiguousarray(precoders), slopes=False)
+        values = np.concatenate([values, np.zeros((len(values), 1))], axis=1)
+        return values[:, self._terms.total] - values[:, self._terms.rest]
+
+    def linearize(self, precoders: Array) -> tuple[Array, Array]:
+        from rsmasim.rates.kernels.terms import subtract_terms
+
+        precoders = np.ascontiguousarray(precoders)
+        values, slopes = self.evaluate(self._terms, precoders, slopes=True)
+        return subtract_terms(values, slopes, precoders, *self._terms[1:])
+
+    def curvature(self, precoder: Array) -> Array:
+        terms = self.terms_with_noise
+        slopes = self.evaluate(terms, np.ascontiguousarray(precoder[None]), slopes=True)[1][0]
+        difference = (slopes[terms.rest] - slopes[terms.total])[:, self.heard]
+        return difference * (terms.layer[terms.total] != ABSENT)[..., None, None]
+
+    @cached_property
+    def terms_with_noise(self) -> Terms:
+        """The terms with noise alone among them, since its slope is not zero."""
+        return self._list_terms(keep_noise=True)
+
+    def _list_terms(self, keep_noise: bool) -> Terms:
+        found: dict[tuple[int, tuple[int, ...]], int] = {}
+
+        def index(user: int, layers: list[int]) -> int:
+            if max(layers) == ABSENT and not keep_noise:
+                return ABSENT
+            return found.setdefault((user, tuple(layers)), len(found))
+
+        total, rest = [], []
+        for user, stream, undecoded in self.plan.steps:
+            layers = [layer if s in undecoded else ABSENT for s, layer in enumerate(self.heard)]
+            total.append(index(user, layers))
+            layers[stream] = self._leaks[stream]
+            rest.append(index(user, layers))
+        users, layers_of = zip(*found, strict=True)
+        return Terms(*(np.array(column) for column in (users, layers_of, total, rest)))

@@ -1,0 +1,46 @@
+"""Parts, and the names under which a configuration finds them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, TypeVar
+
+from rsmasim.errors import InputError
+from rsmasim.schema import Settings
+
+
+@dataclass(frozen=True)
+class Part(Settings):
+    """One option of a config group. The first line of its docstring describes it in `list`."""
+
+    name: ClassVar[str] = ""
+    # What the part is, for the `needs` of other parts.
+    kinds: ClassVar[tuple[str, ...]] = ()
+    # For other groups, the names or kinds of the options that this part works with.
+    needs: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    # Defaults for other keys and groups. Packaged parts have theirs in conf/<group>/<name>.yaml.
+    brings: ClassVar[Mapping[str, Any]] = {}
+
+    @classmethod
+    def accepts(cls, other: type["Part"]) -> bool:
+        wanted = cls.needs.get(other.group)
+        return wanted is None or any(tag in wanted for tag in (other.name, *other.kinds))
+
+
+PARTS: defaultdict[str, dict[str, type[Part]]] = defaultdict(dict)
+
+PartType = TypeVar("PartType", bound=type[Part])
+
+
+def register(name: str) -> Callable[[PartType], PartType]:
+    """Class decorator: offer the part as `<its group>=<name>`."""
+
+    def add(part: PartType) -> PartType:
+        taken = PARTS[part.group].get(name)
+        if taken is not None and taken.__module__.startswith("rsmasim."):
+            raise InputError(f"{part.group}={name} is built in: give your part another name.")
+        part.name = name
+        PARTS[part.group][name] = part
+        return part
+
+    return add

@@ -1,0 +1,113 @@
+"""Frozen dataclasses whose annotations are their schema, checked on construction."""
+
+import difflib
+import math
+from collections.abc import Iterable
+from dataclasses import Field, dataclass, fields
+from functools import cache
+from numbers import Real
+from types import NoneType, UnionType
+from typing import Annotated, Any, ClassVar, Literal, Union, get_args, get_origin, get_type_hints
+
+from rsmasim.errors import InputError
+
+
+@dataclass(frozen=True)
+class Between:
+    """The closed range of a number, as in `rho: Annotated[float, Between(0, 1)]`."""
+
+    low: float
+    high: float
+
+
+Fraction = Annotated[float, Between(0, 1)]
+Decibels = Annotated[float, Between(-300, 300)]
+Hertz = Annotated[float, Between(1, 1e13)]
+Tolerance = Annotated[float, Between(1e-12, 1)]
+Iterations = Annotated[int, Between(1, 100_000)]
+Samples = Annotated[int, Between(1, 100_000)]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """One section of the configuration. Its fields are the keys; `group` is their prefix."""
+
+    group: ClassVar[str] = ""
+
+    def __post_init__(self) -> None:
+        prefix = f"{self.group}." if self.group else ""
+        for name, hint in key_types(type(self)).items():
+            object.__setattr__(self, name, conform(prefix + name, getattr(self, name), hint))
+
+
+@cache
+def key_fields(kind: type) -> dict[str, Field[Any]]:
+    """The fields that are config keys: all but those marked `metadata={"key": False}`."""
+    return {field.name: field for field in fields(kind) if field.metadata.get("key", True)}
+
+
+@cache
+def key_types(kind: type) -> dict[str, Any]:
+    hints = get_type_hints(kind, include_extras=True)
+    return {name: hints[name] for name in key_fields(kind)}
+
+
+def conform(key: str, value: Any, hint: Any) -> Any:
+    """`value` as the type `hint`, or an InputError with the key, the value and what is allowed."""
+    try:
+        return _convert(value, hint)
+    except (TypeError, OverflowError):
+        shown = list(value) if isinstance(value, tuple) else value
+        raise InputError(f"{key}={shown} is refused: it must be {describe(hint)}.") from None
+
+
+def describe(hint: Any) -> str:
+    """A type in words."""
+    origin, arguments = get_origin(hint), get_args(hint)
+    if origin is Annotated:
+        return f"{describe(arguments[0])} from {arguments[1].low:,.12g} to {arguments[1].high:,.12g}"
+    if origin in (Union, UnionType):
+        return " or ".join(describe(argument) for argument in arguments)
+    if origin is Literal:
+        return "one of " + ", ".join(map(str, arguments))
+    if origin is tuple:
+        return f"a list such as [a,b], each entry {describe(arguments[0])}"
+    words = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+    return "null" if hint is NoneType else words.get(hint, str(hint))
+
+
+def suggest(typed: str, known: Iterable[str]) -> str:
+    """A sentence that proposes the closest known name, or nothing."""
+    close = difflib.get_close_matches(typed, list(known), n=1, cutoff=0.7)
+    return f" Did you mean {close[0]}?" if close else ""
+
+
+def _convert(value: Any, hint: Any) -> Any:
+    origin, arguments = get_origin(hint), get_args(hint)
+    if origin is Annotated:
+        endless = value == arguments[1].high == math.inf
+        number = value if endless else _convert(value, arguments[0])
+        if arguments[1].low <= number <= arguments[1].high:
+            return number
+    elif origin in (Union, UnionType):
+        for argument in arguments:
+            try:
+                return _convert(value, argument)
+            except TypeError:
+                continue
+    elif origin is Literal:
+        for option in arguments:
+            if str(option).lower() == str(value).lower():
+                return option
+    elif origin is tuple:
+        entries = value if isinstance(value, list | tuple) else [value]
+        return tuple(_convert(entry, arguments[0]) for entry in entries)
+    elif hint in (int, float):
+        is_number = isinstance(value, Real) and not isinstance(value, bool)
+        if is_number and math.isfinite(value) and (hint is float or value == int(value)):
+            return hint(value)
+    elif hint is str and isinstance(value, Real) and not isinstance(value, bool):
+        return str(value)
+    elif hint is Any or isinstance(value, origin or hint):
+        return value
+    raise TypeError

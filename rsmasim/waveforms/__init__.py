@@ -1,0 +1,8 @@
+"""Waveforms: a unitary transform from bins to time samples, and a prefix."""
+
+from rsmasim.waveforms.afdm import Afdm
+from rsmasim.waveforms.base import Waveform
+from rsmasim.waveforms.fourier import Narrowband, Ofdm, Otfs
+from rsmasim.waveforms.layer import Layer
+
+__all__ = ["Afdm", "Layer", "Narrowband", "Ofdm", "Otfs", "Waveform"]

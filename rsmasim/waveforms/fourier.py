@@ -1,0 +1,65 @@
+"""OTFS and OFDM, which are one DFT along either axis of the grid, and the lone symbol."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rsmasim.arrays import Array
+from rsmasim.frame import Frame
+from rsmasim.registry import register
+from rsmasim.waveforms.base import Waveform
+
+
+def _dft(values: Array, frame: Frame, axis: int, inverse: bool) -> Array:
+    from scipy import fft
+
+    grid = values.reshape(*values.shape[:-1], frame.doppler_bins, frame.delay_bins)
+    return (fft.ifft if inverse else fft.fft)(grid, axis=axis, norm="ortho").reshape(values.shape)
+
+
+@register("otfs")
+@dataclass(frozen=True)
+class Otfs(Waveform):
+    """Symbols on the delay-Doppler grid, rectangular pulses: U = F_N^H kron I_M."""
+
+    def modulate(self, bins: Array) -> Array:
+        return _dft(bins, self.frame, axis=-2, inverse=True)
+
+    def demodulate(self, samples: Array) -> Array:
+        return _dft(samples, self.frame, axis=-2, inverse=False)
+
+    def arrival(self, delay_samples: int, doppler_bins: int) -> Array:
+        doppler = (np.arange(self.doppler_bins) + doppler_bins) % self.doppler_bins
+        delay = (np.arange(self.delay_bins) + delay_samples) % self.delay_bins
+        return (doppler[:, None] * self.delay_bins + delay).ravel()
+
+
+@register("ofdm")
+@dataclass(frozen=True)
+class Ofdm(Waveform):
+    """delay_bins subcarriers by doppler_bins symbols: U = I_N kron F_M^H."""
+
+    def modulate(self, bins: Array) -> Array:
+        return _dft(bins, self.frame, axis=-1, inverse=True)
+
+    def demodulate(self, samples: Array) -> Array:
+        return _dft(samples, self.frame, axis=-1, inverse=False)
+
+
+@register("narrowband")
+@dataclass(frozen=True)
+class Narrowband(Waveform):
+    """One symbol on a flat channel, whatever the bins say."""
+
+    needs = {"channel": ("flat",)}
+
+    def modulate(self, bins: Array) -> Array:
+        return bins
+
+    def demodulate(self, samples: Array) -> Array:
+        return samples
+
+    @cached_property
+    def frame(self) -> Frame:
+        return Frame(1, 1)

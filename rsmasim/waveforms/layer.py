@@ -1,0 +1,53 @@
+"""The place of one stream in the frame."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rsmasim.arrays import Array
+from rsmasim.waveforms.base import Waveform
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """V = U diag(sqrt(bin_power)) on the bins that have power; no `bin_power` means all ones."""
+
+    waveform: Waveform
+    bin_power: Array | None = None
+
+    @cached_property
+    def power(self) -> Array:
+        """The power of every bin, (n,)."""
+        return np.ones(self.waveform.frame.samples) if self.bin_power is None else self.bin_power
+
+    @cached_property
+    def active(self) -> Array:
+        """The indices of the bins that carry symbols."""
+        return np.flatnonzero(self.power)
+
+    @cached_property
+    def key(self) -> tuple[Waveform, bytes]:
+        """Equal for layers that are the same."""
+        return self.waveform, self.power.tobytes()
+
+    @cached_property
+    def amplitude(self) -> Array:
+        return np.sqrt(self.power[self.active])
+
+    def modulate(self, symbols: Array) -> Array:
+        """V x: symbols (..., active bins) to samples (..., n)."""
+        if self.bin_power is None:
+            return self.waveform.modulate(symbols)
+        bins = np.zeros((*symbols.shape[:-1], len(self.power)), complex)
+        bins[..., self.active] = symbols * self.amplitude
+        return self.waveform.modulate(bins)
+
+    def demodulate(self, samples: Array) -> Array:
+        """V^H y: samples (..., n) to (..., active bins)."""
+        bins = self.waveform.demodulate(samples)
+        return bins if self.bin_power is None else bins.take(self.active, -1) * self.amplitude
+
+    def pulses(self) -> Array:
+        """The samples of each symbol alone, (active bins, n): the transpose of V."""
+        return self.modulate(np.eye(len(self.active), dtype=complex))
