@@ -1,0 +1,22 @@
+"""Rate-splitting multiple access over satellite and high-mobility channels.
+
+`run` and `load` return a `Run`. The radio parts are in `rsmasim.channels`, `waveforms`, `access`,
+`rates`, `optimizers` and `link`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rsmasim.api import Run, load, run
+
+__all__ = ["Run", "load", "run"]
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `rsmasim --help` and the workers start fast.
+    if name in __all__:
+        return getattr(import_module("rsmasim.api"), name)
+    if name == "__version__":
+        return import_module("importlib.metadata").version("rsmasim")
+    raise AttributeError(f"module 'rsmasim' has no attribute {name!r}")

@@ -33,12 +33,14 @@ PartType = TypeVar("PartType", bound=type[Part])
 
 
 def register(name: str) -> Callable[[PartType], PartType]:
-    """Class decorator: offer the part as `<its group>=<name>`."""
+    """Class decorator: offer the part as `<its group>=<name>`, with its fields as keys."""
 
     def add(part: PartType) -> PartType:
         taken = PARTS[part.group].get(name)
         if taken is not None and taken.__module__.startswith("rsmasim."):
             raise InputError(f"{part.group}={name} is built in: give your part another name.")
+        if "__dataclass_fields__" not in vars(part):
+            dataclass(frozen=True)(part)
         part.name = name
         PARTS[part.group][name] = part
         return part

@@ -65,7 +65,9 @@ def describe(hint: Any) -> str:
     """A type in words."""
     origin, arguments = get_origin(hint), get_args(hint)
     if origin is Annotated:
-        return f"{describe(arguments[0])} from {arguments[1].low:,.12g} to {arguments[1].high:,.12g}"
+        return (
+            f"{describe(arguments[0])} from {arguments[1].low:,.12g} to {arguments[1].high:,.12g}"
+        )
     if origin in (Union, UnionType):
         return " or ".join(describe(argument) for argument in arguments)
     if origin is Literal:

@@ -37,7 +37,6 @@ class Coexistence(Access):
         "csit": ("perfect",),
         "objective": ("sum_rate",),
         "receiver": ("lmmse", "one_tap"),
-        "channel": ("two_tap", "ntn_tdl", "file", "rayleigh", "awgn", "own"),
     }
 
     frame: Literal["clean", "embedded"] = "clean"
@@ -134,7 +133,9 @@ class Coexistence(Access):
         classed = [q for q in range(2, samples // 2 + 1) if samples % (2 * q) == 0]
         apart = [q for q in classed if _echoes_apart(q, samples, reach)]
         working = [q for q in apart if _needed_guard(q, reach) <= widest]
-        advice = f"Chirp rates that work here: {working or 'none; use a longer frame of even size'}."
+        advice = (
+            f"Chirp rates that work here: {working or 'none; use a longer frame of even size'}."
+        )
         refused = f"waveform.chirp_rate={rate:g} is refused with access=coexistence"
         if rate not in classed:
             raise InputError(

@@ -55,7 +55,9 @@ class Plan:
     def steps(self) -> tuple[Step, ...]:
         everything = range(len(self.streams))
         return tuple(
-            Step(user, stream, tuple(s for s in everything if s not in order[: done * self.cancels]))
+            Step(
+                user, stream, tuple(s for s in everything if s not in order[: done * self.cancels])
+            )
             for user, order in enumerate(self.orders)
             for done, stream in enumerate(order)
         )

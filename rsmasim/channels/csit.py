@@ -141,7 +141,9 @@ class Scaled(Csit):
             estimate = replace(paths, gain=np.sqrt(1 - level) * paths.gain)
             return Belief(estimate, level * paths.mean_power)
         total = paths.mean_power.sum(axis=1, keepdims=True).clip(1e-300)
-        variance = level * (np.ones(paths.gain.shape) if paths.by_antenna else paths.mean_power / total)
+        variance = level * (
+            np.ones(paths.gain.shape) if paths.by_antenna else paths.mean_power / total
+        )
         if paths.origin == "truth":
             error = np.sqrt(variance) * complex_normal(rng, paths.gain.shape)
             paths = replace(paths, gain=paths.gain - error)
@@ -156,4 +158,6 @@ class Scaled(Csit):
             )
 
     def _variance(self, power: float, antennas: int) -> float:
-        return float((power if self.power_reference == "total" else power / antennas) ** -self.alpha)
+        return float(
+            (power if self.power_reference == "total" else power / antennas) ** -self.alpha
+        )

@@ -80,6 +80,9 @@ def propagate(
     weight, delay, doppler = np.broadcast_arrays(weight, delay_samples, doppler_bins)
     samples, symbol = frame.samples, frame.delay_bins
     block = symbol if ideal or frame.prefix == "symbol" else samples
+    if not (delay.any() or doppler.any()):
+        taps = np.repeat(weight.sum(axis=1).astype(complex)[:, None, None], samples, axis=-1)
+        return Propagation(taps, np.zeros(1, int), block)
     time = np.arange(samples)
     if ideal:
         time = time - time % symbol

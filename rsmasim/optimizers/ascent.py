@@ -25,8 +25,12 @@ class Ascent:
         self._size = size = 2 * starts[0].size
         steps, variables = self._program.usage.shape
         limits = antennas if problem.limit.per_antenna else 1
-        linear = np.vstack([-self._program.usage, np.zeros((limits, variables)), self._program.rows])
-        constants = np.concatenate([np.zeros(steps), np.ones(limits), -self._scale * self._program.floors])
+        linear = np.vstack(
+            [-self._program.usage, np.zeros((limits, variables)), self._program.rows]
+        )
+        constants = np.concatenate(
+            [np.zeros(steps), np.ones(limits), -self._scale * self._program.floors]
+        )
         self._shape = Shape(
             self._program.reward, np.ascontiguousarray(linear), constants, limits, tolerance
         )

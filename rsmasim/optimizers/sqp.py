@@ -44,7 +44,9 @@ class Sqp(Optimizer):
     arrange: bool = False
 
     def design(self, problem: Problem) -> Design:
-        simpler = [self._solve(problem, plan, []) for plan in problem.special_cases * self._searches]
+        simpler = [
+            self._solve(problem, plan, []) for plan in problem.special_cases * self._searches
+        ]
         designs = [self._solve(problem, plan, simpler) for plan in problem.plans]
         best = max(designs, key=lambda design: design.trace[-1])
         while self.arrange:

@@ -57,7 +57,9 @@ class WaterFilling(Allocator):
         bins = owned.shape[1]
         given = np.full(bins, FREE) if problem.free_owners else owned.argmax(axis=0)
         task = (coupling.gain, coupling.leak, coupling.source, weights, given)
-        masks = sorted(_stripes(problem.geometry.waveform.frame), key=lambda m: -assess(*task, m)[0])
+        masks = sorted(
+            _stripes(problem.geometry.waveform.frame), key=lambda m: -assess(*task, m)[0]
+        )
         random = problem.rng.exponential(size=bins)
         starts = [np.ones(bins), random / random.mean(), *masks[:2]]
         ascents = [ascend(*task, start, self.iterations, self.tolerance) for start in starts]

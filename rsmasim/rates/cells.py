@@ -28,11 +28,15 @@ class CellModel(SampledModel):
     user's first path moves it (symbol-wise). Basis matrices are diagonal, one value a cell.
     """
 
-    def __init__(self, geometry: Geometry, plan: Plan, path_gains: Array, follows_path: bool) -> None:
+    def __init__(
+        self, geometry: Geometry, plan: Plan, path_gains: Array, follows_path: bool
+    ) -> None:
         layers, heard, key = distinct(plan.layers(geometry.waveform))
         basis = geometry.keep(
             ("cells", follows_path, key),
-            lambda: [_basis(geometry, user, layers, follows_path) for user in range(geometry.users)],
+            lambda: [
+                _basis(geometry, user, layers, follows_path) for user in range(geometry.users)
+            ],
         )
         super().__init__(geometry, plan, path_gains, basis, heard, [len(layers) + h for h in heard])
 

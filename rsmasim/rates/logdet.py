@@ -22,7 +22,9 @@ class LogDetModel(SampledModel):
     row by row, with real and imaginary parts in turn. `rough` allows single precision.
     """
 
-    def __init__(self, geometry: Geometry, plan: Plan, path_gains: Array, rough: bool = False) -> None:
+    def __init__(
+        self, geometry: Geometry, plan: Plan, path_gains: Array, rough: bool = False
+    ) -> None:
         layers, heard, key = distinct(plan.layers(geometry.waveform))
         basis = geometry.keep(("log-det", key), lambda: _basis(geometry, layers))
         self._size = geometry.waveform.frame.samples

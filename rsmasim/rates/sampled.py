@@ -64,5 +64,7 @@ class SampledModel(TermModel):
             for user, (basis, probe) in enumerate(zip(self.basis, probes, strict=True)):
                 seen = (user, terms.user, gains, steering)
                 weights = basis_weights(*seen, terms.layer, self._layers, precoders)
-                average_traces(*seen, *self.measure(basis, probe, weights), count, values, derivatives)
+                average_traces(
+                    *seen, *self.measure(basis, probe, weights), count, values, derivatives
+                )
         return values, derivatives

@@ -55,7 +55,9 @@ class Afdm(Waveform):
         # With q n even and q whole the prefix is a plain cyclic one.
         plain = self.rate % 1 == 0 and self.rate * self.delay_bins * self.doppler_bins % 2 == 0
         chirp = 0.0 if plain else self.rate
-        return Frame(self.delay_bins, self.doppler_bins, self.prefix, self.prefix_samples or 0, chirp)
+        return Frame(
+            self.delay_bins, self.doppler_bins, self.prefix, self.prefix_samples or 0, chirp
+        )
 
     def fitted(self, delay_samples: float, doppler_bins: float) -> Self:
         rate = self._separating_rate(doppler_bins) if self.chirp_rate is None else self.chirp_rate

@@ -63,7 +63,14 @@ def _integrate(spread: Array, along: Array, first: Array, second: Array) -> tupl
 
 @njit(cache=True, fastmath=True)
 def _slope(
-    mean: Array, error: Array, shaped: Array, along: Array, inverse: float, first: Array, second: Array, slope: Array
+    mean: Array,
+    error: Array,
+    shaped: Array,
+    along: Array,
+    inverse: float,
+    first: Array,
+    second: Array,
+    slope: Array,
 ) -> None:
     """Under exp(-s X), v is again Gaussian; this integrates its second moment over s."""
     antennas, rank = shaped.shape

@@ -1,0 +1,3 @@
+# @package _global_
+channel: {name: file}
+waveform: {prefix: none}

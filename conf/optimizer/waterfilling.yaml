@@ -1,0 +1,3 @@
+# @package _global_
+optimizer: {name: waterfilling}
+access: {name: scheduled}

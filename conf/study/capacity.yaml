@@ -1,0 +1,3 @@
+# @package _global_
+study: {name: capacity}
+channel: {name: rayleigh}

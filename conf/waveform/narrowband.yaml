@@ -1,0 +1,3 @@
+# @package _global_
+waveform: {name: narrowband}
+channel: {name: rayleigh}

@@ -1,0 +1,83 @@
+"""Solve (noise I + sum H H^H) x = y in time and memory linear in the frame.
+
+The matrix is cyclically banded. Taking the samples of each block in the order 0, n-1, 1, n-2, ...
+makes that a plain band of twice the width.
+"""
+
+import numpy as np
+from numba import njit
+
+from rsmasim.arrays import Array
+
+# The coupling of the two folded halves dies out exponentially, and subnormal numbers are slow.
+NEGLIGIBLE = 1e-100
+
+
+@njit(cache=True, fastmath=True)
+def add_covariance(band: Array, taps: Array, target: Array, place: Array, power: float) -> None:
+    """band[c, i, width - 1 - d] += power (H H^H)[i, i - d], in the folded order `place`.
+
+    Tap i carries sample t to the sample target[i, t].
+    """
+    last = band.shape[2] - 1
+    for channel in range(len(band)):
+        for one in range(len(target)):
+            for other in range(one + 1):
+                for sample in range(target.shape[1]):
+                    first, second = target[one, sample], target[other, sample]
+                    value = taps[channel, one, first] * taps[channel, other, second].conjugate()
+                    row, column = place[first], place[second]
+                    if row >= column:
+                        band[channel, row, last - row + column] += power * value
+                    else:
+                        band[channel, column, last + row - column] += power * value.conjugate()
+
+
+@njit(cache=True, fastmath=True, error_model="numpy")
+def factorize(band: Array, noise: Array) -> None:
+    """noise I + band = L D L^H in place, with 1/D stored where L has its ones."""
+    _, size, width = band.shape
+    last = width - 1
+    scaled = np.zeros(width, np.complex128)
+    for channel in range(len(band)):
+        rows = band[channel]
+        for i in range(size):
+            first = max(0, last - i)
+            pivot = rows[i, last].real + noise[channel]
+            for j in range(first, last):
+                above, total = i - last + j, rows[i, j]
+                for k in range(first, j):
+                    total -= scaled[k] * rows[above, k + last - j].conjugate()
+                entry = total * rows[above, last].real
+                if abs(entry.real) + abs(entry.imag) < NEGLIGIBLE:
+                    total = entry = 0j
+                scaled[j], rows[i, j] = total, entry
+                pivot -= total.real * entry.real + total.imag * entry.imag
+            rows[i, last] = 1 / max(pivot, noise[channel])
+
+
+@njit(cache=True, fastmath=True)
+def solve(band: Array, place: Array, samples: Array) -> Array:
+    """Apply the inverse of the factorised `band` to `samples` (channels, frames, n)."""
+    channels, frames, size = samples.shape
+    last = band.shape[2] - 1
+    solved, work = np.empty_like(samples), np.zeros(size + last, np.complex128)
+    for channel in range(channels):
+        rows = band[channel]
+        for frame in range(frames):
+            for t in range(size):
+                work[last + place[t]] = samples[channel, frame, t]
+            for i in range(size):
+                total = work[last + i]
+                for k in range(last):
+                    total -= rows[i, k] * work[i + k]
+                work[last + i] = total
+            for i in range(size):
+                work[last + i] *= rows[i, last].real
+            for i in range(size - 1, 0, -1):
+                known = work[last + i]
+                for k in range(last):
+                    work[i + k] -= rows[i, k].conjugate() * known
+            for t in range(size):
+                solved[channel, frame, t] = work[last + place[t]]
+    return solved

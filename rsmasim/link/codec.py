@@ -1,0 +1,98 @@
+"""From one stream's bits to its symbols and back, and the choice of modulation and code rate."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from rsmasim.arrays import Array
+from rsmasim.link.equalizers import Equalizer
+from rsmasim.link.polar import PolarCode
+from rsmasim.link.qam import Qam
+
+MAX_CODE_RATE = 0.9
+MAX_BITS_PER_SYMBOL = 8
+
+# Bits a symbol, and the dB that this chain needs beyond the normal approximation to reach a block
+# error rate of 0.1 on 256 symbols. It only steers the back-off search; the decoder has the last word.
+_EXTRA_LOSS_DB = (
+    (0.5, 1.0, 1.75, 2.5, 3.5, 4.5, 5.3, 6.3, 7.2),
+    (0.55, 0.7, 1.85, 1.35, 1.85, 1.85, 2.0, 2.05, 2.1),
+)
+
+
+@dataclass(frozen=True)
+class Codec:
+    """One block of `frames` frames with `bins` symbols each, coded if there is a `code`.
+
+    A codeword is interleaved, and known filler completes the block. A codec that `is_silent` sends
+    random filler alone.
+    """
+
+    qam: Qam
+    frames: int
+    bins: int
+    code: PolarCode | None = None
+    is_silent: bool = False
+
+    @property
+    def capacity(self) -> int:
+        """The bits that the symbols hold."""
+        return self.frames * self.bins * self.qam.bits_per_symbol
+
+    @property
+    def payload(self) -> int:
+        return self.capacity if self.code is None else self.code.payload
+
+    def encode(self, bits: Array) -> Array:
+        """Payloads (channels, payload) to symbols (channels, frames, bins)."""
+        if self.code is not None:
+            places, filler = _interleaver(self.capacity)
+            words, bits = self.code.encode(bits), np.tile(filler, (len(bits), 1))
+            bits[:, places[: self.code.length]] = words
+        return self.qam.modulate(bits).reshape(len(bits), self.frames, self.bins)
+
+    def decode(self, equalizer: Equalizer, received: Array) -> Array:
+        """Payloads (channels, payload). Interference counts as Gaussian noise."""
+        symbols = equalizer.estimate(received)
+        # The sign alone decides QPSK, which spares the costly gain of every symbol.
+        if self.code is not None or self.qam.bits_per_symbol > 2:
+            gain = equalizer.moments[0][:, None]
+            symbols = symbols / np.where(np.abs(gain) > 1e-200, gain, 1)
+        flat = symbols.reshape(len(symbols), -1)
+        if self.code is None:
+            return self.qam.decide(flat)
+        llr = self.qam.llr(flat, np.tile(equalizer.sinr, self.frames))
+        return self.code.decode(llr.take(_interleaver(self.capacity)[0][: self.code.length], 1))
+
+
+def adapt_rate(rate: Array, backoff_db: Array, symbols: Array | int) -> tuple[Array, Array]:
+    """Bits a symbol m and information bits k (with the CRC) for an average `rate` in bit a symbol.
+
+    The rate is backed off to R = log2(1 + (2^rate - 1) 10^(-backoff/10)). Then m is the least of
+    2, 4, 6, 8 with 0.9 m >= R, and k = floor(symbols min(R, 0.9 m)).
+    """
+    safe = np.log2(1 + (2.0**rate - 1) * 10 ** (-backoff_db / 10))
+    bits = (2 * np.ceil(safe / MAX_CODE_RATE / 2 - 1e-9)).clip(2, MAX_BITS_PER_SYMBOL)
+    information = np.floor(symbols * np.minimum(safe, MAX_CODE_RATE * bits) + 1e-9)
+    return bits.astype(int), information.astype(int)
+
+
+def predicted_bler(rate: Array, information: Array, symbols: Array | int) -> Array:
+    """The normal approximation for a block whose symbols each carry `rate` bits, with this
+    chain's extra loss: Q((n log2(1 + g) + log2(n)/2 - k) / sqrt(n V)), V = (1 - (1 + g)^-2) log2(e)^2.
+    """
+    from scipy.special import ndtr
+
+    loss_db = np.interp(information / symbols, *_EXTRA_LOSS_DB)
+    sinr = (2.0**rate - 1) * 10 ** (-loss_db / 10)
+    spread = math.log2(math.e) * np.sqrt(symbols * (1 - (1 + sinr) ** -2.0) + 1e-12)
+    return ndtr((information - symbols * np.log2(1 + sinr) - np.log2(symbols) / 2) / spread)
+
+
+@lru_cache(maxsize=64)
+def _interleaver(length: int) -> tuple[Array, Array]:
+    """A fixed pseudo-random order of the places, and filler bits for those that stay free."""
+    rng = np.random.default_rng(length)
+    return rng.permutation(length), rng.integers(0, 2, length, dtype=np.uint8)

@@ -1,0 +1,95 @@
+"""The inverse of a received covariance, T = noise I + sum_s A_s A_s^H, by the cheapest exact way."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from rsmasim.arrays import Array, energy, hermitian
+from rsmasim.channels import Propagation
+from rsmasim.errors import SolveError
+from rsmasim.link.downlink import Downlink
+
+Inverse = Callable[[Array], Array]
+
+# Above this size, and on few taps, iterating beats forming the matrix.
+DENSE_SAMPLES = 128
+RESIDUAL = 1e-9
+
+
+def invert(link: Downlink, streams: Sequence[int], as_white: bool = False) -> Inverse:
+    """y -> T^-1 y. With `as_white`, each stream counts as spread evenly over the frame."""
+    if as_white or link.is_white(streams):
+        powers = link.beam_powers(streams)
+        return invert_white(
+            [link.channels[beam] for beam in powers], [*powers.values()], link.noise
+        )
+    if link.waveform.frame.samples > DENSE_SAMPLES and link.channels[0].is_sparse:
+        return lambda samples: _conjugate_gradients(link, streams, samples)
+    pulses = [link.send({stream: link.unit_symbols(stream)}) for stream in streams]
+    return _dense([pulse.swapaxes(1, 2) for pulse in pulses], [1.0] * len(pulses), link.noise)
+
+
+def invert_white(channels: list[Propagation], powers: list[float], noise: Array) -> Inverse:
+    """The same for T = noise I + sum_b powers[b] H_b H_b^H, with `noise` (channels,)."""
+    first = channels[0]
+    if len(first.lags) == 1:
+        total = sum(p * energy(channel.taps) for p, channel in zip(powers, channels, strict=True))
+        scale = 1 / (noise[:, None, None] + total)
+        return lambda samples: samples * scale
+    signed = (first.lags + first.block // 2) % first.block
+    width = min(2 * int(np.ptp(signed)) + 1, first.block)
+    if not first.is_sparse or width > first.taps.shape[-1] // 2:
+        return _dense([channel.matrix for channel in channels], powers, noise)
+
+    from rsmasim.link import banded
+
+    time = np.arange(first.taps.shape[-1])
+    within = time % first.block
+    place = time - within + np.minimum(2 * within, 2 * (first.block - within) - 1)
+    target = time - within + (time + first.lags[:, None]) % first.block
+    band = np.zeros((len(noise), len(time), width), complex)
+    for power, channel in zip(powers, channels, strict=True):
+        banded.add_covariance(band, channel.taps, target, place, float(power))
+    banded.factorize(band, noise)
+    return lambda samples: banded.solve(band, place, np.ascontiguousarray(samples))
+
+
+def _dense(matrices: list[Array], powers: list[float], noise: Array) -> Inverse:
+    total = noise[:, None, None] * np.eye(matrices[0].shape[1], dtype=complex)
+    for power, matrix in zip(powers, matrices, strict=True):
+        total += power * matrix @ hermitian(matrix)
+    return lambda samples: np.linalg.solve(total, samples.swapaxes(1, 2)).swapaxes(1, 2)
+
+
+def _conjugate_gradients(link: Downlink, streams: Sequence[int], samples: Array) -> Array:
+    # Streams on one beam and waveform act as one, with the sum of their bin powers.
+    merged: dict[tuple, Array] = {}
+    for stream in streams:
+        layer = link.layers[stream]
+        place = link.beam[stream], layer.waveform
+        merged[place] = merged.get(place, 0) + abs(link.amplitudes[stream]) ** 2 * layer.power
+
+    def covariance(values: Array) -> Array:
+        total = link.noise[:, None, None] * values
+        for (beam, waveform), power in merged.items():
+            bins = waveform.demodulate(link.channels[beam].adjoint(values))
+            total += link.channels[beam].apply(waveform.modulate(power * bins))
+        return total
+
+    solution, residual, direction = np.zeros_like(samples), samples.copy(), samples
+    size = energy(residual).sum(axis=-1, keepdims=True)
+    goal = RESIDUAL**2 * size
+    for _ in range(50 * samples.shape[-1]):
+        going = size > goal
+        if not going.any():
+            return solution
+        image = covariance(direction)
+        curvature = np.vecdot(direction, image).real[..., None]
+        length = np.divide(size, curvature, out=np.zeros_like(size), where=going)
+        solution += length * direction
+        residual -= length * image
+        size, before = energy(residual).sum(axis=-1, keepdims=True), size
+        direction = (
+            residual + np.divide(size, before, out=np.zeros_like(size), where=going) * direction
+        )
+    raise SolveError("The LMMSE equaliser did not converge: the SNR is too high for this frame.")

@@ -1,0 +1,123 @@
+"""What one user hears of a design, over a batch of channels.
+
+Signals are (channels, frames, samples), and symbols (channels, frames, active bins).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from rsmasim.access import Design, Plan
+from rsmasim.arrays import Array
+from rsmasim.channels import Paths, Propagation, propagate
+from rsmasim.waveforms import Layer, Waveform
+
+
+@dataclass(frozen=True, eq=False)
+class Downlink:
+    """y = sum_s amplitudes[s] H_beam[s] V_s x_s + the pilot + CN(0, noise).
+
+    `weights` (beams, channels, paths) are the path gains as each beam meets them, and `delays`,
+    `dopplers` and `mean_power` are (channels, paths). With one antenna all streams share one beam.
+    `held` (channels, n) replaces the one-tap gains where a receiver has measured those directly.
+    """
+
+    plan: Plan
+    waveform: Waveform
+    layers: list[Layer]
+    beam: list[int]
+    amplitudes: Array
+    weights: Array
+    delays: Array
+    dopplers: Array
+    mean_power: Array
+    ideal: bool
+    noise: Array
+    held: Array | None = None
+
+    @cached_property
+    def channels(self) -> list[Propagation]:
+        """H for each beam."""
+        return [self.through(weight, self.delays, self.dopplers) for weight in self.weights]
+
+    def through(self, weight: Array, delays: Array, dopplers: Array) -> Propagation:
+        return propagate(weight, delays, dopplers, self.waveform.frame, self.ideal)
+
+    def send(self, symbols: dict[int, Array], pilot: bool = False) -> Array:
+        """The noiseless samples that the given streams' symbols, and perhaps the pilot, cause."""
+        sent: dict[int, Array] = {}
+        for stream, values in symbols.items():
+            samples = self.layers[stream].modulate(values * self.amplitudes[stream])
+            beam = self.beam[stream]
+            sent[beam] = sent[beam] + samples if beam in sent else samples
+        if pilot and self.plan.pilot is not None:
+            sent[0] = sent.get(0, 0) + self.amplitudes[0] * self.plan.pilot[None, None]
+        first, *others = (self.channels[beam].apply(samples) for beam, samples in sent.items())
+        return sum(others, first)
+
+    def match(self, stream: int, samples: Array) -> Array:
+        """The adjoint of sending one stream."""
+        back = self.channels[self.beam[stream]].adjoint(samples)
+        return self.layers[stream].demodulate(back) * self.amplitudes[stream].conjugate()
+
+    def unit_symbols(self, stream: int) -> Array:
+        """Frames that hold one symbol each, (1, active bins, active bins)."""
+        return np.eye(len(self.layers[stream].active), dtype=complex)[None]
+
+    def beam_powers(self, streams: Sequence[int]) -> dict[int, float]:
+        """The mean power a sample that the streams put on each beam."""
+        powers: dict[int, float] = {}
+        for stream in streams:
+            power = abs(self.amplitudes[stream]) ** 2 * self.layers[stream].power.mean()
+            powers[self.beam[stream]] = powers.get(self.beam[stream], 0) + power
+        return powers
+
+    def is_white(self, streams: Sequence[int]) -> bool:
+        """Whether the streams together fill every beam that they use evenly."""
+        filled: dict[tuple[int, Waveform], Array] = {}
+        for stream in streams:
+            layer = self.layers[stream]
+            place = self.beam[stream], layer.waveform
+            filled[place] = filled.get(place, 0) + abs(self.amplitudes[stream]) ** 2 * layer.power
+        return all(np.ptp(power) <= 1e-12 * power.max() for power in filled.values())
+
+    def minus(self, other: "Downlink") -> "Downlink":
+        """What is left of each stream after cancelling it with the gains of `other`."""
+        return replace(self, weights=self.weights - other.weights)
+
+
+def downlink(
+    design: Design,
+    waveform: Waveform,
+    user: int,
+    paths: Sequence[Paths],
+    gains: Array | None = None,
+) -> Downlink:
+    """The user's view with unit noise, on each of `paths`.
+
+    With `gains` (channels, users, paths), those are the true gains of the one geometry in `paths`.
+    """
+
+    def rows(name: str) -> Array:
+        return np.array([getattr(one, name)[user] for one in paths])
+
+    antennas, streams = design.precoder.shape
+    gain = rows("gain") if gains is None else gains[:, user]
+    beams, beam, amplitudes = design.precoder, list(range(streams)), np.ones(streams, complex)
+    if antennas == 1:
+        beams, beam, amplitudes = np.ones((1, 1)), [0] * streams, design.precoder[0]
+    return Downlink(
+        design.plan,
+        waveform,
+        design.plan.layers(waveform),
+        beam,
+        amplitudes,
+        weights=gain * np.moveaxis(rows("steering") @ beams, -1, 0),
+        delays=rows("delay_samples"),
+        dopplers=rows("doppler_bins"),
+        mean_power=rows("mean_power"),
+        ideal=paths[0].ideal,
+        noise=np.ones(len(gain)),
+    )

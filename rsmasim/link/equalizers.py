@@ -1,0 +1,117 @@
+"""Linear estimates of one stream's symbols, and their exact quality."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from rsmasim.access import Step
+from rsmasim.arrays import Array, energy
+from rsmasim.link.covariance import Inverse
+from rsmasim.link.downlink import Downlink
+from rsmasim.rates.response import own_gain
+
+
+class Equalizer(ABC):
+    """Symbol i is estimated as f_i^H y, with filters made from the channel that `link` believes."""
+
+    def __init__(self, link: Downlink, step: Step) -> None:
+        self.link, self.step = link, step
+
+    @abstractmethod
+    def estimate(self, received: Array) -> Array:
+        """Biased estimates (channels, frames, symbols); the bias is real and positive."""
+
+    @property
+    @abstractmethod
+    def filters(self) -> Array:
+        """f (channels, symbols, n)."""
+
+    @cached_property
+    def moments(self) -> tuple[Array, Array]:
+        """The wanted gain and the total power of each estimate, if the belief is right."""
+        return self.moments_on(self.link)
+
+    @property
+    def sinr(self) -> Array:
+        """(channels, symbols)."""
+        gain, power = self.moments
+        wanted = energy(gain)
+        return wanted / np.maximum(power - wanted, 1e-15 * power + 1e-300)
+
+    def moments_on(self, link: Downlink) -> tuple[Array, Array]:
+        """The same on any channel: both (channels, symbols)."""
+        wanted = link.match(self.step.stream, self.filters)
+        others = [stream for stream in self.step.undecoded if stream != self.step.stream]
+        power = energy(wanted).sum(axis=-1) + self.power_from(link, others)
+        power += link.noise[:, None] * energy(self.filters).sum(axis=-1)
+        return np.einsum("cii->ci", wanted).conj(), power
+
+    def power_from(self, link: Downlink, streams: Sequence[int]) -> Array | float:
+        """What the streams add to the power of each estimate."""
+        return sum(energy(link.match(stream, self.filters)).sum(axis=-1) for stream in streams)
+
+
+class LmmseEqualizer(Equalizer):
+    """x = A^H T^-1 y over the whole frame. It is `exact` if T is the true covariance."""
+
+    def __init__(self, link: Downlink, step: Step, inverse: Inverse, exact: bool = True) -> None:
+        super().__init__(link, step)
+        self._inverse, self._exact = inverse, exact
+
+    def estimate(self, received: Array) -> Array:
+        return self.link.match(self.step.stream, self._inverse(received))
+
+    @cached_property
+    def filters(self) -> Array:
+        return self._inverse(self._pulses)
+
+    @cached_property
+    def moments(self) -> tuple[Array, Array]:
+        if not self._exact:
+            return self.moments_on(self.link)
+        gain = np.vecdot(self.filters, self._pulses).real
+        return gain, gain
+
+    @cached_property
+    def _pulses(self) -> Array:
+        return self.link.send({self.step.stream: self.link.unit_symbols(self.step.stream)})
+
+
+class TapEqualizer(Equalizer):
+    """One multiplication a bin, which ignores all leakage between bins.
+
+    The bins are those of the user's last stream. Symbol b is read from the bin cells[b], by
+    default from its own.
+    """
+
+    def __init__(self, link: Downlink, step: Step, cells: Array | None = None) -> None:
+        super().__init__(link, step)
+        self._waveform = link.layers[link.plan.orders[step.user][-1]].waveform
+        self._cells = cells
+        powers = link.beam_powers(step.undecoded)
+        taps = {
+            beam: own_gain(link.channels[beam], self._waveform, cells)
+            if link.held is None
+            else link.held
+            for beam in powers
+        }
+        total = link.noise[:, None] + sum(powers[beam] * energy(taps[beam]) for beam in powers)
+        wanted = link.amplitudes[step.stream] * taps[link.beam[step.stream]]
+        self._weights = (wanted.conj() / total)[:, None]
+
+    def estimate(self, received: Array) -> Array:
+        bins, layer = self._waveform.demodulate(received), self.link.layers[self.step.stream]
+        bins = self._weights * (bins if self._cells is None else bins[..., self._cells])
+        if layer.waveform == self._waveform:
+            return bins[..., layer.active] * layer.amplitude
+        return layer.demodulate(self._waveform.modulate(bins))
+
+    @cached_property
+    def filters(self) -> Array:
+        pulses = self.link.layers[self.step.stream].pulses()
+        bins = self._weights.conj() * self._waveform.demodulate(pulses)
+        return self._waveform.modulate(
+            bins if self._cells is None else bins[..., np.argsort(self._cells)]
+        )

@@ -1,0 +1,1 @@
+"""Statistics, tables, figures and claims. They read stored tables, and no simulation code."""

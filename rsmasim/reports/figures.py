@@ -1,0 +1,287 @@
+"""Figures from results. A series is named "scheme, variant": colour shows one, dashes the other."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from rsmasim.errors import InputError
+from rsmasim.reports import labels
+from rsmasim.reports.styles import COLUMN_WIDTH_IN, DASHES, RC, scheme_styles, variant_style
+
+if TYPE_CHECKING:
+    from rsmasim.reports.run import Run
+
+FORMATS = (".pdf", ".png", ".svg")
+MAX_MARKERS = 12
+
+
+class PaperFigure(Figure):
+    """Keeps its fonts embedded however it is saved, and shows itself in a notebook."""
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        with rc_context(RC), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            super().savefig(*args, **kwargs)
+
+    def to_bytes(self, form: str, **kwargs: Any) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format=form, **kwargs)
+        return buffer.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        return self.to_bytes("png", dpi=150)
+
+
+class Curve(NamedTuple):
+    scheme: str
+    variant: str
+    points: pd.DataFrame
+
+
+def draw(run: "Run", x: str | None = None, metrics: Sequence[str] | None = None) -> PaperFigure:
+    layout = run.layout
+    is_region = layout.kind == "region" and not (x or metrics)
+    results = run.select(["rate_user_0", "rate_user_1"] if is_region else metrics)
+    if results["mean"].isna().all():
+        raise InputError(f"{run.folder} has no finished trial to draw yet.")
+    varying = [axis for axis in run.axes if results[axis].nunique() > 1]
+    x = _choose_x(run, results, x, varying)
+    panels = layout.panels if layout.panels != x else None
+    if panels == "metric" and results.metric.nunique() == 1:
+        panels = None
+    values = sorted(results[panels].dropna().unique()) if panels in run.axes else []
+    values = list(results.metric.unique()) if panels == "metric" else values
+    names = dict(zip(layout.metric, layout.names, strict=False))
+    by = [axis for axis in varying if axis not in (x, panels)]
+    by_metric = not is_region and panels != "metric" and results.metric.nunique() > 1
+    curves = _curves(results, by, names if by_metric else None)
+    styles, entries = _styles(curves)
+
+    with rc_context(RC), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        height_in = 2.5 if len(values) < 2 else 0.3 + 1.95 * len(values)
+        figure = PaperFigure(
+            (COLUMN_WIDTH_IN, 3.1 if is_region else height_in), layout="constrained"
+        )
+        FigureCanvasAgg(figure)
+        grid = figure.subplots(max(len(values), 1), sharex=True, squeeze=False)[:, 0]
+        notes = set() if run.is_finished else {"Unfinished run"}
+        for axes, value in zip(grid, values or [None], strict=True):
+            shown = []
+            for curve, style in zip(curves, styles, strict=True):
+                points = curve.points
+                if value is not None:
+                    points = points[(points[panels] == value) | points[panels].isna()]
+                shown.append(points)
+                if len(points):
+                    notes |= (
+                        _draw_region(axes, points, x, style)
+                        if is_region
+                        else _draw_curve(axes, points, x, style)
+                    )
+            title = (
+                None
+                if value is None or panels == "metric"
+                else labels.point_label(str(panels), value)
+            )
+            y_label = layout.y_label if not metrics and panels != "metric" else None
+            _label(axes, pd.concat(shown), is_region, title, y_label)
+        x_label = labels.metric_label("rate_user_0") if is_region else labels.axis_label(x)
+        grid[-1].set_xlabel(labels.for_figure(x_label))
+        _add_legend(figure, entries, sorted(notes))
+    return figure
+
+
+def save(figure: Figure, path: Path) -> list[Path]:
+    """Write the format that the suffix names, or PDF and PNG if it names none."""
+    if path.suffix and path.suffix.lower() not in FORMATS:
+        raise InputError(
+            f"--output {path} is refused: the suffix must be one of {', '.join(FORMATS)}."
+        )
+    paths = [path] if path.suffix else [path.with_suffix(".pdf"), path.with_suffix(".png")]
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        for one in paths:
+            figure.savefig(one)
+    except OSError as error:
+        raise InputError(f"{path} could not be written: {error.strerror}.") from None
+    return paths
+
+
+def _choose_x(run: "Run", results: pd.DataFrame, x: str | None, varying: list[str]) -> str:
+    present = [axis for axis in run.axes if results[axis].notna().any()]
+    if x is not None:
+        name = x if x in present else x.rpartition(".")[2]
+        if name not in present:
+            raise InputError(
+                f"--x {x} is no axis of these results. They have: {', '.join(present)}."
+            )
+        return name
+    preferred = [name for name in (run.layout.x, "iteration") if name in present]
+    others = [axis for axis in varying if axis != run.layout.panels]
+    return next(name for name in (*preferred, *others, *present) if name is not None)
+
+
+def _curves(results: pd.DataFrame, by: list[str], names: dict[str, str] | None) -> list[Curve]:
+    curves = []
+    for series, own in results.groupby("series", sort=False):
+        first, _, rest = _split(str(series))
+        # An axis on which this series has a single value is already told by its name.
+        keys = [
+            axis for axis in by if own[axis].nunique() > 1 or (own[axis].notna().any() and not rest)
+        ]
+        for _, points in own.groupby(
+            ["series", *keys, *["metric"] * (names is not None)], sort=False, dropna=False
+        ):
+            row = points.iloc[0]
+            parts = [
+                rest,
+                *(labels.point_label(axis, row[axis]) for axis in keys if pd.notna(row[axis])),
+            ]
+            if names is not None:
+                parts.append(
+                    names.get(row.metric, labels.metric_label(row.metric).removesuffix(labels.RATE))
+                )
+            curves.append(Curve(first, ", ".join(filter(None, parts)), points))
+    return curves
+
+
+def _split(series: str) -> tuple[str, str, str]:
+    """The name at its first comma, unless that lies within a formula or brackets."""
+    first, comma, rest = series.partition(", ")
+    is_inside = first.count("$") % 2 or first.count("(") > first.count(")")
+    return (series, "", "") if is_inside else (first, comma, rest)
+
+
+def _styles(curves: list[Curve]) -> tuple[list[dict[str, Any]], list[tuple[str, dict[str, Any]]]]:
+    """Each curve's style, and the legend: colours and dashes apart if that is shorter."""
+    colors = scheme_styles(curve.scheme for curve in curves)
+    variants = list(dict.fromkeys(curve.variant for curve in curves))
+    named = [variant for variant in variants if variant]
+    lone = {c.scheme for c in curves if not c.variant} - {c.scheme for c in curves if c.variant}
+    ordered = variants if any(not c.variant and c.scheme not in lone for c in curves) else named
+    factored = (
+        len(colors) + len(named) < len(curves) and len(ordered) <= len(DASHES) and ordered == named
+    )
+    styles = []
+    for curve in curves:
+        own = ordered if factored else [c.variant for c in curves if c.scheme == curve.scheme]
+        styles.append(
+            colors[curve.scheme]
+            | variant_style(own.index(curve.variant) if curve.variant in own else 0)
+        )
+    if not factored:
+        return styles, [
+            (", ".join(filter(None, c[:2])), s) for c, s in zip(curves, styles, strict=True)
+        ]
+    dashes = [(name, {"color": "0.25"} | variant_style(index)) for index, name in enumerate(named)]
+    return styles, [*colors.items(), *dashes]
+
+
+def _draw_curve(axes: Axes, points: pd.DataFrame, x: str, style: dict[str, Any]) -> set[str]:
+    """Draw one curve with its band, and return what the legend must explain."""
+    notes, points = set(), points.sort_values(x)
+    mean, low, high = (points[name].to_numpy(float) for name in ("mean", "ci_low", "ci_high"))
+    if points[x].isna().all():
+        axes.axhline(mean[0], **style | {"marker": None})
+        return notes
+    along = points[x].to_numpy()
+    if _is_error_rate(points) and (mean == 0).any():
+        notes.add("Points without errors are left out")
+        mean, low, high = (np.where(mean == 0, np.nan, column) for column in (mean, low, high))
+    axes.plot(along, mean, markevery=-(-len(along) // MAX_MARKERS), **style)
+    if len(along) > 1:
+        axes.fill_between(along, low, high, color=style["color"], alpha=0.15, linewidth=0)
+    else:
+        axes.vlines(along, low, high, color=style["color"], linewidth=0.8)
+    if along.dtype.kind in "if" and len(along) > 1 and (along % 1 == 0).all():
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    if (failed := points.failed.to_numpy() > 0).any():
+        notes.add("Crosses mark points with failed trials")
+        axes.plot(along[failed], mean[failed], "x", color="black", markersize=7)
+    return notes
+
+
+def _draw_region(axes: Axes, points: pd.DataFrame, x: str, style: dict[str, Any]) -> set[str]:
+    """The boundary of what time sharing between the rate pairs reaches."""
+    pairs = points.pivot_table(values="mean", index=x, columns="metric").dropna().to_numpy()
+    if not len(pairs):
+        return set()
+    ends = [[0, pairs[:, 1].max()], [pairs[:, 0].max(), 0]]
+    hull: list[Any] = []
+    for point in sorted([*pairs.tolist(), *ends], key=lambda pair: (pair[0], -pair[1])):
+        while len(hull) > 1 and np.linalg.det(np.subtract([hull[-1], point], hull[-2])) >= 0:
+            hull.pop()
+        hull.append(point)
+    axes.plot(*np.transpose(hull), markevery=0.12, **style)
+    axes.fill_between(*np.transpose(hull), color=style["color"], alpha=0.05, linewidth=0)
+    return {"Some trials failed"} if points.failed.any() else set()
+
+
+def _is_error_rate(points: pd.DataFrame) -> bool:
+    return "count" in points and bool(points["count"].notna().any())
+
+
+def _label(
+    axes: Axes, points: pd.DataFrame, is_region: bool, title: str | None, y_label: str | None
+) -> None:
+    names = [labels.metric_label(metric) for metric in points.metric.unique()]
+    if len(names) > 1 and not is_region:
+        names = ["Error rate" if _is_error_rate(points) else "Rate" + labels.RATE]
+    axes.set_ylabel(labels.for_figure(y_label or names[-1]))
+    if title:
+        axes.set_title(labels.for_figure(title), pad=3)
+    if _is_error_rate(points):
+        positive = points["mean"][points["mean"] > 0]
+        axes.set_ylim(
+            positive.min() / 2 if len(positive) else 1e-3,
+            min(positive.max() * 2, 1.2) if len(positive) else 1,
+        )
+        axes.set_yscale("log")
+    elif is_region:
+        axes.set_xlim(left=0)
+        axes.set_ylim(bottom=0)
+    elif points["mean"].min() >= 0 > axes.get_ylim()[0]:
+        axes.set_ylim(bottom=0)
+
+
+def _add_legend(
+    figure: Figure, entries: list[tuple[str, dict[str, Any]]], notes: list[str]
+) -> None:
+    """Below the axes, where it covers nothing, in as many columns as fit; the figure grows."""
+    handles = [Line2D([], [], **style) for _, style in entries]
+    for columns in range(min(len(entries), 4), 0, -1):
+        legend = figure.legend(
+            handles,
+            ["label"] * len(entries),
+            loc="outside lower center",
+            ncols=columns,
+            title="\n".join(notes) or None,
+            frameon=False,
+            handlelength=2.8,
+            handletextpad=0.5,
+            columnspacing=1.0,
+            labelspacing=0.25,
+            borderpad=0,
+        )
+        # Set afterwards, because Matplotlib would drop a label that starts with an underscore.
+        for text, (label, _) in zip(legend.get_texts(), entries, strict=True):
+            text.set_text(labels.for_figure(label))
+        size_in = legend.get_window_extent().size / figure.dpi
+        if size_in[0] <= COLUMN_WIDTH_IN - 0.1 or columns == 1:
+            figure.set_size_inches(
+                max(COLUMN_WIDTH_IN, size_in[0] + 0.1), figure.get_figheight() + size_in[1]
+            )
+            return
+        legend.remove()

@@ -1,0 +1,120 @@
+"""Names for readers. A user's label stays text everywhere; only valid $math$ is typeset."""
+
+import re
+from functools import cache
+from typing import Any
+
+import pandas as pd
+
+RATE = " (bit/s/Hz)"
+METRICS = {
+    "sum_rate": "Sum rate" + RATE,
+    "weighted_sum_rate": "Weighted sum rate" + RATE,
+    "min_rate": "Max-min rate" + RATE,
+    "common_rate": "Common rate" + RATE,
+    "throughput": "Throughput" + RATE,
+    "spectral_efficiency": "Spectral efficiency" + RATE,
+    "ber": "BER",
+    "ber_common": "BER, common stream",
+    "ber_private": "BER, private stream",
+    "bler": "BLER",
+    "jain_index": "Jain's index",
+    "backoff_common_db": "Common back-off (dB)",
+    "backoff_private_db": "Private back-off (dB)",
+}
+# The name of each axis, and its unit.
+AXES = {
+    "snr_db": ("SNR", "dB"),
+    "ebn0_db": ("$E_b/N_0$", "dB"),
+    "feed_watts": ("Power per feed", "W"),
+    "rho": (r"$\rho$", ""),
+    "alpha": (r"$\alpha$", ""),
+    "cfo": ("CFO", "subcarriers"),
+    "pilot_db": ("Pilot", "dB"),
+    "split_db": ("Common-to-private ratio", "dB"),
+}
+_LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "\n": " ",
+}
+
+
+def metric_label(metric: str) -> str:
+    if match := re.fullmatch(r"(rate|throughput|bler)_user_(\d+)", metric):
+        return (
+            f"BLER of user {match[2]}"
+            if match[1] == "bler"
+            else f"{match[1].title()} of user {match[2]}{RATE}"
+        )
+    return METRICS.get(metric, metric.replace("_", " ").capitalize())
+
+
+def axis_label(axis: str) -> str:
+    name, unit = _name_and_unit(axis)
+    return f"{name} ({unit})" if unit else name
+
+
+def point_label(axis: str, value: Any) -> str:
+    """Such as 'Pilot = 10 dB'."""
+    name, unit = _name_and_unit(axis)
+    return f"{name} = {number(value)}" + (f" {unit}" if 0 < len(unit) < 4 else "")
+
+
+def number(value: Any) -> str:
+    if pd.isna(value):
+        return ""
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def pieces(label: str) -> list[tuple[str, bool]]:
+    """The label in pieces, each with whether it is math. One bad formula makes it all text."""
+    parts = label.split("$")
+    if len(parts) % 2 == 0 or not all(map(_is_math, parts[1::2])):
+        return [(label, False)]
+    return [(part, index % 2 == 1) for index, part in enumerate(parts) if part]
+
+
+def for_figure(label: str) -> str:
+    return "".join(
+        f"${text}$" if math else text.replace("$", r"\$") for text, math in pieces(label)
+    )
+
+
+def for_latex(label: str) -> str:
+    return "".join(
+        f"${text}$" if math else "".join(_LATEX.get(c, c) for c in text)
+        for text, math in pieces(label)
+    )
+
+
+def for_spreadsheet(value: Any) -> Any:
+    """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
+    is_risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if is_risky else value
+
+
+def _name_and_unit(axis: str) -> tuple[str, str]:
+    stem, _, suffix = axis.rpartition("_")
+    units = {"db": "dB", "deg": "deg", "hz": "Hz", "ns": "ns", "kmh": "km/h"}
+    name, unit = (stem, units[suffix]) if stem and suffix in units else (axis, "")
+    return AXES.get(axis, (name.replace("_", " ").capitalize(), unit))
+
+
+@cache
+def _is_math(formula: str) -> bool:
+    from matplotlib.mathtext import MathTextParser
+
+    # A space at either end is how two prices look; the three signs would break a LaTeX table.
+    if not formula or formula[-1].isspace() or re.search(r"(?<!\\)[&%#]|\^\^|\n", formula):
+        return False
+    try:
+        MathTextParser("path").parse(f"${formula}$")
+    except (ValueError, RecursionError):
+        return False
+    return True

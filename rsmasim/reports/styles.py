@@ -1,0 +1,80 @@
+"""How figures look: IEEE column width, serif text, and one colour and marker for each scheme."""
+
+from collections.abc import Iterable
+from itertools import cycle
+from typing import Any
+
+COLUMN_WIDTH_IN = 3.5
+RC: dict[Any, Any] = {
+    "font.family": ["STIXGeneral", "DejaVu Serif"],
+    "mathtext.fontset": "stix",
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "legend.fontsize": 8,
+    "legend.title_fontsize": 8,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "axes.linewidth": 0.6,
+    "axes.grid": True,
+    "grid.color": "0.85",
+    "grid.linewidth": 0.4,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.8,
+    "lines.markeredgewidth": 0.8,
+    "text.usetex": False,
+    "pdf.fonttype": 42,
+    "ps.fonttype": 42,
+    "svg.hashsalt": "rsmasim",
+    "savefig.dpi": 300,
+}
+# The colours of Okabe and Ito, and of Tol; in grey, the markers tell them apart.
+PALETTE = (
+    ("#0072B2", "o"),
+    ("#D55E00", "s"),
+    ("#009E73", "^"),
+    ("#CC79A7", "D"),
+    ("#E69F00", "v"),
+    ("#56B4E9", "P"),
+    ("#882255", "X"),
+    ("#999933", "h"),
+    ("#000000", "*"),
+    ("#777777", "<"),
+)
+# Schemes that meet in a figure have different places.
+_FAMILIES = (
+    ("rsma", "sdma", "noma"),
+    ("otfs", "ofdm", "afdm"),
+    ("sic-free", "conventional", "sic"),
+    ("ddma", "dodma", "ddodma", "ddoidma", "fixed", "free", "ccp"),
+)
+_PLACES = {name: place for family in _FAMILIES for place, name in enumerate(family)}
+_PLACES |= dict.fromkeys(("capacity", "dpc", "ideal channel"), 8)
+DASHES: tuple[Any, ...] = (
+    "-",
+    (0, (4, 1.6)),
+    (0, (1, 1.3)),
+    (0, (5, 1.3, 1, 1.3)),
+    (0, (4, 1.2, 1, 1.2, 1, 1.2)),
+    (0, (9, 2)),
+    (0, (2, 3)),
+)
+
+
+def scheme_styles(schemes: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Known schemes get their own place in the palette, and others the first free ones."""
+    names, places = list(dict.fromkeys(schemes)), {}
+    for name in names:
+        if (place := _PLACES.get(name.lower())) is not None and place not in places.values():
+            places[name] = place
+    free = cycle([p for p in range(len(PALETTE)) if p not in places.values()] or [0])
+    places |= {name: next(free) for name in names if name not in places}
+    return {
+        name: dict(zip(("color", "marker"), PALETTE[places[name]], strict=True)) for name in names
+    }
+
+
+def variant_style(index: int) -> dict[str, Any]:
+    """A line style; every other one has hollow markers too."""
+    return {"linestyle": DASHES[index % len(DASHES)]} | (
+        {"markerfacecolor": "white"} if index % 2 else {}
+    )

@@ -1,0 +1,115 @@
+"""Run the published experiments, judge their claims, and compare them with the references."""
+
+import shlex
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from rsmasim.api import perform
+from rsmasim.config.documents import Library, conf_dir
+from rsmasim.config.experiment import Experiment, load_experiment
+from rsmasim.config.request import Request
+from rsmasim.errors import InputError
+from rsmasim.reports import reference
+from rsmasim.reports.run import Run
+from rsmasim.reports.scorecard import Section, is_surprise, measured_text, write_report
+from rsmasim.reports.verdicts import Grid, check_terms, judge
+
+MOVED_POINTS_SHOWN = 10
+# The report follows the papers, and then what only the whole simulator can ask.
+ORDER = ("otfs_", "multicast_", "rate_", "polar_", "qam_", "dd_", "afdm_", "leo_", "waveform_")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An experiment that is ready to run, with its points at full size."""
+
+    name: str
+    given: str
+    is_packaged: bool
+    experiment: Experiment
+    grid: Grid
+
+
+def prepare(names: list[str], quick: bool, folder: Path, request: Request) -> list[Entry]:
+    """Check every experiment before any of them runs. Without names, all the packaged ones."""
+    library, entries = Library(request.config_dirs), []
+    for given in names or published():
+        path = library.experiment(given)
+        full = load_experiment(replace(request, experiment=given))
+        chosen = load_experiment(replace(request, experiment=given, quick=True)) if quick else full
+        grid: Grid = {}
+        for cell in full.campaign.cells:
+            own = grid.setdefault(cell.series, {})
+            for axis, value in cell.point.items():
+                own[axis] = list(dict.fromkeys([*own.get(axis, []), value]))
+        for claim in full.claims:
+            check_terms(claim, grid)
+        if any(entry.name == path.stem for entry in entries):
+            raise InputError(
+                f"{given} is refused: the report already has an experiment {path.stem}."
+            )
+        place = folder / "runs" / path.stem / chosen.campaign.identity[:8]
+        chosen = replace(chosen, campaign=replace(chosen.campaign, folder=place))
+        entries.append(Entry(path.stem, given, conf_dir() in path.parents, chosen, grid))
+    return entries
+
+
+def published() -> list[str]:
+    """The packaged experiments, each paper's in the order of its figures."""
+    library = Library()
+
+    def place(name: str) -> tuple[int, bool, str]:
+        source = library.read(library.experiment(name)).get("source", "")
+        family = [name.startswith(prefix) for prefix in ORDER]
+        return [*family, True].index(True), "Fig" not in source, source.replace("Figs.", "Fig.")
+
+    return sorted(library.names("experiment"), key=place)
+
+
+def reproduce(
+    entries: list[Entry], quick: bool, folder: Path, renew: bool = False
+) -> tuple[list[Section], list[str]]:
+    """Run, judge and write the report. Returns its sections, and what fell short."""
+    return assess(entries, [perform(entry.experiment) for entry in entries], quick, folder, renew)
+
+
+def assess(
+    entries: list[Entry], runs: list[Run], quick: bool, folder: Path, renew: bool = False
+) -> tuple[list[Section], list[str]]:
+    sections, problems, pairs = [], [], []
+    for entry, run in zip(entries, runs, strict=True):
+        judged = [(claim, judge(claim, run, entry.grid)) for claim in entry.experiment.claims]
+        command = f"rsmasim run {shlex.quote(f'+experiment={entry.given}')}"
+        sections.append(Section(entry.name, run, command, judged))
+        problems += [f"{entry.name}: {run.failed} trials failed."] * bool(run.failed)
+        problems += [
+            f"{entry.name}: {claim.text!r} is {verdict.verdict}, and was expected to be "
+            f"{claim.expect}: measured {measured_text(claim, verdict)}."
+            for claim, verdict in judged
+            if is_surprise(claim, verdict, quick)
+        ]
+        if entry.is_packaged:
+            if renew and not run.failed:
+                reference.write_reference(run, entry.name)
+            pairs.append(reference.pair_with_reference(run, entry.name))
+    notes = []
+    if pairs:
+        compared = reference.compare(pd.concat(pairs, ignore_index=True))
+        compared.to_parquet(folder / "reference.parquet", index=False)
+        moved = compared[compared.moved]
+        notes.append(
+            f"{len(compared) - len(moved)} of {len(compared)} points agree with the reference curves."
+        )
+        problems += [
+            f"{row['experiment']}: {row['series']} at {row['point']} has moved: {row['metric']} is "
+            f"{row['mean']:.4g}, and the reference {row['mean_reference']:.4g} ± {row['allowed']:.2g}."
+            for row in moved.head(MOVED_POINTS_SHOWN).to_dict("records")
+        ]
+        if len(moved) > MOVED_POINTS_SHOWN:
+            problems.append(
+                f"{len(moved) - MOVED_POINTS_SHOWN} more points have moved: see reference.parquet."
+            )
+    write_report(folder, sections, notes + problems, quick)
+    return sections, problems

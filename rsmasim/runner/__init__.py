@@ -1,0 +1,1 @@
+"""Plans, executes and stores trials. It knows no radio."""

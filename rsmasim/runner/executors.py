@@ -1,0 +1,219 @@
+"""Where tasks run: in this process, on this machine's cores, or on a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, Future
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from rsmasim.errors import InputError, RunError
+from rsmasim.registry import Part, register
+from rsmasim.runner import worker
+from rsmasim.schema import Between
+from rsmasim.source import fingerprint, loaded_plugins
+
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
+)
+
+
+class Pool:
+    """Runs each task at once, in this process. Other pools return futures that end later."""
+
+    workers = 1
+    # Tasks that may wait or run at a time.
+    window = 1
+
+    def submit(self, task: worker.Task) -> Any:
+        future: Future[worker.Answer] = Future()
+        future.set_result(worker.perform(task))
+        return future
+
+    def answer(self, future: Any) -> worker.Answer | None:
+        """The task's answer, or None if its worker died."""
+        return future.result()
+
+    def check(self) -> None:
+        """Raise RunError if no answer can come any more."""
+
+
+@dataclass(frozen=True)
+class Executor(Part):
+    group = "executor"
+
+    def start(self, workers: int) -> AbstractContextManager[Pool]:
+        raise NotImplementedError
+
+
+@register("local")
+@dataclass(frozen=True)
+class Local(Executor):
+    """Processes on this machine, `workers` of them."""
+
+    @contextmanager
+    def start(self, workers: int) -> Iterator[Pool]:
+        if workers == 1:
+            with worker.one_thread():
+                yield Pool()
+            return
+        pool = _Processes(workers)
+        try:
+            yield pool
+        finally:
+            pool.close()
+
+
+@register("dask")
+@dataclass(frozen=True)
+class Dask(Executor):
+    """The Dask scheduler at `address`, or else a new cluster on loopback (extra: dask)."""
+
+    address: str | None = None
+    timeout_s: Annotated[float, Between(1, 1e6)] = 20.0
+    # How long a cluster may be without workers, as when they still wait in a batch queue.
+    patience_s: Annotated[float, Between(1, 1e7)] = 600.0
+
+    @contextmanager
+    def start(self, workers: int) -> Iterator[Pool]:
+        try:
+            from distributed import Client, LocalCluster
+        except ImportError:
+            raise InputError(
+                "executor=dask is refused: Dask is not installed. Install the extra with "
+                "pip install 'rsmasim[dask]', or use executor=local."
+            ) from None
+        with ExitStack() as stack:
+            target: Any = self.address
+            if target is None:
+                with _children_ignore_interrupts():
+                    target = LocalCluster(
+                        host="127.0.0.1",
+                        dashboard_address=None,
+                        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+                        n_workers=workers,
+                        threads_per_worker=1,
+                        silence_logs=50,
+                    )
+                stack.callback(_close_cluster, target)
+            try:
+                client = Client(target, timeout=self.timeout_s, set_as_default=False)
+            except (OSError, ValueError) as error:
+                raise InputError(f"executor.address={self.address} is refused: {error}") from None
+            stack.callback(client.close)
+            yield _Cluster(client, self.patience_s)
+
+
+def _arguments(task: worker.Task) -> tuple[Any, ...]:
+    import cloudpickle
+
+    return cloudpickle.dumps(task), loaded_plugins(), fingerprint()
+
+
+class _Processes(Pool):
+    def __init__(self, workers: int) -> None:
+        self.workers, self.window = workers, 2 * workers
+        self._executor: Any = None
+
+    def submit(self, task: worker.Task) -> Any:
+        from joblib.externals.loky import ProcessPoolExecutor
+
+        if self._executor is not None:
+            with suppress(BrokenExecutor):
+                return self._executor.submit(worker.perform_remotely, *_arguments(task))
+        self.close()
+        with _children_ignore_interrupts():
+            self._executor = ProcessPoolExecutor(
+                self.workers, initializer=_follow_parent, initargs=(os.getpid(),), env=ONE_THREAD
+            )
+            return self._executor.submit(worker.perform_remotely, *_arguments(task))
+
+    def answer(self, future: Any) -> worker.Answer | None:
+        try:
+            return future.result()
+        except BrokenExecutor:
+            return None
+
+    def close(self) -> None:
+        if self._executor is not None:
+            self._executor.shutdown(kill_workers=True)
+
+
+class _Cluster(Pool):
+    def __init__(self, client: Any, patience_s: float) -> None:
+        self._client, self._patience_s, self._last_seen = client, patience_s, time.monotonic()
+        self.check()
+        for address, found in client.run(fingerprint, on_error="return").items():
+            if found != fingerprint():
+                name = f"The Dask worker {address}"
+                raise InputError(worker.mismatch_message(name, str(found), fingerprint()))
+
+    def submit(self, task: worker.Task) -> Any:
+        return self._client.submit(worker.perform_remotely, *_arguments(task), pure=False)
+
+    def answer(self, future: Any) -> worker.Answer | None:
+        from concurrent.futures import CancelledError
+
+        from distributed import KilledWorker
+
+        try:
+            return future.result()
+        except KilledWorker:
+            return None
+        except (CancelledError, OSError):
+            raise RunError(
+                "The Dask scheduler was lost. The same command resumes the run."
+            ) from None
+
+    def check(self) -> None:
+        try:
+            threads = sum(self._client.nthreads().values())
+        except Exception:
+            raise RunError(
+                "The Dask scheduler was lost. The same command resumes the run."
+            ) from None
+        self.workers, self.window = max(threads, 1), 2 * max(threads, 1)
+        if threads:
+            self._last_seen = time.monotonic()
+        elif time.monotonic() - self._last_seen > self._patience_s:
+            raise RunError(
+                f"The Dask cluster has had no worker for executor.patience_s={self._patience_s:g}. "
+                "The same command resumes the run."
+            )
+
+
+def _close_cluster(cluster: Any) -> None:
+    """Closing waits for running tasks, whose results nobody wants any more."""
+    for nanny in cluster.workers.values():
+        nanny.auto_restart = False
+        with suppress(OSError, TypeError):
+            os.kill(nanny.pid, signal.SIGTERM)
+    cluster.close()
+
+
+@contextmanager
+def _children_ignore_interrupts() -> Iterator[None]:
+    """Ctrl-C reaches the whole process group, but it is for the parent to end its workers."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _follow_parent(parent: int) -> None:
+    """End this worker when its parent is gone, as after kill -9."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,106 @@
+"""The stored trials of one cell, side by side, and whether they are enough."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rsmasim.arrays import Array
+from rsmasim.reports.statistics import Interval, error_interval, least_mean_interval, mean_interval
+from rsmasim.runner.campaign import Cell
+from rsmasim.runner.chunks import Chunk, Failure
+
+UNFINISHED = "unfinished"
+
+
+@dataclass
+class Samples:
+    """Arrays over the trials 0, 1, ...; `good` marks those that have their numbers."""
+
+    cell: Cell
+    good: Array
+    values: dict[str, Array] = field(default_factory=dict)
+    counts: dict[str, Array] = field(default_factory=dict)
+    failures: dict[int, Failure] = field(default_factory=dict)
+
+    @classmethod
+    def gather(cls, cell: Cell, chunks: Iterable[Chunk], trials: int) -> "Samples":
+        """The first `trials` trials. Where chunks overlap, a number beats a failure."""
+        samples = cls(cell, np.zeros(trials, bool))
+        for chunk in chunks:
+            index = np.arange(chunk.trials.start, min(chunk.trials.stop, trials))
+            samples.failures |= {t: failure for t, failure in chunk.failures.items() if t < trials}
+            index = index[~np.isin(index, list(chunk.failures))]
+            samples.good[index] = True
+            for mine, theirs, blank in (
+                (samples.values, chunk.values, np.nan),
+                (samples.counts, chunk.counts, 0),
+            ):
+                for name, column in theirs.items():
+                    if name not in mine:
+                        mine[name] = np.full(trials, blank)
+                    mine[name][index] = column[index - chunk.trials.start]
+        samples.failures = {
+            t: f for t, f in sorted(samples.failures.items()) if not samples.good[t]
+        }
+        return samples
+
+    def first(self, trials: int) -> "Samples":
+        return Samples(
+            self.cell,
+            self.good[:trials],
+            {name: column[:trials] for name, column in self.values.items()},
+            {name: column[:trials] for name, column in self.counts.items()},
+            {trial: failure for trial, failure in self.failures.items() if trial < trials},
+        )
+
+    @property
+    def metrics(self) -> list[str]:
+        """The main metric first. It is there even if no trial gave a number."""
+        names = [*self.cell.reducers, *self.values] if self.good.any() else [self.cell.main_metric]
+        return sorted(names, key=lambda name: name != self.cell.main_metric)
+
+    def source(self, metric: str) -> str:
+        """The metric whose trials stand for `metric`: for a least of means, the least one."""
+        if metric not in self.cell.reducers or not self.good.any():
+            return metric
+        return min(self.cell.reducers[metric], key=lambda name: self.values[name][self.good].mean())
+
+    def trials_with(self, metric: str) -> Array:
+        """The trials in which the metric has a value."""
+        name = self.source(metric)
+        if name in self.counts:
+            return np.flatnonzero(self.counts[name])
+        return np.flatnonzero(~np.isnan(self.values.get(name, np.empty(0))))
+
+    def interval(self, metric: str) -> Interval:
+        rows = self.trials_with(metric)
+        if not len(rows):
+            return Interval(np.nan, np.nan, np.nan)
+        if metric in self.cell.reducers:
+            columns = [self.values[name][rows] for name in self.cell.reducers[metric]]
+            return least_mean_interval(np.column_stack(columns))
+        if metric in self.counts:
+            return error_interval(self.values[metric][rows], self.counts[metric][rows])
+        return mean_interval(self.values[metric][rows])
+
+    def stop_reason(self) -> str | None:
+        """The rule that all these trials together satisfy, if any."""
+        stop, metric = self.cell.stop, self.cell.main_metric
+        if stop.errors and metric in self.counts and np.nansum(self.values[metric]) >= stop.errors:
+            return "errors"
+        if stop.relative_error:
+            mean, low, high = self.interval(metric)
+            if max(mean - low, high - mean) <= stop.relative_error * abs(mean):
+                return "relative_error"
+        return None
+
+    def settled(self) -> tuple["Samples", str]:
+        """The trials that count, and why there are no more."""
+        for count in self.cell.stop.checkpoints(self.cell.trials):
+            head = self.first(count)
+            if head.good.sum() + len(head.failures) < count:
+                return head, UNFINISHED
+            if reason := head.stop_reason():
+                return head, reason
+        return head, "trials"

@@ -1,0 +1,96 @@
+"""What a worker does with a task. It needs no disk."""
+
+import math
+import pickle
+import sys
+import time
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from rsmasim.errors import InputError, SolveError
+from rsmasim.measurement import Calibration, Job, Measurement, Tally
+from rsmasim.runner.chunks import Chunk, Failure
+from rsmasim.source import Plugin, fingerprint
+
+# A worker hands in what it has after this long, which bounds the work that a kill can lose.
+TASK_SECONDS = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """Measure `trials` of a cell or, if that is None, take its calibration further."""
+
+    key: str
+    job: Job
+    trials: range | None
+    calibration: Calibration
+    keeps_records: bool = False
+
+
+Answer = Chunk | Calibration | Failure
+
+
+def perform(task: Task) -> Answer:
+    """A chunk of the first trials, as many as the time allows; or the calibration's new state."""
+    deadline = time.monotonic() + TASK_SECONDS
+    if task.trials is None:
+        state = task.calibration
+        try:
+            while "done" not in (state := task.job.calibrate(state)):
+                if time.monotonic() > deadline:
+                    break
+        except Exception as error:
+            return Failure.of(error)
+        return state
+
+    outcomes: list[Measurement | Failure] = []
+    size = task.job.batch_trials
+    for start in range(0, len(task.trials), size):
+        outcomes += _measure(task, task.trials[start : start + size])
+        if time.monotonic() > deadline:
+            break
+    return Chunk.pack(task.key, task.trials.start, outcomes, task.keeps_records)
+
+
+def perform_remotely(payload: bytes, plugins: tuple[Plugin, ...], source: str) -> Answer:
+    """`perform` in another process, which must first learn the user's parts."""
+    if fingerprint() != source:
+        raise InputError(mismatch_message("A worker", fingerprint(), source))
+    for plugin in plugins:
+        if plugin.module_name not in sys.modules:
+            plugin.load()
+    _pin_for_good()
+    return perform(pickle.loads(payload))
+
+
+def mismatch_message(worker: str, found: str, wanted: str) -> str:
+    return (
+        f"{worker} is refused: it runs other source code of rsmasim (fingerprint {found}, here "
+        f"{wanted}). Install the same version on every worker, and restart them."
+    )
+
+
+def one_thread() -> Any:
+    """Hold BLAS to one thread: trials are the parallel unit, and sums then keep their order."""
+    import scipy.linalg  # noqa: F401 (it has a BLAS of its own, which must be loaded to be limited)
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1)
+
+
+_pin_for_good = cache(one_thread)
+
+
+def _measure(task: Task, trials: range) -> list[Measurement | Failure]:
+    try:
+        measurements = task.job.measure(trials, task.calibration)
+        for measurement in measurements:
+            for name, value in measurement.metrics.items():
+                if not isinstance(value, Tally) and not math.isfinite(value):
+                    raise SolveError(f"The metric {name} came out as {value}.")
+        return [*measurements]
+    except Exception as error:
+        if len(trials) == 1:
+            return [Failure.of(error)]
+        return [outcome for trial in trials for outcome in _measure(task, range(trial, trial + 1))]

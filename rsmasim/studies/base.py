@@ -1,0 +1,59 @@
+"""What every study offers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+from rsmasim.measurement import Calibration, Measurement
+from rsmasim.registry import Part
+
+if TYPE_CHECKING:
+    from rsmasim.studies.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Study(Part):
+    """Turns a scenario and a trial's number into metrics. A new study needs `measure_one`.
+
+    See `measurement.Job` for the meaning of the other methods.
+    """
+
+    group = "study"
+    is_calibrated: ClassVar[bool] = False
+
+    def measure_one(
+        self, scenario: "Scenario", trial: int, calibration: Calibration
+    ) -> Measurement:
+        raise NotImplementedError
+
+    def measure(
+        self, scenario: "Scenario", trials: range, calibration: Calibration
+    ) -> list[Measurement]:
+        return [self.measure_one(scenario, trial, calibration) for trial in trials]
+
+    def main_metric(self, scenario: "Scenario") -> str:
+        if scenario.objective.is_fair:
+            return "min_rate"
+        weights = scenario.objective.group_weights(scenario.plan.group_count)
+        return "sum_rate" if (weights == 1).all() else "weighted_sum_rate"
+
+    def reducers(self, scenario: "Scenario") -> dict[str, list[str]]:
+        return {}
+
+    def batch_trials(self, scenario: "Scenario") -> int:
+        return 1
+
+    def calibrate(self, scenario: "Scenario", state: Calibration) -> Calibration:
+        raise NotImplementedError
+
+    def calibration_draws(self) -> int:
+        return 0
+
+    def bits_per_sample(self, scenario: "Scenario") -> float | None:
+        """The payload bits a sample, if they are fixed, so that Eb/N0 has a meaning."""
+        return None
+
+    def check(self, scenario: "Scenario") -> Iterator[str]:
+        """Raise InputError if the study cannot run on the scenario, and yield any warnings."""
+        if scenario.code.length is not None:
+            yield f"code.length has no effect on study={self.name}; it sets the code of study=ber."

@@ -1,0 +1,53 @@
+"""The ceiling of a channel, as a series of its own."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsmasim.arrays import NATS_PER_BIT
+from rsmasim.errors import InputError
+from rsmasim.measurement import Calibration, Measurement
+from rsmasim.rates.capacity import dirty_paper_rates, frame_capacity
+from rsmasim.registry import register
+from rsmasim.studies.base import Study
+from rsmasim.studies.scenario import Scenario
+from rsmasim.studies.scoring import group_metrics
+
+
+@register("capacity")
+@dataclass(frozen=True)
+class Capacity(Study):
+    """Capacity with a known channel: water-filling for one user, dirty-paper coding if flat."""
+
+    needs = {"csit": ("perfect",), "objective": ("sum_rate",)}
+
+    def measure_one(self, scenario: Scenario, trial: int, calibration: Calibration) -> Measurement:
+        geometry = scenario.geometry(trial)
+        weights = geometry.paths.gain[..., None] * geometry.paths.steering
+        if scenario.reach.is_flat:
+            priorities = scenario.objective.group_weights(geometry.users)
+            rates = dirty_paper_rates(weights.sum(axis=1), scenario.power, priorities)
+        else:
+            matrices = geometry.through(0, weights[0].T).matrix
+            rates = np.array([frame_capacity(matrices, scenario.power)])
+        metrics = group_metrics(scenario, rates / NATS_PER_BIT)
+        return Measurement(metrics | {"spectral_efficiency": metrics["sum_rate"]})
+
+    def check(self, scenario: Scenario) -> Iterator[str]:
+        system = scenario.system
+        if system.users > 1 and not scenario.reach.is_flat:
+            raise InputError(
+                f"study=capacity is refused for system.users={system.users} on channel="
+                f"{scenario.channel.name}: it takes one user, or several on a flat channel."
+            )
+        if (
+            system.power_limit != "sum"
+            or scenario.plan.group_count < system.users
+            or scenario.objective.serves_all
+        ):
+            raise InputError(
+                "study=capacity is refused with system.groups, objective.min_rate or "
+                "system.power_limit=per_antenna: it takes single users under a sum power limit."
+            )
+        yield from super().check(scenario)

@@ -1,0 +1,154 @@
+"""Refusals and warnings for a scenario, before any work."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from rsmasim.access import BinAccess
+from rsmasim.errors import InputError
+from rsmasim.link import Lmmse, Practical, Symbolwise
+from rsmasim.optimizers import Unoptimized
+from rsmasim.optimizers.closed_form import ClosedForm
+from rsmasim.studies.scenario import Scenario
+from rsmasim.waveforms import Narrowband
+from rsmasim.waveforms.base import MAX_SAMPLES
+
+MAX_MEMORY_GB = 8
+
+
+def check(scenario: Scenario) -> Iterator[str]:
+    """Raise InputError if the scenario cannot run, and yield any warnings."""
+    system, access = scenario.system, scenario.access
+    _check_frame(scenario)
+    yield from scenario.channel.check(scenario.layout)
+    yield from access.check(scenario.audience(np.ones(system.users)))
+    plan = scenario.plan
+    if (plan.pilot is not None or isinstance(access, BinAccess)) and system.antennas != 1:
+        part = (
+            "receiver=practical"
+            if isinstance(scenario.receiver, Practical)
+            else f"access={access.name}"
+        )
+        raise InputError(f"system.antennas={system.antennas} is refused: {part} has 1.")
+    scenario.objective.check(plan.group_count)
+    if scenario.objective.serves_all and "beams" not in access.kinds:
+        raise InputError(
+            f"objective.min_rate is refused with access={access.name}. Use objective.weights, or "
+            "one of rsma, sdma and noma."
+        )
+    receiver = scenario.receiver
+    if (
+        isinstance(receiver, Symbolwise)
+        and receiver.mui == "printed"
+        and not (isinstance(scenario.optimizer, Unoptimized) and scenario.study.name == "rate")
+    ):
+        raise InputError(
+            "receiver.mui=printed is refused here: that formula only scores a fixed map. Use it "
+            "with study=rate and optimizer=none."
+        )
+    yield from receiver.check(plan, scenario.waveform, scenario.channel, scenario.reach)
+    yield from scenario.study.check(scenario)
+    check_power(scenario)
+    if (gigabytes := estimated_bytes(scenario) / 1e9) > MAX_MEMORY_GB:
+        frame = scenario.waveform.frame
+        raise InputError(
+            f"The run is refused: one worker would need about {gigabytes:,.0f} GB, and the limit is "
+            f"{MAX_MEMORY_GB} GB. Lower waveform.delay_bins={frame.delay_bins}, waveform."
+            f"doppler_bins={frame.doppler_bins}, system.users={system.users}, system.antennas="
+            f"{system.antennas} or csit.samples={scenario.csit.samples}."
+        )
+
+
+def check_size(delay_bins: int, doppler_bins: int) -> None:
+    if delay_bins * doppler_bins > MAX_SAMPLES:
+        raise InputError(
+            f"waveform.delay_bins={delay_bins} with waveform.doppler_bins={doppler_bins} is "
+            f"refused: the frame has {delay_bins * doppler_bins:,} samples, and the limit is "
+            f"{MAX_SAMPLES:,}."
+        )
+
+
+def _check_frame(scenario: Scenario) -> None:
+    waveform, reach = scenario.waveform, scenario.reach
+    if isinstance(waveform, Narrowband):
+        if not reach.is_flat:
+            raise InputError(
+                f"waveform=narrowband is refused: channel={scenario.channel.name} has delays or "
+                "Dopplers. Use otfs, ofdm or afdm."
+            )
+        return
+    frame = waveform.frame
+    span, name = frame.samples, "frame"
+    if frame.prefix == "symbol":
+        span, name = frame.delay_bins, "symbol"
+    if reach.delay_samples >= span:
+        raise InputError(
+            f"A delay of {reach.delay_samples:g} samples is refused: it must stay below the {span} "
+            f"samples of a {name}. Raise waveform.delay_bins={frame.delay_bins}."
+        )
+    if frame.prefix != "none" and reach.delay_samples > frame.prefix_samples:
+        raise InputError(
+            f"waveform.prefix_samples={frame.prefix_samples} is refused: the longest delay is "
+            f"{reach.delay_samples:g} samples. Use {math.ceil(reach.delay_samples)} or more, or null."
+        )
+
+
+def check_power(scenario: Scenario) -> None:
+    axis, channel = scenario.power_axis, scenario.channel
+    if "link_budget" in channel.kinds and axis != "feed_watts":
+        raise InputError(
+            f"sweep.{axis} is refused with channel={channel.name}, whose gains come from a link "
+            "budget in physical units. Use sweep.feed_watts."
+        )
+    if "link_budget" not in channel.kinds and axis == "feed_watts":
+        raise InputError(
+            f"sweep.feed_watts is refused with channel={channel.name}, whose gains are normalised "
+            "and have no link budget. Use sweep.snr_db."
+        )
+    if axis == "ebn0_db" and scenario.study.bits_per_sample(scenario) is None:
+        raise InputError(
+            f"sweep.ebn0_db is refused with study={scenario.study.name}, which sends no fixed "
+            "number of bits. Use sweep.snr_db, or study=ber."
+        )
+    scenario.csit.check(scenario.power, scenario.system.antennas)
+
+
+def estimated_bytes(scenario: Scenario) -> float:
+    """The largest arrays of one trial, to within a factor of about two."""
+    system, plan, study = scenario.system, scenario.plan, scenario.study
+    samples, users, antennas = scenario.waveform.frame.samples, system.users, system.antennas
+    belief = scenario.geometry(0).belief
+    paths = belief.paths.gain.shape[1]
+    errors = 1 if belief.is_certain else scenario.csit.samples
+    streams, steps = len(plan.streams), len(plan.steps)
+    is_fixed = isinstance(scenario.optimizer, Unoptimized | ClosedForm)
+    beams, matrix = "beams" in scenario.access.kinds, 16.0 * samples**2
+
+    total = 16.0 * users * (errors * (paths + antennas) + paths * antennas + 4 * antennas**2)
+    if beams and not is_fixed:
+        unknowns = 2 * antennas * streams
+        total += 20 * (8 * unknowns * (unknowns + 3 * steps) + 32 * steps * antennas**2)
+    frames = getattr(study, "frames", 1) + (scenario.code.length or 0) / samples
+    total += 16 * 8 * (users + streams) * samples * frames
+
+    sparse = scenario.reach.whole and (scenario.waveform.prefix == "frame" or study.name == "ber")
+    light_link = study.name == "ber" and study.main_metric(scenario) == "ber" and sparse
+    light_link &= "qam" not in getattr(study, "modulation", "")
+    light_link &= isinstance(scenario.receiver, Lmmse) or scenario.waveform.name == "ofdm"
+    light_rate = isinstance(scenario.access, BinAccess) and sparse and study.name != "ber"
+    light_rate &= (scenario.waveform.name, scenario.receiver.detection) == ("otfs", "path")
+    if light_link and (is_fixed or not beams):
+        return total + 16 * samples * (2 * scenario.reach.delay_samples + 4 * paths) * streams
+    if light_rate or (
+        scenario.reach.is_flat and plan.is_plain and study.name in ("rate", "convergence")
+    ):
+        return total
+    if not beams and scenario.receiver.name != "joint":
+        return total + matrix * (8 + users)
+    paths = min(paths, antennas) if belief.is_certain else paths
+    layers = 1 if plan.is_plain else streams
+    if getattr(scenario.optimizer, "arrange", False):
+        layers = samples + 3 * streams
+    weights = 16.0 * min(errors, 1024) * steps / users * 2 * layers * paths**2
+    return total + weights + matrix * (users * layers * paths**2 / 2 + 2 * paths + 3 * streams)

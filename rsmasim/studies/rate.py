@@ -1,0 +1,55 @@
+"""Achievable rates of a design, and how an optimiser gets there."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated
+
+from rsmasim.measurement import ITERATION_MARK, Calibration, Measurement
+from rsmasim.registry import register
+from rsmasim.schema import Between
+from rsmasim.studies.base import Study
+from rsmasim.studies.scenario import Scenario
+from rsmasim.studies.scoring import design_records, prelog, rate_metrics, step_rates
+
+
+@register("rate")
+@dataclass(frozen=True)
+class Rate(Study):
+    """Average rates with Gaussian symbols, scored on errors that the design has not seen."""
+
+    def main_metric(self, scenario: Scenario) -> str:
+        is_link = scenario.plan.pilot is not None
+        return "spectral_efficiency" if is_link else super().main_metric(scenario)
+
+    def measure_one(self, scenario: Scenario, trial: int, calibration: Calibration) -> Measurement:
+        geometry = scenario.geometry(trial)
+        design = scenario.design(trial, geometry)
+        metrics, shares = rate_metrics(
+            scenario, design, step_rates(scenario, trial, geometry, design)
+        )
+        if design.plan.pilot is not None:
+            metrics["spectral_efficiency"] = metrics["sum_rate"]
+        if getattr(scenario.optimizer, "arrange", False):
+            masks = [layer.power.mean() for layer in design.plan.layers(scenario.waveform)]
+            metrics["active_fraction"] = sum(masks) / len(masks)
+        return Measurement(metrics, design_records(scenario, geometry, design, shares))
+
+
+@register("convergence")
+@dataclass(frozen=True)
+class Convergence(Study):
+    """The best objective so far after each of `iterations` steps, on the design's own samples."""
+
+    needs = {"optimizer": ("iterative",)}
+
+    iterations: Annotated[int, Between(1, 2000)] = 50
+
+    def measure_one(self, scenario: Scenario, trial: int, calibration: Calibration) -> Measurement:
+        geometry = scenario.geometry(trial)
+        design = scenario.optimizer.design(replace(scenario.problem(trial, geometry), traced=True))
+        name, trace = self.main_metric(scenario), design.trace
+        metrics = {
+            f"{name}{ITERATION_MARK}{step}": trace[min(step, len(trace) - 1)] * prelog(scenario)
+            for step in range(self.iterations + 1)
+        }
+        metrics["iterations"] = len(trace) - 1
+        return Measurement(metrics, design_records(scenario, geometry, design))
