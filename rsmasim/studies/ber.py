@@ -3,15 +3,16 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from rsmasim.access import Design, Plan
+from rsmasim.access import Coexistence, Design, Plan
 from rsmasim.arrays import Array, energy
 from rsmasim.channels import Perfect
 from rsmasim.errors import InputError
 from rsmasim.link import Codec, Outcome, Qam, Symbolwise, run_link
+from rsmasim.link.complexity import operation_counts
 from rsmasim.measurement import Calibration, Measurement, Tally
 from rsmasim.optimizers import Unoptimized
 from rsmasim.registry import register
@@ -93,10 +94,18 @@ class Ber(Study):
         outcomes = run_link(links, scenario.receiver, self._codecs(scenario, design), rngs)
         tallies = _tallies(design.plan, outcomes, len(trials), scenario.code.length is not None)
         records = design_records(scenario, geometry, design)
+        fixed = self._operations(scenario)
         return [
-            Measurement({name: Tally(e[i], count) for name, (e, count) in tallies.items()}, records)
+            Measurement({name: Tally(e[i], n) for name, (e, n) in tallies.items()} | fixed, records)
             for i in range(len(trials))
         ]
+
+    def _operations(self, scenario: Scenario) -> dict[str, Any]:
+        if not isinstance(scenario.access, Coexistence):
+            return {}
+        points = 2 ** BITS_PER_SYMBOL[self.modulation]
+        counts = operation_counts(scenario.waveform.frame.samples, points)
+        return {"operations": counts["sic" if scenario.receiver.sic else "sic_free"]}
 
     def _frames(self, scenario: Scenario, plan: Plan) -> int:
         if scenario.code.length is None:

@@ -1,0 +1,41 @@
+# @package _global_
+title: Where decoding without SIC works, at 25 dB
+source: Abela et al., the central proposal
+trials: 2000
+study: ber
+access: coexistence
+channel: {name: two_tap, doppler_bins: [0, 0]}
+waveform: {delay_bins: 256, doppler_bins: 1}
+system: {antennas: 1, users: 1}
+axes: {split_db: access.split_db}
+sweep: {snr_db: 25, split_db: -21..21/3}
+series:
+  SIC-free, overlaid: {access.guard: 65}
+  SIC-free, sparse: {access.layout: sparse, waveform.chirp_rate: 8}
+  SIC-free, disjoint: {access: {layout: disjoint, guard: 65}}
+  SIC-free, disjoint, Doppler: {access.layout: disjoint, channel.doppler_bins: [0, 1]}
+  SIC-free, class guard, Doppler: {access: {layout: disjoint, class_guard: 1}, channel.doppler_bins: [0, 1]}
+  SIC, overlaid: {access.guard: 65, receiver.sic: true}
+figure: {x: split_db}
+quick: {trials: 400, sweep.split_db: [-3, 0, 12]}
+claims:
+  - &works
+    text: Separate domains replace SIC, with a BER below 0.02 at the best split
+    published: no SIC is needed
+    kind: bound
+    of: SIC-free, overlaid
+    at: {split_db: -3}
+    at_most: 0.02
+    expect: not reproduced
+    reason: The product of the two streams' signal-to-interference ratios is 3.1 dB at any split.
+  - <<: *works
+    text: They do with only seven common symbols
+    of: SIC-free, sparse
+    at: {split_db: 12}
+    reason: That is free of errors on a flat channel without noise, but fading undoes it.
+  - text: Disjoint classes, which are orthogonal access, need no SIC
+    place: control
+    kind: bound
+    of: SIC-free, disjoint
+    at: {split_db: 0}
+    at_most: 0.02

@@ -1,0 +1,56 @@
+# @package _global_
+title: Spectral efficiency for five chirp rates
+source: Abela et al., Fig. 5c
+trials: 128
+access: coexistence
+channel: two_tap
+waveform: {delay_bins: 256, doppler_bins: 1}
+system: {antennas: 1, users: 1}
+axes: {chirp_rate: waveform.chirp_rate}
+sweep: {snr_db: [0, 5, 10, 15, 16, 20, 25], chirp_rate: [8, 16, 32, 64, 128]}
+series:
+  Clean: {}
+  Embedded: {access.frame: embedded}
+  Capacity: {study: capacity, access: sdma}
+figure: {metric: spectral_efficiency}
+quick: {trials: 30, sweep.snr_db: 16}
+claims:
+  - text: Embedded frames gain with the chirp rate
+    published: improves from 8 to 128
+    kind: trend
+    of: Embedded
+    at: {snr_db: 16}
+    along: chirp_rate
+    direction: rises
+    expect: not reproduced
+    reason: The extra symbols get fewer as the rate grows, and at 128 there is no common stream.
+  - text: At chirp rate 8 and 16 dB
+    published: below 3
+    kind: bound
+    of: Embedded
+    at: {snr_db: 16, chirp_rate: 8}
+    at_most: 3
+  - text: At chirp rate 128 and 16 dB
+    published: nearly 8
+    kind: value
+    of: Embedded
+    at: {snr_db: 16, chirp_rate: 128}
+    value: 8
+    tolerance: 0.8
+    expect: not reproduced
+    reason: One antenna carries at most 5.35 bit/s/Hz at 16 dB, and 4.66 in this fading.
+  - text: From 8 to 128 it rises by
+    published: 67%
+    kind: gain
+    of: {chirp_rate: 128}
+    over: {chirp_rate: 8}
+    at: {series: Embedded, snr_db: 16}
+    value: 67
+    tolerance: 6.7
+    expect: not reproduced
+    reason: The paper's own 3 and 8 would give 167%.
+  - text: Clean frames are below embedded ones
+    published: lower
+    kind: ordering
+    of: [Embedded, Clean]
+    at: {snr_db: 16, chirp_rate: [8, 16, 32]}

@@ -1,0 +1,47 @@
+# @package _global_
+title: Where the lead of SIC over conventional RSMA comes from
+source: Abela et al., controls
+trials: 100
+access: coexistence
+channel: two_tap
+waveform: {delay_bins: 256, doppler_bins: 1}
+system: {antennas: 1, users: 1}
+receiver: {sic: true}
+sweep: {snr_db: [0, 10, 16, 25]}
+series:
+  SIC, Doppler: {}
+  Conventional, Doppler: {access.common: ofdm}
+  SIC, delay only: &still {channel.doppler_bins: [0, 0], access: {guard: 65, frame: embedded}}
+  Conventional, delay only: {<<: *still, access.common: ofdm}
+  SIC, delay only, frequency estimate: {<<: *still, receiver.estimator: frequency}
+  SIC, disjoint: &disjoint {channel.doppler_bins: [0, 0], access.layout: disjoint, receiver.knowledge: perfect}
+  SIC-free, disjoint: {<<: *disjoint, receiver.sic: false}
+figure: {metric: spectral_efficiency}
+quick: {trials: 20, sweep.snr_db: 16}
+claims:
+  - text: Classes of chirps map to classes of subcarriers, so disjoint classes need no SIC
+    published: the residue property
+    kind: value
+    of: {series: "SIC, disjoint", minus: "SIC-free, disjoint"}
+    at: {snr_db: 25}
+    value: 0
+    tolerance: 0.01
+  - text: With SIC, coexistence leads under Doppler
+    published: above RSMA with imperfect CSI
+    kind: ordering
+    of: ["SIC, Doppler", "Conventional, Doppler"]
+    at: {snr_db: [16, 25]}
+  - text: Without Doppler the two are level
+    place: control
+    kind: value
+    of: {series: "SIC, delay only", minus: "Conventional, delay only"}
+    at: {snr_db: 16}
+    value: 0
+    tolerance: 0.1
+  - text: An embedded pilot needs estimation in the affine domain
+    published: needed
+    kind: ordering
+    of: ["SIC, delay only", "SIC, delay only, frequency estimate"]
+    at: {snr_db: 16}
+    expect: not reproduced
+    reason: Without Doppler the two estimators are the same function of the samples.

@@ -1,0 +1,26 @@
+# @package _global_
+title: BER of the active bins under the optimised allocation
+source: Liu et al., introduction
+trials: 100
+channel: ntn_tdl
+waveform: {delay_bins: 64, doppler_bins: 16}
+study: ber
+system: {antennas: 1, users: 4}
+sweep: {snr_db: 0..20/5, profile: [B, D], cfo: 0.25}
+series:
+  DDMA: {access: ddma}
+  Fixed: {access: scheduled, access.mode: fixed}
+  Free: {access: scheduled, access.mode: free}
+figure: {panels: profile}
+quick: {trials: 20, sweep.snr_db: [5, 10]}
+claims:
+  - text: The allocation also improves the BER, on the bins that it leaves on
+    published: improves BER (not plotted)
+    kind: ordering
+    of: [DDMA, Free]
+    at: {snr_db: [0, 5, 10]}
+  - text: So does power control on a fixed map
+    published: improves BER (not plotted)
+    kind: ordering
+    of: [DDMA, Fixed]
+    at: {snr_db: [0, 5, 10]}

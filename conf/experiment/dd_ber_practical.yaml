@@ -1,0 +1,44 @@
+# @package _global_
+title: OFDM with pilots, Moose's estimator and least squares
+source: Liu et al., Figs. 5b and 6b
+trials: 600
+channel: ntn_tdl
+waveform: {delay_bins: 64, doppler_bins: 16}
+# At equal power the error rate does not depend on the owner of a bin, so one user has them all.
+study: ber
+access: sdma
+optimizer: none
+system: {antennas: 1, users: 1}
+sweep: {snr_db: 0..30/5, profile: [B, D], cfo: [0, 0.25, 0.375, 0.5]}
+series:
+  OFDM: {waveform: ofdm, receiver: practical}
+  OFDM at rest: {waveform: ofdm, receiver: practical, channel.speed_kmh: 0}
+figure: {panels: profile}
+quick: {trials: 150, sweep.snr_db: [10, 30]}
+claims:
+  - text: Practical OFDM fails, with a BER above 0.03 at 30 dB
+    published: fails
+    kind: bound
+    of: OFDM
+    at: {snr_db: 30, cfo: [0.25, 0.375, 0.5]}
+    at_least: 0.03
+  - text: The offset is the cause, so 0.25 is at least half as bad again as none
+    published: due to the large offset
+    kind: gain
+    of: {cfo: 0.25}
+    over: {cfo: 0}
+    at: {series: OFDM, snr_db: 30}
+    at_least: 50
+    expect: not reproduced
+    reason: Moose removes offsets below 0.5. The held estimate ages as the terminal moves.
+  - text: At an offset of 0.5, Moose's estimator does fail
+    published: due to the large offset
+    kind: ordering
+    of: [{cfo: 0.5}, {cfo: 0.25}]
+    at: {series: OFDM, snr_db: 30}
+  - text: A terminal at rest has a far lower floor
+    place: control
+    kind: bound
+    of: {series: OFDM at rest, divided_by: OFDM}
+    at: {snr_db: 30, cfo: 0.25}
+    at_most: 0.1

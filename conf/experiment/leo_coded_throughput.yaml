@@ -1,0 +1,35 @@
+# @package _global_
+title: RSMA's gain over a LEO channel with real codes, on three waveforms
+trials: 100
+study: throughput
+csit: gauss_markov
+sweep: {snr_db: 0..30/5, rho: 0.7}
+series:
+  RSMA, OTFS: {access: rsma, waveform: otfs}
+  SDMA, OTFS: {access: sdma, waveform: otfs}
+  RSMA, AFDM: {access: rsma, waveform: afdm}
+  SDMA, AFDM: {access: sdma, waveform: afdm}
+  RSMA, OFDM: {access: rsma, waveform: ofdm}
+  SDMA, OFDM: {access: sdma, waveform: ofdm}
+  RSMA, OFDM with one tap: {access: rsma, waveform: ofdm, receiver: one_tap}
+  SDMA, OFDM with one tap: {access: sdma, waveform: ofdm, receiver: one_tap}
+figure: {metric: [throughput, sum_rate], panels: metric}
+quick: {trials: 16, sweep.snr_db: 20}
+claims:
+  - text: Throughput stays below its bound
+    kind: ordering
+    of: [{metric: sum_rate}, {metric: throughput}]
+    at: {series: ["RSMA, OTFS", "RSMA, AFDM", "RSMA, OFDM", "SDMA, OTFS", "RSMA, OFDM with one tap"]}
+  - text: RSMA's gain in the bound survives real codes and LMMSE
+    kind: ordering
+    of: ["RSMA, OTFS", "SDMA, OTFS"]
+    at: {metric: throughput, snr_db: [10, 20, 30]}
+  - text: With LMMSE, OFDM is no worse than OTFS
+    kind: ordering
+    of: ["SDMA, OFDM", "SDMA, OTFS"]
+    at: {metric: throughput, snr_db: 20}
+    margin: -0.1
+  - text: One tap loses much against LMMSE
+    kind: ordering
+    of: ["SDMA, OFDM", "SDMA, OFDM with one tap"]
+    at: {metric: throughput, snr_db: [10, 20, 30]}

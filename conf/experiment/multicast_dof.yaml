@@ -1,0 +1,75 @@
+# @package _global_
+title: Slopes of the max-min rate against the degrees of freedom
+source: Yin and Clerckx, as used by Yin et al.
+trials: 40
+waveform: narrowband
+channel: rayleigh
+objective: max_min
+csit: scaled
+system: {users: 6, groups: [2, 2, 2]}
+axes: {antennas: system.antennas}
+sweep: {snr_db: [50, 60, 70], alpha: [0.8, 0.6], antennas: [6, 4]}
+series:
+  RSMA: {access: rsma}
+  SDMA: {access: sdma}
+  RSMA, alpha 0.3: {access: rsma, csit.alpha: 0.3, system.antennas: 4}
+  RSMA, groups of 1 to 3: {access: rsma, csit.alpha: 0.8, system: {antennas: 4, groups: [1, 2, 3]}}
+  SDMA, groups of 1 to 3: {access: sdma, csit.alpha: 0.8, system: {antennas: 4, groups: [1, 2, 3]}}
+figure: {panels: antennas}
+quick: {trials: 6, sweep.snr_db: [50, 70], sweep.alpha: 0.6}
+claims:
+  - &slope
+    text: RSMA, 6 antennas, alpha 0.8
+    published: "0.867"
+    kind: slope
+    of: RSMA
+    at: {antennas: 6, alpha: 0.8}
+    along: snr_db
+    between: [50, 70]
+    value: 0.867
+    tolerance: 0.08
+  - <<: *slope
+    text: SDMA, 6 antennas, alpha 0.8
+    published: "0.8"
+    of: SDMA
+    at: {antennas: 6, alpha: 0.8}
+    value: 0.8
+  - <<: *slope
+    text: RSMA, 6 antennas, alpha 0.6
+    published: "0.733"
+    of: RSMA
+    at: {antennas: 6, alpha: 0.6}
+    value: 0.733
+  - <<: *slope
+    text: SDMA, 6 antennas, alpha 0.6
+    published: "0.6"
+    of: SDMA
+    at: {antennas: 6, alpha: 0.6}
+    value: 0.6
+  - <<: *slope
+    text: RSMA, 4 antennas, alpha 0.8
+    published: "0.5"
+    of: RSMA
+    at: {antennas: 4, alpha: 0.8}
+    value: 0.5
+  - <<: *slope
+    text: SDMA, 4 antennas, alpha 0.8
+    published: "0"
+    of: SDMA
+    at: {antennas: 4, alpha: 0.8}
+    value: 0
+  - <<: *slope
+    text: RSMA, 4 antennas, alpha 0.6
+    published: "0.5"
+    of: RSMA
+    at: {antennas: 4, alpha: 0.6}
+    value: 0.5
+  - <<: *slope
+    text: SDMA, 4 antennas, alpha 0.6
+    published: "0"
+    of: SDMA
+    at: {antennas: 4, alpha: 0.6}
+    value: 0
+  - {<<: *slope, text: "RSMA, 4 antennas, alpha 0.3", published: "0.433", of: "RSMA, alpha 0.3", at: {}, value: 0.433}
+  - {<<: *slope, text: "RSMA, unequal groups", published: "0.5", of: "RSMA, groups of 1 to 3", at: {}, value: 0.5}
+  - {<<: *slope, text: "SDMA, unequal groups", published: "0.4", of: "SDMA, groups of 1 to 3", at: {}, value: 0.4}

@@ -1,0 +1,48 @@
+# @package _global_
+title: Multicast with real codes from a seven-beam GEO satellite
+source: Yin et al., Fig. 6
+trials: 100
+study: throughput
+waveform: narrowband
+objective: max_min
+csit: scaled
+series:
+  RSMA: {access: rsma}
+  SDMA: {access: sdma}
+channel: geo
+sweep: {feed_watts: 20..120/20, alpha: 0.8}
+figure:
+  metric: [throughput, min_rate]
+  names: [throughput, Shannon bound]
+  y_label: Max-min rate (bit/s/Hz)
+quick: {trials: 12, sweep.feed_watts: 60}
+claims:
+  - text: RSMA has the higher throughput
+    published: RSMA is above SDMA
+    kind: ordering
+    of: [RSMA, SDMA]
+    at: {metric: throughput, feed_watts: [20, 60, 120]}
+  - text: Throughput follows the rise of the bound
+    published: the same trend
+    kind: trend
+    of: {series: RSMA, metric: throughput}
+    along: feed_watts
+    between: [20, 60, 120]
+    direction: rises
+  - text: Throughput stays below its bound
+    published: below the Shannon bound
+    kind: ordering
+    of: [{metric: min_rate}, {metric: throughput}]
+    at: {series: [RSMA, SDMA]}
+  - text: The back-off keeps the block error rate within its target
+    published: BLER at most 0.1
+    kind: bound
+    of: {metric: bler}
+    at: {series: [RSMA, SDMA]}
+    at_most: 0.1
+  - text: The gap to the bound is large, with less than 70% of it reached
+    published: a larger gap
+    kind: bound
+    of: {metric: throughput, divided_by: {metric: min_rate}}
+    at: {series: [RSMA, SDMA]}
+    at_most: 0.7

@@ -1,0 +1,76 @@
+# @package _global_
+title: Multicast with real codes, four antennas for six users
+source: Yin et al., Figs. 4 and 5
+trials: 100
+study: throughput
+waveform: narrowband
+objective: max_min
+csit: scaled
+series:
+  RSMA: {access: rsma}
+  SDMA: {access: sdma}
+channel: rayleigh
+system: {antennas: 4, users: 6, groups: [2, 2, 2]}
+sweep: {snr_db: 5..35/5, alpha: [0.8, 0.6]}
+figure:
+  metric: [throughput, min_rate]
+  names: [throughput, Shannon bound]
+  y_label: Max-min rate (bit/s/Hz)
+  panels: alpha
+quick: {trials: 16, sweep.snr_db: [20, 30], sweep.alpha: 0.8}
+claims:
+  - text: RSMA has the higher throughput
+    published: RSMA is above SDMA
+    kind: ordering
+    of: [RSMA, SDMA]
+    at: {metric: throughput, snr_db: [10, 20, 30]}
+  - text: Throughput follows the rise of the bound
+    published: the same trend
+    kind: trend
+    of: {series: RSMA, metric: throughput}
+    along: snr_db
+    between: [10, 20, 30]
+    direction: rises
+  - text: Throughput stays below its bound
+    published: below the Shannon bound
+    kind: ordering
+    of: [{metric: min_rate}, {metric: throughput}]
+    at: {series: [RSMA, SDMA]}
+  - text: The back-off keeps the block error rate within its target
+    published: BLER at most 0.1
+    kind: bound
+    of: {metric: bler}
+    at: {series: [RSMA, SDMA]}
+    at_most: 0.1
+  - text: Worse CSIT lowers the throughput
+    published: lower for alpha 0.6
+    kind: trend
+    of: {metric: throughput}
+    at: {series: [RSMA, SDMA], snr_db: [20, 30]}
+    along: alpha
+    between: [0.8, 0.6]
+    direction: falls
+  - text: Overload widens RSMA's lead, to 50% or more at 30 dB
+    published: a larger gain
+    kind: gain
+    of: RSMA
+    over: SDMA
+    at: {metric: throughput, snr_db: 30}
+    at_least: 50
+  - text: SDMA saturates, gaining under 0.2 bit for each doubling of the power
+    published: saturates
+    kind: slope
+    of: {series: SDMA, metric: min_rate}
+    along: snr_db
+    between: [30, 35]
+    at_most: 0.2
+  - text: Both schemes are about as far from their bounds, within 0.4 bit/s/Hz
+    published: similar gaps
+    kind: value
+    of:
+      series: RSMA
+      metric: min_rate
+      minus: {series: SDMA, minus: {metric: throughput, minus: RSMA}}
+    at: {snr_db: [10, 20, 30]}
+    value: 0
+    tolerance: 0.4

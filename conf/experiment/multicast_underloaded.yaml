@@ -1,0 +1,67 @@
+# @package _global_
+title: Multicast with real codes, six antennas for six users
+source: Yin et al., Figs. 2 and 3
+trials: 100
+study: throughput
+waveform: narrowband
+objective: max_min
+csit: scaled
+series:
+  RSMA: {access: rsma}
+  SDMA: {access: sdma}
+channel: rayleigh
+system: {antennas: 6, users: 6, groups: [2, 2, 2]}
+sweep: {snr_db: 5..35/5, alpha: [0.8, 0.6]}
+figure:
+  metric: [throughput, min_rate]
+  names: [throughput, Shannon bound]
+  y_label: Max-min rate (bit/s/Hz)
+  panels: alpha
+quick: {trials: 16, sweep.snr_db: [20, 30], sweep.alpha: 0.6}
+claims:
+  - text: RSMA has the higher throughput
+    published: RSMA is above SDMA
+    kind: ordering
+    of: [RSMA, SDMA]
+    at: {metric: throughput, snr_db: [10, 20, 30]}
+  - text: Throughput follows the rise of the bound
+    published: the same trend
+    kind: trend
+    of: {series: RSMA, metric: throughput}
+    along: snr_db
+    between: [10, 20, 30]
+    direction: rises
+  - text: Throughput stays below its bound
+    published: below the Shannon bound
+    kind: ordering
+    of: [{metric: min_rate}, {metric: throughput}]
+    at: {series: [RSMA, SDMA]}
+  - text: The back-off keeps the block error rate within its target
+    published: BLER at most 0.1
+    kind: bound
+    of: {metric: bler}
+    at: {series: [RSMA, SDMA]}
+    at_most: 0.1
+  - text: Worse CSIT lowers the throughput
+    published: lower for alpha 0.6
+    kind: trend
+    of: {metric: throughput}
+    at: {series: [RSMA, SDMA], snr_db: [20, 30]}
+    along: alpha
+    between: [0.8, 0.6]
+    direction: falls
+  - text: The gain is significant, read as 20% or more at 30 dB with alpha 0.8
+    published: significant gains
+    kind: gain
+    of: RSMA
+    over: SDMA
+    at: {metric: throughput, snr_db: 30, alpha: 0.8}
+    at_least: 20
+    expect: not reproduced
+    reason: With good CSIT and enough antennas, SDMA already has most of the degrees of freedom.
+  - text: A back-off is needed
+    published: needed for BLER 0.1
+    kind: bound
+    of: {metric: backoff_private_db}
+    at: {series: [RSMA, SDMA]}
+    at_least: 1

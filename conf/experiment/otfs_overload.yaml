@@ -1,0 +1,51 @@
+# @package _global_
+title: Two and four users on two antennas
+source: Xu et al., Fig. 6
+trials: 100
+csit: {samples: 1000}
+axes: {users: system.users}
+sweep: {snr_db: 0..30/5, rho: 0.7, users: [2, 4]}
+series:
+  RSMA, perfect CSIT: {access: rsma}
+  SDMA, perfect CSIT: {access: sdma}
+  NOMA, perfect CSIT: {access: noma}
+  RSMA, imperfect CSIT: {access: rsma, csit: gauss_markov}
+  SDMA, imperfect CSIT: {access: sdma, csit: gauss_markov}
+  NOMA, imperfect CSIT: {access: noma, csit: gauss_markov}
+figure: {panels: users}
+quick: {trials: 20, sweep.snr_db: [10, 20]}
+claims:
+  - &perfect
+    text: Gain of RSMA over SDMA at 20 dB, two users, perfect CSIT
+    published: 6.56%
+    kind: gain
+    of: RSMA, perfect CSIT
+    over: SDMA, perfect CSIT
+    relative_to: of
+    at: {snr_db: 20, users: 2}
+    value: 6.56
+    tolerance: 2
+  - <<: *perfect
+    text: The same for four users
+    published: 4.83%
+    at: {snr_db: 20, users: 4}
+    value: 4.83
+  - &imperfect
+    <<: *perfect
+    text: Gain of RSMA over SDMA at 20 dB, two users, imperfect CSIT
+    published: 15.50%
+    of: RSMA, imperfect CSIT
+    over: SDMA, imperfect CSIT
+    value: 15.5
+    expect: not reproduced
+    reason: As in Fig. 4b, a fully searched SDMA is stronger than the published gain implies.
+  - <<: *imperfect
+    text: The same for four users
+    published: 11.97%
+    at: {snr_db: 20, users: 4}
+    value: 11.97
+  - text: RSMA leads when overloaded
+    published: RSMA is best
+    kind: ordering
+    of: ["RSMA, imperfect CSIT", "SDMA, imperfect CSIT", "NOMA, imperfect CSIT"]
+    at: {snr_db: [10, 20], users: 4}
