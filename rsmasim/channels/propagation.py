@@ -1,6 +1,6 @@
 """What paths do to the samples of a frame."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -26,6 +26,11 @@ class Propagation:
     def source(self) -> Array:
         """The input sample that each tap reads, (lags, samples)."""
         return _source(self.lags, self.taps.shape[-1], self.block)
+
+    @cached_property
+    def target(self) -> Array:
+        """The output sample to which each tap carries each input sample, (lags, samples)."""
+        return _source(-self.lags, self.taps.shape[-1], self.block)
 
     @cached_property
     def is_scalar(self) -> bool:
@@ -78,6 +83,10 @@ def propagate(
     the delay-Doppler grid cyclically with the phase exp(-j 2 pi k l/n).
     """
     weight, delay, doppler = np.broadcast_arrays(weight, delay_samples, doppler_bins)
+    channels, paths = weight.shape
+    if channels > 2 * paths and (delay == delay[0]).all() and (doppler == doppler[0]).all():
+        unit = propagate(np.eye(paths), delay[0], doppler[0], frame, ideal)
+        return replace(unit, taps=np.tensordot(weight, unit.taps, 1))
     samples, symbol = frame.samples, frame.delay_bins
     block = symbol if ideal or frame.prefix == "symbol" else samples
     if not (delay.any() or doppler.any()):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Annotated, Literal
 
 import numpy as np
@@ -24,6 +25,7 @@ PROFILES = {
 }
 
 
+@cache
 def profile_taps(profile: str) -> tuple[Array, Array, Array]:
     """Normalised delay, specular power and diffuse power of each tap; the powers sum to 1."""
     delay, *power_db = np.array(PROFILES[profile]).T

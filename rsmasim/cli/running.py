@@ -8,7 +8,7 @@ from rsmasim.config.experiment import Experiment, load_experiment
 from rsmasim.config.request import Request, parse_overrides
 from rsmasim.errors import InputError
 from rsmasim.measurement import Calibration
-from rsmasim.runner.worker import one_thread
+from rsmasim.runner.worker import prepare_process
 
 
 class _Parser(argparse.ArgumentParser):
@@ -87,7 +87,7 @@ def _replay(experiment: Experiment, trial: int) -> int:
             raise InputError(f"--replay {trial} is refused: the trials are 0 to {cell.trials - 1}.")
         job = campaign.jobs[cell.key]
         calibration: Calibration = {}
-        with one_thread():
+        with prepare_process():
             while job.is_calibrated and "done" not in calibration:
                 calibration = job.calibrate(calibration)
             (measurement,) = job.measure(range(trial, trial + 1), calibration)

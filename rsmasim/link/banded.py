@@ -11,6 +11,8 @@ from rsmasim.arrays import Array
 
 # The coupling of the two folded halves dies out exponentially, and subnormal numbers are slow.
 NEGLIGIBLE = 1e-100
+# An unsigned index spares Numba's test for a negative one.
+at = np.uintp
 
 
 @njit(cache=True, fastmath=True)
@@ -37,23 +39,23 @@ def add_covariance(band: Array, taps: Array, target: Array, place: Array, power:
 def factorize(band: Array, noise: Array) -> None:
     """noise I + band = L D L^H in place, with 1/D stored where L has its ones."""
     _, size, width = band.shape
-    last = width - 1
-    scaled = np.zeros(width, np.complex128)
+    last, scaled = width - 1, np.zeros(width, np.complex128)
     for channel in range(len(band)):
-        rows = band[channel]
+        rows = band[channel].reshape(-1)
         for i in range(size):
-            first = max(0, last - i)
-            pivot = rows[i, last].real + noise[channel]
+            first, own = max(0, last - i), i * width
+            pivot = rows[at(own + last)].real + noise[channel]
             for j in range(first, last):
-                above, total = i - last + j, rows[i, j]
+                above, total = (i - last + j) * width + last, rows[at(own + j)]
                 for k in range(first, j):
-                    total -= scaled[k] * rows[above, k + last - j].conjugate()
-                entry = total * rows[above, last].real
+                    total -= scaled[at(k)] * rows[at(above + k - j)].conjugate()
+                inverse = rows[at(above)].real
+                entry = complex(total.real * inverse, total.imag * inverse)
                 if abs(entry.real) + abs(entry.imag) < NEGLIGIBLE:
                     total = entry = 0j
-                scaled[j], rows[i, j] = total, entry
+                scaled[at(j)], rows[at(own + j)] = total, entry
                 pivot -= total.real * entry.real + total.imag * entry.imag
-            rows[i, last] = 1 / max(pivot, noise[channel])
+            rows[at(own + last)] = 1 / max(pivot, noise[channel])
 
 
 @njit(cache=True, fastmath=True)
@@ -66,18 +68,18 @@ def solve(band: Array, place: Array, samples: Array) -> Array:
         rows = band[channel]
         for frame in range(frames):
             for t in range(size):
-                work[last + place[t]] = samples[channel, frame, t]
+                work[at(last + place[t])] = samples[channel, frame, t]
             for i in range(size):
-                total = work[last + i]
+                total = work[at(last + i)]
                 for k in range(last):
-                    total -= rows[i, k] * work[i + k]
-                work[last + i] = total
+                    total -= rows[i, k] * work[at(i + k)]
+                work[at(last + i)] = total
             for i in range(size):
-                work[last + i] *= rows[i, last].real
+                work[at(last + i)] *= rows[i, at(last)].real
             for i in range(size - 1, 0, -1):
-                known = work[last + i]
+                known = work[at(last + i)]
                 for k in range(last):
-                    work[i + k] -= rows[i, k].conjugate() * known
+                    work[at(i + k)] -= rows[at(i), k].conjugate() * known
             for t in range(size):
-                solved[channel, frame, t] = work[last + place[t]]
+                solved[channel, frame, t] = work[at(last + place[t])]
     return solved

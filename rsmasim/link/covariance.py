@@ -46,10 +46,9 @@ def invert_white(channels: list[Propagation], powers: list[float], noise: Array)
     time = np.arange(first.taps.shape[-1])
     within = time % first.block
     place = time - within + np.minimum(2 * within, 2 * (first.block - within) - 1)
-    target = time - within + (time + first.lags[:, None]) % first.block
     band = np.zeros((len(noise), len(time), width), complex)
     for power, channel in zip(powers, channels, strict=True):
-        banded.add_covariance(band, channel.taps, target, place, float(power))
+        banded.add_covariance(band, channel.taps, first.target, place, float(power))
     banded.factorize(band, noise)
     return lambda samples: banded.solve(band, place, np.ascontiguousarray(samples))
 

@@ -6,7 +6,7 @@ from rsmasim.access import Plan
 from rsmasim.arrays import Array
 from rsmasim.optimizers.base import Problem
 from rsmasim.optimizers.solvers import solve
-from rsmasim.rates import RateModel
+from rsmasim.rates import Bound, RateModel
 
 # In nats. Among equal arrangements the one with more bins wins, since a bin once off stays off.
 BIN_BONUS = 1e-8
@@ -14,40 +14,30 @@ LEAST_GAIN = 1e-7
 
 
 def arrange(
-    problem: Problem, model: RateModel, precoder: Array, solver: str, anchor: Array | None = None
+    problem: Problem, model: RateModel, bound: Bound, precoder: Array, solver: str
 ) -> Plan | None:
     """The plan with the best on/off masks for `precoder`, or None if no change gains.
 
-    With the MMSE filters of `anchor` held, the WMMSE bound is linear in each bin's state, so the
-    step is a mixed-integer linear program.
+    With its MMSE filters held, the WMMSE `bound` is linear in each bin's state, so the step is a
+    mixed-integer linear program.
     """
     import cvxpy
 
-    anchor = precoder if anchor is None else anchor
-    slopes = model.bin_slopes(anchor, precoder)
+    slopes = model.bin_slopes(bound.anchor, precoder)
     if slopes is None:
         return None
     plan, program = model.plan, problem.objective.program(model.plan)
     on = np.array([layer.power for layer in plan.layers(problem.geometry.waveform)]).ravel()
-    slopes, bound = slopes.reshape(len(slopes), -1), wmmse_bound(model, anchor, precoder)
+    slopes, rates = slopes.reshape(len(slopes), -1), bound.at(precoder)
     mask, z = cvxpy.Variable(len(on), boolean=True), cvxpy.Variable(len(program.reward))
-    constraints = [program.usage @ z <= bound + slopes @ (mask - on), mask <= on]
+    constraints = [program.usage @ z <= rates + slopes @ (mask - on), mask <= on]
     if len(program.rows):
         constraints.append(program.rows @ z >= program.floors)
     goal = cvxpy.Maximize(program.reward @ z + BIN_BONUS * cvxpy.sum(mask))
     solve(cvxpy.Problem(goal, constraints), solver)
 
     chosen = np.round(np.asarray(mask.value)).clip(0, 1) + 0.0
-    before, after = problem.objective.score(plan, np.array([bound, bound + slopes @ (chosen - on)]))
+    before, after = problem.objective.score(plan, np.array([rates, rates + slopes @ (chosen - on)]))
     if after <= before + LEAST_GAIN:
         return None
     return plan.with_bin_power(chosen.reshape(len(plan.streams), -1))
-
-
-def wmmse_bound(model: RateModel, anchor: Array, precoder: Array) -> Array:
-    """The concave lower bound on each step's rate that touches it at `anchor`, at `precoder`."""
-    rates, gradients = model.linearize(anchor[None])
-    step = precoder - anchor
-    linear = np.einsum("ims,ms->i", gradients[0].conj(), step).real
-    quadratic = np.einsum("ms,ismn,ns->i", step.conj(), model.curvature(anchor), step).real
-    return rates[0] + linear - quadratic

@@ -80,12 +80,12 @@ class Ascent:
             self._advance(rows, *self._model.linearize(self._unpack(self._state.trial[rows])))
         return True
 
-    def keep_best(self, count: int, distinct: float = 0.0) -> None:
-        """Keep the best `count`, leaving out any within `distinct` nats of a better one."""
-        values = self.values
+    def keep_best(self, count: int, distinct: float = 0.0, within: float = np.inf) -> None:
+        """Keep up to `count` ascents: `within` nats of the best, and `distinct` from a better one."""
+        values = self.values * self._scale
         order = np.argsort(-values, kind="stable")
-        apart = -np.diff(values[order], prepend=np.inf) >= distinct / self._scale
-        rows = order[apart][:count]
+        apart = -np.diff(values[order], prepend=np.inf) >= distinct
+        rows = order[apart & (values[order] >= values.max() - within)][:count]
         self._state = type(self._state)(*(array[rows] for array in self._state))
 
     def _unpack(self, points: Array) -> Array:

@@ -41,7 +41,7 @@ def _check_mosek() -> None:
         ) from None
 
 
-def solve(problem: Any, solver: str) -> None:
+def solve(problem: Any, solver: str, compile_once: bool = True) -> None:
     """Solve a CVXPY problem in place, or raise SolveError.
 
     A solution of reduced accuracy is accepted, because callers recompute every rate from it.
@@ -54,7 +54,8 @@ def solve(problem: Any, solver: str) -> None:
         try:
             with warnings.catch_warnings(action="ignore"):
                 # A warm start would make the result depend on which trial came before.
-                problem.solve(solver, warm_start=False, **_OPTIONS.get(solver, {}), **extra)
+                options = _OPTIONS.get(solver, {}) | extra
+                problem.solve(solver, warm_start=False, ignore_dpp=not compile_once, **options)
             cause = problem.status
         # MOSEK raises its own error type, which CVXPY does not translate.
         except Exception as error:

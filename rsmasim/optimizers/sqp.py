@@ -16,10 +16,13 @@ from rsmasim.registry import register
 from rsmasim.schema import Between, Iterations, Samples, Tolerance
 
 # Larger frames are searched on a miniature of this many samples.
-SEARCH_FRAME_SAMPLES = 64
+SEARCH_FRAME_SAMPLES = 32
 # Single precision resolves a covariance to 1e-7 of its largest part, so it serves up to this SNR.
-ROUGH_SNR = 1e4
-ROUGH_TOLERANCE = 1e-4
+SINGLE_PRECISION_SNR = 1e4
+# In nats. A sample average is itself off by far more than its tolerance.
+SEARCH_TOLERANCE, SAMPLED_TOLERANCE = 1e-4, 2e-5
+# A runner-up is refined too if it is another optimum, and no further behind than this.
+DISTINCT, HOPELESS = 1e-3, 0.05
 ROUND_EVALUATIONS = 8
 
 
@@ -36,63 +39,70 @@ class Sqp(Optimizer):
     kinds = ("iterative",)
 
     start: Literal["many", "best", "matched"] = "many"
-    starts: Annotated[int, Between(1, 1000)] = 12
-    search_samples: Samples = 8
+    starts: Annotated[int, Between(1, 1000)] = 16
+    search_samples: Samples = 16
     samples: Samples = 64
     tolerance: Tolerance = 1e-7
     iterations: Iterations = 600
     arrange: bool = False
 
     def design(self, problem: Problem) -> Design:
-        simpler = [
-            self._solve(problem, plan, []) for plan in problem.special_cases * self._searches
-        ]
+        special_cases = problem.special_cases if self.start == "many" else []
+        simpler = [self._solve(problem, plan, []) for plan in special_cases]
         designs = [self._solve(problem, plan, simpler) for plan in problem.plans]
         best = max(designs, key=lambda design: design.trace[-1])
         while self.arrange:
-            plan = arrange(problem, self._model(problem, best.plan), best.precoder, self.solver)
+            model = self._model(problem, best.plan, self.samples)
+            plan = arrange(problem, model, model.bound(best.precoder), best.precoder, self.solver)
             if plan is None:
                 break
             better = self.refine(problem, plan, best.precoder)
             best = replace(better, trace=best.trace + better.trace)
         if problem.objective.serves_all:
-            problem.require(self._model(problem, best.plan), best.precoder)
+            problem.require(self._model(problem, best.plan, self.samples), best.precoder)
         return best
 
     def refine(self, problem: Problem, plan: Plan, start: Array) -> Design:
         """One ascent from `start` (antennas, streams)."""
-        model = self._model(problem, plan)
-        return self._finish(problem, model, Ascent(problem, model, start[None], self.tolerance), [])
+        model, tolerance = self._refiner(problem, plan)
+        return self._finish(problem, model, Ascent(problem, model, start[None], tolerance), [])
 
-    @property
-    def _searches(self) -> bool:
-        return self.start == "many"
-
-    def _model(self, problem: Problem, plan: Plan, rough: bool = False) -> RateModel:
+    def _model(self, problem: Problem, plan: Plan, samples: int, rough: bool = False) -> RateModel:
         if is_flat(problem.geometry, plan):
             return problem.model(plan)
-        samples = self.search_samples if rough else self.samples
         gains = problem.geometry.belief.spread(samples)
-        return problem.model(plan, gains, rough and problem.snr < ROUGH_SNR)
+        return problem.model(plan, gains, rough and problem.snr < SINGLE_PRECISION_SNR)
+
+    def _refiner(self, problem: Problem, plan: Plan) -> tuple[RateModel, float]:
+        """The model of the last stage, and its tolerance."""
+        exact = problem.geometry.belief.is_certain or is_flat(problem.geometry, plan)
+        if exact or problem.snr < 1:
+            return self._model(problem, plan, self.samples), self.tolerance
+        model = self._model(problem, plan, self.samples, rough=True)
+        return model, max(self.tolerance, SAMPLED_TOLERANCE)
 
     def _solve(self, problem: Problem, plan: Plan, simpler: list[Design]) -> Design:
-        model = self._model(problem, plan)
-        if not self._searches:
+        model, tolerance = self._refiner(problem, plan)
+        if self.start != "many":
             return self.refine(problem, plan, single_start(problem, model, self.start == "matched"))
         small = _miniature(problem, plan)
-        rough = self._model(small, plan, rough=True)
+        rough = self._model(small, plan, self.search_samples, rough=small.snr > 1)
         embedded = [_embed(design, plan) for design in simpler]
         starts = self._choose_starts(small, rough, embedded)
-        ascent = Ascent(problem, rough, starts, max(self.tolerance, ROUGH_TOLERANCE))
-        # Quasi-Newton steps need about one evaluation an unknown to learn the curvature.
+        ascent = Ascent(problem, rough, starts, max(self.tolerance, SEARCH_TOLERANCE))
+        # Quasi-Newton steps need about one evaluation an unknown to learn the curvature. Without
+        # error samples an evaluation costs so little that the rounds can be longer.
         evaluations = max(ROUND_EVALUATIONS, starts[0].size // 2)
+        evaluations *= 3 if problem.geometry.belief.is_certain else 1
         count = len(starts)
         while count > 3 and ascent.climb(evaluations):
             count = max(3, (count + 1) // 2)
-            ascent.keep_best(count)
+            ascent.keep_best(count, SEARCH_TOLERANCE)
         ascent.climb(self.iterations)
-        ascent.keep_best(2, distinct=1e-3)
-        ascent.switch(model, self.tolerance)
+        # A miniature ranks the optima less surely than a few samples do.
+        ascent.keep_best(2 if small is problem else 3, DISTINCT)
+        ascent.switch(model, tolerance)
+        ascent.keep_best(2, within=HOPELESS)
         return self._finish(problem, model, ascent, embedded)
 
     def _choose_starts(self, problem: Problem, model: RateModel, embedded: list[Array]) -> Array:
@@ -133,7 +143,7 @@ class Sqp(Optimizer):
 
 def _miniature(problem: Problem, plan: Plan) -> Problem:
     geometry = problem.geometry
-    large = geometry.waveform.frame.samples > SEARCH_FRAME_SAMPLES
+    large = geometry.waveform.frame.samples > 1.5 * SEARCH_FRAME_SAMPLES
     if not large or geometry.paths.is_flat or problem.detection != "frame" or not plan.is_plain:
         return problem
     small = geometry.keep("miniature", lambda: geometry.miniature(SEARCH_FRAME_SAMPLES))

@@ -13,7 +13,7 @@ from rsmasim.optimizers.arrangement import arrange
 from rsmasim.optimizers.base import Optimizer, Problem, finite
 from rsmasim.optimizers.solvers import solve
 from rsmasim.optimizers.starts import single_start
-from rsmasim.rates import RateModel
+from rsmasim.rates import Bound, RateModel
 from rsmasim.registry import register
 from rsmasim.schema import Iterations, Tolerance
 
@@ -55,22 +55,24 @@ class Wmmse(Optimizer):
     ) -> Design:
         """One ascent from `start` (antennas, streams), on the problem's model or on another."""
         make_model = make_model or problem.model
-        model, precoder = make_model(plan), start
-        trace = [float(problem.values(model, precoder[None])[0])]
+        model = make_model(plan)
+        bound = model.bound(start)
+        trace = [float(problem.objective.score(plan, finite(bound.rates)))]
         unit = NATS_PER_BIT * problem.objective.group_weights(plan.group_count).max()
         for _ in range(self.iterations):
-            moved = _step_for(problem, model.plan).take(problem, model, precoder, self.solver)
-            masked = arrange(problem, model, moved, self.solver, precoder) if self.arrange else None
+            moved = _step_for(problem, model.plan).take(problem, bound, self.solver)
+            masked = arrange(problem, model, bound, moved, self.solver) if self.arrange else None
             next_model = model if masked is None else make_model(masked)
-            value = float(problem.values(next_model, moved[None])[0])
+            next_bound = next_model.bound(moved)
+            value = float(problem.objective.score(plan, finite(next_bound.rates)))
             # In exact arithmetic the objective cannot fall, so a fall is the solver's noise.
             if value < trace[-1]:
                 break
-            model, precoder = next_model, moved
+            model, bound = next_model, next_bound
             trace.append(value)
             if value - trace[-2] < self.tolerance * unit * min(1, problem.snr):
                 break
-        return Design(model.plan, precoder, tuple(trace))
+        return Design(model.plan, bound.anchor, tuple(trace))
 
 
 class _ConvexStep:
@@ -110,21 +112,20 @@ class _ConvexStep:
         self.problem = cvxpy.Problem(cvxpy.Maximize(program.reward @ z), constraints)
         self._floors = program.floors if len(program.floors) else np.zeros(1)
 
-    def take(self, problem: Problem, model: RateModel, precoder: Array, solver: str) -> Array:
-        """The precoder that maximises the bound taken at `precoder`."""
+    def take(self, problem: Problem, bound: Bound, solver: str) -> Array:
+        """The precoder that maximises the objective of the bound."""
         unit, scale = np.sqrt(problem.limit.total), 1 / np.clip(problem.snr, 1e-100, 1)
-        rates, gradients = model.linearize(precoder[None])
-        size, axes = np.linalg.eigh(model.curvature(precoder))
+        size, axes = np.linalg.eigh(bound.curvature)
         roots = unit * np.sqrt(scale * size.clip(0))[..., None] * hermitian(axes)
-        self.anchor.value = _stacked(precoder / unit)
-        self.rates.value = scale * finite(rates[0]).clip(0)
+        self.anchor.value = _stacked(bound.anchor / unit)
+        self.rates.value = scale * bound.rates.clip(0)
         self.floors.value = scale * self._floors
-        self.gradients.value = _stacked(scale * unit * gradients[0]).reshape(len(rates[0]), -1)
+        self.gradients.value = _stacked(scale * unit * bound.gradients).reshape(len(roots), -1)
         for place, parameter in self.roots.items():
             parameter.value = np.hstack([_stacked(roots[place]), _stacked(1j * roots[place])])
         solve(self.problem, solver)
         real, imaginary = np.split(np.asarray(self.step.value), 2)
-        moved = precoder + unit * (real + 1j * imaginary)
+        moved = bound.anchor + unit * (real + 1j * imaginary)
         return moved / np.sqrt(problem.limit.load(moved).clip(1))
 
 

@@ -1,7 +1,7 @@
 """Average rates of a stream plan, with their gradients and curvature."""
 
-from rsmasim.rates.base import RateModel
+from rsmasim.rates.base import Bound, RateModel
 from rsmasim.rates.choice import Detection, is_flat, rate_model
 from rsmasim.rates.geometry import Geometry
 
-__all__ = ["Detection", "Geometry", "RateModel", "is_flat", "rate_model"]
+__all__ = ["Bound", "Detection", "Geometry", "RateModel", "is_flat", "rate_model"]

@@ -1,9 +1,31 @@
 """The interface between rate models and optimisers."""
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
 
 from rsmasim.access import Plan
 from rsmasim.arrays import Array
+
+
+class Bound(NamedTuple):
+    """The WMMSE bound: concave, below each step's rate, and touching it at `anchor`.
+
+    At anchor + step it is rates + Re(gradients^H step) - sum_s step_s^H curvature_s step_s, with
+    `curvature` (steps, streams, antennas, antennas).
+    """
+
+    anchor: Array
+    rates: Array
+    gradients: Array
+    curvature: Array
+
+    def at(self, precoder: Array) -> Array:
+        step = precoder - self.anchor
+        linear = np.einsum("ims,ms->i", self.gradients.conj(), step)
+        quadratic = np.einsum("ms,ismn,ns->i", step.conj(), self.curvature, step)
+        return self.rates + (linear - quadratic).real
 
 
 class RateModel(ABC):
@@ -23,11 +45,8 @@ class RateModel(ABC):
         """The rates, and their gradients d/dRe + j d/dIm, (batch, steps, antennas, streams)."""
 
     @abstractmethod
-    def curvature(self, precoder: Array) -> Array:
-        """C (steps, streams, antennas, antennas) of the WMMSE bound at one precoder.
-
-        rate(P + step) >= rate(P) + Re(gradient^H step) - sum_s step_s^H C_s step_s.
-        """
+    def bound(self, precoder: Array) -> Bound:
+        """The WMMSE bound at one precoder."""
 
     def bin_slopes(self, anchor: Array, precoder: Array) -> Array | None:
         """How the WMMSE bound taken at `anchor` changes, at `precoder`, as each bin is switched.

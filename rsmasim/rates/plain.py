@@ -7,7 +7,7 @@ import numpy as np
 
 from rsmasim.access import Plan
 from rsmasim.arrays import Array, hermitian
-from rsmasim.rates.base import RateModel
+from rsmasim.rates.base import Bound, RateModel
 from rsmasim.rates.geometry import Geometry
 
 
@@ -41,13 +41,14 @@ class PlainModel(RateModel):
                     gradients[batch, index, :, stream] = 2 * slope @ precoder[:, stream]
         return rates, gradients
 
-    def curvature(self, precoder: Array) -> Array:
+    def bound(self, precoder: Array) -> Bound:
         antennas, streams = precoder.shape
         curvature = np.zeros((len(self.plan.steps), streams, antennas, antennas), complex)
         for index, (_, total, rest) in enumerate(self._steps(precoder)):
             for stream in self.plan.steps[index].undecoded:
                 curvature[index, stream] = rest(stream) - total(stream)
-        return curvature
+        rates, gradients = self.linearize(precoder[None])
+        return Bound(precoder, rates[0], gradients[0], curvature)
 
     def _steps(self, precoder: Array) -> Iterator[tuple[float, Callable, Callable]]:
         """Each step's rate and, for its T and K, stream -> mean tr(B_m^H (.)^-1 B_m')/n."""

@@ -32,16 +32,14 @@ def subcarrier_power(channel: Propagation, waveform: Ofdm) -> Array:
     channels, lags, samples = channel.taps.shape
     if lags > size // 4:
         return energy(bin_response(channel, waveform)).sum(axis=1)
-    time, turns = np.arange(samples), _turns(channel.lags, size)
-    power = np.zeros((channels, samples // size, size))
-    for one, other in np.ndindex(lags, lags):
-        # Two taps interfere where they read one sample within one received symbol.
-        partner = np.argsort(channel.source[other])[channel.source[one]]
-        product = channel.taps[:, one] * channel.taps[:, other, partner].conj()
-        product *= partner // size == time // size
-        mean = product.reshape(channels, -1, size).mean(axis=-1, keepdims=True)
-        power += (mean * turns[one] * turns[other].conj()).real
-    return power.reshape(channels, samples)
+    symbol, turns = np.arange(samples) // size, _turns(channel.lags, size)
+    # Two taps interfere where they read one sample within one received symbol.
+    one, other = np.triu_indices(lags)
+    partner = channel.target[other[:, None], channel.source[one]]
+    product = channel.taps[:, one] * channel.taps[:, other[:, None], partner].conj()
+    mean = (product * (symbol[partner] == symbol)).reshape(channels, len(one), -1, size).mean(-1)
+    waves = np.where(one == other, 1, 2)[:, None] * turns[one] * turns[other].conj()
+    return (mean.swapaxes(1, 2) @ waves).real.reshape(channels, samples)
 
 
 def _turns(lags: Array, size: int) -> Array:

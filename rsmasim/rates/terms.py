@@ -13,7 +13,7 @@ import numpy as np
 
 from rsmasim.access import Plan
 from rsmasim.arrays import Array
-from rsmasim.rates.base import RateModel
+from rsmasim.rates.base import Bound, RateModel
 
 ABSENT = -1
 
@@ -59,11 +59,15 @@ class TermModel(RateModel):
         values, slopes = self.evaluate(self._terms, precoders, slopes=True)
         return subtract_terms(values, slopes, precoders, *self._terms[1:])
 
-    def curvature(self, precoder: Array) -> Array:
-        terms = self.terms_with_noise
-        slopes = self.evaluate(terms, np.ascontiguousarray(precoder[None]), slopes=True)[1][0]
-        difference = (slopes[terms.rest] - slopes[terms.total])[:, self.heard]
-        return difference * (terms.layer[terms.total] != ABSENT)[..., None, None]
+    def bound(self, precoder: Array) -> Bound:
+        from rsmasim.rates.kernels.terms import subtract_terms
+
+        terms, precoders = self.terms_with_noise, np.ascontiguousarray(precoder[None])
+        values, slopes = self.evaluate(terms, precoders, slopes=True)
+        rates, gradients = subtract_terms(values, slopes, precoders, *terms[1:])
+        difference = (slopes[0, terms.rest] - slopes[0, terms.total])[:, self.heard]
+        heard = terms.layer[terms.total] != ABSENT
+        return Bound(precoder, rates[0], gradients[0], difference * heard[..., None, None])
 
     @cached_property
     def terms_with_noise(self) -> Terms:

@@ -57,7 +57,7 @@ class Local(Executor):
     @contextmanager
     def start(self, workers: int) -> Iterator[Pool]:
         if workers == 1:
-            with worker.one_thread():
+            with worker.prepare_process():
                 yield Pool()
             return
         pool = _Processes(workers)

@@ -1,7 +1,9 @@
 """What a worker does with a task. It needs no disk."""
 
+import ctypes
 import math
 import pickle
+import platform
 import sys
 import time
 from dataclasses import dataclass
@@ -60,7 +62,7 @@ def perform_remotely(payload: bytes, plugins: tuple[Plugin, ...], source: str) -
     for plugin in plugins:
         if plugin.module_name not in sys.modules:
             plugin.load()
-    _pin_for_good()
+    _prepare_once()
     return perform(pickle.loads(payload))
 
 
@@ -71,15 +73,23 @@ def mismatch_message(worker: str, found: str, wanted: str) -> str:
     )
 
 
-def one_thread() -> Any:
-    """Hold BLAS to one thread: trials are the parallel unit, and sums then keep their order."""
+def prepare_process() -> Any:
+    """Hold BLAS to one thread, until the returned context ends, and keep freed memory for reuse.
+
+    Trials are the parallel unit, and on one thread sums keep their order. By default glibc hands
+    every large array back to the system, and faulting it in again took half of a link's time.
+    """
     import scipy.linalg  # noqa: F401 (it has a BLAS of its own, which must be loaded to be limited)
     from threadpoolctl import threadpool_limits
 
+    if platform.libc_ver()[0] == "glibc":
+        trim_threshold, mmap_threshold = -1, -3
+        ctypes.CDLL(None).mallopt(trim_threshold, 64 * 2**20)
+        ctypes.CDLL(None).mallopt(mmap_threshold, 16 * 2**20)
     return threadpool_limits(1)
 
 
-_pin_for_good = cache(one_thread)
+_prepare_once = cache(prepare_process)
 
 
 def _measure(task: Task, trials: range) -> list[Measurement | Failure]:

@@ -252,7 +252,11 @@ def advance(shape: Shape, state: State, rows: Array, rates: Array, gradients: Ar
                 state.phase[b] = SEARCHING
             else:
                 state.phase[b] = DONE if state.phase[b] == ALMOST else ALMOST
-        elif state.phase[b] != SEARCHING or state.backtracks[b] >= MAX_BACKTRACKS:
+        elif (
+            state.phase[b] != SEARCHING
+            or state.backtracks[b] >= MAX_BACKTRACKS
+            or hoped < shape.tolerance / 100
+        ):
             state.phase[b] = DONE
         else:
             shrink = hoped / (2 * (hoped - gain))
