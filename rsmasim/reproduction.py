@@ -34,7 +34,8 @@ class Entry:
 
 def prepare(names: list[str], quick: bool, folder: Path, request: Request) -> list[Entry]:
     """Check every experiment before any of them runs. Without names, all the packaged ones."""
-    library, entries = Library(request.config_dirs), []
+    library = Library(request.config_dirs)
+    entries: list[Entry] = []
     for given in names or published():
         path = library.experiment(given)
         full = load_experiment(replace(request, experiment=given))
@@ -99,12 +100,12 @@ def assess(
         compared = reference.compare(pd.concat(pairs, ignore_index=True))
         compared.to_parquet(folder / "reference.parquet", index=False)
         moved = compared[compared.moved]
-        notes.append(
-            f"{len(compared) - len(moved)} of {len(compared)} points agree with the reference curves."
-        )
+        agreeing = f"{len(compared) - len(moved):,} of {len(compared):,}"
+        notes.append(f"{agreeing} points agree with the reference curves.")
         problems += [
             f"{row['experiment']}: {row['series']} at {row['point']} has moved: {row['metric']} is "
-            f"{row['mean']:.4g}, and the reference {row['mean_reference']:.4g} ± {row['allowed']:.2g}."
+            f"{row['mean']:.4g}, and the reference {row['mean_reference']:.4g} "
+            f"± {row['allowed']:.2g}."
             for row in moved.head(MOVED_POINTS_SHOWN).to_dict("records")
         ]
         if len(moved) > MOVED_POINTS_SHOWN:

@@ -2,12 +2,23 @@
 
 import difflib
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import Field, dataclass, fields
 from functools import cache
 from numbers import Real
 from types import NoneType, UnionType
-from typing import Annotated, Any, ClassVar, Literal, Union, get_args, get_origin, get_type_hints
+from typing import (
+    Annotated,
+    Any,
+    ClassVar,
+    Literal,
+    TypeVar,
+    Union,
+    cast,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
 
 from rsmasim.errors import InputError
 
@@ -40,13 +51,21 @@ class Settings:
             object.__setattr__(self, name, conform(prefix + name, getattr(self, name), hint))
 
 
-@cache
+Found = TypeVar("Found")
+
+
+def per_class(function: Callable[[type], Found]) -> Callable[[type], Found]:
+    """`functools.cache`, typed so that mypy takes a frozen dataclass's type as hashable."""
+    return cast(Callable[[type], Found], cache(function))
+
+
+@per_class
 def key_fields(kind: type) -> dict[str, Field[Any]]:
     """The fields that are config keys: all but those marked `metadata={"key": False}`."""
     return {field.name: field for field in fields(kind) if field.metadata.get("key", True)}
 
 
-@cache
+@per_class
 def key_types(kind: type) -> dict[str, Any]:
     hints = get_type_hints(kind, include_extras=True)
     return {name: hints[name] for name in key_fields(kind)}

@@ -1,7 +1,7 @@
 """What every access scheme offers."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,7 +19,7 @@ class Audience:
     user_groups: tuple[int, ...]
     strength: Array
     waveform: Waveform
-    reach: Reach = Reach()
+    reach: Reach = field(default_factory=Reach)
 
     @property
     def groups(self) -> range:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from rsmasim.schema import Between
 
 @dataclass(frozen=True)
 class FlatChannel(Channel):
-    kinds = ("flat",)
+    kinds: ClassVar[tuple[str, ...]] = ("flat",)
 
     def reach(self, layout: Layout) -> Reach:
         return Reach()

@@ -17,7 +17,7 @@ GRACE_SECONDS = 1.4
 
 @contextmanager
 def interruptible() -> Iterator[None]:
-    """The first signal unwinds the program. If a solver or the compiler holds that up, it is cut off.
+    """The first signal unwinds the program, which is cut off if a solver holds that up.
 
     That is safe at any moment: files are replaced atomically, and workers follow their parent.
     """

@@ -49,8 +49,8 @@ class Axes:
             taken = name in (*RESULT_COLUMNS, *POWER_AXES) or BUILT_IN.get(name, target) != target
             if taken or not name.isidentifier() or keys.is_run_wide(target) or target == "trials":
                 raise InputError(
-                    f"axes.{name}={target} is refused: an axis needs a one-word name that no column "
-                    "has yet, and a key that can differ between the points of a run."
+                    f"axes.{name}={target} is refused: an axis needs a one-word name that no "
+                    "column has yet, and a key that can differ between the points of a run."
                 )
         built_in = {n: t for n, t in BUILT_IN.items() if t not in self.declared.values()}
         self.targets = built_in | self.declared
@@ -132,6 +132,7 @@ def _expand(key: str, value: Any) -> list[Any]:
         raise InputError(f"{key}={value} is refused: the step must lead from start to stop.")
     if (steps := (stop - start) / step) >= MAX_POINTS:
         raise InputError(
-            f"{key}={value} is refused: it has {steps + 1:,.0f} points, and the limit is {MAX_POINTS:,}."
+            f"{key}={value} is refused: it has {steps + 1:,.0f} points, and the limit is "
+            f"{MAX_POINTS:,}."
         )
     return [round(start + index * step, 12) + 0.0 for index in range(math.floor(steps + 1e-9) + 1)]

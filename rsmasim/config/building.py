@@ -47,7 +47,7 @@ def settings_of(section: Settings) -> Flat:
 
 @dataclass(frozen=True)
 class Built:
-    """A scenario with all its `settings` spelled out, and hashes of the files and code behind it."""
+    """A scenario with its `settings` spelled out, and hashes of the files and code behind it."""
 
     scenario: Scenario
     trials: int
@@ -68,7 +68,9 @@ class Builder:
 
     def __call__(self, point: Point) -> Built:
         check_fit(point.stack.parts)
-        settings, warnings, extra, sources = dict(point.settings), [], {}, {}
+        settings, extra = dict(point.settings), {}
+        warnings: list[str] = []
+        sources: Flat = {}
         if point.stack.parts["channel"] is Recorded and "channel.path" in settings:
             extra["recording"] = self._adopt_file(point, settings, warnings)
             sources["channel.path"] = extra["recording"].digest

@@ -135,7 +135,7 @@ def _read_layers(request: Request, library: Library) -> tuple[Flat, Flat]:
 
 
 def _interpolate(written: Flat, typed: Flat) -> tuple[Flat, Flat]:
-    """Resolve OmegaConf's ${...} in values. Titles, names and claims are text, and stay as typed."""
+    """Resolve OmegaConf's ${...} in values. Titles, names and claims stay as typed."""
     from omegaconf import OmegaConf
     from omegaconf.errors import OmegaConfBaseException
 
@@ -200,7 +200,8 @@ def _build_series(
         points[name] = list(islice(resolver.points([*base, layer]), room + 1))
         if (room := room - len(points[name])) < 0:
             raise InputError(
-                f"The sweep is refused: its series and axes make more than the limit of {MAX_POINTS:,} points."
+                f"The sweep is refused: its series and axes make more than the limit of "
+                f"{MAX_POINTS:,} points."
             )
     series = []
     for name, listed in points.items():

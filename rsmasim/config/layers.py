@@ -39,9 +39,9 @@ class Stack:
         heights = {n: self.height(f"sweep.{n}") for n in POWER_AXES if flat.get(f"sweep.{n}")}
         top = [name for name, height in heights.items() if height == max(heights.values())]
         if len(top) != 1:
+            given = " and ".join(f"sweep.{name}" for name in top) or "no axis"
             raise InputError(
-                f"The power is set by {' and '.join(f'sweep.{name}' for name in top) or 'no axis'}: "
-                f"a series takes exactly one of {', '.join(POWER_AXES)}."
+                f"The power is set by {given}: a series takes exactly one of {', '.join(POWER_AXES)}."
             )
         return top[0]
 
@@ -61,7 +61,7 @@ class Resolver:
         self._defaults = axes.normalize(library.defaults(), {})
 
     def stack(self, explicit: list[Flat]) -> Stack:
-        """Choose the options. What one brings may choose another, so this goes round a few times."""
+        """Choose the options. What one brings may choose another, so this takes a few rounds."""
         brought: list[Flat] = []
         for _ in GROUPS:
             flat = {

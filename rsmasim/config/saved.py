@@ -80,7 +80,7 @@ def _agreed(settings: list[Flat]) -> Flat:
 
 
 class _Dumper(yaml.SafeDumper):
-    """Lists of plain values on one line, no aliases, and quotes on text that looks like a number."""
+    """Plain lists on one line, no aliases, and quotes on text that looks like a number."""
 
     def ignore_aliases(self, data: Any) -> bool:
         return True

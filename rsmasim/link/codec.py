@@ -15,7 +15,7 @@ MAX_CODE_RATE = 0.9
 MAX_BITS_PER_SYMBOL = 8
 
 # Bits a symbol, and the dB that this chain needs beyond the normal approximation to reach a block
-# error rate of 0.1 on 256 symbols. It only steers the back-off search; the decoder has the last word.
+# error rate of 0.1 on 256 symbols. It only steers the back-off search, which the decoder verifies.
 _EXTRA_LOSS_DB = (
     (0.5, 1.0, 1.75, 2.5, 3.5, 4.5, 5.3, 6.3, 7.2),
     (0.55, 0.7, 1.85, 1.35, 1.85, 1.85, 2.0, 2.05, 2.1),
@@ -80,8 +80,9 @@ def adapt_rate(rate: Array, backoff_db: Array, symbols: Array | int) -> tuple[Ar
 
 
 def predicted_bler(rate: Array, information: Array, symbols: Array | int) -> Array:
-    """The normal approximation for a block whose symbols each carry `rate` bits, with this
-    chain's extra loss: Q((n log2(1 + g) + log2(n)/2 - k) / sqrt(n V)), V = (1 - (1 + g)^-2) log2(e)^2.
+    """The normal approximation for symbols that carry `rate` bits, with this chain's extra loss.
+
+    BLER = Q((n log2(1 + g) + log2(n)/2 - k) / sqrt(n V)), with V = (1 - (1 + g)^-2) log2(e)^2.
     """
     from scipy.special import ndtr
 

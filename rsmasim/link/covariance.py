@@ -1,4 +1,4 @@
-"""The inverse of a received covariance, T = noise I + sum_s A_s A_s^H, by the cheapest exact way."""
+"""The inverse of a received covariance, T = noise I + sum_s A_s A_s^H, by the cheapest way."""
 
 from collections.abc import Callable, Sequence
 

@@ -24,7 +24,7 @@ class Receiver(Part):
     """`sic` subtracts each decoded stream. `estimated` knowledge comes from the frame's pilot."""
 
     group = "receiver"
-    kinds = ("equalizer",)
+    kinds: ClassVar[tuple[str, ...]] = ("equalizer",)
     detection: ClassVar[Detection] = "frame"
 
     sic: bool = True
@@ -57,14 +57,14 @@ class Receiver(Part):
         """Raise InputError if the receiver cannot work here, and yield any warnings."""
         if self.knowledge == "estimated" and plan.pilot is None:
             raise InputError(
-                "receiver.knowledge=estimated is refused: these frames hold no pilot. It works with "
-                "access=coexistence, and receiver=practical brings pilots of its own."
+                "receiver.knowledge=estimated is refused: these frames hold no pilot. It works "
+                "with access=coexistence, and receiver=practical brings pilots of its own."
             )
         if self.knowledge == "estimated" and self.estimator == "frequency" and reach.doppler_bins:
             raise InputError(
-                f"receiver.estimator=frequency is refused under a Doppler of {reach.doppler_bins:g} "
-                "bins, which moves the pilot off its subcarriers. Use receiver.estimator=affine, "
-                "or a channel whose Dopplers are all 0."
+                "receiver.estimator=frequency is refused under a Doppler of "
+                f"{reach.doppler_bins:g} bins, which moves the pilot off its subcarriers. Use "
+                "receiver.estimator=affine, or a channel whose Dopplers are all 0."
             )
         yield from ()
 
@@ -118,7 +118,7 @@ class Symbolwise(Receiver):
     mui: Literal["physical", "printed"] = "physical"
 
     def equalizers(self, link: Downlink, steps: list[Step]) -> Iterator[Equalizer]:
-        (first,) = np.unique(round_half_up([link.delays[:, 0], link.dopplers[:, 0]]).T, axis=0)
+        first = round_half_up(np.array([link.delays[0, 0], link.dopplers[0, 0]]))
         cells = link.waveform.arrival(*first.astype(int))
         return (TapEqualizer(link, step, cells) for step in steps)
 

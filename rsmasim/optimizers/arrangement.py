@@ -1,4 +1,4 @@
-"""The arrangement step of Xu et al.: switch off the bins of a stream that do more harm than good."""
+"""The arrangement step of Xu et al.: switch off a stream's bins where they do harm."""
 
 import numpy as np
 

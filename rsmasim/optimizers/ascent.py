@@ -81,7 +81,7 @@ class Ascent:
         return True
 
     def keep_best(self, count: int, distinct: float = 0.0, within: float = np.inf) -> None:
-        """Keep up to `count` ascents: `within` nats of the best, and `distinct` from a better one."""
+        """Keep up to `count`: `within` nats of the best, and `distinct` from any better one."""
         values = self.values * self._scale
         order = np.argsort(-values, kind="stable")
         apart = -np.diff(values[order], prepend=np.inf) >= distinct

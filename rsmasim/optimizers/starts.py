@@ -61,7 +61,7 @@ def single_start(problem: Problem, model: RateModel, matched: bool) -> Array:
     if matched:
         return even_precoder(problem, model.plan, False, 0.5)
     starts = candidates(problem, model.plan)[0]
-    starts = starts[starts.any(axis=1).all(axis=1)]
+    starts = starts[np.abs(starts).max(axis=1).min(axis=1) > 0]
     return starts[problem.values(model, starts).argmax()]
 
 
@@ -81,7 +81,7 @@ def candidates(problem: Problem, plan: Plan) -> tuple[Array, Array]:
     off = 0.0 if may_drop else min(1e-2, 1 / np.sqrt(problem.snr + 1e-300))
 
     # Each family: the groups' relative powers, whom the beams protect, and the phase set.
-    families = [(everybody, everybody, 0), (everybody, nobody, 0)]
+    families: list[tuple[Array, Array, int]] = [(everybody, everybody, 0), (everybody, nobody, 0)]
     if max(map(len, plan.listeners)) > 1:
         families += [(everybody, everybody, 1 + index) for index in range(PHASE_SETS)]
     if may_drop or plan.is_shared.any():

@@ -60,7 +60,7 @@ class WaterFilling(Allocator):
         masks = sorted(
             _stripes(problem.geometry.waveform.frame), key=lambda m: -assess(*task, m)[0]
         )
-        random = problem.rng.exponential(size=bins)
+        random = problem.rng.exponential(size=(bins,))
         starts = [np.ones(bins), random / random.mean(), *masks[:2]]
         ascents = [ascend(*task, start, self.iterations, self.tolerance) for start in starts]
         power, owners, trace = max(ascents, key=lambda ascent: ascent[2][-1])

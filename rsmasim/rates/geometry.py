@@ -9,6 +9,7 @@ import numpy as np
 
 from rsmasim.arrays import Array, energy, round_half_up
 from rsmasim.channels import Belief, Propagation, propagate
+from rsmasim.frame import Prefix
 from rsmasim.waveforms import Otfs, Waveform
 
 Made = TypeVar("Made")
@@ -100,5 +101,5 @@ class Geometry:
             doppler_bins=paths.doppler_bins * ratio / shrink,
             ideal=False,
         )
-        prefix = "none" if frame.prefix == "none" and not paths.ideal else "frame"
+        prefix: Prefix = "none" if frame.prefix == "none" and not paths.ideal else "frame"
         return Geometry(replace(self.belief, paths=small), Otfs(samples, 1, prefix))

@@ -1,4 +1,4 @@
-"""The log-det rate written straight from its definition: the check on, and yardstick for, the rest."""
+"""The log-det rate straight from its definition, to check and to time the fast models against."""
 
 from collections.abc import Callable, Iterator
 from functools import cache

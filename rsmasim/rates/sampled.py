@@ -46,7 +46,7 @@ class SampledModel(TermModel):
 
     @abstractmethod
     def measure(self, basis: Array, probes: Array, weights: Array) -> tuple[Array, Array]:
-        """For each T = I + weights[i] . basis: ln(T) a sample, and its derivative along `probes`."""
+        """For each T = I + weights[i] . basis: ln(T) a sample, and its slope along `probes`."""
 
     def evaluate(
         self, terms: Terms, precoders: Array, slopes: bool, probes: list[Array] | None = None

@@ -191,10 +191,11 @@ def _styles(curves: list[Curve]) -> tuple[list[dict[str, Any]], list[tuple[str, 
 
 def _draw_curve(axes: Axes, points: pd.DataFrame, x: str, style: dict[str, Any]) -> set[str]:
     """Draw one curve with its band, and return what the legend must explain."""
-    notes, points = set(), points.sort_values(x)
+    notes: set[str] = set()
+    points = points.sort_values(x)
     mean, low, high = (points[name].to_numpy(float) for name in ("mean", "ci_low", "ci_high"))
     if points[x].isna().all():
-        axes.axhline(mean[0], **style | {"marker": None})
+        axes.axhline(mean[0], color=style["color"], linestyle=style["linestyle"])
         return notes
     along = points[x].to_numpy()
     if _is_error_rate(points) and (mean == 0).any():
@@ -278,7 +279,7 @@ def _add_legend(
         # Set afterwards, because Matplotlib would drop a label that starts with an underscore.
         for text, (label, _) in zip(legend.get_texts(), entries, strict=True):
             text.set_text(labels.for_figure(label))
-        size_in = legend.get_window_extent().size / figure.dpi
+        size_in = np.array(legend.get_window_extent().size) / figure.dpi
         if size_in[0] <= COLUMN_WIDTH_IN - 0.1 or columns == 1:
             figure.set_size_inches(
                 max(COLUMN_WIDTH_IN, size_in[0] + 0.1), figure.get_figheight() + size_in[1]

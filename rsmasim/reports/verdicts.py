@@ -89,7 +89,8 @@ def check_terms(claim: Claim, grid: Grid) -> None:
         names = _listed(where.get("series", next(iter(grid))))
         for unknown in [*({*where, claim.along} - axes - {None}), *(set(names) - set(grid))]:
             raise InputError(
-                f"The claim {claim.text!r} is refused: the experiment has no series or axis {unknown}."
+                f"The claim {claim.text!r} is refused: the experiment has no series or axis "
+                f"{unknown}."
             )
 
 
@@ -149,7 +150,8 @@ def _points(claim: Claim, means: _Means) -> Iterator[tuple[dict[str, Any], str]]
     """Each combination of what `at` lists and of the axes that it leaves open, with a label."""
     listed = {key: _listed(value) for key, value in (claim.at or {}).items()}
     for values in product(*listed.values()):
-        at, free = dict(zip(listed, values, strict=True)), {}
+        at = dict(zip(listed, values, strict=True))
+        free: dict[str, list[Any]] = {}
         for where in (w for term in claim.terms for w in _selections(term, at)):
             own = means.axes_of(where).items()
             free |= {a: v for a, v in own if a not in where and a != claim.along and len(v) > 1}

@@ -63,7 +63,7 @@ class Store:
             (self.folder / name).unlink(missing_ok=True)
 
     def chunks(self, key: str) -> Iterator[Chunk]:
-        """The cell's sound chunks, in order. A damaged one is passed over, and so computed again."""
+        """The cell's sound chunks, in order. A damaged one is left out, so computed again."""
         for path in sorted((self.folder / "chunks" / key).glob("*-*.npz")):
             # A damaged archive raises anything from BadZipFile to NotImplementedError.
             try:

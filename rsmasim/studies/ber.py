@@ -77,8 +77,8 @@ class Ber(Study):
     def check(self, scenario: Scenario) -> Iterator[str]:
         if scenario.code.length is not None and self.frames > 1:
             raise InputError(
-                f"study.frames={self.frames} is refused with a code: a trial is one codeword, which "
-                "takes as many frames as it needs. Raise trials instead."
+                f"study.frames={self.frames} is refused with a code: a trial is one codeword, "
+                "which takes as many frames as it needs. Raise trials instead."
             )
         yield from ()
 

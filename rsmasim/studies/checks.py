@@ -53,8 +53,9 @@ def check(scenario: Scenario) -> Iterator[str]:
     if (gigabytes := estimated_bytes(scenario) / 1e9) > MAX_MEMORY_GB:
         frame = scenario.waveform.frame
         raise InputError(
-            f"The run is refused: one worker would need about {gigabytes:,.0f} GB, and the limit is "
-            f"{MAX_MEMORY_GB} GB. Lower waveform.delay_bins={frame.delay_bins}, waveform."
+            f"The run is refused: one worker would need about {gigabytes:,.0f} GB of memory, and "
+            f"the limit is {MAX_MEMORY_GB} GB. "
+            f"Lower waveform.delay_bins={frame.delay_bins}, waveform."
             f"doppler_bins={frame.doppler_bins}, system.users={system.users}, system.antennas="
             f"{system.antennas} or csit.samples={scenario.csit.samples}."
         )
@@ -90,7 +91,7 @@ def _check_frame(scenario: Scenario) -> None:
     if frame.prefix != "none" and reach.delay_samples > frame.prefix_samples:
         raise InputError(
             f"waveform.prefix_samples={frame.prefix_samples} is refused: the longest delay is "
-            f"{reach.delay_samples:g} samples. Use {math.ceil(reach.delay_samples)} or more, or null."
+            f"{reach.delay_samples:g} samples. Use {math.ceil(reach.delay_samples)} or more."
         )
 
 

@@ -18,7 +18,7 @@ from rsmasim.studies.scenario import Scenario
 from rsmasim.studies.scoring import bound_rates, design_records, equalized_rates, rate_metrics
 
 BACKOFFS_DB = np.arange(0, 20.5, 0.5)
-# The verified BLER must stay this many standard errors below the target, or new draws would pass it.
+# The verified BLER stays this many standard errors below the target, so that new draws meet it.
 MARGIN = 1.5
 
 
@@ -84,7 +84,11 @@ class Throughput(Study):
         elif f"precoder_{draw}" in state:
             state[f"decoded_{draw}"] = self._verify(scenario, draw, geometry, state)
         state["draw"] = np.array((draw + 1) % self.tuning_draws)
-        return state if state["draw"] else state | self._choose(scenario, state)
+        if state["draw"]:
+            return state
+        if (choice := self._choose(scenario, state)) is None:
+            return {"choice": state["choice"], "done": np.array(True)}
+        return state | {"choice": choice}
 
     def _predict(
         self, scenario: Scenario, draw: int, geometry: Geometry, state: Calibration
@@ -123,8 +127,8 @@ class Throughput(Study):
         blocks = Blocks(scenario, geometry, design, state[f"rates_{draw}"], self.symbols)
         return blocks.send(draw, self.tuning_blocks, BACKOFFS_DB[state["choice"]])
 
-    def _choose(self, scenario: Scenario, state: Calibration) -> Calibration:
-        """The best pair that is predicted to hold, or the end if the last one was seen to."""
+    def _choose(self, scenario: Scenario, state: Calibration) -> Array | None:
+        """The best pair that is predicted to hold, or None if the last one was seen to."""
         if "tables" not in state:
             raise InfeasibleError("objective.min_rate is infeasible on every tuning draw.")
         delivered, failed, sent = state["tables"]
@@ -134,7 +138,7 @@ class Throughput(Study):
             decoded = np.array([value for key, value in state.items() if key.startswith("decoded")])
             seen = _upper_bler(decoded[:, 1], decoded[:, 2])
             if seen <= self.target_bler:
-                return {"done": np.array(True)}
+                return None
             shared, private = state["choice"]
             allowed = predicted <= predicted[shared, private] * self.target_bler / seen
             allowed[:shared] = allowed[:, :private] = allowed[shared, private] = False
@@ -149,7 +153,7 @@ class Throughput(Study):
             weights = scenario.objective.group_weights(scenario.plan.group_count)
             worth = _group_means(scenario, np.moveaxis(delivered, 0, -1)) @ weights
         best = np.where(allowed, worth, -1).argmax()
-        return {"choice": np.array(np.unravel_index(best, worth.shape))}
+        return np.array(np.unravel_index(best, worth.shape))
 
 
 def _group_means(scenario: Scenario, by_user: Array) -> Array:

@@ -11,13 +11,15 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, types
+from numba import extending, njit, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 from rsmasim.arrays import Array
 
 VECTOR_BYTES = 64
+# Numba's annotations do not know that an intrinsic is called without its first argument.
+intrinsic: Any = extending.intrinsic
 
 
 class Lanes(types.Type):
