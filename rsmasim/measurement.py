@@ -13,10 +13,10 @@ ITERATION_MARK = "@"
 
 
 class Tally(NamedTuple):
-    """`errors` out of `count` bits or blocks."""
+    """`errors` out of `total` bits or blocks."""
 
     errors: int
-    count: int
+    total: int
 
 
 @dataclass(frozen=True)

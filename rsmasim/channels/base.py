@@ -70,5 +70,5 @@ def reach_of(delay_samples: np.ndarray, doppler_bins: np.ndarray) -> Reach:
     places = np.unique(delay_samples + 1j * doppler_bins)
     whole = bool((places == places.round()).all())
     if not whole:
-        places = places[[0, -1, places.imag.argmin(), places.imag.argmax()]]
+        places = places[[0, -1, int(places.imag.argmin()), int(places.imag.argmax())]]
     return Reach(tuple((place.real, place.imag) for place in places.tolist()), whole)

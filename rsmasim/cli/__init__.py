@@ -168,16 +168,24 @@ def reproduce(
     raise typer.Exit(FAILED if problems else 0)
 
 
+def invoke(arguments: list[str]) -> int:
+    """Run one command, and return its exit code."""
+    try:
+        app(arguments, prog_name="rsmasim")
+    except SystemExit as end:
+        return int(end.code or 0)
+    except InputError as error:
+        say(f"Error: {error}")
+        return REFUSED
+    except (RunError, SolveError, OSError) as error:
+        say(f"Error: {error}")
+        return FAILED
+    return 0
+
+
 def main() -> None:
     # Trials are the parallel unit; BLAS reads these when NumPy is first imported.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
-    try:
-        with interruptible():
-            app(prog_name="rsmasim")
-    except InputError as error:
-        say(f"Error: {error}")
-        sys.exit(REFUSED)
-    except (RunError, SolveError, OSError) as error:
-        say(f"Error: {error}")
-        sys.exit(FAILED)
+    with interruptible():
+        sys.exit(invoke(sys.argv[1:]))

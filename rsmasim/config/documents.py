@@ -122,7 +122,8 @@ class Library:
         if depth > MAX_INHERITANCE:
             raise InputError(f"{path}: the defaults lists include each other in a circle.")
         own = flatten(_read_packaged(path) if conf_dir() in path.parents else read_yaml(path))
-        entries, flat = own.pop("defaults", None) or [], {}
+        entries = own.pop("defaults", None) or []
+        flat: Flat = {}
         for entry in entries if isinstance(entries, list) else [entries]:
             pairs = entry.items() if isinstance(entry, dict) else [("experiment", entry)]
             for key, value in pairs:

@@ -41,7 +41,8 @@ class Stack:
         if len(top) != 1:
             given = " and ".join(f"sweep.{name}" for name in top) or "no axis"
             raise InputError(
-                f"The power is set by {given}: a series takes exactly one of {', '.join(POWER_AXES)}."
+                f"The power is set by {given}: a series takes exactly one of "
+                f"{', '.join(POWER_AXES)}."
             )
         return top[0]
 

@@ -12,7 +12,11 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "HIGHS": {"mip_rel_gap": 1e-9, "threads": 1},
 }
 # Tried in turn when Clarabel stalls, which exponential cones with tiny arguments provoke.
-_CAUTIOUS = ({"max_step_fraction": 0.9}, {"max_step_fraction": 0.7, "equilibrate_enable": False})
+_RETRIES: tuple[dict[str, Any], ...] = (
+    {},
+    {"max_step_fraction": 0.9},
+    {"max_step_fraction": 0.7, "equilibrate_enable": False},
+)
 
 
 def check_solver(solver: str) -> None:
@@ -50,7 +54,7 @@ def solve(problem: Any, solver: str, compile_once: bool = True) -> None:
 
     if problem.is_mixed_integer() and solver != "MOSEK":
         solver = "HIGHS"
-    for extra in ({}, *(_CAUTIOUS if solver == "CLARABEL" else ())):
+    for extra in _RETRIES if solver == "CLARABEL" else _RETRIES[:1]:
         try:
             with warnings.catch_warnings(action="ignore"):
                 # A warm start would make the result depend on which trial came before.

@@ -62,7 +62,8 @@ DASHES: tuple[Any, ...] = (
 
 def scheme_styles(schemes: Iterable[str]) -> dict[str, dict[str, Any]]:
     """Known schemes get their own place in the palette, and others the first free ones."""
-    names, places = list(dict.fromkeys(schemes)), {}
+    names = list(dict.fromkeys(schemes))
+    places: dict[str, int] = {}
     for name in names:
         if (place := _PLACES.get(name.lower())) is not None and place not in places.values():
             places[name] = place

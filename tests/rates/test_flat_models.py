@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+
+from rsmasim.access import Rsma, Sdma
+from rsmasim.arrays import NATS_PER_BIT, complex_normal
+from rsmasim.channels import Belief, Paths
+from rsmasim.rates import Geometry
+from rsmasim.rates.capacity import dirty_paper_rates, frame_capacity
+from rsmasim.rates.flat import ExactFlatModel, SampledFlatModel
+from rsmasim.rates.plain import PlainModel
+from rsmasim.waveforms import Narrowband
+from tests.helpers import known, problem_for, reference_table
+
+RNG = np.random.default_rng(3)
+
+
+def uncertain(estimate, variance):
+    return Geometry(Belief(Paths.flat(estimate), variance + np.zeros(estimate.shape)), Narrowband())
+
+
+GEOMETRY = uncertain(complex_normal(RNG, (4, 3)), 0.2 * RNG.random((4, 3)))
+PLAN = problem_for(GEOMETRY, Rsma(), groups=(0, 0, 1, 1)).plans[0]
+PRECODERS = 3 * complex_normal(RNG, (1, 3, 3))
+
+
+def test_a_user_hears_the_channel_without_a_conjugate():
+    geometry = known([[1, 1j]])
+    model = ExactFlatModel(geometry, problem_for(geometry, Sdma()).plans[0])
+    rates = model.rates(np.array([[[1], [-1j]], [[1], [1j]]]))
+    assert rates.ravel() == pytest.approx([np.log(5), 0])
+
+
+def test_without_an_estimate_the_rate_is_that_of_rayleigh_fading():
+    geometry = uncertain(np.zeros((1, 2)), 0.5)
+    model = ExactFlatModel(geometry, problem_for(geometry, Sdma()).plans[0])
+    rate = model.rates(np.array([[[4], [2j]]]))[0, 0] / NATS_PER_BIT
+    assert rate == pytest.approx(2.906515, abs=1e-6)
+
+
+def test_quadrature_is_the_limit_of_the_sample_average():
+    sampled = SampledFlatModel(GEOMETRY, PLAN, GEOMETRY.belief.draw(200_000, RNG)).bound(
+        PRECODERS[0]
+    )
+    exact = ExactFlatModel(GEOMETRY, PLAN).bound(PRECODERS[0])
+    for ours, theirs in zip(exact, sampled, strict=True):
+        assert np.abs(ours - theirs).max() < 5e-3
+
+
+def test_the_sample_average_equals_the_plain_model():
+    gains = GEOMETRY.belief.draw(20, RNG)
+    fast, plain = (
+        kind(GEOMETRY, PLAN, gains).bound(PRECODERS[0]) for kind in (SampledFlatModel, PlainModel)
+    )
+    for ours, theirs in zip(fast, plain, strict=True):
+        assert np.abs(ours - theirs).max() < 1e-9
+
+
+def test_the_exact_gradient_matches_finite_differences():
+    model, direction = ExactFlatModel(GEOMETRY, PLAN), complex_normal(RNG, (3, 3))
+    ahead, behind = model.rates(PRECODERS[0] + 1e-4 * np.array([direction, -direction]))
+    slope = np.einsum("ims,ms->i", model.linearize(PRECODERS)[1][0].conj(), direction).real
+    assert np.allclose(slope, (ahead - behind) / 2e-4, atol=1e-6)
+
+
+def test_water_filling_leaves_a_weak_mode_dry():
+    assert frame_capacity(np.diag([2, 0.1])[None], 1.0) == pytest.approx(np.log(1 + 2 * 4) / 2)
+
+
+def test_dirty_paper_capacity_of_orthogonal_users():
+    assert dirty_paper_rates(np.eye(2), 10, np.ones(2)) == pytest.approx([np.log(6)] * 2)
+
+
+def test_dirty_paper_capacity_is_just_above_the_outside_reference():
+    table = reference_table("rsma_two_user_rate_region.csv").query("scheme == 'dpc'")
+    for (angle, weight), rows in table.groupby(["theta_pi_over_9", "u2"]):
+        channel = np.exp(1j * np.outer([0, angle * np.pi / 9], np.arange(4)))
+        weights = np.array([1, weight])
+        ours = weights @ dirty_paper_rates(channel, 100, weights) / NATS_PER_BIT
+        assert 1 - 1e-5 <= ours / rows.wsr.max() <= 1.005
