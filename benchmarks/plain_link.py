@@ -1,4 +1,4 @@
-"""The coexistence link with dense matrices, a frame at a time: the check on, and baseline for, the fast one."""
+"""The coexistence link with dense matrices, to check and to time the fast one against."""
 
 from functools import cache
 
@@ -43,7 +43,7 @@ def plain_errors(link: Downlink, sic: bool, rng: np.random.Generator) -> Array:
 
 @cache
 def _constants(link: Downlink) -> tuple:
-    """Each stream's modulator, each unit path, the pilot, its echoes, and the data power on them."""
+    """Each stream's modulator, each unit path, the pilot, its echoes, and the data on them."""
     size = link.waveform.frame.samples
     shapes = [a * layer.pulses().T for a, layer in zip(link.amplitudes, link.layers, strict=True)]
     time = np.arange(size)[:, None]

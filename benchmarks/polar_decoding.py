@@ -3,7 +3,7 @@
 Sionna is no dependency. Install sionna-no-rt in an environment of its own and name that
 environment's interpreter:
 
-    SIONNA_PYTHON=/path/to/env/bin/python python benchmarks/polar_decoding.py
+    SIONNA_PYTHON=/path/to/env/bin/python make bench ONLY=polar_decoding
 """
 
 import os
@@ -78,8 +78,3 @@ def _run_sionna(interpreter: str, llr: Array) -> tuple[float, Array, str]:
         with np.load(answer) as result:
             settings = f"Sionna {result['version']}, batches of {result['batch_frames']}"
             return float(result["frames_per_s"]), result["decoded"][:, : CODE.payload], settings
-
-
-if __name__ == "__main__":
-    for what, figure, target in measure():
-        print(f"{what}: {figure}" + (f" (target: {target})" if target else ""))

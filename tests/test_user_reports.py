@@ -1,4 +1,4 @@
-"""Kinds of fault that users have met in similar tools. A restarted job is in runner/test_processes."""
+"""Faults that users have met in similar tools. A restarted job is in runner/test_processes."""
 
 import sys
 import types
@@ -71,10 +71,12 @@ def test_a_code_that_cannot_exist_is_refused_with_its_sizes(cli):
         "channel=awgn code.length=200",
         "channel=awgn code.length=256 study.modulation=64qam",
         *(
-            f"channel=two_tap waveform={w} waveform.delay_bins=3 waveform.doppler_bins=5 code.length=200"
+            f"channel=two_tap waveform={w} waveform.delay_bins=3 "
+            "waveform.doppler_bins=5 code.length=200"
             for w in ("otfs", "ofdm", "afdm")
         ),
-        "channel=leo waveform.delay_bins=3 waveform.doppler_bins=5 waveform.prefix=frame study.modulation=256qam",
+        "channel=leo waveform.delay_bins=3 waveform.doppler_bins=5 "
+        "waveform.prefix=frame study.modulation=256qam",
     ],
 )
 def test_awkward_sizes_make_no_errors_without_noise(line):
@@ -125,7 +127,8 @@ def test_rates_at_a_boundary_follow_from_the_precoder(optimizer, snr_db):
     channel = np.exp(1j * np.outer([0, 0.35], np.arange(4)))
     result = on_file(
         channel,
-        f"objective.weights=[1,0.001] optimizer={optimizer} sweep.snr_db={snr_db} save_designs=true",
+        f"objective.weights=[1,0.001] optimizer={optimizer} "
+        f"sweep.snr_db={snr_db} save_designs=true",
     )
     precoder = (result.designs.re + 1j * result.designs.im).to_numpy().reshape(3, 4).T
     heard = energy(channel @ precoder)
@@ -181,7 +184,10 @@ def test_any_number_of_users_in_any_order(users):
 
 
 def test_the_grid_does_not_hide_its_resolution(cli):
-    grid = "access=ddma sweep.profile=A channel.delay_spread_ns=100 waveform.delay_bins=16 sweep.snr_db=10 trials=2 channel.speed_kmh=0"
+    grid = (
+        "access=ddma sweep.profile=A channel.delay_spread_ns=100 waveform.delay_bins=16 "
+        "sweep.snr_db=10 trials=2 channel.speed_kmh=0"
+    )
     assert "merge" in cli(f"run {grid} workers=1").err
     fractional = f"{grid} channel.fractional=true sweep.cfo=[{0.49 / 16},{0.51 / 16}]"
     assert "merge" not in cli(f"run {fractional} workers=1").err
@@ -199,12 +205,14 @@ def test_the_grid_does_not_hide_its_resolution(cli):
             32,
         ),
         (
-            "access=coexistence study=ber receiver.sic=true channel.doppler_bins=[0,0] access.guard=64",
+            "access=coexistence study=ber receiver.sic=true "
+            "channel.doppler_bins=[0,0] access.guard=64",
             "access.guard=63",
             2 * (126 + 252),
         ),
         (
-            "receiver=practical channel=two_tap channel.delay_samples=[0,3] channel.doppler_bins=[0,0] waveform.prefix=symbol waveform.prefix_samples=3",
+            "receiver=practical channel=two_tap channel.delay_samples=[0,3] "
+            "channel.doppler_bins=[0,0] waveform.prefix=symbol waveform.prefix_samples=3",
             "channel.delay_samples=[0,4]",
             2 * 64 * 14,
         ),

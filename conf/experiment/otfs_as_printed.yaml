@@ -1,7 +1,7 @@
 # @package _global_
 title: The paper's own pipeline, with and without its arrangement step
 source: Xu et al., Fig. 4b as printed
-trials: 100
+trials: 80
 csit: {name: path_gain, samples: 1000}
 optimizer: {name: wmmse, start: matched}
 sweep: {snr_db: 20, rho: [0.85, 0.7]}

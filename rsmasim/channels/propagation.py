@@ -69,7 +69,7 @@ class Propagation:
     def _roll(self, samples: Array, lag: int) -> Array:
         if lag == 0:
             return samples
-        blocks = samples.reshape(*samples.shape[:-1], -1, self.block)
+        blocks = samples.reshape(-1, self.block)
         return np.roll(blocks, lag, axis=-1).reshape(samples.shape)
 
 

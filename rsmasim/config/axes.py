@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any, get_origin
 
 from rsmasim.config import keys
-from rsmasim.config.documents import Flat
+from rsmasim.config.documents import GROUPS, Flat
 from rsmasim.errors import InputError
 from rsmasim.schema import Between, conform, suggest
 
@@ -62,7 +62,7 @@ class Axes:
         for key, value in layer.items():
             if key in by_target:
                 normal[f"sweep.{by_target[key]}"] = [keys.check_value(key, value)]
-            elif not key.startswith("sweep."):
+            if not key.startswith("sweep.") and (key in GROUPS or key not in by_target):
                 normal[key] = value
         for key, value in _gather_ranges(layer, below).items():
             normal[key] = None if value is None else self._values(key, value)

@@ -248,7 +248,7 @@ def _unreached(layer: Flat, typed: Flat, series: list[Series], axes: Axes) -> li
 
     warnings = []
     for key, value in layer.items():
-        if keys.is_run_wide(key) or value is None:
+        if keys.is_run_wide(key) or value is None or key in axes.targets.values():
             continue
         if not any(reaches(key, one, point) for one in series for point in one.points):
             target = axes.targets.get(key.removeprefix("sweep."), key)

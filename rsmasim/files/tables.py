@@ -159,7 +159,8 @@ def _find_header(path: Path, layouts: Sequence[Layout]) -> tuple[list[str], str,
         if _count_known(header, layouts) >= max(1, _count_known(best[0], layouts)):
             best = (header, delimiter, line)
         is_complete = any(set(layout) <= set(best[0]) for layout in layouts)
-        if is_complete and line > best[2] and re.search(r"\d", text):
+        is_data = len(re.findall(r"\d+", text)) >= min(map(len, layouts))
+        if is_complete and line > best[2] and is_data:
             break
     return best
 

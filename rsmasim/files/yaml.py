@@ -20,6 +20,7 @@ MAX_NODES = 100_000
 _CHARACTERS_PER_NODE = 100
 # libyaml is many times faster, and accepts a tab between a key and its value.
 _PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_TOO_DEEP = f"the nesting passes the limit of {MAX_DEPTH} levels"
 _CORE_TAG = "tag:yaml.org,2002:"
 _PLAIN_TAGS = (None, f"{_CORE_TAG}str", f"{_CORE_TAG}float")
 # 00 to 07 are the same number in either base.
@@ -65,6 +66,8 @@ def _syntax_refusal(path: Path, text: str, error: Any) -> InputError:
     index = min(error.problem_mark.line, len(lines) - 1)
     if re.match(r" *\t", lines[index]):
         return refusal(path, "this line is indented with a tab; use spaces", index + 1)
+    if "nesting" in str(error.problem):  # Newer versions of libyaml notice it first.
+        return refusal(path, _TOO_DEEP, index + 1)
     cause = f"this is not valid YAML: {error.problem}"
     if error.context_mark and error.context_mark.line != index:
         cause += f", {error.context} from line {error.context_mark.line + 1}"
@@ -163,7 +166,7 @@ class _Checker:
             limit = f"the limit of {MAX_NODES:,} keys and values"
             raise self._refusal(f"with its aliases expanded, the file passes {limit}")
         if len(self.parents) + node.depth > MAX_DEPTH:
-            raise self._refusal(f"the nesting passes the limit of {MAX_DEPTH} levels")
+            raise self._refusal(_TOO_DEEP)
         if node.is_open:
             self.parents.append(node)
         else:

@@ -221,7 +221,10 @@ def _draw_region(axes: Axes, points: pd.DataFrame, x: str, style: dict[str, Any]
         return set()
     ends = [[0, pairs[:, 1].max()], [pairs[:, 0].max(), 0]]
     hull: list[Any] = []
-    for point in sorted([*pairs.tolist(), *ends], key=lambda pair: (pair[0], -pair[1])):
+    for point in sorted(
+        np.unique(np.round([*pairs, *ends], 6), axis=0).tolist(),
+        key=lambda pair: (pair[0], -pair[1]),
+    ):
         while len(hull) > 1 and np.linalg.det(np.subtract([hull[-1], point], hull[-2])) >= 0:
             hull.pop()
         hull.append(point)

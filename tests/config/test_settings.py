@@ -62,7 +62,8 @@ def test_an_override_reaches_every_series_that_does_not_set_the_key():
 
 def test_any_key_or_group_can_be_an_axis():
     result = run(
-        f"{CHEAP} trials=2 sweep.snr_db=10 axes.n=system.antennas sweep.n=[1,4] axes.how=optimizer sweep.how=[mrt,rzf]"
+        f"{CHEAP} trials=2 sweep.snr_db=10 axes.n=system.antennas sweep.n=[1,4] "
+        "axes.how=optimizer sweep.how=[mrt,rzf]"
     )
     rows = result.results.query("metric == 'sum_rate'").set_index(["how", "n"])["mean"]
     assert rows["rzf", 1] == pytest.approx(rows["mrt", 1])

@@ -93,7 +93,8 @@ def test_t7_no_frame_passes_its_log_det_or_its_capacity(line, snr_db):
 
 def test_t8_a_split_above_nine_decibels_leaves_no_errors_with_sic():
     result = run(
-        f"{FLAT} receiver.sic=true sweep.snr_db=100 trials=300 axes.split=access.split_db sweep.split=[8,9.1]"
+        f"{FLAT} receiver.sic=true sweep.snr_db=100 trials=300 "
+        "axes.split=access.split_db sweep.split=[8,9.1]"
     )
     assert means(result, "ber") == pytest.approx([6e-3, 0], rel=0.25)
 

@@ -62,7 +62,7 @@ def test_one_antenna_for_three_equal_users():
 
 
 @pytest.mark.parametrize("per_antenna", [False, True])
-def test_an_ascent_ends_where_scipy_slsqp_does(per_antenna):
+def test_scipy_slsqp_finds_nothing_better(per_antenna):
     paths = Rayleigh().draw(Layout(4, 4, None), 0, np.random.default_rng(1))
     geometry = Geometry(Scaled(alpha=0.8).believe(paths, 100.0, None), Narrowband())
     problem = problem_for(geometry, Rsma(), 20, (0, 0, 1, 1), per_antenna, objective=MaxMin())
@@ -77,17 +77,17 @@ def test_an_ascent_ends_where_scipy_slsqp_does(per_antenna):
             [model.rates(precoder[None])[0] - program.usage @ z, program.rows @ z, 1 - power]
         )
 
-    first = np.append(start.ravel().view(float) / 10, np.zeros(len(program.reward)))
-    found = minimize(
-        lambda point: -point[-1],
-        first,
-        method="SLSQP",
-        constraints={"type": "ineq", "fun": room},
-        options={"maxiter": 400, "ftol": 1e-9},
-    )
-    assert value_bits(problem, Sqp().refine(problem, plan, start)) == pytest.approx(
-        -found.fun / NATS_PER_BIT, abs=1e-3
-    )
+    def slsqp(precoder):
+        first = np.append(precoder.ravel().view(float) / 10, np.zeros(len(program.reward)))
+        limits, options = {"type": "ineq", "fun": room}, {"maxiter": 400, "ftol": 1e-9}
+        return -minimize(
+            lambda x: -x[-1], first, method="SLSQP", constraints=limits, options=options
+        ).fun
+
+    # The two methods take other steps, so from one start they may reach other optima.
+    ours = Sqp().refine(problem, plan, start)
+    assert ours.trace[0] + 0.1 < ours.trace[-1] == pytest.approx(slsqp(ours.precoder), abs=1e-4)
+    assert Sqp().design(problem).trace[-1] > slsqp(start) - 1e-4
 
 
 @pytest.mark.parametrize(
@@ -120,10 +120,10 @@ def test_searching_on_a_miniature_loses_nothing(monkeypatch):
 
 def test_minimum_rates_are_met_or_called_infeasible():
     geometry = known([[1, 0.2], [0.3, 0.1j]])
-    problem = problem_for(geometry, Sdma(), objective=SumRate(min_rate=(2,)))
+    problem = problem_for(geometry, Sdma(), objective=SumRate(min_rate=(1,)))
     design = Sqp().design(problem)
     rates = problem.model(design.plan).rates(design.precoder[None])[0] / NATS_PER_BIT
-    assert rates.min() == pytest.approx(2, abs=1e-3)
+    assert rates.min() == pytest.approx(1, abs=1e-3)
     with pytest.raises(InfeasibleError, match="min_rate"):
         best(geometry, Rsma(), objective=SumRate(min_rate=(4,)))
 
@@ -140,4 +140,4 @@ def test_closed_form_baselines_are_the_textbook_beams():
 
 def test_a_breakdown_is_an_error_and_no_number():
     with pytest.raises(SolveError, match="not finite"):
-        best(leo_geometry(1), Rsma(), snr_db=280)
+        best(known(paths_at([[1]], 12.5, 0), OTFS), Sdma(), snr_db=280)

@@ -22,11 +22,11 @@ TRIALS = pd.DataFrame(
             snr_db,
             trial,
             "sum_rate",
-            5 + snr_db / 3.0103 + lead + DRAWS[trial] + RNG.normal(0, 0.02),
+            5 + snr_db / 3.0103 + lead + DRAWS[trial] + noise,
         )
         for series, lead in (("A", 0.1), ("B", 0))
         for snr_db in SNRS
-        for trial in range(50)
+        for trial, noise in enumerate(RNG.permutation(np.linspace(-0.03, 0.03, 50)))
     ],
     columns=["series", "snr_db", "trial", "metric", "value"],
 )

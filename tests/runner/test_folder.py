@@ -171,7 +171,8 @@ def test_a_failed_trial_is_counted_logged_flagged_and_retried(cli, monkeypatch):
 
 def test_an_infeasible_draw_is_counted_as_such(cli):
     result = cli(
-        "run channel=rayleigh access=sdma objective.min_rate=2 sweep.snr_db=[-10,10] trials=10 workers=1"
+        "run channel=rayleigh access=sdma objective.min_rate=2 "
+        "sweep.snr_db=[-10,10] trials=10 workers=1"
     )
     assert result.code == 1
     assert "min_rate" in result.err

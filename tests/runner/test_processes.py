@@ -32,7 +32,10 @@ class Slow(Rayleigh):
             time.sleep(0.02)
         return super().draw(layout, trial, rng)
 """
-LINE = "plugins=[slow.py] channel=slow access=sdma optimizer=none receiver=lmmse study=ber system.users=1 csit=scaled sweep.snr_db=[5,10] trials=24"
+LINE = (
+    "plugins=[slow.py] channel=slow access=sdma optimizer=none receiver=lmmse "
+    "study=ber system.users=1 csit=scaled sweep.snr_db=[5,10] trials=24"
+)
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 

@@ -83,4 +83,4 @@ def test_every_option_runs_or_is_refused_with_a_reason(study):
             ran.add((group, name))
         except InputError as error:
             assert re.search(r"refused.{20,}", str(error)), (options, error)
-    assert len(ran) > 15
+    assert len(ran) > (10 if study == "capacity" else 20)

@@ -98,7 +98,10 @@ def test_spectral_efficiencies():
 
 
 def test_otfs_on_one_moving_path_has_the_awgn_error_rate():
-    one_path = "channel=ntn_tdl sweep.profile=C channel.fading=false channel.delay_spread_ns=0 channel.speed_kmh=0"
+    one_path = (
+        "channel=ntn_tdl sweep.profile=C channel.fading=false "
+        "channel.delay_spread_ns=0 channel.speed_kmh=0"
+    )
     result = run(f"{one_path} study=ber access=ddma trials=100 sweep.snr_db=6")
     # The profile's second path lands on the first, at -23 dB and a random phase.
     assert means(result, "ber") == pytest.approx(erfc(np.sqrt(10**0.6 / 2)) / 2, rel=0.08)

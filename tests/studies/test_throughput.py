@@ -10,7 +10,10 @@ SMALL = (
 
 @pytest.mark.parametrize("access", ["rsma", "noma"])
 def test_the_coded_link_delivers_less_than_its_bound_within_the_error_target(access):
-    line = "study=throughput csit=gauss_markov sweep.rho=0.95 sweep.snr_db=20 trials=12 study.tuning_draws=12"
+    line = (
+        "study=throughput csit=gauss_markov sweep.rho=0.95 sweep.snr_db=20 "
+        "trials=12 study.tuning_draws=12"
+    )
     result = run(f"{line} access={access} optimizer=rzf study.samples=50")
     by_trial = result.trials.pivot(index="trial", columns="metric", values="value")
     assert (by_trial.throughput < by_trial.sum_rate).all()
@@ -24,7 +27,10 @@ def test_on_one_still_path_every_waveform_gives_the_flat_link(tmp_path):
     (tmp_path / "h.csv").write_text(
         "\n".join(["trial,user,gain_re,gain_im,angle_deg,delay_samples,doppler_bins", *rows])
     )
-    line = f"{SMALL} channel=file channel.path=h.csv csit=gauss_markov sweep.rho=0.95 sweep.snr_db=20 study.blocks=300"
+    line = (
+        f"{SMALL} channel=file channel.path=h.csv csit=gauss_markov sweep.rho=0.95 "
+        "sweep.snr_db=20 study.blocks=300"
+    )
     results = [run(f"{line} waveform={name}") for name in ("narrowband", "otfs", "ofdm", "afdm")]
     assert means(results[0], "bler") > 0
     for result in results[1:]:

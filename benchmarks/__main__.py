@@ -1,0 +1,22 @@
+"""Run the benchmarks, all or the named ones, on an otherwise idle machine: `make bench`."""
+
+import os
+import sys
+from importlib import import_module
+
+NAMES = ("design", "multicast", "polar_decoding", "allocation", "link", "runner", "memory")
+
+
+def main() -> None:
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[name] = "1"
+    if unknown := set(sys.argv[1:]) - set(NAMES):
+        sys.exit(f"There is no benchmark {', '.join(unknown)}. They are: {', '.join(NAMES)}.")
+    # Both sides of every ratio run as a worker does.
+    import_module("rsmasim.runner.worker").prepare_process()
+    for name in sys.argv[1:] or NAMES:
+        for what, figure, target in import_module(f"benchmarks.{name}").measure():
+            print(f"{what}: {figure}" + f" (target: {target})" * bool(target), flush=True)
+
+
+main()
