@@ -18,7 +18,9 @@ def from_db(value_db: float) -> float:
 
 def complex_normal(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
     """CN(0, 1) draws: the real and the imaginary part each have variance 1/2."""
-    return rng.standard_normal((*shape, 2)).view(np.complex128)[..., 0] * np.sqrt(0.5)
+    parts = rng.standard_normal((*shape, 2))
+    parts *= np.sqrt(0.5)
+    return parts.view(np.complex128)[..., 0]
 
 
 def energy(values: Array) -> Array:

@@ -43,20 +43,15 @@ class Propagation:
 
     def apply(self, samples: Array) -> Array:
         """H x."""
-        if not self.is_sparse:
-            return samples @ self.matrix.swapaxes(-1, -2)
-        return _total(
-            [self.taps[:, None, i] * self._roll(samples, lag) for i, lag in enumerate(self.lags)]
-        )
+        if self.is_sparse:
+            return self._filter(samples, adjoint=False)
+        return samples @ self.matrix.swapaxes(-1, -2)
 
     def adjoint(self, samples: Array) -> Array:
         """H^H y."""
-        if not self.is_sparse:
-            return (samples.conj() @ self.matrix).conj()
-        taps = self.taps.conj()
-        return _total(
-            [self._roll(taps[:, None, i] * samples, -lag) for i, lag in enumerate(self.lags)]
-        )
+        if self.is_sparse:
+            return self._filter(samples, adjoint=True)
+        return (samples.conj() @ self.matrix).conj()
 
     @cached_property
     def matrix(self) -> Array:
@@ -66,11 +61,14 @@ class Propagation:
         matrix[:, np.arange(samples), self.source] = self.taps
         return matrix
 
-    def _roll(self, samples: Array, lag: int) -> Array:
-        if lag == 0:
-            return samples
-        blocks = samples.reshape(-1, self.block)
-        return np.roll(blocks, lag, axis=-1).reshape(samples.shape)
+    def _filter(self, samples: Array, adjoint: bool) -> Array:
+        if not self.lags.any():
+            return (self.taps.conj() if adjoint else self.taps) * samples
+        from rsmasim.channels.kernels import filter_samples
+
+        return filter_samples(
+            self.taps, self.source, np.ascontiguousarray(samples, complex), adjoint
+        )
 
 
 def propagate(
@@ -137,9 +135,3 @@ def _chirp_phase(lags: Array, whole: bool, frame: Frame) -> Array:
 def _source(lags: Array, samples: int, block: int) -> Array:
     time = np.arange(samples)
     return time - time % block + (time - lags[:, None]) % block
-
-
-def _total(terms: list[Array]) -> Array:
-    for term in terms[1:]:
-        terms[0] += term
-    return terms[0]

@@ -88,7 +88,7 @@ class Lmmse(Receiver):
         inverses: dict[tuple[int, ...], Inverse] = {}
         for step in steps:
             if step.undecoded not in inverses:
-                inverses[step.undecoded] = invert(link, step.undecoded, as_white)
+                inverses[step.undecoded] = _remembering(invert(link, step.undecoded, as_white))
             yield LmmseEqualizer(link, step, inverses[step.undecoded], exact=not as_white)
 
 
@@ -173,3 +173,15 @@ class Practical(Receiver):
                 f"Moose's estimator resolves offsets below {limit:.3g} subcarriers only, so at "
                 "larger ones the practical receiver fails by construction."
             )
+
+
+def _remembering(inverse: Inverse) -> Inverse:
+    """Without SIC, one step after another asks about the very same samples."""
+    last: list[Array] = []
+
+    def apply(samples: Array) -> Array:
+        if not last or last[0] is not samples:
+            last[:] = samples, inverse(samples)
+        return last[1]
+
+    return apply

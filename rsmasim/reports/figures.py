@@ -12,12 +12,12 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from rsmasim.errors import InputError
 from rsmasim.reports import labels
-from rsmasim.reports.styles import COLUMN_WIDTH_IN, DASHES, RC, scheme_styles, variant_style
+from rsmasim.reports.legend import Legend
+from rsmasim.reports.styles import COLUMN_WIDTH_IN, RC
 
 if TYPE_CHECKING:
     from rsmasim.reports.run import Run
@@ -66,7 +66,7 @@ def draw(run: "Run", x: str | None = None, metrics: Sequence[str] | None = None)
     by = [axis for axis in varying if axis not in (x, panels)]
     by_metric = not is_region and panels != "metric" and results.metric.nunique() > 1
     curves = _curves(results, by, names if by_metric else None)
-    styles, entries = _styles(curves)
+    legend = Legend.for_curves([(curve.scheme, curve.variant) for curve in curves])
 
     with rc_context(RC), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -79,7 +79,7 @@ def draw(run: "Run", x: str | None = None, metrics: Sequence[str] | None = None)
         notes = set() if run.is_finished else {"Unfinished run"}
         for axes, value in zip(grid, values or [None], strict=True):
             shown = []
-            for curve, style in zip(curves, styles, strict=True):
+            for curve, style in zip(curves, legend.styles, strict=True):
                 points = curve.points
                 if value is not None:
                     points = points[(points[panels] == value) | points[panels].isna()]
@@ -99,7 +99,7 @@ def draw(run: "Run", x: str | None = None, metrics: Sequence[str] | None = None)
             _label(axes, pd.concat(shown), is_region, title, y_label)
         x_label = labels.metric_label("rate_user_0") if is_region else labels.axis_label(x)
         grid[-1].set_xlabel(labels.for_figure(x_label))
-        _add_legend(figure, entries, sorted(notes))
+        legend.add_to(figure, sorted(notes))
     return figure
 
 
@@ -162,31 +162,6 @@ def _split(series: str) -> tuple[str, str, str]:
     first, comma, rest = series.partition(", ")
     is_inside = first.count("$") % 2 or first.count("(") > first.count(")")
     return (series, "", "") if is_inside else (first, comma, rest)
-
-
-def _styles(curves: list[Curve]) -> tuple[list[dict[str, Any]], list[tuple[str, dict[str, Any]]]]:
-    """Each curve's style, and the legend: colours and dashes apart if that is shorter."""
-    colors = scheme_styles(curve.scheme for curve in curves)
-    variants = list(dict.fromkeys(curve.variant for curve in curves))
-    named = [variant for variant in variants if variant]
-    lone = {c.scheme for c in curves if not c.variant} - {c.scheme for c in curves if c.variant}
-    ordered = variants if any(not c.variant and c.scheme not in lone for c in curves) else named
-    factored = (
-        len(colors) + len(named) < len(curves) and len(ordered) <= len(DASHES) and ordered == named
-    )
-    styles = []
-    for curve in curves:
-        own = ordered if factored else [c.variant for c in curves if c.scheme == curve.scheme]
-        styles.append(
-            colors[curve.scheme]
-            | variant_style(own.index(curve.variant) if curve.variant in own else 0)
-        )
-    if not factored:
-        return styles, [
-            (", ".join(filter(None, c[:2])), s) for c, s in zip(curves, styles, strict=True)
-        ]
-    dashes = [(name, {"color": "0.25"} | variant_style(index)) for index, name in enumerate(named)]
-    return styles, [*colors.items(), *dashes]
 
 
 def _draw_curve(axes: Axes, points: pd.DataFrame, x: str, style: dict[str, Any]) -> set[str]:
@@ -258,34 +233,3 @@ def _label(
         axes.set_ylim(bottom=0)
     elif points["mean"].min() >= 0 > axes.get_ylim()[0]:
         axes.set_ylim(bottom=0)
-
-
-def _add_legend(
-    figure: Figure, entries: list[tuple[str, dict[str, Any]]], notes: list[str]
-) -> None:
-    """Below the axes, where it covers nothing, in as many columns as fit; the figure grows."""
-    handles = [Line2D([], [], **style) for _, style in entries]
-    for columns in range(min(len(entries), 4), 0, -1):
-        legend = figure.legend(
-            handles,
-            ["label"] * len(entries),
-            loc="outside lower center",
-            ncols=columns,
-            title="\n".join(notes) or None,
-            frameon=False,
-            handlelength=2.8,
-            handletextpad=0.5,
-            columnspacing=1.0,
-            labelspacing=0.25,
-            borderpad=0,
-        )
-        # Set afterwards, because Matplotlib would drop a label that starts with an underscore.
-        for text, (label, _) in zip(legend.get_texts(), entries, strict=True):
-            text.set_text(labels.for_figure(label))
-        size_in = np.array(legend.get_window_extent().size) / figure.dpi
-        if size_in[0] <= COLUMN_WIDTH_IN - 0.1 or columns == 1:
-            figure.set_size_inches(
-                max(COLUMN_WIDTH_IN, size_in[0] + 0.1), figure.get_figheight() + size_in[1]
-            )
-            return
-        legend.remove()

@@ -39,8 +39,10 @@ class Layer:
         """V x: symbols (..., active bins) to samples (..., n)."""
         if self.bin_power is None:
             return self.waveform.modulate(symbols)
-        bins = np.zeros((*symbols.shape[:-1], len(self.power)), complex)
-        bins[..., self.active] = symbols * self.amplitude
+        if not len(self.active):
+            return np.zeros((*symbols.shape[:-1], len(self.power)), complex)
+        # Gathering is faster than scattering; a bin that is off takes any symbol, times 0.
+        bins = symbols.take(np.cumsum(self.power > 0) - 1, -1) * np.sqrt(self.power + 0j)
         return self.waveform.modulate(bins)
 
     def demodulate(self, samples: Array) -> Array:
