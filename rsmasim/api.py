@@ -1,5 +1,6 @@
 """Run and open experiments from Python."""
 
+import json
 import os
 from collections.abc import Sequence
 from contextlib import suppress
@@ -11,8 +12,9 @@ import pyarrow as pa
 
 from rsmasim.console import warn
 from rsmasim.errors import InputError
+from rsmasim.files.text import user_path
 from rsmasim.reports.run import Run, combine
-from rsmasim.reports.stored import MANIFEST
+from rsmasim.reports.stored import MANIFEST, MULTIRUN
 from rsmasim.runner.execute import collector_of, execute
 from rsmasim.runner.store import Store
 from rsmasim.source import digest
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Run", "load", "run"]
 
+RUN_FILES = ("results.parquet", "trials.parquet", "config.yaml", MANIFEST)
 PathLike = str | os.PathLike[str]
 
 
@@ -44,26 +47,30 @@ def run(
     return perform(load_experiment(parse_overrides(listed, request)))
 
 
-def perform(experiment: "Experiment") -> Run:
+def perform(experiment: "Experiment", job: str | None = None) -> Run:
+    """Run a loaded experiment, on its own or as the named `job` of a multirun."""
     for warning in experiment.warnings:
         warn(warning)
     try:
-        execute(experiment.campaign)
+        execute(experiment.campaign, job or experiment.general.experiment)
     finally:
-        if (experiment.campaign.folder / MANIFEST).is_file():
+        if job is None and (experiment.campaign.folder / MANIFEST).is_file():
             remember(experiment.campaign.folder)
-    return Run.open(experiment.campaign.folder)
+    result = Run.open(experiment.campaign.folder)
+    if (named := result.layout.metric) and not set(named) & set(result.results.metric):
+        warn(f"This run has no {', '.join(named)}, so its figure shows {result.shown_metrics[0]}.")
+    return result
 
 
 def load(*paths: PathLike) -> Run:
     """Open runs or multiruns, finished or not, as one. Without a path, the latest run."""
-    given = [Path(path).expanduser() for path in paths] or [latest()]
-    given = [path.parent if path.is_file() else path for path in given]
+    given = [user_path(path) for path in paths] or [latest()]
+    given = [path.parent if path.name in RUN_FILES and path.is_file() else path for path in given]
     folders = []
     for path in given:
-        inside = [path] if _is_run(path) else sorted(filter(_is_run, path.glob("*")))
+        inside = [path] if _is_run(path) else list(filter(_is_run, _jobs(path)))
         if not inside:
-            cause = "holds no run of rsmasim" if path.is_dir() else "does not exist"
+            cause = "holds no run of rsmasim" if path.exists() else "does not exist"
             raise InputError(f"{path} {cause}. Give a folder that rsmasim run has printed.")
         folders += inside
     return combine([_open(folder) for folder in dict.fromkeys(folders)], given[0])
@@ -78,7 +85,8 @@ def remember(folder: Path) -> None:
 
 def latest() -> Path:
     """The newest of the run that was noted and those under outputs/."""
-    found = {path.parent: path.stat().st_mtime for path in Path("outputs").glob(f"*/*/{MANIFEST}")}
+    marks = [path for name in (MANIFEST, MULTIRUN) for path in Path("outputs").glob(f"*/*/{name}")]
+    found = {path.parent: path.stat().st_mtime for path in marks}
     with suppress(OSError, RuntimeError):
         noted = Path(os.fsdecode(_latest_note().read_bytes()))
         if noted.is_dir():
@@ -91,6 +99,14 @@ def latest() -> Path:
 def _latest_note() -> Path:
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     return cache / "rsmasim" / "latest" / digest(str(Path.cwd()))
+
+
+def _jobs(folder: Path) -> list[Path]:
+    """The folders of the last multirun that was started here, or else all the folders."""
+    try:
+        return [folder / name for name in json.loads((folder / MULTIRUN).read_bytes())["jobs"]]
+    except (OSError, ValueError, KeyError, TypeError):
+        return sorted(folder.glob("*"))
 
 
 def _is_run(folder: Path) -> bool:

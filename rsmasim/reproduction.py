@@ -1,5 +1,6 @@
 """Run the published experiments, judge their claims, and compare them with the references."""
 
+import json
 import shlex
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,7 +15,7 @@ from rsmasim.errors import InputError
 from rsmasim.reports import reference
 from rsmasim.reports.run import Run
 from rsmasim.reports.scorecard import Section, is_surprise, measured_text, write_report
-from rsmasim.reports.verdicts import Grid, check_terms, judge
+from rsmasim.reports.verdicts import Grid, check_points, check_terms, judge
 
 MOVED_POINTS_SHOWN = 10
 # The report follows the papers, and then what only the whole simulator can ask.
@@ -26,7 +27,7 @@ class Entry:
     """An experiment that is ready to run, with its points at full size."""
 
     name: str
-    given: str
+    command: str
     is_packaged: bool
     experiment: Experiment
     grid: Grid
@@ -34,27 +35,45 @@ class Entry:
 
 def prepare(names: list[str], quick: bool, folder: Path, request: Request) -> list[Entry]:
     """Check every experiment before any of them runs. Without names, all the packaged ones."""
+    if "output_dir" in request.overrides:
+        raise InputError("output_dir is refused here: the report's folder is set by --output.")
     library = Library(request.config_dirs)
     entries: list[Entry] = []
     for given in names or published():
-        path = library.experiment(given)
-        full = load_experiment(replace(request, experiment=given))
-        chosen = load_experiment(replace(request, experiment=given, quick=True)) if quick else full
-        grid: Grid = {}
-        for cell in full.campaign.cells:
-            own = grid.setdefault(cell.series, {})
-            for axis, value in cell.point.items():
-                own[axis] = list(dict.fromkeys([*own.get(axis, []), value]))
+        path, own = library.experiment(given), replace(request, experiment=given)
+        if any(entry.name == path.stem for entry in entries):
+            raise InputError(f"{given} is refused: the report already has a {path.stem}.")
+        full = load_experiment(own.with_values({"only": None}))
+        grid = _grid(full)
         for claim in full.claims:
             check_terms(claim, grid)
-        if any(entry.name == path.stem for entry in entries):
-            raise InputError(
-                f"{given} is refused: the report already has an experiment {path.stem}."
-            )
+            # A point that an override has removed is no fault of the claim.
+            if not any(key.startswith("sweep.") for key in request.overrides):
+                check_points(claim, grid)
+        chosen = load_experiment(replace(own, quick=quick))
         place = folder / "runs" / path.stem / chosen.campaign.identity[:8]
         chosen = replace(chosen, campaign=replace(chosen.campaign, folder=place))
-        entries.append(Entry(path.stem, given, conf_dir() in path.parents, chosen, grid))
+        entries.append(Entry(path.stem, _command(own), conf_dir() in path.parents, chosen, grid))
     return entries
+
+
+def _grid(experiment: Experiment) -> Grid:
+    grid: Grid = {}
+    for cell in experiment.campaign.cells:
+        own = grid.setdefault(cell.series, {})
+        for axis, value in cell.point.items():
+            own[axis] = list(dict.fromkeys([*own.get(axis, []), value]))
+    return grid
+
+
+def _command(request: Request) -> str:
+    """What runs the experiment at full size, with the overrides that change its numbers."""
+    words = ["rsmasim", "run", f"+experiment={request.experiment}"]
+    words += [word for folder in request.config_dirs for word in ("--config-dir", str(folder))]
+    for key, value in request.overrides.items():
+        if not key.startswith(("workers", "executor")):
+            words.append(f"{key}={value if isinstance(value, str) else json.dumps(value)}")
+    return shlex.join(words)
 
 
 def published() -> list[str]:
@@ -82,8 +101,7 @@ def assess(
     sections, problems, pairs = [], [], []
     for entry, run in zip(entries, runs, strict=True):
         judged = [(claim, judge(claim, run, entry.grid)) for claim in entry.experiment.claims]
-        command = f"rsmasim run {shlex.quote(f'+experiment={entry.given}')}"
-        sections.append(Section(entry.name, run, command, judged))
+        sections.append(Section(entry.name, run, entry.command, judged))
         problems += [f"{entry.name}: {run.failed} trials failed."] * bool(run.failed)
         problems += [
             f"{entry.name}: {claim.text!r} is {verdict.verdict}, and was expected to be "

@@ -19,11 +19,17 @@ figure:
   panels: alpha
 quick: {trials: 16, sweep.snr_db: [20, 30], sweep.alpha: 0.6}
 claims:
-  - text: RSMA has the higher throughput
+  - &ahead
+    text: RSMA has the higher throughput at 20 and 30 dB
     published: RSMA is above SDMA
     kind: ordering
     of: [RSMA, SDMA]
-    at: {metric: throughput, snr_db: [10, 20, 30]}
+    at: {metric: throughput, snr_db: [20, 30]}
+  - <<: *ahead
+    text: It has at 10 dB too
+    at: {metric: throughput, snr_db: 10}
+    expect: inconclusive
+    reason: With alpha 0.8 the lead is smaller than one step of the back-off.
   - text: Throughput follows the rise of the bound
     published: the same trend
     kind: trend

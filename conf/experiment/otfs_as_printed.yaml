@@ -37,8 +37,8 @@ claims:
     along: rho
     between: [0.85, 0.7]
     direction: falls
-    expect: not reproduced
-    reason: The printed error is added to the estimate, so a lower rho adds channel power.
+    expect: inconclusive
+    reason: No fall is seen. The printed error is added to the estimate, so a lower rho adds power.
   - text: The arrangement step changes the rate by less than 1%
     place: control
     kind: gain

@@ -22,8 +22,10 @@ claims:
     between: [80, 100]
     direction: flat
     tolerance: 0.05
-  - text: After 10 steps sqp is ahead of wmmse
+  - text: From one start, both optimisers end within 0.05 bit/s/Hz for RSMA
     place: control
-    kind: ordering
-    of: ["RSMA, sqp", "RSMA, wmmse"]
-    at: {iteration: 10}
+    kind: value
+    of: {series: "RSMA, sqp", minus: "RSMA, wmmse"}
+    at: {iteration: 100}
+    value: 0
+    tolerance: 0.05

@@ -38,5 +38,5 @@ claims:
       - {series: "SDMA, perfect CSIT", minus: "SDMA, imperfect CSIT"}
       - {series: "RSMA, perfect CSIT", minus: "RSMA, imperfect CSIT"}
     at: {snr_db: 20}
-    expect: not reproduced
-    reason: SDMA can fall back on serving one user, which needs little CSIT, so it has less to lose.
+    expect: inconclusive
+    reason: If anything RSMA loses more. SDMA can fall back on one user, which needs little CSIT.

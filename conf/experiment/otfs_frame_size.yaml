@@ -18,6 +18,8 @@ claims:
     kind: ordering
     of: ["RSMA, 8 x 8", "RSMA, 4 x 4"]
     at: {snr_db: [10, 20, 30]}
+    expect: not reproduced
+    reason: On the same physical channels the frames are nearly level, and the larger is behind at high SNR.
   - text: RSMA leads on the larger frame too
     published: RSMA is best
     kind: ordering

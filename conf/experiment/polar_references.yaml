@@ -2,7 +2,7 @@
 title: Polar frame error rates against AFF3CT's
 source: aff3ct/error_rate_references
 defaults: [polar_awgn]
-trials: 20000
+trials: 60000
 series:
   SC (128, 96):
     code: {length: 128, payload: 96, crc: 0, list_size: 1}

@@ -1,3 +1,2 @@
 # @package _global_
 study: {name: capacity}
-channel: {name: rayleigh}

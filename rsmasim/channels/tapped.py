@@ -95,6 +95,16 @@ class NtnTdl(Channel):
                 "channel.fractional=true keeps them apart."
             )
 
+        if abs((used := self.offset(layout.frame.doppler_bins)) - self.cfo) > 1e-9:
+            yield (
+                f"channel.cfo={self.cfo:g} is rounded to {used:g}, a whole number of Doppler bins. "
+                "channel.fractional=true keeps it."
+            )
+
+    def offset(self, doppler_bins: int) -> float:
+        """The carrier offset in subcarriers, as a frame of that many symbols has it."""
+        return float(self._on_grid(np.array(doppler_bins * self.cfo))) / doppler_bins
+
     def _on_grid(self, values: Array) -> Array:
         return values if self.fractional else round_half_up(values)
 

@@ -1,11 +1,13 @@
 """`rsmasim run`: sort the arguments, then run, print or replay."""
 
 import argparse
+import re
 from pathlib import Path
 from typing import NoReturn
 
 from rsmasim.config.experiment import Experiment, load_experiment
 from rsmasim.config.request import Request, parse_overrides
+from rsmasim.console import warn
 from rsmasim.errors import InputError
 from rsmasim.measurement import Calibration
 from rsmasim.runner.worker import prepare_process
@@ -19,6 +21,9 @@ class _Parser(argparse.ArgumentParser):
 def run_command(arguments: list[str]) -> int:
     """The exit code."""
     flags = _parse_flags(arguments)
+    flags.words = [
+        re.sub(r"^\+*hydra\.(run|sweep)\.dir=", "output_dir=", word) for word in flags.words
+    ]
     for_hydra = [word for word in flags.words if word.lstrip("+~").startswith(("hydra.", "hydra/"))]
     folders = tuple(Path(folder) for folder in (*flags.config_dir, *flags.config_path))
     request = Request(config_dirs=folders)
@@ -46,8 +51,8 @@ def run_command(arguments: list[str]) -> int:
             return 0
     if multirun:
         return hydra.run_sweep(request, for_hydra)
-    if any("launcher" in word for word in for_hydra) and not flags.cfg:
-        raise InputError("hydra/launcher is refused without -m: only a multirun is launched.")
+    if for_hydra and not flags.cfg:
+        warn(f"{' '.join(for_hydra)} has no effect without -m: Hydra only launches multiruns.")
     experiment = load_experiment(request)
     if flags.cfg:
         print(experiment.campaign.config_text, end="")

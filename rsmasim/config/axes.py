@@ -47,7 +47,12 @@ class Axes:
         for name, target in self.declared.items():
             keys.hints(target)
             taken = name in (*RESULT_COLUMNS, *POWER_AXES) or BUILT_IN.get(name, target) != target
-            if taken or not name.isidentifier() or keys.is_run_wide(target) or target == "trials":
+            if (
+                taken
+                or not name.isidentifier()
+                or keys.is_run_wide(target)
+                or target in ("trials", "seed")
+            ):
                 raise InputError(
                     f"axes.{name}={target} is refused: an axis needs a one-word name that no "
                     "column has yet, and a key that can differ between the points of a run."
@@ -65,6 +70,13 @@ class Axes:
             if not key.startswith("sweep.") and (key in GROUPS or key not in by_target):
                 normal[key] = value
         for key, value in _gather_ranges(layer, below).items():
+            if (
+                key in normal
+                and value is not None
+                and self.targets[key.removeprefix("sweep.")] not in GROUPS
+            ):
+                target = self.targets[key.removeprefix("sweep.")]
+                raise InputError(f"{target} with {key} is refused: both set the same thing.")
             normal[key] = None if value is None else self._values(key, value)
         return normal
 

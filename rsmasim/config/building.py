@@ -10,9 +10,10 @@ import numpy as np
 from rsmasim.channels import Channel, Layout, Reach, Recorded, Recording
 from rsmasim.channels.base import reach_of
 from rsmasim.config.documents import GROUPS, Flat
-from rsmasim.config.layers import Point, check_fit
+from rsmasim.config.layers import COMMAND_LINE, Point, check_fit
 from rsmasim.errors import InputError
 from rsmasim.files.channels import read_channels
+from rsmasim.files.text import user_path
 from rsmasim.optimizers.solvers import check_solver
 from rsmasim.runner.campaign import Stop
 from rsmasim.schema import Settings, key_fields
@@ -121,7 +122,7 @@ class Builder:
 
     def _adopt_file(self, point: Point, settings: Flat, warnings: list[str]) -> Recording:
         """Read the channel file, and let it set the sizes that it holds."""
-        path = Path(str(settings["channel.path"])).expanduser()
+        path = user_path(str(settings["channel.path"]))
         if str(path) not in self._files:
             self._files[str(path)] = _read_recording(path)
         recording, notes = self._files[str(path)]
@@ -131,7 +132,7 @@ class Builder:
             sizes["system.antennas"] = recording.gain.shape[2]
         for key, size in sizes.items():
             # A size that was set for another channel, further down the stack, simply gives way.
-            is_meant = point.stack.height(key) >= point.stack.height("channel.path") >= 0
+            is_meant = point.stack.height(key) >= min(point.stack.height("channel"), COMMAND_LINE)
             if is_meant and key != "trials" and settings[key] != size:
                 raise InputError(f"{key}={settings[key]} is refused: {path} has {size}.")
             if is_meant and settings[key] > size:
@@ -149,7 +150,10 @@ def _read_recording(path: Path) -> tuple[Recording, tuple[str, ...]]:
     content = hashlib.sha256(repr(file.gain.shape).encode())
     for array in (file.gain, *geometry):
         content.update(np.ascontiguousarray(array).data)
-    reach = reach_of(*geometry[1:]) if geometry else Reach()
+    exists = file.gain != 0
+    reach = (
+        reach_of(geometry[1][exists], geometry[2][exists]) if geometry and exists.any() else Reach()
+    )
     return Recording(
         file.gain, geometry, len(file.gain), content.hexdigest()[:16], reach
     ), file.notes

@@ -7,6 +7,7 @@ from typing import Any
 
 from rsmasim.config.request import YAML_SUFFIXES
 from rsmasim.errors import InputError
+from rsmasim.files.text import user_path
 from rsmasim.files.yaml import read_yaml
 from rsmasim.schema import suggest
 
@@ -94,7 +95,7 @@ class Library:
 
     def experiment(self, name: str, beside: Path | None = None) -> Path:
         """The file of an experiment that is given by name or by path."""
-        given = Path(name).expanduser()
+        given = user_path(name)
         if (given / "config.yaml").is_file() and (
             len(given.parts) > 1 or name not in self.names("experiment")
         ):

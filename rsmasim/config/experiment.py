@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from rsmasim.config import keys
-from rsmasim.config.axes import MAX_POINTS, Axes, as_label
+from rsmasim.config.axes import MAX_POINTS, POWER_AXES, Axes, as_label
 from rsmasim.config.building import Builder, Built, build, settings_of
 from rsmasim.config.documents import GROUPS, Flat, Library, flatten
-from rsmasim.config.layers import Point, Resolver
+from rsmasim.config.layers import Resolver
+from rsmasim.config.reach import unreached_overrides, unread_settings
 from rsmasim.config.request import Request
 from rsmasim.config.saved import Series, config_text, shared_settings
 from rsmasim.errors import InputError
-from rsmasim.files.text import MEGABYTE, read_text
+from rsmasim.files.text import MEGABYTE, read_text, user_path
 from rsmasim.reports.claims import Claim, parse_claims
 from rsmasim.reports.layout import Layout
 from rsmasim.runner.campaign import Campaign, Cell
@@ -37,7 +38,7 @@ def load_plugins(paths: Any) -> list[Plugin]:
     load_entry_points()
     plugins = []
     for name in conform("plugins", paths or (), tuple[str, ...]):
-        path = Path(name).expanduser()
+        path = user_path(name)
         plugins.append(Plugin(str(path.resolve()), read_text(path, MEGABYTE)))
         plugins[-1].load()
     return plugins
@@ -74,12 +75,18 @@ def load_experiment(request: Request) -> Experiment:
     executor = build(stack.parts["executor"], settings)
     figure = {k.removeprefix("figure."): v for k, v in settings_of(build(Layout, settings)).items()}
     claims = settings.get("claims") or []
+    drawable = [*POWER_AXES, *axes.targets, "iteration", "metric"]
+    for key in ("x", "panels"):
+        if figure[key] not in (None, *drawable):
+            raise InputError(
+                f"figure.{key}={figure[key]} is refused: it must be one of {', '.join(drawable)}."
+            )
 
     code = [fingerprint(), *(plugin.module_name for plugin in plugins)]
     identity = digest([code, {one.name: _identity(one, axes) for one in series}])
     cells = [
         Cell(
-            one.name,
+            one.name if one.is_named else made.scenario.access.label,
             {axis: as_label(value) for axis, value in point.values.items()},
             digest([code, one.name, _essence(made.settings), made.sources, point.values]),
             made.trials,
@@ -102,7 +109,7 @@ def load_experiment(request: Request) -> Experiment:
     }
     name = "".join(c if c.isalnum() or c in "-_" else "_" for c in general.experiment) or "default"
     campaign = Campaign(
-        Path(general.output_dir).expanduser()
+        user_path(general.output_dir)
         if general.output_dir
         else Path("outputs", name, identity[:8]),
         identity,
@@ -116,7 +123,11 @@ def load_experiment(request: Request) -> Experiment:
         general.save_designs,
     )
     warnings = [warning for point in built for warning in point.warnings]
-    warnings += _unreached(base[1], typed, chosen, axes)
+    warnings += unreached_overrides(base[1], typed, chosen, axes)
+    # An override that swaps a part leaves the experiment's keys for the old one unread, rightly.
+    if request.experiment is None or not typed.keys() & set(GROUPS):
+        warnings += unread_settings(base[0], series, axes) if len(series) == len(own) else []
+        warnings += [w for one in chosen for w in unread_settings(one.own, [one], axes)]
     return Experiment(general, campaign, parse_claims(claims), list(dict.fromkeys(warnings)))
 
 
@@ -211,7 +222,11 @@ def _build_series(
             if only and name not in only and name != UNNAMED:
                 continue
             raise InputError(f"{error} (Series: {name}.)" if len(own) > 1 else str(error)) from None
-        series.append(Series(name or built[0].scenario.access.label, own[name], listed, built))
+        series.append(
+            Series(
+                name or built[0].scenario.access.label, own[name], listed, built, name != UNNAMED
+            )
+        )
     return series
 
 
@@ -236,36 +251,3 @@ def _essence(settings: Flat) -> Flat:
 def _identity(series: Series, axes: Axes) -> list[Any]:
     sources = {key: value for point in series.built for key, value in point.sources.items()}
     return [_essence(shared_settings(series, axes)), sources, next(iter(series.points[0].values))]
-
-
-def _unreached(layer: Flat, typed: Flat, series: list[Series], axes: Axes) -> list[str]:
-    """Warnings for the overrides that no series takes up."""
-
-    def reaches(key: str, one: Series, point: Point) -> bool:
-        if key.startswith("sweep."):
-            return key not in one.own and key.removeprefix("sweep.") in point.values
-        return key not in one.own and point.stack.reads(key)
-
-    warnings = []
-    for key, value in layer.items():
-        if keys.is_run_wide(key) or value is None or key in axes.targets.values():
-            continue
-        if not any(reaches(key, one, point) for one in series for point in one.points):
-            target = axes.targets.get(key.removeprefix("sweep."), key)
-            group = target.partition(".")[0]
-            cause = "each sets it itself"
-            if any(key not in one.own for one in series):
-                parts = {
-                    p.stack.parts[group].name for s in series for p in s.points if group in GROUPS
-                }
-                cause = (
-                    f"{group}={', '.join(sorted(parts))} does not read it"
-                    if parts
-                    else "none reads it"
-                )
-            if "channel.path" in key:
-                raise InputError(f"channel.path={value} is refused: {cause}. Add channel=file.")
-            warnings.append(
-                f"The override {key if key in typed else target} reaches no series: {cause}."
-            )
-    return warnings

@@ -13,6 +13,9 @@ from rsmasim.errors import InputError
 from rsmasim.registry import PARTS, Part
 from rsmasim.schema import key_fields, suggest
 
+# The command line's place in a stack: above the defaults, the options and the experiment.
+COMMAND_LINE = len(GROUPS) + 2
+
 
 @dataclass(frozen=True)
 class Stack:

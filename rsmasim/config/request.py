@@ -4,15 +4,18 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from rsmasim.errors import InputError
+from rsmasim.registry import PARTS
 
+MAX_JOBS = 1000
 YAML_SUFFIXES = (".yaml", ".yml")
 # A file's name may hold commas, brackets or an equals sign, which the grammar would act on.
 PATH_KEYS = ("output_dir", "channel.path", "experiment")
-_OVERRIDE = re.compile(r"(\+{0,2}|~)([^=]+)(?:=(.*))?", re.DOTALL)
+_OVERRIDE = re.compile(r"(~(?!/)|\+{0,2})([^=]+)(?:=(.*))?", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class Request:
     experiment: str | None = None
     overrides: dict[str, Any] = field(default_factory=dict)
     config_dirs: tuple[Path, ...] = ()
-    sweeps: dict[str, str] = field(default_factory=dict)
+    sweeps: dict[str, list[Any]] = field(default_factory=dict)
     quick: bool = False
 
     def with_values(self, values: dict[str, Any]) -> "Request":
@@ -40,25 +43,34 @@ def parse_overrides(arguments: Sequence[str], request: Request, multirun: bool =
         if match is None:
             raise InputError(f"{argument!r} is refused: an override reads key=value.")
         mark, key, text = match[1], match[2].strip(), match[3]
-        if mark == "~":
-            values[key] = None
-        elif text is None:
-            values["experiment"] = argument
-        elif (value := _parse_value(key, text, multirun)) is _SWEEP:
-            sweeps[key] = text
+        if text is None and mark != "~":
+            key, text = "experiment", argument
+        if key == "experiment" and key in values:
+            raise InputError(
+                f"{argument} is refused: the experiment is already {values[key]}. For several, "
+                "use -m +experiment=a,b."
+            )
+        value = None if mark == "~" else _parse_value(key, text, multirun)
+        # The last word on a key counts.
+        sweeps.pop(key, None)
+        if isinstance(value, _Sweep):
+            sweeps[key] = [_tidy(entry) for entry in value]
         else:
             values[key] = value
     return replace(request, sweeps=sweeps).with_values(values)
 
 
-_SWEEP = object()
+class _Sweep(tuple[Any, ...]):
+    """The values of a multirun, as against one value that is a list."""
 
 
 def _parse_value(key: str, text: str, multirun: bool) -> Any:
+    from hydra.core.override_parser.types import ValueType
     from hydra.errors import HydraException
 
     if key in PATH_KEYS and text[:1] not in "'\"" and text != "null":
-        return _SWEEP if multirun and "," in text and key != "output_dir" else text
+        is_several = multirun and "," in text and key != "output_dir"
+        return _Sweep(text.split(",")) if is_several else text
     try:
         override = _parser().parse_override(f"key={text}")
     except (HydraException, RecursionError):
@@ -73,10 +85,15 @@ def _parse_value(key: str, text: str, multirun: bool) -> Any:
         return override.value()
     if not multirun:
         raise InputError(
-            f"{key}={text} is refused: it is several values. Write a list as {key}=[{text}] and a "
-            "decimal with a point, or add -m for one run a value."
+            f"{key}={text} is refused: it is several values. Write a list "
+            "as [a,b], an axis's range "
+            "as 0..30/5 and a decimal with a point, or add -m for one run a value."
         )
-    return _SWEEP
+    if override.value_type is ValueType.GLOB_CHOICE_SWEEP:
+        return _Sweep(override.value().filter(list(PARTS.get(key, ()))))
+    if override.is_interval_sweep():
+        raise InputError(f"{key}={text} is refused: an interval lists no values. Use range().")
+    return _Sweep(islice(override.sweep_iterator(), MAX_JOBS + 1))
 
 
 @cache

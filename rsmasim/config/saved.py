@@ -21,6 +21,8 @@ class Series:
     own: Flat
     points: list[Point]
     built: list[Built]
+    # A run without series takes its name from its access scheme, whatever that is made later.
+    is_named: bool
 
 
 def shared_settings(series: Series, axes: Axes) -> Flat:
@@ -59,6 +61,7 @@ def config_text(
             if key in one.own or key not in base or (key in GROUPS and value != base[key])
         }
         for one in series
+        if one.is_named
     }
     document |= {"figure": figure} | ({"claims": claims} if claims else {})
     text = yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)

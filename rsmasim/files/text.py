@@ -5,6 +5,7 @@ import re
 import stat
 from collections.abc import Iterator
 from functools import partial
+from os import PathLike
 from pathlib import Path
 
 from rsmasim.errors import InputError
@@ -106,3 +107,11 @@ def _as_windows_text(line: str, path: Path, number: int, words_matter: bool) -> 
     if _BYTE_IN_NUMBER.search(line) or (words_matter and garbled):
         raise refusal(path, "the encoding is unknown; save the file as UTF-8", number)
     return text
+
+
+def user_path(given: str | PathLike[str]) -> Path:
+    """The path with a leading ~ expanded, if that names somebody's home."""
+    try:
+        return Path(given).expanduser()
+    except RuntimeError:
+        return Path(given)

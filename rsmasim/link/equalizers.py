@@ -100,6 +100,15 @@ class TapEqualizer(Equalizer):
         total = link.noise[:, None] + sum(powers[beam] * energy(taps[beam]) for beam in powers)
         wanted = link.amplitudes[step.stream] * taps[link.beam[step.stream]]
         self._weights = (wanted.conj() / total)[:, None]
+        self._own_gain = energy(wanted) / total
+
+    @cached_property
+    def moments(self) -> tuple[Array, Array]:
+        if self.link.held is None:
+            return self.moments_on(self.link)
+        # A receiver that has only measured taps believes that they are the whole channel.
+        gain = self._own_gain[:, self.link.layers[self.step.stream].active]
+        return gain, gain
 
     def estimate(self, received: Array) -> Array:
         bins, layer = self._waveform.demodulate(received), self.link.layers[self.step.stream]

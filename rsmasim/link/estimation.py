@@ -23,8 +23,8 @@ def estimate_gains(link: Downlink, received: Array, in_frequency: bool = False) 
     pilot, first = link.amplitudes[0] * link.plan.pilot, received[:, 0]
     places, which = np.unique(link.delays + 1j * link.dopplers, return_inverse=True)
     which = np.broadcast_to(which.reshape(link.delays.shape), link.weights[0].shape)
-    # Paths at one place are one tap; the first of them stands for it.
-    leads = ~np.tril(which[:, :, None] == which[:, None], -1).any(axis=-1)
+    # Paths at one place are one tap; the first of them stands for it. Padding is no tap.
+    leads = ~np.tril(which[:, :, None] == which[:, None], -1).any(axis=-1) & (link.mean_power > 0)
     unit = link.through(np.ones((1, 1)), places.real[:, None], places.imag[:, None])
     echoes, pilot_energy = unit.apply(pilot[None, None])[:, 0], energy(pilot).sum()
     if in_frequency:

@@ -164,7 +164,7 @@ class Practical(Receiver):
             )
         limit = 0.5 * waveform.delay_bins / estimation.symbol_period(waveform)
         offset = (
-            channel.cfo
+            channel.offset(waveform.doppler_bins)
             if isinstance(channel, NtnTdl)
             else reach.doppler_bins / waveform.doppler_bins
         )

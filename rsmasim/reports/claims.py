@@ -75,8 +75,12 @@ class Claim(Settings):
             and not has_range,
             "a list of two or more terms under of": (self.kind == "ordering")
             != (isinstance(self.of, list) and len(self.of) > 1),
-            "over": self.kind == "gain" and self.over is None,
-            "along": self.kind in ("slope", "trend") and self.along is None,
+            "value and tolerance together, and then no other bound": self.value is not None
+            and (self.tolerance is None or (self.at_least, self.at_most) != (None, None)),
+            "no value, at_least or at_most": self.kind in ("ordering", "trend") and has_range,
+            "over, and no other kind takes it": (self.kind == "gain") == (self.over is None),
+            "along, and only slope and trend take it": (self.kind in ("slope", "trend"))
+            == (self.along is None),
             "two values under between": self.kind == "slope" and len(set(self.between)) != 2,
             "a direction": self.kind == "trend" and self.direction is None,
             "a tolerance": self.direction == "flat" and self.tolerance is None,

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+SIZE_KEYS = ("system.users", "system.antennas")
+
+
 @dataclass
 class Run:
     """`results` has a row for each series, point and metric, and `trials` one for each trial."""
@@ -149,7 +152,9 @@ def _telling_columns(runs: Sequence[Run], axes: list[str]) -> dict[str, list[dic
         return len({(series, *(str(own.get(key)) for key in telling)) for series, own in entries})
 
     for key in keys:
-        if kinds([*chosen, key]) > kinds(chosen):
+        # Series of different names are otherwise taken to differ as their names say.
+        sizes = {str([own.get(key) for own in one.values()][:1]) for one in settings}
+        if kinds([*chosen, key]) > kinds(chosen) or (key in SIZE_KEYS and len(sizes) > 1):
             chosen.append(key)
     columns = {}
     for key in chosen:

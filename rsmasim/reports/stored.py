@@ -8,6 +8,8 @@ from rsmasim.errors import InputError
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
+# In a multirun's folder: the names of its jobs' folders.
+MULTIRUN = "multirun.json"
 METADATA_KEY = b"rsmasim"
 
 

@@ -79,6 +79,8 @@ def judge(claim: Claim, run: Run, grid: Grid) -> Verdict:
         verdict = REPRODUCED if room >= half else NOT_REPRODUCED if -room > half else INCONCLUSIVE
         rank = ([NOT_REPRODUCED, INCONCLUSIVE, REPRODUCED].index(verdict), np.isnan(value), room)
         verdicts.append((rank, Verdict(verdict, value, value - half, value + half, point, 0)))
+    if not verdicts:
+        return Verdict(INCONCLUSIVE, np.nan, np.nan, np.nan, "", 0)
     return min(verdicts, key=lambda pair: pair[0])[1]._replace(points=len(verdicts))
 
 
@@ -88,10 +90,27 @@ def check_terms(claim: Claim, grid: Grid) -> None:
     for where in (w for term in claim.terms for w in _selections(term, claim.at or {})):
         names = _listed(where.get("series", next(iter(grid))))
         for unknown in [*({*where, claim.along} - axes - {None}), *(set(names) - set(grid))]:
-            raise InputError(
-                f"The claim {claim.text!r} is refused: the experiment has no series or axis "
-                f"{unknown}."
+            raise _refusal(claim, f"the experiment has no series or axis {unknown}")
+
+
+def check_points(claim: Claim, grid: Grid) -> None:
+    """Refuse a claim about points that the experiment does not have, even at full size."""
+    for where in (w for term in claim.terms for w in _selections(term, claim.at or {})):
+        for own in (grid[name] for name in _listed(where.get("series", next(iter(grid))))):
+            along = (
+                {claim.along: list(claim.between or own.get(claim.along, ()))}
+                if claim.along
+                else {}
             )
+            if any(len(stops) < 2 for stops in along.values()):
+                raise _refusal(claim, f"it needs two values of {claim.along}, under between")
+            for axis in own.keys() & (where | along).keys():
+                for value in set(_listed((where | along)[axis])) - set(own[axis]):
+                    raise _refusal(claim, f"the experiment has no point with {axis}={value}")
+
+
+def _refusal(claim: Claim, cause: str) -> InputError:
+    return InputError(f"The claim {claim.text!r} is refused: {cause}.")
 
 
 class _Means:
@@ -110,6 +129,13 @@ class _Means:
 
     def _mean(self, where: dict[str, Any]) -> Estimate:
         where = {"series": next(iter(self.grid)), "metric": self.run.shown_metrics[0]} | where
+        if (
+            where["metric"] not in (known := self.run.results.metric.unique())
+            and not self.run.failed
+        ):
+            raise InputError(
+                f"A claim's metric {where['metric']} is refused: the run has {', '.join(known)}."
+            )
         rows = _rows(self.run.trials, where)
         if rows.empty:
             return UNKNOWN
@@ -138,7 +164,7 @@ def _estimates(claim: Claim, means: _Means) -> Iterator[tuple[str, Estimate]]:
         elif claim.along is None:
             yield label, means(terms[0], at)
         else:
-            stops = claim.between or sorted(means.axes_of(at | terms[0].where)[claim.along])
+            stops = claim.between or sorted(means.axes_of(at | terms[0].where).get(claim.along, ()))
             for start, stop in pairwise(stops):
                 before, after = (means(terms[0], at | {claim.along: end}) for end in (start, stop))
                 scale = DB_PER_DOUBLING / (stop - start) if claim.kind == "slope" else 1

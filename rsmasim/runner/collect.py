@@ -14,7 +14,7 @@ from rsmasim.reports.stored import metadata
 from rsmasim.runner.campaign import Cell
 from rsmasim.runner.chunks import Failure
 from rsmasim.runner.samples import Samples
-from rsmasim.runner.store import Store
+from rsmasim.runner.store import RECORD_TABLES, Store
 
 ROWS_AT_ONCE = 200_000
 _RESULT_TYPES = {
@@ -86,7 +86,7 @@ class Collector:
                 if rows:
                     wanted[[row["trial"] for row in rows]] = False
                     own = pa.Table.from_pylist(rows)
-                    schema = pa.schema([*fixed.items(), *own.schema])
+                    schema = pa.schema([*fixed.items(), *own.schema], metadata({}))
                     yield _table(
                         schema,
                         dict(zip(own.column_names, own.columns, strict=True)),
@@ -96,8 +96,12 @@ class Collector:
     def write(self, keeps_records: bool) -> None:
         """The results go last, so that they never promise trials that are not there."""
         self._write("trials", self.trials())
-        for table in ("designs", "channels") if keeps_records else ():
-            self._write(table, self.records(table))
+        for table in RECORD_TABLES:
+            # Those of an earlier command must not stay beside other results.
+            if (is_there := self.store.owns(table)) or keeps_records:
+                if is_there:
+                    (self.store.folder / f"{table}.parquet").unlink()
+                self._write(table, self.records(table))
         self._write("results", iter([self.results]))
 
     def _samples(self, cell: Cell) -> tuple[Samples, str]:

@@ -14,9 +14,10 @@ from itertools import groupby, zip_longest
 from typing import Any
 
 from rsmasim.console import say, warn
-from rsmasim.errors import InputError, RunError
+from rsmasim.errors import RunError
 from rsmasim.reports.stored import FORMAT_VERSION, MANIFEST
 from rsmasim.runner.campaign import Campaign, Cell, Stop
+from rsmasim.runner.claim import claim_folder
 from rsmasim.runner.collect import Collector
 from rsmasim.runner.executors import Pool
 from rsmasim.runner.planner import Planner
@@ -39,11 +40,11 @@ LIBRARIES = (
 QUICK_CHUNKS, QUICK_TRIALS = 150, 50_000
 
 
-def execute(campaign: Campaign) -> None:
+def execute(campaign: Campaign, title: str) -> None:
     """Finish the campaign. Trials that fail are counted and logged, and raise nothing."""
     store = Store(campaign.folder)
     with store.locked():
-        manifest = _claim(store, campaign)
+        manifest = _begin(store, campaign)
         collector = Collector(store, campaign.cells, campaign.description)
         started_s, status = time.monotonic(), "interrupted"
         planners = [
@@ -51,7 +52,7 @@ def execute(campaign: Campaign) -> None:
             for cell in campaign.cells
         ]
         try:
-            _compute(campaign, planners)
+            _compute(campaign, planners, title)
             collector.write(campaign.keeps_records)
             _log_failures(store, collector)
             status = "failed" if collector.failures else "complete"
@@ -79,26 +80,10 @@ def collector_of(store: Store) -> Collector | None:
     return Collector(store, cells, manifest["description"])
 
 
-def _claim(store: Store, campaign: Campaign) -> dict[str, Any]:
-    """Make the folder this campaign's, unless that would mix or lose results."""
+def _begin(store: Store, campaign: Campaign) -> dict[str, Any]:
+    """Claim the folder, and write the settings and the manifest."""
     earlier = store.manifest()
-    if earlier is None:
-        # Without a manifest, a cell's key still tells whether its chunks are ours.
-        is_ours = any((store.folder / "chunks" / cell.key).is_dir() for cell in campaign.cells)
-    else:
-        is_ours = earlier.get("identity") == campaign.identity
-    is_taken = store.holds_results() or (earlier is None and _has_foreign_config(store, campaign))
-    if is_taken and not is_ours and not campaign.overwrite:
-        same_source = earlier is None or earlier.get("source_fingerprint") == fingerprint()
-        cause = (
-            "other settings, another channel file or plugin" if same_source else "other source code"
-        )
-        raise InputError(
-            f"output_dir={store.folder} is refused: it holds a run made with {cause}. Choose "
-            "another output_dir, or add overwrite=true to replace that run."
-        )
-    if not is_ours:
-        store.clear()
+    is_ours = claim_folder(store, campaign, earlier)
     timing = earlier["timing"] if earlier and is_ours else {"started": _now(), "seconds": 0.0}
     manifest = {
         "format_version": FORMAT_VERSION,
@@ -119,12 +104,7 @@ def _claim(store: Store, campaign: Campaign) -> dict[str, Any]:
     return manifest
 
 
-def _has_foreign_config(store: Store, campaign: Campaign) -> bool:
-    path = store.folder / CONFIG
-    return path.is_file() and path.read_bytes() != campaign.config_text.encode()
-
-
-def _compute(campaign: Campaign, planners: list[Planner]) -> None:
+def _compute(campaign: Campaign, planners: list[Planner], title: str) -> None:
     from joblib import cpu_count
 
     total = sum(cell.trials for cell in campaign.cells)
@@ -139,7 +119,7 @@ def _compute(campaign: Campaign, planners: list[Planner]) -> None:
     workers = min(campaign.workers or cpu_count(), remaining)
     with (
         campaign.executor.start(workers) as pool,
-        _progress(campaign.description["experiment"], total, total - remaining) as advance,
+        _progress(title, total, total - remaining) as advance,
     ):
         _dispatch(pool, waiting, advance)
 

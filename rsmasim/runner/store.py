@@ -10,10 +10,10 @@ from typing import Any
 
 from rsmasim.errors import InputError, RunError
 from rsmasim.measurement import Calibration
-from rsmasim.reports.stored import MANIFEST, check_format
+from rsmasim.reports.stored import MANIFEST, METADATA_KEY, check_format
 from rsmasim.runner.chunks import Chunk, pack_arrays, unpack_arrays
 
-TABLES = ("results", "trials", "designs", "channels")
+TABLES, RECORD_TABLES = ("results", "trials"), ("designs", "channels")
 CONFIG, FAILURES, LOCK = "config.yaml", "failures.log", ".lock"
 CALIBRATION = "calibration.npz"
 
@@ -56,11 +56,24 @@ class Store:
     def holds_results(self) -> bool:
         return any((self.folder / name).exists() for name in ("chunks", "results.parquet"))
 
+    def has_chunks(self, key: str) -> bool:
+        return (self.folder / "chunks" / key).is_dir()
+
+    def owns(self, table: str) -> bool:
+        """Whether the table exists and a run wrote it. A user's file may have the same name."""
+        from pyarrow import ArrowException, parquet
+
+        try:
+            schema = parquet.read_schema(self.folder / f"{table}.parquet")
+        except (OSError, ArrowException):
+            return False
+        return METADATA_KEY in (schema.metadata or {})
+
     def clear(self) -> None:
         """Remove what a run has computed, and nothing else."""
         shutil.rmtree(self.folder / "chunks", ignore_errors=True)
-        for name in (*(f"{table}.parquet" for table in TABLES), FAILURES):
-            (self.folder / name).unlink(missing_ok=True)
+        for table in filter(self.owns, (*TABLES, *RECORD_TABLES)):
+            (self.folder / f"{table}.parquet").unlink()
 
     def chunks(self, key: str) -> Iterator[Chunk]:
         """The cell's sound chunks, in order. A damaged one is left out, so computed again."""

@@ -56,7 +56,7 @@ class Ber(Study):
         same_plan = "beams" not in scenario.access.kinds or scenario.plan.group_count == 1
         same_design = same_plan and isinstance(scenario.optimizer, Unoptimized)
         known = isinstance(scenario.csit, Perfect) and not isinstance(scenario.receiver, Symbolwise)
-        if not (same_design and known) or scenario.save_designs:
+        if not (same_design and known) or scenario.save_designs or scenario.objective.serves_all:
             return 1
         samples = scenario.waveform.frame.samples
         needs_matrices = (
@@ -80,7 +80,18 @@ class Ber(Study):
                 f"study.frames={self.frames} is refused with a code: a trial is one codeword, "
                 "which takes as many frames as it needs. Raise trials instead."
             )
-        yield from ()
+        may_switch_off = len(scenario.plan.streams) > 1 or getattr(
+            scenario.optimizer, "arrange", False
+        )
+        if (
+            scenario.power_axis == "ebn0_db"
+            and "iterative" in scenario.optimizer.kinds
+            and may_switch_off
+        ):
+            yield (
+                "sweep.ebn0_db counts the bits of every stream and bin. Where optimizer="
+                f"{scenario.optimizer.name} switches some off, the true Eb/N0 is higher."
+            )
 
     def _measure_together(self, scenario: Scenario, trials: range) -> list[Measurement]:
         geometry = scenario.geometry(trials[0])
@@ -149,7 +160,7 @@ def _tallies(
     if is_coded:
         tallies["bler"] = pooled([one.wrong_bits > 0 for one in wanted], [1] * len(wanted))
     is_common = [stream.name.startswith("common") for stream in plan.streams]
-    if any(is_common) or plan.pilot is not None:
+    if any(is_common) or plan.streams[-1].waveform is not None:
         tallies["ber_common"] = bits([one for one in wanted if is_common[one.step.stream]])
         tallies["ber_private"] = bits([one for one in wanted if not is_common[one.step.stream]])
     return tallies

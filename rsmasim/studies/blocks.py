@@ -46,8 +46,9 @@ class Blocks:
         """Each stream's bits a symbol and payload bits, (..., streams)."""
         plan = self.design.plan
         backoff_db = np.where(plan.is_shared, shared_db[..., None], private_db[..., None])
-        rate = plan.stream_rates(self.rates) * self._to_bits_a_symbol
-        bits, information = adapt_rate(rate, backoff_db, self.symbols)
+        bits, information = adapt_rate(
+            self._stream_rates * self._to_bits_a_symbol, backoff_db, self.symbols
+        )
         return bits, (information - self.scenario.code.crc).clip(0)
 
     def credit(self, payloads: Array) -> Array:
@@ -104,6 +105,17 @@ class Blocks:
                 totals[2, step.user] = count
             totals[1] += failed.sum(axis=1)
         return totals
+
+    @cached_property
+    def _stream_rates(self) -> Array:
+        """Under max-min no group is sent more than the worst can get, so that is the bound."""
+        plan, objective = self.design.plan, self.scenario.objective
+        rates = plan.stream_rates(self.rates)
+        if not objective.is_fair:
+            return rates
+        return np.where(
+            plan.carries.sum(axis=1) == 1, rates.clip(max=objective.score(plan, self.rates)), rates
+        )
 
     @cached_property
     def _to_bits_a_symbol(self) -> Array:

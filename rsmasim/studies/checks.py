@@ -7,9 +7,9 @@ import numpy as np
 
 from rsmasim.access import BinAccess
 from rsmasim.errors import InputError
-from rsmasim.link import Lmmse, Practical, Symbolwise
+from rsmasim.link import Practical, Symbolwise
 from rsmasim.optimizers import Unoptimized
-from rsmasim.optimizers.closed_form import ClosedForm
+from rsmasim.studies.memory import estimated_bytes
 from rsmasim.studies.scenario import Scenario
 from rsmasim.waveforms import Narrowband
 from rsmasim.waveforms.base import MAX_SAMPLES
@@ -113,43 +113,3 @@ def check_power(scenario: Scenario) -> None:
             "number of bits. Use sweep.snr_db, or study=ber."
         )
     scenario.csit.check(scenario.power, scenario.system.antennas)
-
-
-def estimated_bytes(scenario: Scenario) -> float:
-    """The largest arrays of one trial, to within a factor of about two."""
-    system, plan, study = scenario.system, scenario.plan, scenario.study
-    samples, users, antennas = scenario.waveform.frame.samples, system.users, system.antennas
-    belief = scenario.geometry(0).belief
-    paths = belief.paths.gain.shape[1]
-    errors = 1 if belief.is_certain else scenario.csit.samples
-    streams, steps = len(plan.streams), len(plan.steps)
-    is_fixed = isinstance(scenario.optimizer, Unoptimized | ClosedForm)
-    beams, matrix = "beams" in scenario.access.kinds, 16.0 * samples**2
-
-    total = 16.0 * users * (errors * (paths + antennas) + paths * antennas + 4 * antennas**2)
-    if beams and not is_fixed:
-        unknowns = 2 * antennas * streams
-        total += 20 * (8 * unknowns * (unknowns + 3 * steps) + 32 * steps * antennas**2)
-    frames = getattr(study, "frames", 1) + (scenario.code.length or 0) / samples
-    total += 16 * 8 * (users + streams) * samples * frames
-
-    sparse = scenario.reach.whole and (scenario.waveform.prefix == "frame" or study.name == "ber")
-    light_link = study.name == "ber" and study.main_metric(scenario) == "ber" and sparse
-    light_link &= "qam" not in getattr(study, "modulation", "")
-    light_link &= isinstance(scenario.receiver, Lmmse) or scenario.waveform.name == "ofdm"
-    light_rate = isinstance(scenario.access, BinAccess) and sparse and study.name != "ber"
-    light_rate &= (scenario.waveform.name, scenario.receiver.detection) == ("otfs", "path")
-    if light_link and (is_fixed or not beams):
-        return total + 16 * samples * (2 * scenario.reach.delay_samples + 4 * paths) * streams
-    if light_rate or (
-        scenario.reach.is_flat and plan.is_plain and study.name in ("rate", "convergence")
-    ):
-        return total
-    if not beams and scenario.receiver.name != "joint":
-        return total + matrix * (8 + users)
-    paths = min(paths, antennas) if belief.is_certain else paths
-    layers = 1 if plan.is_plain else streams
-    if getattr(scenario.optimizer, "arrange", False):
-        layers = samples + 3 * streams
-    weights = 16.0 * min(errors, 1024) * steps / users * 2 * layers * paths**2
-    return total + weights + matrix * (users * layers * paths**2 / 2 + 2 * paths + 3 * streams)

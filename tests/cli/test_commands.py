@@ -69,3 +69,10 @@ def test_list_has_a_line_for_everything_and_says_what_fits(cli):
     assert "scheduled" in lines["ccp"]
     assert "channel.delay_spread_ns=1000" in cli("list channel").out
     assert cli("list chanel").code == 2
+
+
+def test_a_multirun_shows_the_jobs_of_its_last_command(cli):
+    for sweep in ("system.users=2,3", "optimizer=glob(*z*,exclude=x) seed=1,2"):
+        assert cli(f"run -m {CHEAP} {sweep} trials=2 workers=1 hydra.sweep.dir=m").code == 0
+    assert rsmasim.load("m").axes == ["snr_db", "seed"]
+    assert "has none" in cli("run -m seed=range(0,0)").err

@@ -36,6 +36,10 @@ REFUSALS = {
     "axes.mean=system.users": ["axes.mean"],
     "--config-dir absent": ["absent"],
     "--cfg job -m access=rsma,sdma": ["-m"],
+    "qam_uncoded rate_region": ["already qam_uncoded"],
+    "sweep.rho=[0.5,0.6] csit.rho=0.9": ["the same thing"],
+    "figure.x=foo": ["figure.x=foo", "snr_db"],
+    "-m system.users=2,3 trails=1": ["trails"],
     "--frobnicate": ["frobnicate"],
     "system.users=6 system.groups=[2,2]": ["add up to 4", "system.users=6"],
     "objective.weights=[1,2,3]": ["objective.weights", "2 users"],
@@ -60,6 +64,9 @@ REFUSALS = {
     "waveform.delay_bins=256 waveform.doppler_bins=128": ["memory", "limit"],
     "system.antennas=100000": ["256"],
     "system.antennas=256 system.users=256": ["memory"],
+    "access=scheduled study=ber waveform=ofdm waveform.delay_bins=256 waveform.doppler_bins=128": [
+        "memory"
+    ],
     "csit.samples=1e9": ["100,000"],
     "sweep.snr_db=0..30/1e-9": ["10,000"],
     "csit=gauss_markov sweep.snr_db=0..100/0.1 sweep.rho=0..1/0.001": ["10,000"],
@@ -85,6 +92,7 @@ def test_refusal(cli, line):
         ("sweep.rho=0.5", "csit=perfect does not read it"),
         ("+experiment=dd_ber_practical sweep.cfo=[0.5,0.75] sweep.profile=D", "Moose"),
         ("+experiment=dd_oma sweep.profile=B", "merge"),
+        ("access=ddma sweep.profile=D sweep.cfo=0.3", "rounded to 0.3125"),
         ("access=coexistence waveform.chirp_rate=128", "private symbols only"),
     ],
 )

@@ -156,3 +156,24 @@ def test_a_channel_file_sets_the_sizes_and_counts_by_its_content():
     assert "cut to the 5" in load("channel=file channel.path=h.npy trials=9").warnings[0]
     with pytest.raises(InputError, match=r"system\.users=2 is refused: h\.npy has 3"):
         load("channel=file channel.path=h.npy system.users=2")
+
+
+def test_a_lone_series_is_always_named_after_its_scheme():
+    Path("saved.yaml").write_text(load(CHEAP).campaign.config_text)
+    assert load("access=noma", experiment="saved.yaml").campaign.cells[0].series == "NOMA"
+    cells = load("axes.scheme=access sweep.scheme=[rsma,sdma] sweep.snr_db=0").campaign.cells
+    assert [cell.series for cell in cells] == ["RSMA", "SDMA"]
+
+
+def test_a_setting_in_a_file_that_nothing_reads_is_said():
+    Path("idle.yaml").write_text("csit: {pilot_snr_db: 3}")
+    assert "csit.pilot_snr_db has no effect" in load("", experiment="idle.yaml").warnings[0]
+    Path("idle.yaml").write_text("series: {A: {channel.path: h.csv}}")
+    with pytest.raises(InputError, match="channel=file"):
+        load("", experiment="idle.yaml")
+
+
+def test_trials_reaches_series_that_bring_their_own_files():
+    np.save("h.npy", np.ones((5, 2, 2)))
+    Path("two.yaml").write_text("series: {A: {channel: file, channel.path: h.npy}}")
+    assert load("trials=2 ~sweep.rho", experiment="two.yaml").campaign.cells[0].trials == 2

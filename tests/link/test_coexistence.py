@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -149,3 +150,19 @@ def test_noiseless_moose_returns_the_offset(cfo):
     assert moose_offset(
         waveform, channel.apply(zadoff_chu_pilot(waveform)[None, None])
     ) == pytest.approx(cfo)
+
+
+@pytest.mark.parametrize("line", ["study.modulation=16qam", "code.length=256"])
+def test_the_practical_receiver_uses_only_what_it_has_measured(line):
+    still = "receiver=practical sweep.profile=D channel.speed_kmh=0 waveform.prefix=symbol"
+    assert means(run(f"{still} {line} sweep.snr_db=50 trials=3"), "ber") == 0
+
+
+def test_padding_in_a_file_is_no_tap():
+    header = "trial,user,gain_re,gain_im,angle_deg,delay_samples,doppler_bins\n0,0,1,0,0,1,0\n"
+    rates = []
+    for more in ("", "1,0,1,0,0,1,0\n1,0,1,0,0,2,0\n"):
+        Path("h.csv").write_text(header + more)
+        line = "access=coexistence channel=file channel.path=h.csv waveform.chirp_rate=16"
+        rates.append(means(run(f"{line} access.guard=40 sweep.snr_db=10 trials=1"), "sum_rate"))
+    assert rates[0] == pytest.approx(rates[1])

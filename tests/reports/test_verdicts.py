@@ -8,7 +8,7 @@ from scipy import stats
 from rsmasim.errors import InputError
 from rsmasim.reports.claims import parse_claims
 from rsmasim.reports.run import Run
-from rsmasim.reports.verdicts import check_terms, judge
+from rsmasim.reports.verdicts import check_points, check_terms, judge
 
 RNG = np.random.default_rng(10)
 SNRS = [10.0, 20.0, 30.0]
@@ -111,9 +111,14 @@ def test_points_that_were_not_run_and_single_trials_decide_nothing():
         ({"kind": "bound", "of": "A", "at_lest": 1}, "at_least"),
         ({"kind": "bound", "of": "A", "at_least": 1, "expect": "not reproduced"}, "reason"),
         ({"kind": "bound", "of": "C", "at_least": 1}, "no series or axis C"),
+        ({"kind": "bound", "of": "A", "at": {"snr_db": 15}, "at_least": 1}, "snr_db=15"),
+        ({"kind": "trend", "of": "A", "along": "iteration", "direction": "rises"}, "two values"),
+        ({"kind": "value", "of": "A", "value": 9, "at_least": 1}, "together"),
         ({"kind": "bound", "of": "A", "at": {"snr": 1}, "at_least": 1}, "no series or axis snr"),
     ],
 )
 def test_a_bad_claim_is_refused(claim, words):
     with pytest.raises(InputError, match=words):
-        check_terms(parse_claims([{"text": "it", **claim}])[0], GRID)
+        (parsed,) = parse_claims([{"text": "it", **claim}])
+        check_terms(parsed, GRID)
+        check_points(parsed, GRID)

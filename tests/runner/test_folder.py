@@ -1,6 +1,7 @@
 import errno
 import json
 import shlex
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -106,7 +107,7 @@ def test_other_settings_or_code_are_never_mixed_in_or_overwritten_unasked(monkey
     with pytest.raises(InputError, match=r"other settings.*overwrite=true"):
         run(f"{BASE} output_dir=kept seed=1")
     with monkeypatch.context() as patch:
-        for module in ("config.experiment", "runner.execute"):
+        for module in ("config.experiment", "runner.claim"):
             patch.setattr(f"rsmasim.{module}.fingerprint", lambda: "edited")
         with pytest.raises(InputError, match="other source code"):
             run(f"{BASE} output_dir=kept")
@@ -230,3 +231,24 @@ def test_the_reported_rate_follows_from_the_saved_files(line):
     assert sum(rows.shares.iloc[0].sum() for rows in streams) == pytest.approx(
         means(result, "sum_rate")[0]
     )
+
+
+@pytest.mark.parametrize(
+    "name", ["trials.parquet", "manifest.json", "config.yaml", "designs.parquet"]
+)
+def test_a_users_own_file_is_not_replaced(name):
+    Path(name).write_text("mine")
+    with pytest.raises(InputError, match=name):
+        run(f"{BASE} output_dir=. save_designs=true")
+    assert Path(name).read_text() == "mine"
+
+
+def test_tables_never_outlive_or_lose_their_trials():
+    Path("channels.parquet").write_text("mine")
+    run(f"{BASE} output_dir=.")
+    assert Path("channels.parquet").read_text() == "mine"
+    run(f"{BASE} output_dir=out save_designs=true")
+    assert set(run(f"{BASE} output_dir=out sweep.snr_db=10").designs.snr_db) == {10}
+    shutil.rmtree("out/chunks")
+    with pytest.raises(InputError, match="no chunks"):
+        run(f"{BASE} output_dir=out sweep.snr_db=20")

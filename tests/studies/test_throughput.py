@@ -82,3 +82,14 @@ def test_a_calibration_does_not_depend_on_the_number_of_trials():
         for n in (1, 3)
     )
     assert few.trials.equals(many.trials.query("trial == 0").reset_index(drop=True))
+
+
+def test_max_min_throughput_stays_below_its_bound_when_the_design_is_unfair():
+    result = run(
+        f"{SMALL} channel=rayleigh access=sdma optimizer=rzf "
+        "objective=max_min sweep.snr_db=20 trials=8"
+    )
+    by_trial = result.trials.pivot(index="trial", columns="metric", values="value")
+    assert (
+        by_trial[["throughput_user_0", "throughput_user_1"]].max(axis=1) < by_trial.min_rate
+    ).all()
