@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import Field, dataclass, fields
 from functools import cache
@@ -30,6 +31,8 @@ class Between:
     low: float
     high: float
 
+
+_QUOTED_NUMBER = re.compile(r"[-+]?\d{1,30}(\.\d+)?([eE][-+]?\d+)?")
 
 Fraction = Annotated[float, Between(0, 1)]
 Decibels = Annotated[float, Between(-300, 300)]
@@ -99,8 +102,9 @@ def describe(hint: Any) -> str:
 
 def suggest(typed: str, known: Iterable[str]) -> str:
     """A sentence that proposes the closest known name, or nothing."""
-    close = difflib.get_close_matches(typed, list(known), n=1, cutoff=0.7)
-    return f" Did you mean {close[0]}?" if close else ""
+    by_lower = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(typed.lower(), by_lower, n=1, cutoff=0.7)
+    return f" Did you mean {by_lower[close[0]]}?" if close else ""
 
 
 def _convert(value: Any, hint: Any) -> Any:
@@ -124,6 +128,8 @@ def _convert(value: Any, hint: Any) -> Any:
         entries = value if isinstance(value, list | tuple) else [value]
         return tuple(_convert(entry, arguments[0]) for entry in entries)
     elif hint in (int, float):
+        if isinstance(value, str) and _QUOTED_NUMBER.fullmatch(value):
+            value = float(value) if set(value) & set(".eE") else int(value)
         is_number = isinstance(value, Real) and not isinstance(value, bool)
         if is_number and math.isfinite(value) and (hint is float or value == int(value)):
             return hint(value)

@@ -67,7 +67,9 @@ def scheme_styles(schemes: Iterable[str]) -> dict[str, dict[str, Any]]:
     for name in names:
         if (place := _PLACES.get(name.lower())) is not None and place not in places.values():
             places[name] = place
-    free = cycle([p for p in range(len(PALETTE)) if p not in places.values()] or [0])
+    # Beside a known scheme, an unknown one must not look like another of its family.
+    order = [*range(3, len(PALETTE)), 0, 1, 2] if places else range(len(PALETTE))
+    free = cycle([place for place in order if place not in places.values()] or [0])
     places |= {name: next(free) for name in names if name not in places}
     return {
         name: dict(zip(("color", "marker"), PALETTE[places[name]], strict=True)) for name in names

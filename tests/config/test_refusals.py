@@ -8,6 +8,7 @@ REFUSALS = {
     "trails=5": ["trails=5", "Did you mean trials"],
     "+csit.rhoo=1": ["csit.rhoo", "csit.rho"],
     "++rho=0.5": ["rho=0.5", "csit.rho"],
+    "access=SDMA": ["Did you mean sdma"],
     "access=rsmaa": ["access=rsmaa", "sdma"],
     "+experiment=otfs_esr": ["otfs_esr", "otfs_esr_rho"],
     "+experiment=otfs_esr_rho sweep.rho=1.5": ["sweep.rho=1.5", "from 0 to 1"],

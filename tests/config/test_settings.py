@@ -41,6 +41,7 @@ def test_the_defaults():
     ("line", "values"),
     [
         ("sweep.snr_db=7", [7]),
+        ("sweep.snr_db='7.5'", [7.5]),
         ("sweep.snr_db=[20,-3.5]", [20, -3.5]),
         ("+sweep.snr_db=-10..0/5", [-10, -5, 0]),
         ("sweep.snr_db=0..0.3/0.1", [0, 0.1, 0.2, 0.3]),

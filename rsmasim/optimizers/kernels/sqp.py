@@ -242,21 +242,21 @@ def advance(shape: Shape, state: State, rows: Array, rates: Array, gradients: Ar
             merit += state.penalties[b, i] * (0.0 if values[i] > 0 else values[i])
 
         gain, hoped = merit - state.merit[b], state.length[b] * state.slope[b]
-        if np.isfinite(merit) and (state.phase[b] == FRESH or gain >= 0.1 * hoped):
+        is_fresh = state.phase[b] == FRESH
+        least_hope = shape.tolerance if state.phase[b] == ALMOST else shape.tolerance / 100
+        if np.isfinite(merit) and (is_fresh or gain >= 0.1 * hoped):
             _accept(shape, state, b, rates[index], gradients[index])
             _find_direction(shape, state, b, values)
-            # One small step may only mean that the Hessian is still being learnt.
+            # Along a curved, nearly level ridge, steps go on promising what they never gain.
+            is_crawling = not is_fresh and gain < shape.tolerance / 5
             if not state.length[b] > 0:
                 state.phase[b] = DONE
-            elif state.slope[b] > shape.tolerance:
+            elif state.slope[b] > shape.tolerance and not is_crawling:
                 state.phase[b] = SEARCHING
             else:
+                # One small step may only mean that the Hessian is still being learnt.
                 state.phase[b] = DONE if state.phase[b] == ALMOST else ALMOST
-        elif (
-            state.phase[b] != SEARCHING
-            or state.backtracks[b] >= MAX_BACKTRACKS
-            or hoped < shape.tolerance / 100
-        ):
+        elif is_fresh or state.backtracks[b] >= MAX_BACKTRACKS or not hoped >= least_hope:
             state.phase[b] = DONE
         else:
             shrink = hoped / (2 * (hoped - gain))
