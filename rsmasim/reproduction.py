@@ -4,6 +4,7 @@ import json
 import shlex
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -120,15 +121,20 @@ def assess(
         moved = compared[compared.moved]
         agreeing = f"{len(compared) - len(moved):,} of {len(compared):,}"
         notes.append(f"{agreeing} points agree with the reference curves.")
-        problems += [
-            f"{row['experiment']}: {row['series']} at {row['point']} has moved: {row['metric']} is "
-            f"{row['mean']:.4g}, and the reference {row['mean_reference']:.4g} "
-            f"± {row['allowed']:.2g}."
-            for row in moved.head(MOVED_POINTS_SHOWN).to_dict("records")
-        ]
+        problems += map(_say_moved, moved.head(MOVED_POINTS_SHOWN).to_dict("records"))
         if len(moved) > MOVED_POINTS_SHOWN:
             problems.append(
                 f"{len(moved) - MOVED_POINTS_SHOWN} more points have moved: see reference.parquet."
             )
     write_report(folder, sections, notes + problems, quick)
     return sections, problems
+
+
+def _say_moved(row: dict[Any, Any]) -> str:
+    point = f"{row['experiment']}: {row['series']} at {row['point']}"
+    if pd.isna(row["mean_reference"]):
+        return f"{point} has no reference. `make references` makes them."
+    return (
+        f"{point} has moved: {row['metric']} is {row['mean']:.4g}, and the reference "
+        f"{row['mean_reference']:.4g} ± {row['allowed']:.2g}."
+    )

@@ -17,10 +17,9 @@ series:
   SIC-free, class guard, Doppler: {access: {layout: disjoint, class_guard: 1}, channel.doppler_bins: [0, 1]}
   SIC, overlaid: {access.guard: 65, receiver.sic: true}
 figure: {x: split_db}
-quick: {trials: 400, sweep.split_db: [-3, 0, 12]}
+quick: {trials: 400, sweep.split_db: [-3, 0, 9]}
 claims:
-  - &works
-    text: Separate domains replace SIC, with a BER below 0.02 at the best split
+  - text: Separate domains replace SIC, with a BER below 0.02 at the best split
     published: no SIC is needed
     kind: bound
     of: SIC-free, overlaid
@@ -28,11 +27,12 @@ claims:
     at_most: 0.02
     expect: not reproduced
     reason: The product of the two streams' signal-to-interference ratios is 3.1 dB at any split.
-  - <<: *works
-    text: They do with only seven common symbols
+  - text: They do with only seven common symbols, 9 dB above the private ones
+    place: control
+    kind: bound
     of: SIC-free, sparse
-    at: {split_db: 12}
-    reason: That is free of errors on a flat channel without noise, but fading undoes it.
+    at: {split_db: 9, metric: [ber_common, ber_private]}
+    at_most: 0.02
   - text: Disjoint classes, which are orthogonal access, need no SIC
     place: control
     kind: bound

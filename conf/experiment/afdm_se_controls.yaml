@@ -11,9 +11,10 @@ sweep: {snr_db: [0, 10, 16, 25]}
 series:
   SIC, Doppler: {}
   Conventional, Doppler: {access.common: ofdm}
-  SIC, delay only: &still {channel.doppler_bins: [0, 0], access: {guard: 65, frame: embedded}}
+  SIC, delay only: &still {channel.doppler_bins: [0, 0], access.guard: 65}
   Conventional, delay only: {<<: *still, access.common: ofdm}
-  SIC, delay only, frequency estimate: {<<: *still, receiver.estimator: frequency}
+  SIC, embedded: {<<: *still, access.frame: embedded}
+  SIC, embedded, frequency estimate: {<<: *still, access.frame: embedded, receiver.estimator: frequency}
   SIC, disjoint: &disjoint {channel.doppler_bins: [0, 0], access.layout: disjoint, receiver.knowledge: perfect}
   SIC-free, disjoint: {<<: *disjoint, receiver.sic: false}
 figure: {metric: spectral_efficiency}
@@ -41,7 +42,7 @@ claims:
   - text: An embedded pilot needs estimation in the affine domain
     published: needed
     kind: ordering
-    of: ["SIC, delay only", "SIC, delay only, frequency estimate"]
+    of: ["SIC, embedded", "SIC, embedded, frequency estimate"]
     at: {snr_db: 16}
     expect: not reproduced
     reason: Without Doppler the two estimators are the same function of the samples.

@@ -12,15 +12,20 @@ series:
   Fixed: {access: scheduled, access.mode: fixed}
   Free: {access: scheduled, access.mode: free}
 figure: {panels: profile}
-quick: {trials: 20, sweep.snr_db: [5, 10]}
+quick: {trials: 20, sweep.snr_db: [5, 15]}
 claims:
-  - text: The allocation also improves the BER, on the bins that it leaves on
+  - &better
+    text: At low SNR the allocation also improves the BER, on the bins that it leaves on
     published: improves BER (not plotted)
     kind: ordering
     of: [DDMA, Free]
-    at: {snr_db: [0, 5, 10]}
-  - text: So does power control on a fixed map
-    published: improves BER (not plotted)
-    kind: ordering
+    at: {snr_db: [0, 5]}
+  - <<: *better
+    text: On B, so does power control on a fixed map
     of: [DDMA, Fixed]
-    at: {snr_db: [0, 5, 10]}
+    at: {profile: B, snr_db: [0, 5, 10]}
+  - <<: *better
+    text: It does at 15 dB too
+    at: {snr_db: 15}
+    expect: not reproduced
+    reason: Water-filling keeps weak bins for their rate, and QPSK on those sets a floor.

@@ -1,7 +1,7 @@
 # @package _global_
 title: Steps of the penalty CCP and of water-filling
 source: Liu et al., Fig. 8
-trials: 3
+trials: 8
 channel: ntn_tdl
 waveform: {delay_bins: 64, doppler_bins: 16}
 study: {name: convergence, iterations: 30}
@@ -25,6 +25,8 @@ claims:
     between: [25, 30]
     direction: flat
     tolerance: 0.02
+    expect: inconclusive
+    reason: On some draws it is still rising at step 30, where water-filling has long ended.
   - {<<: *settles, text: On B it has too, at: {profile: B}}
   - text: It is faster on D, with more of its final rate after 5 steps
     published: faster on D

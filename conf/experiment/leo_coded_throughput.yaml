@@ -24,6 +24,12 @@ claims:
     kind: ordering
     of: ["RSMA, OTFS", "SDMA, OTFS"]
     at: {metric: throughput, snr_db: [10, 20, 30]}
+    expect: not reproduced
+    reason: The precoder is designed for the mean log-det, which knows neither of LMMSE nor of outage.
+  - text: It survives with one tap, where the design knows the receiver
+    kind: ordering
+    of: ["RSMA, OFDM with one tap", "SDMA, OFDM with one tap"]
+    at: {metric: throughput, snr_db: [15, 20, 30]}
   - text: With LMMSE, OFDM is no worse than OTFS
     kind: ordering
     of: ["SDMA, OFDM", "SDMA, OTFS"]

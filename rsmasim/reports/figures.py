@@ -135,12 +135,11 @@ def _choose_x(run: "Run", results: pd.DataFrame, x: str | None, varying: list[st
 
 def _curves(results: pd.DataFrame, by: list[str], names: dict[str, str] | None) -> list[Curve]:
     curves = []
+    has_variants = any(_split(str(name))[2] for name in results.series.unique())
     for series, own in results.groupby("series", sort=False):
         first, _, rest = _split(str(series))
-        # An axis on which this series has a single value is already told by its name.
-        keys = [
-            axis for axis in by if own[axis].nunique() > 1 or (own[axis].notna().any() and not rest)
-        ]
+        # Where names have variants, they tell of an axis on which a series has a single value.
+        keys = [axis for axis in by if own[axis].nunique() > 1 or not has_variants]
         for _, points in own.groupby(
             ["series", *keys, *["metric"] * (names is not None)], sort=False, dropna=False
         ):
