@@ -19,8 +19,8 @@ from rsmasim.schema import Between, Iterations, Samples, Tolerance
 SEARCH_FRAME_SAMPLES = 32
 # Single precision resolves a covariance to 1e-7 of its largest part, so it serves up to this SNR.
 SINGLE_PRECISION_SNR = 1e4
-# In nats. A sample average is itself off by far more than its tolerance.
-SEARCH_TOLERANCE, SAMPLED_TOLERANCE = 1e-4, 2e-5
+# In nats: for the search, and for refining on samples or on a large frame, where steps cost much.
+SEARCH_TOLERANCE, COSTLY_TOLERANCE = 1e-4, 2e-5
 # A runner-up is refined too if it is another optimum, and no further behind than this.
 DISTINCT, HOPELESS = 1e-3, 0.05
 ROUND_EVALUATIONS = 8
@@ -76,10 +76,11 @@ class Sqp(Optimizer):
     def _refiner(self, problem: Problem, plan: Plan) -> tuple[RateModel, float]:
         """The model of the last stage, and its tolerance."""
         exact = problem.geometry.belief.is_certain or is_flat(problem.geometry, plan)
-        if exact or problem.snr < 1:
-            return self._model(problem, plan, self.samples), self.tolerance
-        model = self._model(problem, plan, self.samples, rough=True)
-        return model, max(self.tolerance, SAMPLED_TOLERANCE)
+        model = self._model(problem, plan, self.samples, rough=not exact and problem.snr >= 1)
+        is_cheap = exact and _miniature(problem, plan) is problem
+        return model, self.tolerance if is_cheap or problem.snr < 1 else max(
+            self.tolerance, COSTLY_TOLERANCE
+        )
 
     def _solve(self, problem: Problem, plan: Plan, simpler: list[Design]) -> Design:
         model, tolerance = self._refiner(problem, plan)

@@ -95,9 +95,9 @@ def candidates(problem: Problem, plan: Plan) -> tuple[Array, Array]:
     rank = np.argsort(np.argsort(-strength, kind="stable"))
     twist = phasor(GOLDEN * phase_set[:, None] * (rank + phase_set[:, None]) ** 2)
     shapes = beams(problem, plan, protected[:, member], twist)
-    # A stream that several groups decode is kept whichever group it serves.
     per_stream = (emphasis[:, None] * plan.carries).max(axis=-1)
-    per_stream = np.where(plan.is_shared, per_stream.clip(1e-2), per_stream)
+    # Where all must be served, a stream that several groups decode is never faint.
+    per_stream = np.where(plan.is_shared & (not may_drop), per_stream.clip(1e-2), per_stream)
     power = np.array([_tiered(plan, per_stream, part) for part in _private_parts(problem, plan)])
     starts = (shapes * np.sqrt(power)[:, :, None]).reshape(-1, *shapes.shape[1:])
     return problem.limit.fill(starts), np.tile(np.arange(len(families)), len(power))

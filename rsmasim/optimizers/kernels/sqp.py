@@ -230,6 +230,13 @@ def advance(shape: Shape, state: State, rows: Array, rates: Array, gradients: Ar
     steps, size = gradients.shape[1:]
     for index in range(len(rows)):
         b = rows[index]
+        # Where z is just the streams' rates, it takes their true values. Held to its linear guess,
+        # it would count one stream's loss and not another's gain, and good steps would be refused.
+        for j in range(len(shape.reward) if len(shape.linear) == steps + shape.limits else 0):
+            state.trial[b, size + j] = np.inf
+            for i in range(steps):
+                if shape.linear[i, j] != 0 and rates[index, i] < state.trial[b, size + j]:
+                    state.trial[b, size + j] = rates[index, i]
         z = state.trial[b, size:].copy()
         values, merit = _times(shape.linear, z), 0.0
         for i in range(len(values)):
