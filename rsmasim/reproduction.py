@@ -110,9 +110,9 @@ def assess(
             for claim, verdict in judged
             if is_surprise(claim, verdict, quick)
         ]
-        if entry.is_packaged:
-            if renew and not run.failed:
-                reference.write_reference(run, entry.name)
+        if entry.is_packaged and renew and not run.failed:
+            reference.write_reference(run, entry.name)
+        elif entry.is_packaged:
             pairs.append(reference.pair_with_reference(run, entry.name))
     notes = []
     if pairs:

@@ -83,7 +83,7 @@ def measured_text(claim: Claim, verdict: Verdict) -> str:
     )
     text += f" ± {half:.2g}{unit}" if 1e-12 < half < np.inf else unit
     where = (
-        f"deciding of {verdict.points}: {verdict.point}" if verdict.points > 1 else verdict.point
+        f"worst of {verdict.points}: {verdict.point}" if verdict.points > 1 else verdict.point
     )
     return f"{text} ({where})" if where else text
 
@@ -121,7 +121,7 @@ def write_report(folder: Path, sections: list[Section], notes: list[str], quick:
     opening = (
         f"# Scorecard\n\n{size}. {headline(sections)}.\n\n`rsmasim reproduce` writes this page. "
         "Measured values have 95% intervals, paired over trials; for an ordering or a trend they "
-        "are differences.\n"
+        "are differences. Published numbers are as printed, and published words are paraphrased.\n"
     )
     (folder / "scorecard.md").write_text("\n".join([opening, *chapters]), "utf-8")
 

@@ -37,7 +37,7 @@ class Rate(Study):
 @register("convergence")
 @dataclass(frozen=True)
 class Convergence(Study):
-    """The best objective so far after each of `iterations` steps, on the design's own samples."""
+    """The objective after each of `iterations` steps, on the design's own samples."""
 
     needs = {"optimizer": ("iterative",)}
 
