@@ -60,8 +60,8 @@ def test_a_plugin_gets_checks_workers_and_a_new_folder_when_edited(cli):
     fair = f"{line} objective=max_min system.users=4"
     layered, plain = run(f"{fair} access=two_layer workers=2"), run(f"{fair} access=rsma")
     assert means(layered, "min_rate") > means(plain, "min_rate")
-    coded = "study=throughput study.tuning_draws=3 optimizer=rzf"
-    assert means(run(f"{line} access=two_layer {coded}"), "throughput") > 2
+    coded = run(f"{line} access=two_layer study=throughput study.tuning_draws=3")
+    assert 0.4 < means(coded, "throughput") / means(coded, "sum_rate") < 1
     with Path("two_ray.py").open("a") as file:
         file.write("# edited\n")
     assert run(f"{fair} access=rsma").folder != plain.folder

@@ -167,4 +167,4 @@ def _upper_bler(failed: Array, sent: Array) -> float:
     total = sent.sum(axis=0).clip(1)
     bler = failed.sum(axis=0) / total
     error = np.sqrt(((failed - bler * sent) ** 2).sum(axis=0)) / total
-    return float((bler + MARGIN * error).max())
+    return min(float((bler + MARGIN * error).max()), 1.0)
