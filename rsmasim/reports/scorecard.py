@@ -82,9 +82,7 @@ def measured_text(claim: Claim, verdict: Verdict) -> str:
         else f"{value:.{5 if claim.exact else 3}g}"
     )
     text += f" ± {half:.2g}{unit}" if 1e-12 < half < np.inf else unit
-    where = (
-        f"worst of {verdict.points}: {verdict.point}" if verdict.points > 1 else verdict.point
-    )
+    where = f"worst of {verdict.points}: {verdict.point}" if verdict.points > 1 else verdict.point
     return f"{text} ({where})" if where else text
 
 
