@@ -81,6 +81,11 @@ class Plan:
         )
 
     @cached_property
+    def is_common(self) -> Array:
+        """For each stream, whether the metrics count it as a common one."""
+        return np.array([stream.name.startswith("common") for stream in self.streams])
+
+    @cached_property
     def decodes(self) -> Array:
         """(streams, steps): whether the step decodes the stream."""
         return np.arange(len(self.streams))[:, None] == [step.stream for step in self.steps]

@@ -61,12 +61,7 @@ def _dense(matrices: list[Array], powers: list[float], noise: Array) -> Inverse:
 
 
 def _conjugate_gradients(link: Downlink, streams: Sequence[int], samples: Array) -> Array:
-    # Streams on one beam and waveform act as one, with the sum of their bin powers.
-    merged: dict[tuple, Array] = {}
-    for stream in streams:
-        layer = link.layers[stream]
-        place = link.beam[stream], layer.waveform
-        merged[place] = merged.get(place, 0) + abs(link.amplitudes[stream]) ** 2 * layer.power
+    merged = link.bin_powers(streams)
 
     def covariance(values: Array) -> Array:
         total = link.noise[:, None, None] * values

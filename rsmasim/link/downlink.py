@@ -74,14 +74,19 @@ class Downlink:
             powers[self.beam[stream]] = powers.get(self.beam[stream], 0) + power
         return powers
 
-    def is_white(self, streams: Sequence[int]) -> bool:
-        """Whether the streams together fill every beam that they use evenly."""
-        filled: dict[tuple[int, Waveform], Array] = {}
+    def bin_powers(self, streams: Sequence[int]) -> dict[tuple[int, Waveform], Array]:
+        """The power (n,) in each bin. Streams on one beam and waveform act as one."""
+        powers: dict[tuple[int, Waveform], Array] = {}
         for stream in streams:
             layer = self.layers[stream]
             place = self.beam[stream], layer.waveform
-            filled[place] = filled.get(place, 0) + abs(self.amplitudes[stream]) ** 2 * layer.power
-        return all(np.ptp(power) <= 1e-12 * power.max() for power in filled.values())
+            powers[place] = powers.get(place, 0) + abs(self.amplitudes[stream]) ** 2 * layer.power
+        return powers
+
+    def is_white(self, streams: Sequence[int]) -> bool:
+        """Whether the streams together fill every beam that they use evenly."""
+        filled = self.bin_powers(streams).values()
+        return all(np.ptp(power) <= 1e-12 * power.max() for power in filled)
 
     def minus(self, other: "Downlink") -> "Downlink":
         """What is left of each stream after cancelling it with the gains of `other`."""

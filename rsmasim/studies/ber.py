@@ -159,7 +159,7 @@ def _tallies(
     tallies = {"ber": bits(wanted)}
     if is_coded:
         tallies["bler"] = pooled([one.wrong_bits > 0 for one in wanted], [1] * len(wanted))
-    is_common = [stream.name.startswith("common") for stream in plan.streams]
+    is_common = plan.is_common
     if any(is_common) or plan.streams[-1].waveform is not None:
         tallies["ber_common"] = bits([one for one in wanted if is_common[one.step.stream]])
         tallies["ber_private"] = bits([one for one in wanted if not is_common[one.step.stream]])

@@ -89,7 +89,7 @@ def rate_metrics(
     """The metrics for the steps' `rates`, and the groups' shares (streams, groups) in bit/s/Hz."""
     plan = design.plan
     shares = scenario.objective.shares(plan, plan.stream_rates(rates)) * prelog(scenario)
-    common = shares[[stream.name.startswith("common") for stream in plan.streams]].sum()
+    common = shares[plan.is_common].sum()
     return group_metrics(scenario, shares.sum(axis=0)) | {"common_rate": common}, shares
 
 
