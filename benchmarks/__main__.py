@@ -1,15 +1,24 @@
 """Run the benchmarks, all or the named ones, on an otherwise idle machine: `make bench`."""
 
-import os
 import sys
 from importlib import import_module
 
-NAMES = ("design", "multicast", "polar_decoding", "allocation", "link", "runner", "memory")
+from rsmasim.threads import use_one_thread
+
+NAMES = (
+    "design",
+    "multicast",
+    "polar_decoding",
+    "allocation",
+    "link",
+    "runner",
+    "memory",
+    "coverage",
+)
 
 
 def main() -> None:
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ[name] = "1"
+    use_one_thread(force=True)
     if unknown := set(sys.argv[1:]) - set(NAMES):
         sys.exit(f"There is no benchmark {', '.join(unknown)}. They are: {', '.join(NAMES)}.")
     # Both sides of every ratio run as a worker does.

@@ -18,6 +18,7 @@ import numpy as np
 from rsmasim.arrays import Array, complex_normal, from_db
 from rsmasim.link.polar import PolarCode
 from rsmasim.link.qam import Qam
+from rsmasim.threads import ONE_THREAD
 
 CODE = PolarCode(length=1024, payload=501, crc=11, list_size=8, adaptive=False)
 EBN0_DB = 1.75  # The block error rate is near 0.01 here.
@@ -70,7 +71,7 @@ def _run_ours(code: PolarCode, llr: Array) -> tuple[float, Array]:
 def _run_sionna(interpreter: str, llr: Array) -> tuple[float, Array, str]:
     """Frames per CPU second at Sionna's best batch size, its payloads, and its settings."""
     script = Path(__file__).with_name("polar_decoding_sionna.py")
-    one_thread = {**os.environ, "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+    one_thread = os.environ | ONE_THREAD
     with tempfile.TemporaryDirectory() as folder:
         task, answer = Path(folder, "task.npz"), Path(folder, "answer.npz")
         np.savez(task, llr=llr, mask=CODE.information_mask, list_size=CODE.list_size, crc=CODE.crc)

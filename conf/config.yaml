@@ -1,15 +1,33 @@
 # The defaults of every run. Each part's own keys have theirs in its class: see `rsmasim list GROUP`.
 defaults:
   - _self_
-  - study: rate
-  - waveform: otfs
-  - channel: leo
-  - csit: perfect
-  - access: rsma
-  - receiver: joint
-  - objective: sum_rate
-  - optimizer: sqp
-  - executor: local
+  # No option is chosen here, so that one which you choose can bring others along.
+  - study: null
+  - waveform: null
+  - channel: null
+  - csit: null
+  - access: null
+  - receiver: null
+  - objective: null
+  - optimizer: null
+  - executor: null
+  # For hydra.compose: every key of the options that result, with its default.
+  - rsmasim_defaults: study=${study}, waveform=${waveform}, channel=${channel}, csit=${csit},
+      access=${access}, receiver=${receiver}, objective=${objective}, optimizer=${optimizer},
+      executor=${executor}
+
+hydra:
+  searchpath: ["rsmasim://defaults"]
+
+study: {name: rate}
+waveform: {name: otfs}
+channel: {name: leo}
+csit: {name: perfect}
+access: {name: rsma}
+receiver: {name: joint}
+objective: {name: sum_rate}
+optimizer: {name: sqp}
+executor: {name: local}
 
 experiment: default
 title: ""

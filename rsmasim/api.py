@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import pyarrow as pa
 
-from rsmasim.console import warn
+from rsmasim.console import say, warn
 from rsmasim.errors import InputError
 from rsmasim.files.text import user_path
 from rsmasim.reports.run import Run, combine
 from rsmasim.reports.stored import MANIFEST, MULTIRUN
 from rsmasim.runner.execute import collector_of, execute
+from rsmasim.runner.manifest import read_manifest
 from rsmasim.runner.store import Store
 from rsmasim.source import digest
 
@@ -49,6 +50,8 @@ def run(
 
 def perform(experiment: "Experiment", job: str | None = None) -> Run:
     """Run a loaded experiment, on its own or as the named `job` of a multirun."""
+    for note in experiment.notes:
+        say(note)
     for warning in experiment.warnings:
         warn(warning)
     try:
@@ -116,6 +119,11 @@ def _is_run(folder: Path) -> bool:
 def _open(folder: Path) -> Run:
     collector = collector_of(Store(folder))
     if collector is None:
+        if not (folder / "results.parquet").exists() and read_manifest(folder) is None:
+            raise InputError(
+                f"{folder / MANIFEST} is damaged, and the run has no tables yet. Running the same "
+                "command again writes both, and keeps the finished trials."
+            )
         return Run.open(folder)
 
     def read(table: str) -> pd.DataFrame:

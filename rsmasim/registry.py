@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import Any, ClassVar, TypeVar
 
 from rsmasim.errors import InputError
@@ -20,6 +21,8 @@ class Part(Settings):
     needs: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     # Defaults for other keys and groups. Packaged parts have theirs in conf/<group>/<name>.yaml.
     brings: ClassVar[Mapping[str, Any]] = {}
+    # Keys that are not read once another one is set, each with that other one.
+    replaced_by: ClassVar[Mapping[str, str]] = {}
 
     @classmethod
     def accepts(cls, other: type["Part"]) -> bool:
@@ -46,3 +49,24 @@ def register(name: str) -> Callable[[PartType], PartType]:
         return part
 
     return add
+
+
+def check_fit(parts: Mapping[str, type[Part]]) -> None:
+    """Refuse options that make no sense together, and name those that would fit."""
+    for part, other in product(parts.values(), repeat=2):
+        if not part.accepts(other):
+            raise InputError(
+                f"{part.group}={part.name} with {other.group}={other.name} is refused: they do not "
+                f"fit. {_advice(part, other.group)} {_advice(other, part.group)}"
+            )
+
+
+def fitting(part: type[Part], group: str) -> list[str]:
+    """The options of `group` that work with `part`."""
+    return [
+        name for name, other in PARTS[group].items() if part.accepts(other) and other.accepts(part)
+    ]
+
+
+def _advice(part: type[Part], group: str) -> str:
+    return f"With {part.group}={part.name}, {group} can be {', '.join(fitting(part, group))}."

@@ -1,22 +1,29 @@
 """Run the published experiments, judge their claims, and compare them with the references."""
 
-import json
-import shlex
 from dataclasses import dataclass, replace
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from rsmasim.api import perform
-from rsmasim.config.documents import Library, conf_dir
+from rsmasim.config.documents import Library, is_packaged
 from rsmasim.config.experiment import Experiment, load_experiment
 from rsmasim.config.request import Request
 from rsmasim.errors import InputError
 from rsmasim.reports import reference
 from rsmasim.reports.run import Run
-from rsmasim.reports.scorecard import Section, is_surprise, measured_text, write_report
+from rsmasim.reports.scorecard import (
+    Section,
+    foreign_files,
+    is_surprise,
+    measured_text,
+    save_table,
+    write_report,
+)
 from rsmasim.reports.verdicts import Grid, check_points, check_terms, judge
+from rsmasim.shell import command_line, override
 
 MOVED_POINTS_SHOWN = 10
 # The report follows the papers, and then what only the whole simulator can ask.
@@ -39,6 +46,12 @@ def prepare(names: list[str], quick: bool, folder: Path, request: Request) -> li
     if "output_dir" in request.overrides:
         raise InputError("output_dir is refused here: the report's folder is set by --output.")
     library = Library(request.config_dirs)
+    stems = [library.experiment(given).stem for given in names or published()]
+    if (taken := foreign_files(folder, stems)) and not request.overrides.get("overwrite"):
+        raise InputError(
+            f"--output {folder} is refused: it holds {', '.join(taken)}, which no report wrote. "
+            "Choose another folder, or add overwrite=true to replace that."
+        )
     entries: list[Entry] = []
     for given in names or published():
         path, own = library.experiment(given), replace(request, experiment=given)
@@ -54,7 +67,7 @@ def prepare(names: list[str], quick: bool, folder: Path, request: Request) -> li
         chosen = load_experiment(replace(own, quick=quick))
         place = folder / "runs" / path.stem / chosen.campaign.identity[:8]
         chosen = replace(chosen, campaign=replace(chosen.campaign, folder=place))
-        entries.append(Entry(path.stem, _command(own), conf_dir() in path.parents, chosen, grid))
+        entries.append(Entry(path.stem, _command(own), is_packaged(path), chosen, grid))
     return entries
 
 
@@ -71,10 +84,9 @@ def _command(request: Request) -> str:
     """What runs the experiment at full size, with the overrides that change its numbers."""
     words = ["rsmasim", "run", f"+experiment={request.experiment}"]
     words += [word for folder in request.config_dirs for word in ("--config-dir", str(folder))]
-    for key, value in request.overrides.items():
-        if not key.startswith(("workers", "executor")):
-            words.append(f"{key}={value if isinstance(value, str) else json.dumps(value)}")
-    return shlex.join(words)
+    kept = {k: v for k, v in request.overrides.items() if not k.startswith(("workers", "executor"))}
+    words += [*(f"~{key}" for key in request.deleted), *starmap(override, kept.items())]
+    return command_line(words)
 
 
 def published() -> list[str]:
@@ -117,7 +129,7 @@ def assess(
     notes = []
     if pairs:
         compared = reference.compare(pd.concat(pairs, ignore_index=True))
-        compared.to_parquet(folder / "reference.parquet", index=False)
+        save_table(compared, folder / "reference.parquet")
         moved = compared[compared.moved]
         agreeing = f"{len(compared) - len(moved):,} of {len(compared):,}"
         notes.append(f"{agreeing} points agree with the reference curves.")

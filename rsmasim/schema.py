@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import Field, dataclass, fields
 from functools import cache
 from numbers import Real
@@ -40,6 +40,8 @@ Hertz = Annotated[float, Between(1, 1e13)]
 Tolerance = Annotated[float, Between(1e-12, 1)]
 Iterations = Annotated[int, Between(1, 100_000)]
 Samples = Annotated[int, Between(1, 100_000)]
+# Pairs of keys, apart by spaces, and the cause. `other.key` is another section's, `other.*` all.
+Unread = Iterator[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,10 @@ class Settings:
         prefix = f"{self.group}." if self.group else ""
         for name, hint in key_types(type(self)).items():
             object.__setattr__(self, name, conform(prefix + name, getattr(self, name), hint))
+
+    def unread(self, scenario: Any) -> Unread:
+        """Its keys that cannot change this `studies.Scenario`'s results, so that users are told."""
+        yield from ()
 
 
 Found = TypeVar("Found")
@@ -80,7 +86,19 @@ def conform(key: str, value: Any, hint: Any) -> Any:
         return _convert(value, hint)
     except (TypeError, OverflowError):
         shown = list(value) if isinstance(value, tuple) else value
-        raise InputError(f"{key}={shown} is refused: it must be {describe(hint)}.") from None
+        advice = matlab_hint(shown)
+        raise InputError(
+            f"{key}={shown} is refused: it must be {describe(hint)}.{advice}"
+        ) from None
+
+
+def matlab_hint(value: Any) -> str:
+    """A sentence with our spelling of MATLAB's start:step:stop, or nothing."""
+    text = str(value).strip("[]' ")
+    if not re.fullmatch(r"-?\d+(\.\d+)?( ?: ?-?\d+(\.\d+)?){1,2}", text):
+        return ""
+    start, *step, stop = (part.strip() for part in text.split(":"))
+    return f" For MATLAB's {text}, an axis takes {start}..{stop}/{step[0] if step else 1}."
 
 
 def describe(hint: Any) -> str:

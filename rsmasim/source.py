@@ -5,6 +5,7 @@ import inspect
 import json
 import sys
 import traceback
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -15,6 +16,11 @@ from typing import Any
 from rsmasim.errors import InputError
 
 ENTRY_POINT_GROUP = "rsmasim.parts"
+# No trial's numbers depend on these. Settings and channel files count by what is read from them.
+NOT_COMPUTING = ("reports/", "cli/", "config/", "files/", "runner/", "api.py", "reproduction.py")
+COMPUTING_ALL_THE_SAME = ("config/building.py", "runner/worker.py", "runner/chunks.py")
+# Another version of one of these may round differently, or draw other random numbers.
+NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba")
 
 
 def digest(value: Any) -> str:
@@ -24,8 +30,28 @@ def digest(value: Any) -> str:
 
 @cache
 def fingerprint() -> str:
-    """A hash of the package's source code as it was when first asked for."""
-    return _hash_sources(Path(__file__).parent)
+    """A hash of the package's code that computes, as it was when first asked for."""
+    return _hash_sources(Path(__file__).parent, NOT_COMPUTING)
+
+
+def version(package: str) -> str | None:
+    from importlib import metadata
+
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return None
+
+
+def name_libraries(versions: Mapping[str, Any]) -> str:
+    """Such as 'numpy 2.4.6, scipy 1.17.1, numba 0.68.1'."""
+    return ", ".join(f"{name} {versions.get(name)}" for name in NUMERICAL_LIBRARIES)
+
+
+@cache
+def libraries() -> str:
+    """The numerical libraries of this process."""
+    return name_libraries({name: version(name) for name in NUMERICAL_LIBRARIES})
 
 
 def part_fingerprint(part: type) -> str | None:
@@ -98,12 +124,14 @@ def load_entry_points() -> None:
             ) from error
 
 
-def _hash_sources(root: Path) -> str:
-    files = sorted(root.rglob("*.py")) if root.is_dir() else [root]
+def _hash_sources(root: Path, left_out: tuple[str, ...] = ()) -> str:
+    files = root.rglob("*.py") if root.is_dir() else [root]
+    named = {file.relative_to(root).as_posix(): file for file in files}
     # Line ends are left out, so that a checkout on Windows can work with a Linux cluster.
     return digest(
         {
-            file.relative_to(root).as_posix(): file.read_text("utf-8", errors="replace")
-            for file in files
+            name: file.read_text("utf-8", errors="replace")
+            for name, file in named.items()
+            if not name.startswith(left_out) or name in COMPUTING_ALL_THE_SAME
         }
     )

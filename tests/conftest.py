@@ -1,10 +1,10 @@
-import os
+from rsmasim.threads import use_one_thread
 
-for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-    os.environ[name] = "1"
+use_one_thread(force=True)
 
 from types import SimpleNamespace  # noqa: E402
 
+import numpy as np  # noqa: E402
 import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
 
@@ -36,6 +36,27 @@ def own_registry():
             n for n, part in options.items() if not part.__module__.startswith("rsmasim.")
         ]:
             del options[name]
+
+
+@pytest.fixture
+def rng(request):
+    """A generator seeded by the test's name, so that no draw depends on which tests ran before."""
+    return np.random.default_rng(list(request.node.name.encode()))
+
+
+@pytest.fixture
+def measured(monkeypatch):
+    """The (SNR, trial) of everything that is computed."""
+    from rsmasim.studies import Scenario
+
+    seen, measure = [], Scenario.measure
+
+    def spy(self, trials, calibration):
+        seen.extend((self.level, trial) for trial in trials)
+        return measure(self, trials, calibration)
+
+    monkeypatch.setattr(Scenario, "measure", spy)
+    return seen
 
 
 @pytest.fixture

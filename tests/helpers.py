@@ -92,3 +92,12 @@ def write_flat_csv(path, channel):
         path, index=False
     )
     return path
+
+
+def measure_once(one, trials=1):
+    """The metrics of a scenario's first trials, by trial and name, with no runner."""
+    state = {}
+    while one.is_calibrated and "done" not in state:
+        state = one.calibrate(state)
+    measured = one.measure(range(trials), state)
+    return {(t, k): v for t, each in enumerate(measured) for k, v in each.metrics.items()}

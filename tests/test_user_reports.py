@@ -13,7 +13,6 @@ from rsmasim.link import PolarCode, Qam
 from rsmasim.optimizers.solvers import _check_mosek
 from tests.helpers import CHEAP, means, run, same_rows
 
-RNG = np.random.default_rng(11)
 LONE = "study=ber access=sdma optimizer=none system.users=1 system.antennas=1"
 
 
@@ -51,9 +50,9 @@ def test_physical_and_normalised_units_do_not_mix(cli, line, axis):
 
 @pytest.mark.parametrize("bits", [1, 2, 4, 6, 8])
 @pytest.mark.parametrize("list_size", [1, 8])
-def test_a_positive_llr_means_bit_zero_from_demapper_to_decoder(bits, list_size):
+def test_a_positive_llr_means_bit_zero_from_demapper_to_decoder(rng, bits, list_size):
     qam, code = Qam(bits), PolarCode(96, 60, list_size=list_size, adaptive=False)
-    payloads = RNG.integers(0, 2, (5, 60), dtype=np.uint8)
+    payloads = rng.integers(0, 2, (5, 60), dtype=np.uint8)
     llr = qam.llr(qam.modulate(code.encode(payloads)), 100.0)
     assert np.array_equal(llr < 0, code.encode(payloads))
     assert np.array_equal(code.decode(llr), payloads)
@@ -114,8 +113,8 @@ def test_degenerate_paths_give_finite_rates(access):
 
 
 @pytest.mark.parametrize("optimizer", ["sqp", "wmmse", "rzf"])
-def test_the_scale_of_the_channel_does_not_matter(optimizer):
-    channel = complex_normal(RNG, (2, 3))
+def test_the_scale_of_the_channel_does_not_matter(rng, optimizer):
+    channel = complex_normal(rng, (2, 3))
     plain = on_file(channel, f"optimizer={optimizer} sweep.snr_db=15")
     tiny = on_file(1e-6 * channel, f"optimizer={optimizer} sweep.snr_db=135")
     assert means(tiny, "sum_rate") == pytest.approx(means(plain, "sum_rate"), abs=1e-4)
@@ -164,8 +163,8 @@ def test_mosek_is_touched_only_on_request_and_then_checked_first(cli, monkeypatc
 
 
 @pytest.mark.parametrize("users", [1, 2, 3, 5])
-def test_any_number_of_users_in_any_order(users):
-    channel = complex_normal(RNG, (3, users, 4))
+def test_any_number_of_users_in_any_order(rng, users):
+    channel = complex_normal(rng, (3, users, 4))
 
     def rates(access, order=slice(None)):
         return (

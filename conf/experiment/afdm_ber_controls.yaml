@@ -1,10 +1,13 @@
 # @package _global_
+defaults:
+  - override /study: ber
+  - override /access: coexistence
+  - override /channel: two_tap
+
 title: BER under other readings of the pilot, the CSI and the equaliser
 source: Abela et al., controls
 trials: 5000
-study: ber
-access: {name: coexistence, guard: 65}
-channel: two_tap
+access: {guard: 65}
 waveform: {delay_bins: 256, doppler_bins: 1}
 system: {antennas: 1, users: 1}
 receiver: {sic: true}

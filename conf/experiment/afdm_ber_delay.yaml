@@ -1,10 +1,14 @@
 # @package _global_
+defaults:
+  - override /study: ber
+  - override /access: coexistence
+  - override /channel: two_tap
+
 title: BER of coexistence on two taps without Doppler
 source: Abela et al., Fig. 6
 trials: 5000
-study: ber
-access: {name: coexistence, guard: 65}  # the frame of the Doppler case
-channel: {name: two_tap, doppler_bins: [0, 0]}
+access: {guard: 65}  # the frame of the Doppler case
+channel: {doppler_bins: [0, 0]}
 waveform: {delay_bins: 256, doppler_bins: 1}
 system: {antennas: 1, users: 1}
 sweep: {snr_db: [0, 5, 10, 15, 16, 20, 25], pilot_db: [10, 15]}

@@ -1,10 +1,12 @@
 # @package _global_
+defaults:
+  - override /study: ber
+  - override /access: coexistence
+  - override /channel: two_tap
+
 title: BER of coexistence on two taps with Doppler
 source: Abela et al., Fig. 7
 trials: 5000
-study: ber
-access: coexistence
-channel: two_tap
 waveform: {delay_bins: 256, doppler_bins: 1}
 system: {antennas: 1, users: 1}
 sweep: {snr_db: [0, 5, 10, 15, 16, 20, 25], pilot_db: [10, 15]}

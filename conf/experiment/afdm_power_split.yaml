@@ -1,10 +1,13 @@
 # @package _global_
+defaults:
+  - override /study: ber
+  - override /access: coexistence
+  - override /channel: two_tap
+
 title: Where decoding without SIC works, at 25 dB
 source: Abela et al., the central proposal
 trials: 2000
-study: ber
-access: coexistence
-channel: {name: two_tap, doppler_bins: [0, 0]}
+channel: {doppler_bins: [0, 0]}
 waveform: {delay_bins: 256, doppler_bins: 1}
 system: {antennas: 1, users: 1}
 axes: {split_db: access.split_db}

@@ -1,9 +1,11 @@
 # @package _global_
+defaults:
+  - override /access: coexistence
+  - override /channel: two_tap
+
 title: Spectral efficiency for five chirp rates
 source: Abela et al., Fig. 5c
 trials: 128
-access: coexistence
-channel: two_tap
 waveform: {delay_bins: 256, doppler_bins: 1}
 system: {antennas: 1, users: 1}
 axes: {chirp_rate: waveform.chirp_rate}

@@ -1,9 +1,11 @@
 # @package _global_
+defaults:
+  - override /access: coexistence
+  - override /channel: two_tap
+
 title: Where the lead of SIC over conventional RSMA comes from
 source: Abela et al., controls
 trials: 100
-access: coexistence
-channel: two_tap
 waveform: {delay_bins: 256, doppler_bins: 1}
 system: {antennas: 1, users: 1}
 receiver: {sic: true}

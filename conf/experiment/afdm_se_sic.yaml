@@ -1,9 +1,11 @@
 # @package _global_
+defaults:
+  - override /access: coexistence
+  - override /channel: two_tap
+
 title: What SIC adds to coexistence
 source: Abela et al., Fig. 5b
 trials: 200
-access: coexistence
-channel: two_tap
 waveform: {delay_bins: 256, doppler_bins: 1}
 system: {antennas: 1, users: 1}
 sweep: {snr_db: [0, 5, 10, 15, 16, 20, 25]}

@@ -1,8 +1,10 @@
 # @package _global_
+defaults:
+  - override /channel: ntn_tdl
+
 title: Power allocation and scheduling against the fixed maps
 source: Liu et al., Fig. 7
 trials: 40
-channel: ntn_tdl
 waveform: {delay_bins: 64, doppler_bins: 16}
 system: {antennas: 1, users: 4}
 sweep: {snr_db: 0..30/5, profile: [B, D], cfo: 0.25}

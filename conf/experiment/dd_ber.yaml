@@ -1,13 +1,15 @@
 # @package _global_
+defaults:
+  - override /channel: ntn_tdl
+  # At equal power the error rate does not depend on the owner of a bin, so one user has them all.
+  - override /study: ber
+  - override /access: sdma
+  - override /optimizer: none
+
 title: Uncoded QPSK on OTFS and OFDM with a known channel
 source: Liu et al., Figs. 5a and 6a
 trials: 2000
-channel: ntn_tdl
 waveform: {delay_bins: 64, doppler_bins: 16}
-# At equal power the error rate does not depend on the owner of a bin, so one user has them all.
-study: ber
-access: sdma
-optimizer: none
 system: {antennas: 1, users: 1}
 sweep: {snr_db: 0..30/5, profile: [B, D], cfo: [0.25, 0.375, 0.5]}
 series:

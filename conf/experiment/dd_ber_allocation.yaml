@@ -1,10 +1,12 @@
 # @package _global_
+defaults:
+  - override /channel: ntn_tdl
+  - override /study: ber
+
 title: BER of the active bins under the optimised allocation
 source: Liu et al., introduction
 trials: 100
-channel: ntn_tdl
 waveform: {delay_bins: 64, doppler_bins: 16}
-study: ber
 system: {antennas: 1, users: 4}
 sweep: {snr_db: 0..20/5, profile: [B, D], cfo: 0.25}
 series:

@@ -1,10 +1,12 @@
 # @package _global_
+defaults:
+  - override /channel: ntn_tdl
+  - override /access: ddma
+
 title: OTFS and OFDM under a carrier offset
 source: Liu et al., Fig. 4
 trials: 400
-channel: ntn_tdl
 waveform: {delay_bins: 64, doppler_bins: 16}
-access: ddma
 system: {antennas: 1, users: 4}
 sweep: {snr_db: -10..40/5, profile: [B, D], cfo: [0, 0.25, 0.375, 0.5]}
 series:

@@ -1,11 +1,14 @@
 # @package _global_
+defaults:
+  - override /channel: ntn_tdl
+  - override /study: convergence
+  - override /access: scheduled
+
 title: Steps of the penalty CCP and of water-filling
 source: Liu et al., Fig. 8
 trials: 8
-channel: ntn_tdl
 waveform: {delay_bins: 64, doppler_bins: 16}
-study: {name: convergence, iterations: 30}
-access: scheduled
+study: {iterations: 30}
 system: {antennas: 1, users: 4}
 sweep: {snr_db: 20, profile: [B, D], cfo: 0.25}
 series:

@@ -1,8 +1,10 @@
 # @package _global_
+defaults:
+  - override /channel: ntn_tdl
+
 title: Four maps of delay-Doppler bins, physically and by the printed formula
 source: Liu et al., Fig. 3
 trials: 400
-channel: ntn_tdl
 waveform: {delay_bins: 64, doppler_bins: 16}
 system: {antennas: 1, users: 4}
 sweep: {snr_db: -10..40/5, profile: [B, D], cfo: 0.25}

@@ -1,8 +1,10 @@
 # @package _global_
+defaults:
+  - override /study: throughput
+  - override /csit: gauss_markov
+
 title: RSMA's gain over a LEO channel with real codes, on three waveforms
 trials: 100
-study: throughput
-csit: gauss_markov
 sweep: {snr_db: 0..30/5, rho: 0.7}
 series:
   RSMA, OTFS: {access: rsma, waveform: otfs}

@@ -1,8 +1,10 @@
 # @package _global_
+defaults:
+  - override /objective: max_min
+  - override /csit: gauss_markov
+
 title: Max-min multicast on OTFS, two groups of two users on two antennas
 trials: 100
-objective: max_min
-csit: gauss_markov
 system: {antennas: 2, users: 4, groups: [2, 2]}
 sweep: {snr_db: 0..30/5, rho: 0.85}
 series:

@@ -1,11 +1,13 @@
 # @package _global_
+defaults:
+  - override /waveform: narrowband
+  - override /channel: rayleigh
+  - override /objective: max_min
+  - override /csit: scaled
+
 title: Slopes of the max-min rate against the degrees of freedom
 source: Yin and Clerckx, as used by Yin et al.
 trials: 40
-waveform: narrowband
-channel: rayleigh
-objective: max_min
-csit: scaled
 system: {users: 6, groups: [2, 2, 2]}
 axes: {antennas: system.antennas}
 sweep: {snr_db: [50, 60, 70], alpha: [0.8, 0.6], antennas: [6, 4]}

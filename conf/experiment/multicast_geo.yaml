@@ -1,15 +1,17 @@
 # @package _global_
+defaults:
+  - override /study: throughput
+  - override /waveform: narrowband
+  - override /objective: max_min
+  - override /csit: scaled
+  - override /channel: geo
+
 title: Multicast with real codes from a seven-beam GEO satellite
 source: Yin et al., Fig. 6
 trials: 100
-study: throughput
-waveform: narrowband
-objective: max_min
-csit: scaled
 series:
   RSMA: {access: rsma}
   SDMA: {access: sdma}
-channel: geo
 sweep: {feed_watts: 20..120/20, alpha: 0.8}
 figure:
   metric: [throughput, min_rate]

@@ -1,15 +1,17 @@
 # @package _global_
+defaults:
+  - override /study: throughput
+  - override /waveform: narrowband
+  - override /objective: max_min
+  - override /csit: scaled
+  - override /channel: rayleigh
+
 title: Multicast with real codes, four antennas for six users
 source: Yin et al., Figs. 4 and 5
 trials: 100
-study: throughput
-waveform: narrowband
-objective: max_min
-csit: scaled
 series:
   RSMA: {access: rsma}
   SDMA: {access: sdma}
-channel: rayleigh
 system: {antennas: 4, users: 6, groups: [2, 2, 2]}
 sweep: {snr_db: 5..35/5, alpha: [0.8, 0.6]}
 figure:

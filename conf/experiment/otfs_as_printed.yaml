@@ -1,9 +1,13 @@
 # @package _global_
+defaults:
+  - override /csit: path_gain
+  - override /optimizer: wmmse
+
 title: The paper's own pipeline, with and without its arrangement step
 source: Xu et al., Fig. 4b as printed
 trials: 80
-csit: {name: path_gain, samples: 1000}
-optimizer: {name: wmmse, start: matched}
+csit: {samples: 1000}
+optimizer: {start: matched}
 sweep: {snr_db: 20, rho: [0.85, 0.7]}
 series:
   RSMA, arranged: {access: rsma, optimizer.arrange: true}

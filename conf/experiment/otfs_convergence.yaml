@@ -1,9 +1,13 @@
 # @package _global_
+defaults:
+  - override /study: convergence
+  - override /csit: gauss_markov
+
 title: The two optimisers from the same matched start
 source: Xu et al., Algorithm 1
 trials: 20
-study: {name: convergence, iterations: 100}
-csit: {name: gauss_markov, samples: 1000}
+study: {iterations: 100}
+csit: {samples: 1000}
 optimizer: {start: matched}
 sweep: {snr_db: 20, rho: 0.7}
 series:

@@ -1,8 +1,11 @@
 # @package _global_
+defaults:
+  - override /csit: gauss_markov
+
 title: Ergodic sum rate of robust RSMA-OTFS as the CSIT ages
 source: Xu et al., Fig. 4b
 trials: 100
-csit: {name: gauss_markov, samples: 1000}
+csit: {samples: 1000}
 sweep:
   snr_db: 0..30/5
   rho: [0.85, 0.7]

@@ -1,8 +1,11 @@
 # @package _global_
+defaults:
+  - override /csit: gauss_markov
+
 title: Frames of 4 x 4 and 8 x 8 bins under imperfect CSIT
 source: Xu et al., Fig. 5
 trials: 100
-csit: {name: gauss_markov, samples: 1000}
+csit: {samples: 1000}
 sweep: {snr_db: 0..30/5, rho: 0.7}
 series:
   RSMA, 4 x 4: {access: rsma}

@@ -1,10 +1,13 @@
 # @package _global_
+defaults:
+  - override /study: ber
+  - override /waveform: narrowband
+  - override /channel: awgn
+  - override /optimizer: none
+
 title: A polar code on BPSK in white noise
 trials: 5000
-study: {name: ber, modulation: bpsk}
-waveform: narrowband
-channel: awgn
-optimizer: none
+study: {modulation: bpsk}
 code: {length: 1024, payload: 512, crc: 11, list_size: 8, design: snr}
 sweep: {ebn0_db: 0.5..2/0.25}
 series:

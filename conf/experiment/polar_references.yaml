@@ -1,7 +1,14 @@
 # @package _global_
 title: Polar frame error rates against AFF3CT's
 source: aff3ct/error_rate_references
-defaults: [polar_awgn]
+defaults:
+  - override /study: ber
+  - override /waveform: narrowband
+  - override /channel: awgn
+  - override /optimizer: none
+
+study: {modulation: bpsk}
+code: {design: snr}
 trials: 60000
 series:
   SC (128, 96):

@@ -1,11 +1,14 @@
 # @package _global_
+defaults:
+  - override /study: ber
+  - override /channel: awgn
+  - override /access: sdma
+  - override /optimizer: none
+
 title: Uncoded QAM in white noise and in Rayleigh fading
 source: aff3ct/error_rate_references
 trials: 5000
-study: {name: ber, frames: 16}
-channel: awgn
-access: sdma
-optimizer: none
+study: {frames: 16}
 system: {antennas: 1, users: 1}
 sweep: {ebn0_db: 0..12/2}
 series:

@@ -1,9 +1,12 @@
 # @package _global_
+defaults:
+  - override /waveform: narrowband
+  - override /channel: two_user
+
 title: Two-user rate regions under the dirty-paper capacity
 source: Mao, Clerckx and Li, through snowztail's reproduction
 trials: 1
-waveform: narrowband
-channel: {name: two_user, angle_deg: 20, strength: 1}
+channel: {angle_deg: 20, strength: 1}
 system: {antennas: 4}
 axes: {weights: objective.weights}
 sweep:

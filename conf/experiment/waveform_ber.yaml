@@ -1,13 +1,16 @@
 # @package _global_
+defaults:
+  - override /study: ber
+  - override /receiver: lmmse
+  - override /access: sdma
+  - override /optimizer: none
+  - override /channel: ntn_tdl
+
 title: Three waveforms with one receiver on the same channels, uncoded and coded
 trials: 2000
-study: ber
-receiver: lmmse
-access: sdma
-optimizer: none
 system: {antennas: 1, users: 1}
 # The taps of NTN-TDL-B on 64 x 16, at delays 0, 1, 1, 6 and Dopplers -1 to 1, on a smaller frame.
-channel: {name: ntn_tdl, delay_spread_ns: 4000, speed_kmh: 1000}
+channel: {delay_spread_ns: 4000, speed_kmh: 1000}
 waveform: {delay_bins: 16, doppler_bins: 8}
 sweep: {snr_db: 0..20/4, profile: B, cfo: 0}
 series:

@@ -46,6 +46,11 @@ class Access(Part):
     def label(self) -> str:
         return self.name.upper() if len(self.name) <= 4 else self.name
 
+    @property
+    def is_free(self) -> bool:
+        """Whether the optimiser may give bins to other owners."""
+        return False
+
     def plans(self, audience: Audience) -> list[Plan]:
         """The plans to choose from; the optimiser keeps the best."""
         raise NotImplementedError

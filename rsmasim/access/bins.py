@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 import numpy as np
 
@@ -14,7 +14,10 @@ from rsmasim.arrays import Array
 from rsmasim.errors import InputError
 from rsmasim.frame import Frame
 from rsmasim.registry import register
-from rsmasim.schema import Between
+from rsmasim.schema import Between, Unread
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
 
 
 def owner_map(name: str, frame: Frame, users: int) -> Array:
@@ -60,10 +63,9 @@ class BinAccess(Access):
     def label(self) -> str:
         return self.spelling
 
-    @property
-    def is_free(self) -> bool:
-        """Whether the optimiser may give bins to other owners."""
-        return False
+    def unread(self, scenario: "Scenario") -> Unread:
+        if not scenario.study.reports_rates:
+            yield "prelog", f"study={scenario.study.name} reports no rate"
 
     def owners(self, audience: Audience) -> Array:
         return owner_map(self.name, audience.waveform.frame, len(audience.user_groups))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
 
@@ -13,8 +13,11 @@ from rsmasim.arrays import Array, from_db
 from rsmasim.channels import Reach
 from rsmasim.errors import InputError
 from rsmasim.registry import register
-from rsmasim.schema import Between
+from rsmasim.schema import Between, Unread
 from rsmasim.waveforms import Afdm, Ofdm
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
 
 Ratio = Annotated[float, Between(-100, 100)]
 
@@ -127,6 +130,10 @@ class Coexistence(Access):
                 f"At waveform.chirp_rate={chirps.rate:g} the guards leave no chirp for the common "
                 "stream, so the frame holds private symbols only."
             )
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        if self.common == "ofdm_full" and self.frame == "clean":
+            yield "guard", "access.common=ofdm_full keeps no guard"
 
     def _check_chirp_rate(self, rate: float, samples: int, reach: Reach) -> None:
         widest = samples // 2 + 1

@@ -51,6 +51,11 @@ class Plan:
     def group_count(self) -> int:
         return max(self.user_groups) + 1
 
+    @property
+    def step_count(self) -> int:
+        """len(steps), without listing them: NOMA's grow with the cube of the users."""
+        return sum(map(len, self.orders))
+
     @cached_property
     def steps(self) -> tuple[Step, ...]:
         everything = range(len(self.streams))
@@ -65,8 +70,9 @@ class Plan:
     @cached_property
     def listeners(self) -> tuple[tuple[int, ...], ...]:
         """For each stream, the users who decode it."""
+        decoded = [set(order) for order in self.orders]
         return tuple(
-            tuple(user for user, order in enumerate(self.orders) if stream in order)
+            tuple(user for user, streams in enumerate(decoded) if stream in streams)
             for stream in range(len(self.streams))
         )
 

@@ -2,12 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 
+from rsmasim.arrays import Array
 from rsmasim.channels.paths import Paths
 from rsmasim.frame import Frame
 from rsmasim.registry import Part
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,8 @@ class Channel(Part):
     """A law for `Paths`. A new channel needs only `draw`."""
 
     group = "channel"
+    # The axes that can set the transmit power, the usual one first.
+    power_axes: ClassVar[tuple[str, ...]] = ("snr_db", "ebn0_db")
 
     def draw(self, layout: Layout, trial: int, rng: np.random.Generator) -> Paths:
         """The channel of one trial. Only recorded channels look at `trial`."""
@@ -59,6 +66,26 @@ class Channel(Part):
             np.array([paths.delay_samples for paths in draws]),
             np.array([paths.doppler_bins for paths in draws]),
         )
+
+    def excerpt(self, trials: range) -> Self:
+        """The channel with only the data that these trials need, to be sent to a worker."""
+        return self
+
+    def mean_gains(self) -> Array | None:
+        """Each user's mean power gain from one antenna, (users,), if the gains are physical."""
+        return None
+
+    def noise_level_dbm(self) -> float:
+        """The noise power at a user, for a channel that takes sweep.power_dbm."""
+        raise NotImplementedError
+
+    def check_scale(self, scenario: "Scenario") -> Iterator[str]:
+        """Raise InputError if the gains do not fit the power or the CSIT; yield any warnings."""
+        yield from ()
+
+    def largest_doppler_hz(self) -> float | None:
+        """The Doppler that ages an estimate, or None for a model without a speed."""
+        return None
 
     def check(self, layout: Layout) -> Iterator[str]:
         """Raise InputError if the model cannot serve `layout`, and yield any warnings."""

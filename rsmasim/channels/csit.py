@@ -1,17 +1,24 @@
 """What the transmitter knows: a mean and an error variance for each path gain."""
 
 import math
-from dataclasses import dataclass, replace
-from functools import cache
-from typing import Annotated, Literal
+from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
 
-from rsmasim.arrays import Array, complex_normal, from_db
+from rsmasim.arrays import Array, complex_normal, energy, from_db
+from rsmasim.channels.base import Channel
 from rsmasim.channels.paths import Paths
 from rsmasim.errors import InputError
 from rsmasim.registry import Part, register
-from rsmasim.schema import Between, Fraction, Samples
+from rsmasim.schema import Between, Fraction, Samples, Unread
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
+
+FIRST_ZERO_OF_J0 = 2.404825557695773
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +86,42 @@ class Csit(Part):
         """The belief that goes with drawn `paths` at the total transmit `power`."""
         raise NotImplementedError
 
+    def believe_relative(
+        self, paths: Paths, mean_gains: Array, power: float, rng: np.random.Generator
+    ) -> Belief:
+        """The same with each user's errors relative to its mean gain, at the power that it gets."""
+        gain, variance = np.zeros_like(paths.gain), np.zeros(paths.gain.shape)
+        for user in np.flatnonzero(mean_gains).tolist():
+            scale = mean_gains[user]
+            own = self.believe(paths.of_user(user, scale**-0.5), power * scale, rng)
+            gain[user], variance[user] = own.paths.gain * scale**0.5, own.error_variance * scale
+        return Belief(replace(paths, gain=gain), variance)
+
     def check(self, power: float, antennas: int) -> None:
         """Raise InputError if the model has no meaning at this power."""
+
+    def fitted(self, channel: Channel) -> Self:
+        """The model with the keys that it leaves open taken from the channel."""
+        return self
+
+    def cautions(self) -> Iterator[str]:
+        """Warnings about the fitted model."""
+        yield from ()
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        """What the model works out for itself, to be stored with each trial."""
+        return {}
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        if scenario.is_certain:
+            yield "samples average", "the transmitter knows the channel"
+        elif not scenario.is_flat:
+            yield "average", "only a flat channel has an exact average"
+        elif self.average == "exact":
+            yield "samples", "on a flat channel the average is exact, unless csit.average=sampled"
+        if scenario.reach.is_flat:
+            yield "assume_ideal", "a flat channel is its own ideal twin"
 
 
 @register("perfect")
@@ -94,36 +135,108 @@ class Perfect(Csit):
 
 @dataclass(frozen=True)
 class Outdated(Csit):
-    """An estimate g from a noisy pilot, whose correlation with the channel is `rho`."""
+    """An estimate g from a noisy pilot, whose correlation with the channel is `rho`.
+
+    An `age_s` sets it instead, by Clarke's model: rho = |J0(2 pi f_d age)|, where f_d is
+    `doppler_hz` or else the channel's largest Doppler.
+    """
+
+    replaced_by = {"rho": "age_s"}
 
     rho: Fraction = 0.7
     pilot_snr_db: Annotated[float, Between(-100, math.inf)] = 30.0
+    _: KW_ONLY
+    age_s: Annotated[float, Between(0, 1e6)] | None = None
+    doppler_hz: Annotated[float, Between(0, 1e12)] | None = None
+
+    @cached_property
+    def correlation(self) -> float:
+        """The rho that is used."""
+        if self.age_s is None:
+            return self.rho
+        from scipy.special import j0
+
+        return abs(float(j0(self._turn_rad)))
 
     @property
     def pilot_variance(self) -> float:
-        return self.rho**2 * from_db(-self.pilot_snr_db)
+        return self.correlation**2 * from_db(-self.pilot_snr_db)
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        return {} if self.age_s is None else {"csit_rho": self.correlation}
+
+    def fitted(self, channel: Channel) -> Self:
+        if self.age_s is None or self.doppler_hz is not None:
+            return self
+        return replace(self, doppler_hz=channel.largest_doppler_hz())
+
+    def cautions(self) -> Iterator[str]:
+        if self.age_s is not None and self._turn_rad > FIRST_ZERO_OF_J0:
+            yield (
+                f"csit.age_s={self.age_s:g} lies beyond the first zero of J0, which a Doppler of "
+                f"{self.doppler_hz:,.6g} Hz puts at "
+                f"{self.age_s * FIRST_ZERO_OF_J0 / self._turn_rad:.3g} s. There rho = "
+                f"{self.correlation:.3g} is a side lobe, and does not fall steadily with age."
+            )
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        yield from super().unread(scenario)
+        if self.age_s is None:
+            yield "doppler_hz", "it only serves csit.age_s"
+
+    @property
+    def _turn_rad(self) -> float:
+        if self.doppler_hz is None:
+            raise InputError(
+                f"csit.age_s={self.age_s} is refused: this channel has no speed that could age an "
+                "estimate. Give its largest Doppler as csit.doppler_hz, or set csit.rho instead."
+            )
+        return 2 * math.pi * self.doppler_hz * (self.age_s or 0)
 
 
 @register("gauss_markov")
 @dataclass(frozen=True)
 class GaussMarkov(Outdated):
-    """h = rho g + e, var(e) = rho^2 / pilot SNR + (1 - rho^2) x the path's mean power."""
+    """h = rho g + e, var(e) = rho^2 / pilot SNR + (1 - rho^2) x the path's mean power.
+
+    A line of sight is `aged` like the scattered paths, or else `known` exactly.
+    """
+
+    _: KW_ONLY
+    line_of_sight: Literal["aged", "known"] = "aged"
 
     def believe(self, paths: Paths, power: float, rng: np.random.Generator) -> Belief:
-        variance = self.pilot_variance + (1 - self.rho**2) * paths.mean_power
-        return Belief(replace(paths, gain=self.rho * paths.gain), variance * paths.exists)
+        rho, gain, fading = self.correlation, self.correlation * paths.gain, paths.mean_power
+        uncertain = paths.exists
+        if self.line_of_sight == "known" and paths.line_of_sight is not None:
+            gain = gain + (1 - rho) * paths.line_of_sight
+            fading = fading - energy(paths.line_of_sight)
+            uncertain = fading > 1e-12 * paths.mean_power
+        variance = self.pilot_variance + (1 - rho**2) * fading
+        return Belief(replace(paths, gain=gain), np.where(uncertain, variance, 0.0))
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        yield from super().unread(scenario)
+        if scenario.paths(0).line_of_sight is None:
+            yield "line_of_sight", "this channel has no line of sight apart from its fading"
 
 
 @register("path_gain")
 @dataclass(frozen=True)
 class PathGain(Outdated):
-    """As Xu et al. print it: h = g + e, var(e) = rho^2 / pilot SNR + (1 - rho^2) / Q."""
+    """As Xu et al. print it: h = g + e, var(e) = rho^2 / pilot SNR + (1 - rho^2) / Q.
 
-    scattered_paths: Annotated[int, Between(1, 1000)] = 2
+    Q is `scattered_paths`. By default it counts a user's paths after the first, and is at least 1;
+    a flat channel has no paths to count, and takes the paper's 2.
+    """
+
+    scattered_paths: Annotated[int, Between(1, 1000)] | None = None
 
     def believe(self, paths: Paths, power: float, rng: np.random.Generator) -> Belief:
-        variance = self.pilot_variance + (1 - self.rho**2) / self.scattered_paths
-        return Belief(paths, variance * paths.exists)
+        counted = 2 if paths.by_antenna else (paths.exists.sum(axis=1, keepdims=True) - 1).clip(1)
+        ageing = (1 - self.correlation**2) / (self.scattered_paths or counted)
+        return Belief(paths, (self.pilot_variance + ageing) * paths.exists)
 
 
 @register("scaled")
@@ -145,8 +258,11 @@ class Scaled(Csit):
             np.ones(paths.gain.shape) if paths.by_antenna else paths.mean_power / total
         )
         if paths.origin == "truth":
-            error = np.sqrt(variance) * complex_normal(rng, paths.gain.shape)
-            paths = replace(paths, gain=paths.gain - error)
+            # What is measured is h - e. Errors around that would add 2 var(e) to the channel's
+            # energy; around its LMMSE estimate, given the mean power, they add nothing.
+            measured = paths.gain - np.sqrt(variance) * complex_normal(rng, paths.gain.shape)
+            trust = paths.mean_power / (paths.mean_power + variance).clip(1e-300)
+            return Belief(replace(paths, gain=trust * measured), trust * variance)
         return Belief(paths, variance)
 
     def check(self, power: float, antennas: int) -> None:

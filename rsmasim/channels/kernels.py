@@ -1,12 +1,12 @@
 """The compiled loop of `Propagation`, imported on first use because Numba is slow to load."""
 
 import numpy as np
-from numba import njit
 
 from rsmasim.arrays import Array
+from rsmasim.compiling import kernel
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def filter_samples(taps: Array, source: Array, samples: Array, adjoint: bool) -> Array:
     """H x or H^H x, where H[t, source[i, t]] = taps[i, t]. A lone channel or signal serves all."""
     channels, (signals, frames, size) = max(len(taps), len(samples)), samples.shape

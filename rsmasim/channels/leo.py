@@ -1,7 +1,8 @@
 """The Rician channel of a low-orbit satellite (Xu et al.)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
 from scipy.constants import speed_of_light
@@ -10,7 +11,10 @@ from rsmasim.arrays import from_db, phasor
 from rsmasim.channels.base import Channel, Layout, Reach
 from rsmasim.channels.paths import Paths
 from rsmasim.registry import register
-from rsmasim.schema import Between, Decibels, Fraction, Hertz
+from rsmasim.schema import Between, Decibels, Fraction, Hertz, Unread
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
 
 EARTH_RADIUS_KM = 6371.0
 EARTH_GRAVITY_KM3_S2 = 398600.4418
@@ -51,13 +55,15 @@ class Leo(Channel):
         power = np.where(direct, factor, 1) / (factor + 1)
         longest = np.where(direct, self.direct_delay_symbols, self.scattered_delay_symbols)
         heading = heading if self.doppler == "per_path" else heading[:, :1]
+        gain = np.sqrt(power * np.where(direct, 1, -np.log1p(-fade))) * phasor(phase)
         paths = Paths.from_array(
             layout.antennas,
-            gain=np.sqrt(power * np.where(direct, 1, -np.log1p(-fade))) * phasor(phase),
+            gain,
             angle_deg=180 * angle - 90,
             delay_samples=delay * longest * layout.frame.delay_bins,
             doppler_bins=self._largest_doppler_bins(layout) * np.cos(np.pi * heading),
             mean_power=power,
+            line_of_sight=gain * direct,
         )
         return paths.idealized() if self.ideal else paths
 
@@ -67,6 +73,23 @@ class Leo(Channel):
         doppler = self._largest_doppler_bins(layout)
         return Reach(((0, -doppler), (delay, doppler)), whole=False)
 
+    def largest_doppler_hz(self) -> float:
+        return self.carrier_hz * self.speed_m_s / speed_of_light
+
+    def check(self, layout: Layout) -> Iterator[str]:
+        reach = self.reach(layout)
+        for name, largest in (("delay", reach.delay_samples), ("Doppler", reach.doppler_bins)):
+            if self.ideal and 0 < largest < 0.5:
+                yield (
+                    f"channel.ideal=true rounds every {name} to 0, since the largest is "
+                    f"{largest:.2g} bins. A larger frame or channel.ideal=false keeps them."
+                )
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        if not self.scattered_paths:
+            yield "scattered_delay_symbols doppler", "there are no scattered paths"
+        if not self.speed_m_s:
+            yield "carrier_hz spacing_hz doppler", "nothing moves"
+
     def _largest_doppler_bins(self, layout: Layout) -> float:
-        doppler_hz = self.carrier_hz * self.speed_m_s / speed_of_light
-        return doppler_hz / self.spacing_hz * layout.frame.doppler_bins
+        return self.largest_doppler_hz() / self.spacing_hz * layout.frame.doppler_bins

@@ -17,7 +17,8 @@ class Paths:
 
     Nothing is conjugated. `steering` is (users, paths, antennas); the other arrays are
     (users, paths). A flat channel has one path an antenna. `ideal` paths shift the delay-Doppler
-    grid cyclically, as bi-orthogonal pulses would.
+    grid cyclically, as bi-orthogonal pulses would. `line_of_sight` is the part of each gain that
+    does not fade, where the channel has one.
     """
 
     gain: Array
@@ -28,6 +29,7 @@ class Paths:
     origin: Origin = "fading"
     ideal: bool = False
     by_antenna: bool = False
+    line_of_sight: Array | None = None
 
     @classmethod
     def flat(cls, gain: Array, origin: Origin = "estimate") -> "Paths":
@@ -47,6 +49,7 @@ class Paths:
         delay_samples: Array,
         doppler_bins: Array,
         mean_power: Array | None = None,
+        line_of_sight: Array | None = None,
     ) -> "Paths":
         """Paths that leave a half-wavelength line array: steering[m] = exp(-j pi m sin(angle)).
 
@@ -62,6 +65,7 @@ class Paths:
             doppler_bins + zero,
             energy(gain) if mean_power is None else mean_power + zero,
             "estimate" if mean_power is None else "fading",
+            line_of_sight=line_of_sight,
         )
 
     @property
@@ -72,6 +76,13 @@ class Paths:
     def exists(self) -> Array:
         """False where a path only pads the row of a user who has fewer than the others."""
         return self.by_antenna | (self.mean_power > 0)
+
+    def of_user(self, user: int, amplitude: float = 1.0) -> "Paths":
+        """The paths of one user alone, with their gains times `amplitude`."""
+        own = {k: v[user : user + 1] for k, v in vars(self).items() if isinstance(v, np.ndarray)}
+        powers = {"gain": 1, "line_of_sight": 1, "mean_power": 2}
+        own |= {k: own[k] * amplitude**power for k, power in powers.items() if k in own}
+        return replace(self, **own)  # type: ignore[arg-type]
 
     def idealized(self) -> "Paths":
         """The ideal twin: whole delays and Dopplers, cyclic on both axes of the grid."""

@@ -1,13 +1,20 @@
 """Channels that the user brings: measured, ray-traced or drawn elsewhere."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 
 from rsmasim.arrays import Array
 from rsmasim.channels.base import Channel, Layout, Reach
 from rsmasim.channels.paths import Paths
+from rsmasim.errors import InputError
 from rsmasim.registry import register
+from rsmasim.schema import Decibels, Hertz, Unread
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +23,8 @@ class Recording:
 
     `gain` is (kept trials, users, antennas) if flat. Otherwise it is (kept trials, users, paths),
     and `geometry` holds the angles in degrees, the delays and the Dopplers in that shape.
-    `digest` and `reach` describe the whole recording, however little of it is kept.
+    `digest`, `reach` and `mean_gain`, each user's mean power gain from one antenna, describe the
+    whole recording, however little of it is kept.
     """
 
     gain: Array
@@ -25,6 +33,8 @@ class Recording:
     digest: str
     reach: Reach
     first: int = 0
+    mean_gain: Array | None = None
+    has_physical_units: bool = False
 
     def excerpt(self, start: int, stop: int) -> "Recording":
         kept = slice(start - self.first, stop - self.first)
@@ -35,12 +45,32 @@ class Recording:
 @register("file")
 @dataclass(frozen=True)
 class Recorded(Channel):
-    """Your own flat or multipath channels, from channel.path."""
+    """Your own flat or multipath channels, from channel.path.
+
+    `variable` names the array, or its real and imaginary parts, and `axes` its axes in order. With
+    `conjugate` the file means y = h^H x. `normalize` scales the whole file, or each user, to a mean
+    gain of 1. `noise_dbm` serves sweep.power_dbm, and `spacing_hz` paths in seconds and hertz.
+    """
 
     kinds = ("flat",)
+    power_axes = ("snr_db", "ebn0_db", "power_dbm")
 
     path: str
-    recording: Recording = field(kw_only=True, compare=False, repr=False, metadata={"key": False})
+    _: KW_ONLY
+    variable: tuple[str, ...] | None = None
+    axes: tuple[Literal["trial", "user", "antenna", "part"], ...] | None = None
+    conjugate: bool = False
+    normalize: Literal["none", "file", "user"] = "none"
+    noise_dbm: Decibels | None = None
+    spacing_hz: Hertz | None = None
+    recording: Recording = field(compare=False, repr=False, metadata={"key": False})
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.axes is not None and not 0 < len(self.axes) == len(set(self.axes)):
+            raise InputError(
+                f"channel.axes={list(self.axes)} is refused: it names each axis of the array once."
+            )
 
     def draw(self, layout: Layout, trial: int, rng: np.random.Generator) -> Paths:
         # A calibration may ask for more draws than there are trials; it then goes round again.
@@ -52,3 +82,57 @@ class Recorded(Channel):
 
     def reach(self, layout: Layout) -> Reach:
         return self.recording.reach
+
+    def excerpt(self, trials: range) -> Self:
+        return replace(self, recording=self.recording.excerpt(trials.start, trials.stop))
+
+    def mean_gains(self) -> Array | None:
+        return self.recording.mean_gain
+
+    def noise_level_dbm(self) -> float:
+        if self.noise_dbm is None:
+            raise InputError(
+                "sweep.power_dbm is refused without channel.noise_dbm, the noise power at a user."
+            )
+        return self.noise_dbm
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        if scenario.power_axis != "power_dbm":
+            yield (
+                "noise_dbm",
+                f"it serves sweep.power_dbm, and this run has sweep.{scenario.power_axis}",
+            )
+        if not self.recording.has_physical_units:
+            yield "spacing_hz", "the file has no column in seconds or hertz"
+
+    def check_scale(self, scenario: "Scenario") -> Iterator[str]:
+        """The error models take gains to be near 1, unless the axis is sweep.power_dbm."""
+        gains = self.mean_gains()
+        if scenario.power_axis == "power_dbm" and self.normalize != "none":
+            yield f"channel.normalize={self.normalize} takes the path loss out of sweep.power_dbm."
+        if scenario.power_axis == "power_dbm" or gains is None or scenario.is_certain:
+            return
+        paths, csit, rng = scenario.paths(0), scenario.csit, np.random.default_rng(0)
+        share = (gains * (paths.gain.shape[1] if paths.by_antenna else 1)).clip(1e-300)
+        absolute, relative = (
+            np.where(gains > 0, belief.error_variance.sum(axis=1) / share, 0)
+            for belief in (
+                csit.believe(paths, scenario.power, rng),
+                csit.believe_relative(paths, gains, scenario.power, rng),
+            )
+        )
+        is_off = (np.abs(np.log10(gains.clip(1e-300))) > 1.5) & ~np.isclose(
+            absolute, relative, 0.1, 1e-6
+        )
+        if not is_off.any():
+            return
+        user = int(np.where(is_off, absolute, -1).argmax())
+        cause = (
+            f"its error model assumes gains near 0 dB, but user {user} of {self.path} has "
+            f"{10 * np.log10(gains[user]):.0f} dB, so the error's variance is {absolute[user]:.3g} "
+            "times its gain. Use channel.normalize=file or user, or sweep.power_dbm with "
+            "channel.noise_dbm, where errors are relative to each user's gain."
+        )
+        if absolute[user] > 1:
+            raise InputError(f"csit={csit.name} is refused: {cause}")
+        yield f"csit={csit.name} may mislead: {cause}"

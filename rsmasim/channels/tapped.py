@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
 from scipy.constants import speed_of_light
@@ -13,7 +13,10 @@ from rsmasim.channels.base import Channel, Layout, Reach, reach_of
 from rsmasim.channels.paths import Paths
 from rsmasim.errors import InputError
 from rsmasim.registry import register
-from rsmasim.schema import Between, Hertz
+from rsmasim.schema import Between, Hertz, Unread
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
 
 NONE = -np.inf
 # TR 38.811, Tables 6.9.2-1 to -4: delay over the delay spread, specular dB, diffuse dB.
@@ -60,9 +63,11 @@ class NtnTdl(Channel):
         phase, heading = rng.random((2, *shape))
         scatter = complex_normal(rng, shape)
         if self.fading:
-            gain = np.sqrt(specular) * phasor(phase) + np.sqrt(diffuse) * scatter
+            direct = np.sqrt(specular) * phasor(phase)
+            gain = direct + np.sqrt(diffuse) * scatter
         else:
             gain = np.sqrt(specular + diffuse) * phasor(phase)
+            direct = gain * (specular > 0)
         bearing_deg = rng.uniform(-60, 60, (layout.users, 1))
         return Paths.from_array(
             layout.antennas,
@@ -71,6 +76,7 @@ class NtnTdl(Channel):
             delay_samples=self._delay_samples(layout),
             doppler_bins=self._doppler_bins(layout, np.cos(2 * np.pi * heading)),
             mean_power=specular + diffuse,
+            line_of_sight=direct if specular.any() else None,
         )
 
     def reach(self, layout: Layout) -> Reach:
@@ -88,18 +94,42 @@ class NtnTdl(Channel):
                 f"profile {self.profile} is {delays.max():g} samples late, and must stay below "
                 f"waveform.delay_bins={bins}. Lower the spread or channel.spacing_hz."
             )
-        if len(np.unique(delays)) < len(delays):
+        if self.delay_spread_ns and not delays.any():
+            yield (
+                "Rounding to whole samples erases the delay spread: all paths merge at delay 0. "
+                "channel.fractional=true keeps it."
+            )
+        elif self.delay_spread_ns and len(np.unique(delays)) < len(delays):
             yield (
                 f"Rounding puts the paths of profile {self.profile} at delays "
                 f"{delays.astype(int).tolist()} samples, so those with equal Doppler merge. "
                 "channel.fractional=true keeps them apart."
             )
-
+        spread = np.ptp(self._doppler_bins(layout, np.array([-1.0, 1.0])))
+        if self.doppler == "offset" and self.speed_kmh and not spread:
+            least_kmh = self.speed_kmh * self.spacing_hz / self.largest_doppler_hz()
+            yield (
+                "Rounding to whole Doppler bins erases every channel.speed_kmh below "
+                f"{least_kmh / (2 * layout.frame.doppler_bins):,.0f} on this frame, so the "
+                "terminal stands still. channel.fractional=true keeps its speed."
+            )
         if abs((used := self.offset(layout.frame.doppler_bins)) - self.cfo) > 1e-9:
             yield (
                 f"channel.cfo={self.cfo:g} is rounded to {used:g}, a whole number of Doppler bins. "
                 "channel.fractional=true keeps it."
             )
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        if self.doppler == "spread":
+            yield "speed_kmh carrier_hz", "channel.doppler=spread takes its spread from channel.cfo"
+        if scenario.system.antennas == 1:
+            yield "angle_spread_deg", "one antenna tells no angles apart"
+
+    def largest_doppler_hz(self) -> float:
+        """A carrier offset turns all paths alike, so only their spread ages an estimate."""
+        if self.doppler == "spread":
+            return abs(self.cfo) * self.spacing_hz
+        return self.speed_kmh / 3.6 * self.carrier_hz / speed_of_light
 
     def offset(self, doppler_bins: int) -> float:
         """The carrier offset in subcarriers, as a frame of that many symbols has it."""
@@ -117,8 +147,7 @@ class NtnTdl(Channel):
         bins = layout.frame.doppler_bins
         if self.doppler == "spread":
             return self._on_grid(bins * self.cfo * cosine)
-        terminal_hz = self.speed_kmh / 3.6 * self.carrier_hz / speed_of_light
-        motion = self._on_grid(bins * terminal_hz / self.spacing_hz * cosine)
+        motion = self._on_grid(bins * self.largest_doppler_hz() / self.spacing_hz * cosine)
         return self._on_grid(np.array(bins * self.cfo)) + motion
 
 

@@ -1,6 +1,5 @@
 """The command line. Each command imports what it needs, so that --help answers at once."""
 
-import os
 import sys
 from enum import StrEnum
 from pathlib import Path
@@ -11,6 +10,7 @@ import typer
 from rsmasim.cli.interrupts import interruptible
 from rsmasim.console import say
 from rsmasim.errors import InputError, RunError, SolveError
+from rsmasim.threads import use_one_thread
 
 FAILED, REFUSED = 1, 2
 FREE_ARGUMENTS = {"allow_extra_args": True, "ignore_unknown_options": True}
@@ -57,6 +57,7 @@ def run(context: typer.Context) -> None:
       --cfg job          print the resolved settings, and run nothing
       --config-dir DIR   also look for DIR/experiment/NAME.yaml and DIR/GROUP/OPTION.yaml
       --replay TRIAL     compute one trial in this process, and print it
+      -sc install=bash   print the script that completes keys and options; also zsh, fish
       hydra/launcher=L   where the jobs of a multirun go, such as submitit_slurm
 
     `rsmasim list` shows the experiments, and `rsmasim list GROUP` the options and their keys.
@@ -80,8 +81,10 @@ def plot(
 ) -> None:
     """Draw runs on one figure."""
     from rsmasim.api import load
+    from rsmasim.files.text import user_path
     from rsmasim.reports.figures import save
 
+    output = output and user_path(output)
     loaded = load(*runs or ())
     if not loaded.is_finished:
         say("Warning: the run is unfinished, and the figure says so.")
@@ -144,15 +147,16 @@ def reproduce(
 ) -> None:
     """Run the published experiments, judge each claim, and write a report."""
     from rsmasim import reproduction
-    from rsmasim.config.request import Request, parse_overrides
+    from rsmasim.config.request import Request, is_override, parse_overrides
+    from rsmasim.files.text import user_path
     from rsmasim.reports.scorecard import headline
 
     if quick and renew_references:
         raise InputError(
             "--renew-references is refused with --quick: references are made at full size."
         )
-    folder = output or Path("outputs", "reproduce-quick" if quick else "reproduce")
-    overrides = [name for name in names or () if "=" in name]
+    folder = user_path(output or Path("outputs", "reproduce-quick" if quick else "reproduce"))
+    overrides = [name for name in names or () if is_override(name)]
     request = parse_overrides(overrides, Request(config_dirs=tuple(config_dirs or ())))
     chosen = [
         name for name in (*(names or ()), request.experiment) if name and name not in overrides
@@ -170,6 +174,8 @@ def reproduce(
 
 def invoke(arguments: list[str]) -> int:
     """Run one command, and return its exit code."""
+    if arguments[:1] in (["-sc"], ["--shell-completion"]):
+        arguments = ["run", *arguments]
     try:
         app(arguments, prog_name="rsmasim")
     except SystemExit as end:
@@ -184,8 +190,6 @@ def invoke(arguments: list[str]) -> int:
 
 
 def main() -> None:
-    # Trials are the parallel unit; BLAS reads these when NumPy is first imported.
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(name, "1")
+    use_one_thread()
     with interruptible():
         sys.exit(invoke(sys.argv[1:]))

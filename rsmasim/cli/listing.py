@@ -5,12 +5,11 @@ from dataclasses import MISSING
 from pathlib import Path
 
 from rsmasim.config.documents import GROUPS, Library, flatten
-from rsmasim.config.experiment import load_plugins
 from rsmasim.config.keys import PLAIN_SECTIONS
-from rsmasim.config.layers import fitting
+from rsmasim.config.reading import load_plugins
 from rsmasim.config.request import Request, parse_overrides
 from rsmasim.errors import InputError
-from rsmasim.registry import PARTS, Part
+from rsmasim.registry import PARTS, Part, fitting
 from rsmasim.schema import Settings, describe, key_fields, key_types, suggest
 
 SECTIONS = ("experiment", *reversed(GROUPS))
@@ -60,7 +59,7 @@ def _options(library: Library, group: str, with_keys: bool) -> list[str]:
         summary = (part.__doc__ or "").strip().split("\n")[0].replace("`", "")
         lines.append(f"  {name:<13} {'Default. ' * (name == default)}{summary}{_fits(part)}")
         if with_keys:
-            brings = flatten(part.brings) | (library.option(group, name) or {})
+            brings = flatten(part.brings) | library.option(group, name)
             shown = [f"{key}={_typed(value)}" for key, value in brings.items() if key != group]
             lines += [f"      brings {' '.join(shown)}"] * bool(shown) + _keys(part)
     presets = [name for name in library.names(group) if name not in PARTS[group]]

@@ -2,25 +2,27 @@
 
 import json
 import math
+import os
 import re
 import shutil
-import sys
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass
+import uuid
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from rsmasim.config.documents import conf_dir
+from rsmasim.cli.launching import call_hydra, following, holding
+from rsmasim.config.documents import Flat
 from rsmasim.config.experiment import load_experiment
+from rsmasim.config.reading import Reading
 from rsmasim.config.request import MAX_JOBS, Request
-from rsmasim.console import say
+from rsmasim.console import say, warn
 from rsmasim.errors import InputError, RunError
 from rsmasim.files.text import user_path
 from rsmasim.reports.stored import MANIFEST, MULTIRUN
-from rsmasim.runner.store import Store
+from rsmasim.runner.store import FIGURES, Store
 from rsmasim.source import digest
 
 # Under the multirun's folder: Hydra's own files, and how each job ended.
@@ -35,47 +37,68 @@ _HARMLESS = (
     "sweep.",
     "stop.",
     "executor",
+    "hydra",
+)
+
+
+# Hydra's settings that are acted on here, and not by its launcher.
+_OURS = (
+    "hydra.run.",
+    "hydra.sweep.dir",
+    "hydra.sweep.subdir",
+    "hydra.sweeper.params",
+    "hydra.mode",
 )
 
 
 @dataclass(frozen=True)
 class _Job:
+    """A job may run on another machine, so it says how it ended in the file `report`."""
+
     label: str
+    root: Path
     folder: Path
     request: Request
-
-    @property
-    def report(self) -> Path:
-        """A job may run on another machine, so it says how it ended in this file."""
-        return self.folder.parent / BOOKKEEPING / "outcomes" / f"{self.folder.name}.json"
+    report: Path = Path()
 
 
-def run_sweep(request: Request, hydra_overrides: list[str]) -> int:
+def run_sweep(request: Request, hydra_words: list[str]) -> int:
     """Say which jobs are refused, run the others, print their results, and return the exit code."""
     from rsmasim.api import load, remember
     from rsmasim.reports.tables import as_text
 
-    folder = _folder(request)
-    jobs, refusals = _plan(request, folder.resolve())
+    jobs, refusals = _plan(request)
     _say_problems(refusals, len(jobs) + len(refusals))
     if not jobs:
         return 2
-    with Store(folder / BOOKKEEPING).locked():
-        shutil.rmtree(jobs[0].report.parent, ignore_errors=True)
-        jobs[0].report.parent.mkdir()
-        Store(folder).write(MULTIRUN, json.dumps({"jobs": [j.folder.name for j in jobs]}).encode())
+    folder = _common_folder(jobs)
+    books, settings = folder.resolve() / BOOKKEEPING, hydra_settings(jobs[0].request)
+    jobs = [replace(job, report=books / "outcomes" / f"{i}.json") for i, job in enumerate(jobs)]
+    with Store(books).locked():
+        shutil.rmtree(books / "outcomes", ignore_errors=True)
+        (books / "outcomes").mkdir()
+        token = books / "outcomes" / f"running-{uuid.uuid4().hex}"
+        names = [job.folder.relative_to(folder.resolve()).as_posix() for job in jobs]
         remember(folder)
-        place = json.dumps(str(folder.resolve() / BOOKKEEPING), ensure_ascii=False)
-        numbers = f"+job={','.join(map(str, range(len(jobs))))}"
+        if settings.get("hydra.job.chdir") or "hydra.job.chdir=true" in map(str.lower, hydra_words):
+            warn("hydra.job.chdir has no effect: relative paths would change their meaning.")
+        settings |= {"hydra.sweep.dir": str(books).replace("${", "\\${"), "hydra.sweep.subdir": "."}
+        words = [word for word in hydra_words if not word.lstrip("+").startswith(_OURS)]
+        words += ["hydra.job.chdir=false", f"+job={','.join(map(str, range(len(jobs))))}"]
+        is_slurm = "slurm" in f"{settings.get('hydra/launcher')} {words}"
         try:
-            arguments = ["--multirun", f"hydra.sweep.dir={place}", *hydra_overrides, numbers]
-            call_hydra(arguments, request, partial(_perform, jobs))
+            with holding(token, books, is_slurm):
+                work = partial(_perform, jobs, token, folder.resolve(), names, os.getpid())
+                call_hydra(["--multirun", *words], settings, request.config_dirs, work)
         except InputError as error:
-            if not any(job.folder.exists() for job in jobs):
+            if not any(job.report.exists() for job in jobs):
                 raise
             say(f"Error: {error}")
         ended = {job.label: _outcome(job) for job in jobs}
+
     if done := [job.folder for job in jobs if ended[job.label]["has_results"]]:
+        if settings["overwrite"]:
+            Store(folder).remove(*FIGURES)
         print(f"{as_text(load(*done))}\nResults: {folder}")
     failures = {label: end["message"] for label, end in ended.items() if end["message"]}
     _say_problems(failures, len(jobs) + len(refusals))
@@ -84,37 +107,17 @@ def run_sweep(request: Request, hydra_overrides: list[str]) -> int:
     return max(2 * bool(refusals), *(end["code"] for end in ended.values()))
 
 
-def call_hydra(arguments: list[str], request: Request, job: Callable[[Any], None]) -> None:
-    """Hand `arguments` to Hydra, with its own logging and output folders turned off."""
-    import os
-
-    import hydra
-
-    quiet = ["hydra/job_logging=none", "hydra/hydra_logging=none", "hydra.output_subdir=null"]
-    flags = [word for word in arguments if "=" not in word]
-    flags += [word for folder in request.config_dirs[:1] for word in ("--config-dir", str(folder))]
-    argv, sys.argv = (
-        sys.argv,
-        ["rsmasim", *flags, *quiet, "hydra.sweep.subdir=.", *(w for w in arguments if "=" in w)],
-    )
-    # Otherwise Hydra prints the error in its own way, and exits.
-    os.environ["HYDRA_FULL_ERROR"] = "1"
-
-    def task(config: Any) -> None:
-        job(config)
-
-    try:
-        hydra.main(str(conf_dir()), "config", version_base="1.3")(task)()
-    except Exception as error:
-        cause = " ".join(str(error).split("Config search path")[0].split())
-        if "submitit" in " ".join(arguments) and "Could not find" in cause:
-            cause += " For Slurm, install the extra: pip install 'rsmasim[slurm]'."
-        raise InputError(f"Hydra stopped: {cause}") from None
-    finally:
-        sys.argv = argv
+def hydra_settings(request: Request) -> Flat:
+    """The experiment's `hydra` block, and the keys that its ${...} may name."""
+    reading = Reading(request)
+    stack = reading.resolver.choose(reading.base)
+    named = {k: v for k, v in (stack.defaults | stack.merged).items() if "${" not in str(v)}
+    block = {k: v for k, v in reading.base[0].items() if k.startswith("hydra")}
+    settings = {k: v for k, v in named.items() if not k.startswith(("hydra", "series"))} | block
+    return {k: v for k, v in settings.items() if not k.startswith(_OURS)}
 
 
-def _plan(request: Request, folder: Path) -> tuple[list[_Job], dict[str, str]]:
+def _plan(request: Request) -> tuple[list[_Job], dict[str, str]]:
     """The jobs that can run, and by label why each of the others cannot."""
     count = math.prod(map(len, request.sweeps.values()))
     if not 0 < count <= MAX_JOBS:
@@ -122,33 +125,59 @@ def _plan(request: Request, folder: Path) -> tuple[list[_Job], dict[str, str]]:
             f"The sweep over {', '.join(request.sweeps)} is refused: a multirun has from 1 job to "
             f"the limit of {MAX_JOBS:,}, and this has {'more' if count else 'none'}."
         )
-    if (folder / MANIFEST).exists():
-        raise InputError(f"output_dir={folder} is refused with -m: it holds a single run.")
     jobs, refusals = {}, {}
-    for values in product(*request.sweeps.values()):
+    for number, values in enumerate(product(*request.sweeps.values())):
         chosen = dict(zip(request.sweeps, values, strict=True))
         label = ",".join(f"{key}={value}" for key, value in chosen.items()) or "run"
-        own = request.with_values(chosen)
+        own = replace(request, hydra=dict.fromkeys(("hydra.job.num", "hydra.job.id"), number))
         try:
-            identity = load_experiment(own).campaign.identity
+            jobs[label] = _place(label, own.with_values(chosen), _default_folder(request))
         except InputError as error:
             refusals[label] = str(error)
-            continue
-        name = re.sub(r"[^\w.,=+-]", "_", label)
-        name = name if name == label and len(name) <= 100 else f"{name[-90:]}-{digest(label)[:6]}"
-        name += "" if request.overrides.get("output_dir") else f"-{identity[:8]}"
-        jobs[label] = _Job(
-            label, folder / name, own.with_values({"output_dir": str(folder / name)})
-        )
     return list(jobs.values()), refusals
 
 
-def _perform(jobs: list[_Job], config: Any) -> None:
+def _place(label: str, request: Request, default: Path) -> _Job:
+    """The checked job, in the folder that Hydra's sweep.dir and sweep.subdir give, or in ours."""
+    experiment = load_experiment(request)
+    given, name = experiment.general.output_dir, Reading(request).subfolder()
+    if name is None:
+        name = re.sub(r"[^\w.,=+-]", "_", label)
+        name = name if name == label and len(name) <= 100 else f"{name[-90:]}-{digest(label)[:6]}"
+        name += "" if given else f"-{experiment.campaign.identity[:8]}"
+    root = user_path(given) if given else default
+    folder = (root / name).resolve()
+    own = request.with_values({"output_dir": str(folder).replace("${", "\\${")})
+    return _Job(label, root, folder, own)
+
+
+def _common_folder(jobs: list[_Job]) -> Path:
+    folder = jobs[0].root
+    while not all(folder.resolve() in job.folder.parents for job in jobs):
+        folder = folder.resolve().parent
+    if len({job.folder for job in jobs}) < len(jobs):
+        raise InputError(
+            "hydra.sweep.subdir is refused: it gives several jobs the same folder. Put in what "
+            "tells them apart, such as ${hydra.job.num}."
+        )
+    if (folder / MANIFEST).exists():
+        raise InputError(f"output_dir={folder} is refused with -m: it holds a single run.")
+    return folder
+
+
+def _perform(
+    jobs: list[_Job], token: Path, folder: Path, names: list[str], parent: int, config: Any
+) -> None:
     from rsmasim.api import perform
 
     job = jobs[config.job]
     try:
-        run = perform(load_experiment(job.request), job.label)
+        # Only now has Hydra accepted the launcher, so that the earlier list of jobs may go.
+        with suppress(RunError):
+            if config.job == 0 and token.exists():
+                Store(folder).write(MULTIRUN, json.dumps({"jobs": names}).encode())
+        with following(token) if os.getpid() != parent else nullcontext():
+            run = perform(load_experiment(job.request), job.label)
         message = f"{run.failed} trials failed." if run.failed else ""
         outcome = {"code": int(run.failed > 0), "message": message, "has_results": True}
     except (InputError, RunError) as error:
@@ -172,9 +201,7 @@ def _say_problems(by_label: dict[str, str], jobs: int) -> None:
         say(f"Error: {message}" + f" (Jobs: {'; '.join(labels)}.)" * (len(labels) < jobs))
 
 
-def _folder(request: Request) -> Path:
-    if request.overrides.get("output_dir"):
-        return user_path(str(request.overrides["output_dir"]))
+def _default_folder(request: Request) -> Path:
     fixed = {k: v for k, v in request.overrides.items() if not k.startswith(_HARMLESS)}
-    identity = digest([request.experiment, fixed, sorted(request.sweeps)])
+    identity = digest([request.experiment, fixed, sorted(request.sweeps), *request.deleted])
     return Path("outputs", Path(request.experiment or "default").stem, f"multirun-{identity[:8]}")

@@ -2,15 +2,23 @@
 
 import argparse
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import NoReturn
 
+from rsmasim.cli.launching import call_hydra, complete
+from rsmasim.cli.multirun import hydra_settings, run_sweep
+from rsmasim.config.documents import Library
 from rsmasim.config.experiment import Experiment, load_experiment
+from rsmasim.config.reading import read_layers
 from rsmasim.config.request import Request, parse_overrides
-from rsmasim.console import warn
+from rsmasim.console import say, warn
 from rsmasim.errors import InputError
 from rsmasim.measurement import Calibration
+from rsmasim.runner.signals import keeping_interrupts
 from rsmasim.runner.worker import prepare_process
+
+COMMANDS = ("run", "plot", "show", "list", "reproduce")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -21,51 +29,58 @@ class _Parser(argparse.ArgumentParser):
 def run_command(arguments: list[str]) -> int:
     """The exit code."""
     flags = _parse_flags(arguments)
-    flags.words = [
-        re.sub(r"^\+*hydra\.(run|sweep)\.dir=", "output_dir=", word) for word in flags.words
-    ]
-    for_hydra = [word for word in flags.words if word.lstrip("+~").startswith(("hydra.", "hydra/"))]
-    folders = tuple(Path(folder) for folder in (*flags.config_dir, *flags.config_path))
-    request = Request(config_dirs=folders)
-    if flags.config_name or flags.config_path:
-        name = flags.config_name or "config"
-        request = Request(name if Path(name).suffix else f"{name}.yaml", config_dirs=folders)
-    words = [word for word in flags.words if word not in for_hydra]
-    multirun = flags.multirun or "hydra.mode=MULTIRUN" in for_hydra
-    request = parse_overrides(words, request, multirun)
+    if flags.shell_completion:
+        complete(flags.words, COMMANDS)
+        return 0
+    request, multirun = _request(flags)
     if multirun and (flags.cfg or flags.replay is not None):
         raise InputError("--cfg and --replay are refused with -m: they take a single run.")
-
-    from rsmasim.cli import multirun as hydra
-
+    for_hydra = [word for word in flags.words if word.lstrip("+~").startswith(("hydra.", "hydra/"))]
     if flags.cfg in ("hydra", "all") or flags.info or flags.hydra_help:
-        shown = (
-            ["--cfg", "hydra"]
-            if flags.cfg
-            else ["--info", flags.info]
-            if flags.info
-            else ["--hydra-help"]
+        shown = ["--cfg", "hydra"] if flags.cfg else ["--info", flags.info] * bool(flags.info)
+        words = [word for word in for_hydra if not re.match(r"\+*hydra\.(run|sweep)\.", word)]
+        call_hydra(
+            [*(shown or ["--hydra-help"]), *words], hydra_settings(request), request.config_dirs
         )
-        hydra.call_hydra([*for_hydra, *shown], request, lambda config: None)
         if flags.cfg != "all":
             return 0
     if multirun:
-        return hydra.run_sweep(request, for_hydra)
-    if for_hydra and not flags.cfg:
-        warn(f"{' '.join(for_hydra)} has no effect without -m: Hydra only launches multiruns.")
+        return run_sweep(request, for_hydra)
     experiment = load_experiment(request)
+    if flags.cfg or flags.replay is not None:
+        for note in experiment.notes:
+            say(note)
     if flags.cfg:
+        for warning in experiment.warnings:
+            warn(warning)
         print(experiment.campaign.config_text, end="")
         return 0
     if flags.replay is not None:
-        return _replay(experiment, flags.replay)
-
+        return _replay(experiment, request, flags.replay)
     from rsmasim.api import perform
     from rsmasim.reports.tables import as_text
 
     run = perform(experiment)
     print(f"{as_text(run)}\nResults: {run.folder}")
     return int(run.failed > 0)
+
+
+def _request(flags: argparse.Namespace) -> tuple[Request, bool]:
+    """What is asked for, and whether it is a multirun, as an experiment's `hydra` block may say."""
+    request = Request(config_dirs=tuple(map(Path, (*flags.config_dir, *flags.config_path))))
+    if flags.config_name or flags.config_path:
+        name = flags.config_name or "config"
+        request = replace(request, experiment=name if Path(name).suffix else f"{name}.yaml")
+    several = parse_overrides(flags.words, request, multirun=True) if flags.words else request
+    written, typed = read_layers(several, Library(request.config_dirs))
+    settings = written | typed
+    if not (flags.multirun or str(settings.get("hydra.mode")).upper() == "MULTIRUN"):
+        return parse_overrides(flags.words, request), False
+    if (flags.cfg or flags.replay is not None) and not flags.multirun and not several.sweeps:
+        return several, False
+    listed = settings.get("hydra.sweeper.params") or {}
+    words = [f"{key}={value}" for key, value in listed.items()]
+    return parse_overrides([*words, *flags.words], request, multirun=True), True
 
 
 def _parse_flags(arguments: list[str]) -> argparse.Namespace:
@@ -78,21 +93,29 @@ def _parse_flags(arguments: list[str]) -> argparse.Namespace:
     parser.add_argument("-cn", "--config-name")
     parser.add_argument("-i", "--info", nargs="?", const="all")
     parser.add_argument("--hydra-help", action="store_true")
+    parser.add_argument("-sc", "--shell-completion", action="store_true")
     parser.add_argument("--replay", type=int)
     # Hydra's; the settings are always resolved, and a single run is the default.
     parser.add_argument("--resolve", "-r", "--run", action="store_true")
     return parser.parse_intermixed_args(arguments)
 
 
-def _replay(experiment: Experiment, trial: int) -> int:
+def _replay(experiment: Experiment, request: Request, trial: int) -> int:
     """Compute one trial of each cell here, so that an error comes with its traceback."""
     campaign = experiment.campaign
-    for cell in campaign.cells:
+    named = {
+        k[6:]: v for k, v in request.overrides.items() if k[:6] == "sweep." and type(v) is list
+    }
+    # A series may have an axis of its own, which the command line does not narrow.
+    asked = [
+        c for c in campaign.cells if all(c.point.get(a, *v[:1]) in v for a, v in named.items())
+    ]
+    for cell in asked or campaign.cells:
         if not 0 <= trial < cell.trials:
             raise InputError(f"--replay {trial} is refused: the trials are 0 to {cell.trials - 1}.")
         job = campaign.jobs[cell.key]
         calibration: Calibration = {}
-        with prepare_process():
+        with prepare_process(), keeping_interrupts():
             while job.is_calibrated and "done" not in calibration:
                 calibration = job.calibrate(calibration)
             (measurement,) = job.measure(range(trial, trial + 1), calibration)

@@ -7,16 +7,17 @@ from typing import Annotated, Any, get_origin
 
 from rsmasim.config import keys
 from rsmasim.config.documents import GROUPS, Flat
+from rsmasim.config.request import MAX_POINTS, parse_sweep
 from rsmasim.errors import InputError
 from rsmasim.schema import Between, conform, suggest
 
-MAX_POINTS = 10_000
 Level = Annotated[float, Between(-200, 300)]
 # A series runs along exactly one of these, which sets the transmit power.
 POWER_AXES = {
     "snr_db": Level,
     "ebn0_db": Level,
     "feed_watts": Annotated[float, Between(1e-12, 1e12)],
+    "power_dbm": Level,
 }
 BUILT_IN = {
     "rho": "csit.rho",
@@ -45,7 +46,6 @@ class Axes:
             if key.startswith("axes.") and target is not None
         }
         for name, target in self.declared.items():
-            keys.hints(target)
             taken = name in (*RESULT_COLUMNS, *POWER_AXES) or BUILT_IN.get(name, target) != target
             if (
                 taken
@@ -70,15 +70,15 @@ class Axes:
             if not key.startswith("sweep.") and (key in GROUPS or key not in by_target):
                 normal[key] = value
         for key, value in _gather_ranges(layer, below).items():
-            if (
-                key in normal
-                and value is not None
-                and self.targets[key.removeprefix("sweep.")] not in GROUPS
-            ):
-                target = self.targets[key.removeprefix("sweep.")]
+            target = self.targets.get(key.removeprefix("sweep."))
+            if key in normal and value is not None and target not in GROUPS:
                 raise InputError(f"{target} with {key} is refused: both set the same thing.")
             normal[key] = None if value is None else self._values(key, value)
         return normal
+
+    def key_of(self, key: str) -> str:
+        """The key that `key` sets: for an axis its target."""
+        return self.targets.get(key.removeprefix("sweep."), key) if "." in key else key
 
     def _values(self, key: str, value: Any) -> list[Any]:
         name = key.removeprefix("sweep.")
@@ -134,6 +134,8 @@ def _as_range(value: Any) -> dict[str, Any]:
 
 
 def _expand(key: str, value: Any) -> list[Any]:
+    if isinstance(value, str) and value.startswith("range("):
+        return parse_sweep(key, value)
     if not (isinstance(value, Mapping) or _as_range(value)):
         return value if isinstance(value, list) else [value]
     bounds = _as_range(value)

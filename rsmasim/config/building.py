@@ -1,20 +1,15 @@
 """From one point's settings to its checked scenario."""
 
-import hashlib
 from dataclasses import MISSING, dataclass, replace
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numpy as np
-
-from rsmasim.channels import Channel, Layout, Reach, Recorded, Recording
-from rsmasim.channels.base import reach_of
+from rsmasim.channels import Channel, Layout, Reach, Recorded
 from rsmasim.config.documents import GROUPS, Flat
-from rsmasim.config.layers import COMMAND_LINE, Point, check_fit
+from rsmasim.config.layers import COMMAND_LINE, Point, Resolver
 from rsmasim.errors import InputError
-from rsmasim.files.channels import read_channels
-from rsmasim.files.text import user_path
+from rsmasim.files.recordings import Loaded, RecordingLoader
 from rsmasim.optimizers.solvers import check_solver
+from rsmasim.registry import check_fit
 from rsmasim.runner.campaign import Stop
 from rsmasim.schema import Settings, key_fields
 from rsmasim.source import part_fingerprint
@@ -48,7 +43,11 @@ def settings_of(section: Settings) -> Flat:
 
 @dataclass(frozen=True)
 class Built:
-    """A scenario with its `settings` spelled out, and hashes of the files and code behind it."""
+    """A scenario with its `settings` spelled out, and hashes of the files and code behind it.
+
+    `unread` gives the cause for each key that cannot change its results, and `file` says how its
+    channel file was understood.
+    """
 
     scenario: Scenario
     trials: int
@@ -56,43 +55,47 @@ class Built:
     settings: Flat
     sources: Flat
     warnings: list[str]
+    unread: dict[str, str]
+    file: Loaded | None
 
 
 class Builder:
     """Builds points, and remembers what they share."""
 
-    def __init__(self) -> None:
-        self._files: dict[str, tuple[Recording, tuple[str, ...]]] = {}
+    def __init__(self, resolver: Resolver) -> None:
+        self._resolver, self._load = resolver, RecordingLoader()
         self._reaches: dict[tuple[Channel, Layout], Reach] = {}
         self._code: dict[type, str | None] = {}
-        self._checked: dict[str, list[str]] = {}
+        self._checked: dict[str, tuple[list[str], dict[str, str]]] = {}
 
     def __call__(self, point: Point) -> Built:
-        check_fit(point.stack.parts)
-        settings, extra = dict(point.settings), {}
-        warnings: list[str] = []
+        kinds, settings = point.stack.parts, self._resolver.settle(point, {})
+        check_fit(kinds)
+        file = None
         sources: Flat = {}
-        if point.stack.parts["channel"] is Recorded and "channel.path" in settings:
-            extra["recording"] = self._adopt_file(point, settings, warnings)
-            sources["channel.path"] = extra["recording"].digest
+        warnings: list[str] = []
+        if issubclass(kinds["channel"], Recorded):
+            frame = build(kinds["waveform"], settings).frame  # type: ignore[attr-defined]
+            file = self._load(build(kinds["channel"], settings, recording=None), frame)
+            sizes, warnings = _sizes_of(file, point, settings)
+            settings = self._resolver.settle(point, sizes | {"channel.path": file.path})
+            sources["channel.path"] = file.recording.digest
+        extra = {"channel": {"recording": file.recording}} if file else {}
         parts: dict[str, Any] = {
-            group: build(
-                point.stack.parts[group], settings, **(extra if group == "channel" else {})
-            )
-            for group in SIMULATED
+            g: build(kinds[g], settings, **extra.get(g, {})) for g in SIMULATED
         }
         parts |= {"system": build(System, settings), "code": build(Code, settings)}
         stop, seed, trials = build(Stop, settings), int(settings["seed"]), int(settings["trials"])
         spelled = {k: v for part in (*parts.values(), stop) for k, v in settings_of(part).items()}
-        for group in SIMULATED:
-            kind = type(parts[group])
+        for kind in (kinds[group] for group in SIMULATED):
             self._code[kind] = self._code[kind] if kind in self._code else part_fingerprint(kind)
-            sources |= {f"code of {group}": self._code[kind]} if self._code[kind] else {}
+            sources |= {f"code of {kind.group}": self._code[kind]} if self._code[kind] else {}
 
         waveform, system = parts["waveform"], parts["system"]
         checks.check_size(waveform.frame.delay_bins, waveform.frame.doppler_bins)
         reach = self._reach(parts["channel"], Layout(system.users, system.antennas, waveform.frame))
         parts["waveform"] = waveform.fitted(reach.delay_samples, reach.doppler_bins)
+        parts["csit"] = parts["csit"].fitted(parts["channel"])
         axis, level = next(iter(point.values.items()))
         scenario = Scenario(
             **parts, reach=reach, power_axis=cast(Any, axis), level=level, seed=seed
@@ -100,15 +103,16 @@ class Builder:
         scenario = replace(scenario, save_designs=bool(settings["save_designs"]))
         # Only the check of the power differs along the power axis.
         if (same := repr((spelled, axis))) not in self._checked:
-            self._checked[same] = list(checks.check(scenario))
+            cautions = list(checks.check(scenario))
             check_solver(scenario.optimizer.solver)
-        checks.check_power(scenario)
+            unread = checks.unread_keys(scenario, stop, build(kinds["executor"], settings))
+            self._checked[same] = cautions, unread
+        cautions, unread = self._checked[same]
+        warnings += [*cautions, *checks.check_power(scenario)]
         spelled |= {"seed": seed, "trials": trials}
-        return Built(scenario, trials, stop, spelled, sources, warnings + self._checked[same])
+        return Built(scenario, trials, stop, spelled, sources, warnings, unread, file)
 
     def _reach(self, channel: Channel, layout: Layout) -> Reach:
-        if isinstance(channel, Recorded):
-            return channel.reach(layout)
         if (channel, layout) not in self._reaches:
             list(channel.check(layout))
             try:
@@ -120,40 +124,18 @@ class Builder:
                 raise InputError(f"channel={channel.name} failed to draw: {cause}") from error
         return self._reaches[channel, layout]
 
-    def _adopt_file(self, point: Point, settings: Flat, warnings: list[str]) -> Recording:
-        """Read the channel file, and let it set the sizes that it holds."""
-        path = user_path(str(settings["channel.path"]))
-        if str(path) not in self._files:
-            self._files[str(path)] = _read_recording(path)
-        recording, notes = self._files[str(path)]
-        warnings += notes
-        sizes = {"trials": recording.trials, "system.users": recording.gain.shape[1]}
-        if not recording.geometry:
-            sizes["system.antennas"] = recording.gain.shape[2]
-        for key, size in sizes.items():
-            # A size that was set for another channel, further down the stack, simply gives way.
-            is_meant = point.stack.height(key) >= min(point.stack.height("channel"), COMMAND_LINE)
-            if is_meant and key != "trials" and settings[key] != size:
-                raise InputError(f"{key}={settings[key]} is refused: {path} has {size}.")
-            if is_meant and settings[key] > size:
-                warnings.append(f"trials={settings[key]} is cut to the {size} that {path} holds.")
-            settings[key] = min(settings[key], size) if is_meant else size
-        settings["channel.path"] = str(path.resolve())
-        return recording
 
-
-def _read_recording(path: Path) -> tuple[Recording, tuple[str, ...]]:
-    file = read_channels(path)
-    geometry = tuple(
-        a for a in (file.angle_deg, file.delay_samples, file.doppler_bins) if a is not None
-    )
-    content = hashlib.sha256(repr(file.gain.shape).encode())
-    for array in (file.gain, *geometry):
-        content.update(np.ascontiguousarray(array).data)
-    exists = file.gain != 0
-    reach = (
-        reach_of(geometry[1][exists], geometry[2][exists]) if geometry and exists.any() else Reach()
-    )
-    return Recording(
-        file.gain, geometry, len(file.gain), content.hexdigest()[:16], reach
-    ), file.notes
+def _sizes_of(file: Loaded, point: Point, settings: Flat) -> tuple[Flat, list[str]]:
+    """The sizes that a channel file sets, and any warnings."""
+    sizes, warnings = dict(file.sizes), []
+    for key, size in file.sizes.items():
+        # A size that was set for another channel, further down the stack, simply gives way.
+        height = max(point.stack.height(key), COMMAND_LINE * (key not in point.stack.merged))
+        if key not in settings or height < min(point.stack.height("channel"), COMMAND_LINE):
+            continue
+        if key != "trials" and settings[key] != size:
+            raise InputError(f"{key}={settings[key]} is refused: {file.name} has {size}.")
+        if settings[key] > size:
+            warnings.append(f"trials={settings[key]} is cut to the {size} that {file.name} holds.")
+        sizes[key] = min(settings[key], size)
+    return sizes, warnings

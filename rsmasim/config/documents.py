@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping
 from functools import cache
+from glob import iglob
 from pathlib import Path
 from typing import Any
 
-from rsmasim.config.request import YAML_SUFFIXES
 from rsmasim.errors import InputError
 from rsmasim.files.text import user_path
 from rsmasim.files.yaml import read_yaml
-from rsmasim.schema import suggest
+from rsmasim.registry import PARTS
+from rsmasim.schema import key_fields, suggest
 
+YAML_SUFFIXES = (".yaml", ".yml")
 # Keys such as `csit.rho` with their values. The key `csit` alone holds the chosen option.
 Flat = dict[str, Any]
 
@@ -30,6 +32,21 @@ SECTIONS = (*GROUPS, "system", "code", "stop", "sweep", "axes", "figure")
 MAX_INHERITANCE = 8
 
 
+class Layer(Flat):
+    """Settings, with the `files` that they were read from. The command line's have none."""
+
+    def __init__(self, settings: Flat, files: Mapping[str, Path] | None = None) -> None:
+        super().__init__(settings)
+        self.files = dict(files or {})
+
+    def under(self, other: "Layer") -> "Layer":
+        return Layer({**self, **other}, self.files | other.files)
+
+
+def is_packaged(path: Path) -> bool:
+    return conf_dir() in path.parents
+
+
 @cache
 def conf_dir() -> Path:
     """The installed copy first, then the checkout."""
@@ -42,8 +59,9 @@ def conf_dir() -> Path:
 def flatten(document: Mapping[str, Any]) -> Flat:
     flat: Flat = {}
     for key, value in document.items():
-        if key in SECTIONS and isinstance(value, Mapping):
-            flat |= {f"{key}.{inner}": entry for inner, entry in value.items()}
+        is_hydras = key.startswith("hydra") and key.count(".") < 2
+        if (key in SECTIONS or is_hydras) and isinstance(value, Mapping):
+            flat |= flatten({f"{key}.{inner}": entry for inner, entry in value.items()})
         else:
             flat[key] = value
     for group in GROUPS:
@@ -56,11 +74,13 @@ def nest(flat: Flat) -> dict[str, Any]:
     """The inverse of `flatten`."""
     document: dict[str, Any] = {}
     for key, value in flat.items():
-        section, dot, inner = key.partition(".")
-        if dot or section in GROUPS:
-            document.setdefault(section, {})[inner or "name"] = value
-        else:
-            document[key] = value
+        *sections, leaf = (f"{key}.name" if key in GROUPS else key).split(".")
+        place = document
+        for section in sections:
+            inner = place.get(section)
+            place[section] = dict(inner) if isinstance(inner, dict) else {}
+            place = place[section]
+        place[leaf] = value
     return document
 
 
@@ -68,11 +88,11 @@ class Library:
     """The packaged files and those in the user's `folders`, laid out as <group>/<option>.yaml."""
 
     def __init__(self, folders: tuple[Path, ...] = ()) -> None:
+        folders = tuple(map(user_path, folders))
         for folder in folders:
             if not folder.is_dir():
                 raise InputError(f"--config-dir {folder} is refused: there is no such folder.")
         self._folders = [folder for folder in folders if folder.resolve() != conf_dir()]
-        self._options: dict[tuple[str, str], Flat | None] = {}
 
     def names(self, group: str) -> list[str]:
         files = [
@@ -80,18 +100,13 @@ class Library:
         ]
         return sorted({file.stem for file in files})
 
-    def defaults(self) -> Flat:
+    def defaults(self) -> Layer:
         return self.read(conf_dir() / "config.yaml")
 
-    def option(self, group: str, name: str) -> Flat | None:
-        """The settings of an option's file. A file without the group's own key is its section."""
-        if (group, name) not in self._options:
-            path, flat = self._find(group, name), None
-            if path is not None:
-                flat = self.read(path)
-                flat = flat if group in flat else flatten({group: flat})
-            self._options[group, name] = flat
-        return self._options[group, name]
+    def option(self, group: str, name: str) -> Layer:
+        """The settings of an option's file, if it has one."""
+        path = self._find(group, name)
+        return self.read(path, group) if path else Layer({})
 
     def experiment(self, name: str, beside: Path | None = None) -> Path:
         """The file of an experiment that is given by name or by path."""
@@ -118,38 +133,58 @@ class Library:
             )
         return found
 
-    def read(self, path: Path, depth: int = 0) -> Flat:
-        """The file's settings, on top of those that its `defaults` list names."""
+    def read(self, path: Path, group: str = "experiment", depth: int = 0) -> Layer:
+        """The settings of a file of `group`, merged with those that its `defaults` list names."""
         if depth > MAX_INHERITANCE:
             raise InputError(f"{path}: the defaults lists include each other in a circle.")
-        own = flatten(_read_packaged(path) if conf_dir() in path.parents else read_yaml(path))
-        entries = own.pop("defaults", None) or []
-        flat: Flat = {}
+        document = dict(_read_packaged(path) if is_packaged(path) else read_yaml(path))
+        entries = document.pop("defaults", None) or []
+        own = _anchor_paths(
+            flatten({_place(k, group): v for k, v in document.items()}), path.parent
+        )
+        layer = Layer({})
         for entry in entries if isinstance(entries, list) else [entries]:
-            pairs = entry.items() if isinstance(entry, dict) else [("experiment", entry)]
-            for key, value in pairs:
-                group = key.removeprefix("override ").strip("/ ")
-                if group == "experiment" and value not in ("_self_", "/config"):
-                    parent = self.experiment(str(value).removeprefix("/experiment/"), path.parent)
-                    flat |= self.read(parent, depth + 1)
-                elif group in GROUPS:
-                    flat[group] = value
-                elif group != "experiment":
-                    raise InputError(f"{path}: the defaults list names {key}, which is no group.")
+            for key, value in entry.items() if isinstance(entry, dict) else [(None, entry)]:
+                layer = layer.under(self._included(key, value, path, group, depth))
         if "series" in own:
             # What an experiment says about its series does not hold for other ones.
-            flat = {key: value for key, value in flat.items() if key not in ("claims", "quick")}
-        return flat | _anchor_paths(own, path.parent)
+            layer.pop("claims", None), layer.pop("quick", None)
+        return layer.under(Layer(own, dict.fromkeys(own, path)))
+
+    def _included(self, key: str | None, value: Any, path: Path, group: str, depth: int) -> Layer:
+        """What one entry of a defaults list stands for: `- name`, or `- group: name`."""
+        name = str(value).partition("@")[0]
+        if key is None and (named := name.strip("/").partition("/"))[0] in (*GROUPS, "experiment"):
+            key, name = (named[0], named[2]) if named[2] else (key, name)
+        key = key and key.split()[-1].partition("@")[0].strip("/")
+        if value in (None, "_self_", "/config") or key == "rsmasim_defaults":
+            return Layer({})
+        if (key or group) == group == "experiment":
+            return self.read(self.experiment(name, path.parent), group, depth + 1)
+        if (key or group) == group:
+            parent = self._find(group, name)
+            return self.read(parent, group, depth + 1) if parent else Layer({group: name})
+        if key in GROUPS or str(key).startswith("hydra/"):
+            return Layer({str(key): name}, {str(key): path})
+        raise InputError(f"{path}: the defaults list names {key}, which is no group.")
 
     def _find(self, group: str, name: str) -> Path | None:
         places = (folder / group / name for folder in (*self._folders, conf_dir()))
         found = [path for place in places if (path := _existing(place))]
         if len(found) > 1:
-            other = "a packaged file" if conf_dir() in found[1].parents else found[1]
+            other = "a packaged file" if is_packaged(found[1]) else found[1]
             raise InputError(
                 f"{found[0]} is refused: its name clashes with {other}, {group}={name}. Rename it."
             )
         return found[0] if found else None
+
+
+def _place(key: str, group: str) -> str:
+    """A key of an option's file belongs to its group, unless only the top level has it."""
+    is_own = any(key in key_fields(part) for part in PARTS.get(group, {}).values())
+    is_outer = key.partition(".")[0] in (*SECTIONS, "hydra", "series", "claims", "quick")
+    is_outer = is_outer or key in _read_packaged(conf_dir() / "config.yaml")
+    return key if group == "experiment" or (is_outer and not is_own) else f"{group}.{key}"
 
 
 def _existing(stem: Path) -> Path | None:
@@ -168,9 +203,10 @@ def _anchor_paths(flat: Flat, folder: Path) -> Flat:
     def anchored(value: Any) -> Any:
         if isinstance(value, list):
             return [anchored(entry) for entry in value]
-        return (
-            str(folder / value) if isinstance(value, str) and (folder / value).is_file() else value
+        beside = isinstance(value, str) and (
+            (folder / value).exists() or any(iglob(value, root_dir=folder))  # noqa: PTH207
         )
+        return str(folder / value) if beside else value
 
     flat = flat | {key: anchored(flat[key]) for key in ("plugins", "channel.path") if key in flat}
     if isinstance(flat.get("series"), dict):

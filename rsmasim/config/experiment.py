@@ -1,68 +1,52 @@
 """Load a request: check everything, and turn it into the runner's campaign."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from rsmasim.config import keys
-from rsmasim.config.axes import MAX_POINTS, POWER_AXES, Axes, as_label
+from rsmasim.config.axes import POWER_AXES, Axes, as_label
 from rsmasim.config.building import Builder, Built, build, settings_of
-from rsmasim.config.documents import GROUPS, Flat, Library, flatten
-from rsmasim.config.layers import Resolver
-from rsmasim.config.reach import unreached_overrides, unread_settings
-from rsmasim.config.request import Request
+from rsmasim.config.documents import GROUPS, Flat, Layer
+from rsmasim.config.reading import UNNAMED, Reading
+from rsmasim.config.request import MAX_POINTS, Request
 from rsmasim.config.saved import Series, config_text, shared_settings
+from rsmasim.config.unread import unread_settings
 from rsmasim.errors import InputError
-from rsmasim.files.text import MEGABYTE, read_text, user_path
+from rsmasim.files.text import user_path
 from rsmasim.reports.claims import Claim, parse_claims
 from rsmasim.reports.layout import Layout
 from rsmasim.runner.campaign import Campaign, Cell
-from rsmasim.schema import conform, suggest
-from rsmasim.source import Plugin, digest, fingerprint, load_entry_points
-
-# The name of a lone series until its access scheme is known.
-UNNAMED = ""
+from rsmasim.schema import suggest
+from rsmasim.source import digest, fingerprint
 
 
 @dataclass(frozen=True)
 class Experiment:
+    """`notes` say how channel files were understood."""
+
     general: keys.General
     campaign: Campaign
     claims: list[Claim]
     warnings: list[str]
-
-
-def load_plugins(paths: Any) -> list[Plugin]:
-    """Register the parts of installed packages, and of the user's files."""
-    load_entry_points()
-    plugins = []
-    for name in conform("plugins", paths or (), tuple[str, ...]):
-        path = user_path(name)
-        plugins.append(Plugin(str(path.resolve()), read_text(path, MEGABYTE)))
-        plugins[-1].load()
-    return plugins
+    notes: list[str]
 
 
 def load_experiment(request: Request) -> Experiment:
-    library = Library(request.config_dirs)
-    written, typed = _read_layers(request, library)
-    plugins = load_plugins((written | typed).get("plugins"))
-    axes, defaults = Axes(written | typed), library.defaults()
-    raw_series = _series_layers(written, typed)
-    for layer in (written, typed, *raw_series.values()):
-        _check_layer(layer)
-    base = [axes.normalize(written, defaults), axes.normalize(typed, defaults | written)]
-    resolver = Resolver(library, axes)
-    stack = resolver.stack(base)
-    settings = stack.merged() | {"plugins": [plugin.path for plugin in plugins]}
-    general = build(keys.General, settings)
-    own = {
-        name: axes.normalize(layer, defaults | written | typed)
-        for name, layer in raw_series.items()
-    }
-
-    series = _build_series(resolver, base, own, general.only)
+    reading = Reading(request)
+    resolver, axes = reading.resolver, reading.resolver.axes
+    try:
+        stack = resolver.stack(reading.base)
+        settings = stack.merged | {"plugins": [plugin.path for plugin in reading.plugins]}
+        counts = {key: settings[key] for key in ("trials", "seed")}
+        settings |= resolver.interpolate(counts, stack.defaults | settings)
+        general = build(keys.General, settings)
+        series = _build_series(reading, general.only)
+    except InputError:
+        _refuse_unknown(reading, [])
+        raise
+    _refuse_unknown(reading, [point for one in series for point in one.built])
     chosen = [one for one in series if not general.only or one.name in general.only]
     for name in set(general.only or ()) - {one.name for one in series}:
         names = [one.name for one in series]
@@ -72,17 +56,11 @@ def load_experiment(request: Request) -> Experiment:
         )
     built = [point for one in chosen for point in one.built]
     _check_stop(built)
-    executor = build(stack.parts["executor"], settings)
-    figure = {k.removeprefix("figure."): v for k, v in settings_of(build(Layout, settings)).items()}
+    executor, layout = build(stack.parts["executor"], settings), build(Layout, settings)
+    figure = {key.removeprefix("figure."): value for key, value in settings_of(layout).items()}
     claims = settings.get("claims") or []
-    drawable = [*POWER_AXES, *axes.targets, "iteration", "metric"]
-    for key in ("x", "panels"):
-        if figure[key] not in (None, *drawable):
-            raise InputError(
-                f"figure.{key}={figure[key]} is refused: it must be one of {', '.join(drawable)}."
-            )
 
-    code = [fingerprint(), *(plugin.module_name for plugin in plugins)]
+    code = [fingerprint(), *(plugin.module_name for plugin in reading.plugins)]
     identity = digest([code, {one.name: _identity(one, axes) for one in series}])
     cells = [
         Cell(
@@ -97,6 +75,7 @@ def load_experiment(request: Request) -> Experiment:
         for one in chosen
         for point, made in zip(one.points, one.built, strict=True)
     ]
+    files = [point.file for point in built if point.file]
     description = {
         "experiment": general.experiment,
         "title": general.title,
@@ -106,128 +85,71 @@ def load_experiment(request: Request) -> Experiment:
         "axes": list(dict.fromkeys(axis for cell in cells for axis in cell.point)),
         "figure": figure,
         "settings": {one.name: _essence(shared_settings(one, axes)) for one in chosen},
+        "doubts": list(dict.fromkeys(doubt for file in files for doubt in file.doubts)),
     }
+    unread = list(unread_settings(series, chosen, reading))
+    warnings = [warning for file in files for warning in file.warnings]
+    warnings += [warning for point in built for warning in point.warnings]
+    warnings += [warning for _, warning in unread if warning]
+    present = [axis for one in series for point in one.points for axis in point.values]
+    warnings += layout.check([*POWER_AXES, *axes.targets], present, reading.is_users)
     name = "".join(c if c.isalnum() or c in "-_" else "_" for c in general.experiment) or "default"
     campaign = Campaign(
-        user_path(general.output_dir)
-        if general.output_dir
-        else Path("outputs", name, identity[:8]),
+        user_path(general.output_dir or Path("outputs", name, identity[:8])),
         identity,
         cells,
         {cell.key: made.scenario for cell, made in zip(cells, built, strict=True)},
-        config_text(general, executor, series, axes, figure, claims),
+        config_text(general, executor, series, axes, figure, claims, sorted(dict(unread))),
         description,
         executor,  # type: ignore[arg-type]
         general.workers,
         general.overwrite,
         general.save_designs,
     )
-    warnings = [warning for point in built for warning in point.warnings]
-    warnings += unreached_overrides(base[1], typed, chosen, axes)
-    # An override that swaps a part leaves the experiment's keys for the old one unread, rightly.
-    if request.experiment is None or not typed.keys() & set(GROUPS):
-        warnings += unread_settings(base[0], series, axes) if len(series) == len(own) else []
-        warnings += [w for one in chosen for w in unread_settings(one.own, [one], axes)]
-    return Experiment(general, campaign, parse_claims(claims), list(dict.fromkeys(warnings)))
+    warnings = list(dict.fromkeys([*warnings, *reading.idle_hydra_settings()]))
+    notes = list(dict.fromkeys(file.summary for file in files))
+    return Experiment(general, campaign, parse_claims(claims), warnings, notes)
 
 
-def _read_layers(request: Request, library: Library) -> tuple[Flat, Flat]:
-    """The experiment's settings, and those of the command line."""
-    written: Flat = {}
-    if request.experiment is not None:
-        path = library.experiment(request.experiment)
-        written = {"experiment": path.stem} | library.read(path)
-    typed = flatten(request.overrides)
-    quick = written.pop("quick", None) or {}
-    if not isinstance(quick, dict):
-        raise InputError("quick is refused: it must hold settings, such as trials: 10.")
-    typed = flatten(quick) | typed if request.quick else typed
-    return _interpolate(written, typed)
-
-
-def _interpolate(written: Flat, typed: Flat) -> tuple[Flat, Flat]:
-    """Resolve OmegaConf's ${...} in values. Titles, names and claims stay as typed."""
-    from omegaconf import OmegaConf
-    from omegaconf.errors import OmegaConfBaseException
-
-    from rsmasim.config.documents import nest
-
-    prose = ("title", "source", "claims", "only")
-
-    def resolved(key: str, value: Any) -> Any:
-        if key == "series" and isinstance(value, dict):
-            return {
-                n: {k: resolved(k, v) for k, v in own.items()} if isinstance(own, dict) else own
-                for n, own in value.items()
-            }
-        if key in prose or key.startswith("figure.") or "${" not in str(value):
-            return value
-        context = {k: v for k, v in (written | typed).items() if k not in (*prose, "series")}
-        try:
-            config = OmegaConf.create(nest(context) | {"_value": [value]})
-            return OmegaConf.to_object(config["_value"])[0]  # type: ignore[index]
-        except OmegaConfBaseException as error:
-            raise InputError(f"{key}={value} is refused: {str(error).splitlines()[0]}.") from None
-
-    first, second = ({k: resolved(k, v) for k, v in layer.items()} for layer in (written, typed))
-    return first, second
-
-
-def _series_layers(written: Flat, typed: Flat) -> dict[str, Flat]:
-    """Each series' own settings. `series.<name>.<key>` on the command line changes or adds one."""
-    listed = (written | typed).get("series") or {}
-    if not isinstance(listed, dict) or not all(isinstance(v, dict | None) for v in listed.values()):
-        raise InputError(
-            "series is refused: it must map names to settings, as in RSMA: {access: rsma}."
-        )
-    layers = {str(name): flatten(own or {}) for name, own in listed.items()}
-    for key in [key for key in typed if key.startswith("series.")]:
-        rest, value = key.removeprefix("series."), typed.pop(key)
-        name = max(
-            (n for n in layers if rest.startswith(f"{n}.")), key=len, default=rest.split(".")[0]
-        )
-        inner = rest[len(name) + 1 :]
-        layers.setdefault(name, {}).update(
-            flatten(value if isinstance(value, dict) and not inner else {inner: value})
-        )
-    for name, layer in layers.items():
-        for key in filter(keys.is_run_wide, layer):
-            raise InputError(f"The series {name} sets {key}, which belongs to the whole run.")
-    return layers or {UNNAMED: {}}
-
-
-def _check_layer(layer: Flat) -> None:
-    for key, value in layer.items():
-        if key not in keys.STRUCTURES and not key.startswith(("sweep.", "axes.")):
-            keys.check_value(key, value)
-
-
-def _build_series(
-    resolver: Resolver, base: list[Flat], own: dict[str, Flat], only: tuple[str, ...] | None
-) -> list[Series]:
+def _build_series(reading: Reading, only: tuple[str, ...] | None) -> list[Series]:
     """All the series. One that `only` leaves out may be refused without harm."""
-    builder, points, room = Builder(), {}, MAX_POINTS
-    for name, layer in own.items():
-        points[name] = list(islice(resolver.points([*base, layer]), room + 1))
+    resolver, points, room = reading.resolver, {}, MAX_POINTS
+    for name, layer in reading.series.items():
+        # With an unknown key, one point of each series is enough to find a hint.
+        most = 1 if resolver.unknown else room + 1
+        points[name] = list(islice(resolver.points([*reading.base, layer]), most))
         if (room := room - len(points[name])) < 0:
             raise InputError(
                 f"The sweep is refused: its series and axes make more than the limit of "
                 f"{MAX_POINTS:,} points."
             )
-    series = []
+    builder, series = Builder(resolver), []
     for name, listed in points.items():
         try:
+            # A size that is out of reach usually lies at the end of an axis.
+            builder(listed[-1])
             built = [builder(point) for point in listed]
         except InputError as error:
             if only and name not in only and name != UNNAMED:
                 continue
-            raise InputError(f"{error} (Series: {name}.)" if len(own) > 1 else str(error)) from None
-        series.append(
-            Series(
-                name or built[0].scenario.access.label, own[name], listed, built, name != UNNAMED
-            )
-        )
+            raise InputError(
+                f"{error} (Series: {name}.)" if len(points) > 1 else str(error)
+            ) from None
+        label, own = name or built[0].scenario.access.label, listed[0].stack.layers[len(GROUPS) + 3]
+        series.append(Series(label, own, listed, built, name != UNNAMED))
     return series
+
+
+def _refuse_unknown(reading: Reading, built: list[Built]) -> None:
+    if not reading.resolver.unknown:
+        return
+    fitting = [key for point in built for key in point.settings if key not in point.unread]
+    for layer in reading.series.values() if not built else [Layer({})]:
+        with suppress(InputError):
+            parts = reading.resolver.choose([*reading.base, layer]).parts
+            fitting += keys.keys_of(parts.values() if not built else [parts["executor"]])
+    fitting += keys.keys_of([keys.General, Layout] if built else keys.PLAIN_SECTIONS.values())
+    keys.refuse_unknown(*reading.resolver.unknown[0], list(dict.fromkeys([*GROUPS, *fitting])))
 
 
 def _check_stop(built: list[Built]) -> None:
@@ -240,14 +162,11 @@ def _check_stop(built: list[Built]) -> None:
 
 
 def _essence(settings: Flat) -> Flat:
-    """The settings that decide a trial's numbers. A channel file counts by its content."""
-    return {
-        k: v
-        for k, v in settings.items()
-        if k not in ("trials", "channel.path") and not k.startswith("stop.")
-    }
+    """The settings that decide a trial's numbers. A channel file counts by what is read from it."""
+    reading = ("channel.path", "channel.variable", "channel.axes")
+    return {k: v for k, v in settings.items() if k not in ("trials", *reading) and k[:5] != "stop."}
 
 
-def _identity(series: Series, axes: Axes) -> list[Any]:
+def _identity(series: Series, axes: Axes) -> list[object]:
     sources = {key: value for point in series.built for key, value in point.sources.items()}
     return [_essence(shared_settings(series, axes)), sources, next(iter(series.points[0].values))]

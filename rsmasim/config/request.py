@@ -4,29 +4,37 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
+from glob import glob
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from rsmasim.config.documents import Library
 from rsmasim.errors import InputError
+from rsmasim.files.text import natural_order, user_path
 from rsmasim.registry import PARTS
+from rsmasim.shell import PATH_KEYS
 
-MAX_JOBS = 1000
-YAML_SUFFIXES = (".yaml", ".yml")
-# A file's name may hold commas, brackets or an equals sign, which the grammar would act on.
-PATH_KEYS = ("output_dir", "channel.path", "experiment")
-_OVERRIDE = re.compile(r"(~(?!/)|\+{0,2})([^=]+)(?:=(.*))?", re.DOTALL)
+MAX_JOBS, MAX_POINTS = 1000, 10_000
+_OVERRIDE = re.compile(r"(~(?![/\\])|\+{0,2})([^=]+)(?:=(.*))?", re.DOTALL)
 
 
 @dataclass(frozen=True)
 class Request:
-    """`experiment` is a name or a file; `sweeps` holds the values that a multirun goes through."""
+    """`experiment` is a name or a file; `sweeps` holds the values that a multirun goes through.
+
+    `deleted` lists the keys of ~key. `hydra` holds what ${hydra:...} may ask for, and `cache` what
+    ${now:...} has answered, which stays the same for all jobs of a command.
+    """
 
     experiment: str | None = None
     overrides: dict[str, Any] = field(default_factory=dict)
     config_dirs: tuple[Path, ...] = ()
     sweeps: dict[str, list[Any]] = field(default_factory=dict)
     quick: bool = False
+    deleted: tuple[str, ...] = ()
+    hydra: dict[str, Any] = field(default_factory=dict)
+    cache: dict[str, Any] = field(default_factory=dict)
 
     def with_values(self, values: dict[str, Any]) -> "Request":
         overrides = self.overrides | {key: _tidy(value) for key, value in values.items()}
@@ -34,43 +42,57 @@ class Request:
         return replace(self, experiment=experiment and str(experiment), overrides=overrides)
 
 
+def is_override(word: str) -> bool:
+    """Whether the word is key=value or ~key, and not a file that has such a name."""
+    match = _OVERRIDE.fullmatch(word)
+    return bool(match and (match[3] is not None or match[1] == "~")) and not _is_file(word)
+
+
 def parse_overrides(arguments: Sequence[str], request: Request, multirun: bool = False) -> Request:
     """`request` with the arguments added. A leading + is allowed on any key, and needed on none."""
     values: dict[str, Any] = {}
-    sweeps = dict(request.sweeps)
+    sweeps, deleted = dict(request.sweeps), list(request.deleted)
     for argument in arguments:
-        match = _OVERRIDE.fullmatch(argument)
-        if match is None:
+        if (match := _OVERRIDE.fullmatch(argument)) is None:
             raise InputError(f"{argument!r} is refused: an override reads key=value.")
-        mark, key, text = match[1], match[2].strip(), match[3]
-        if text is None and mark != "~":
-            key, text = "experiment", argument
-        if key == "experiment" and key in values:
+        mark, key, text = match.groups() if is_override(argument) else ("", "experiment", argument)
+        if (key := key.strip()) == "experiment" and key in values:
             raise InputError(
                 f"{argument} is refused: the experiment is already {values[key]}. For several, "
                 "use -m +experiment=a,b."
             )
-        value = None if mark == "~" else _parse_value(key, text, multirun)
         # The last word on a key counts.
         sweeps.pop(key, None)
-        if isinstance(value, _Sweep):
+        values.pop(key, None)
+        if mark == "~":
+            deleted.append(key)
+        elif isinstance(value := _parse_value(key, text, request, multirun), _Sweep):
             sweeps[key] = [_tidy(entry) for entry in value]
         else:
             values[key] = value
-    return replace(request, sweeps=sweeps).with_values(values)
+    return replace(request, sweeps=sweeps, deleted=tuple(deleted)).with_values(values)
+
+
+def parse_sweep(key: str, text: str) -> list[Any]:
+    """The values of one of Hydra's sweeps, such as range(0,30,5)."""
+    request = parse_overrides([f"{key}={text}"], Request(), multirun=True)
+    return request.sweeps[key] if request.sweeps else [text]
 
 
 class _Sweep(tuple[Any, ...]):
     """The values of a multirun, as against one value that is a list."""
 
 
-def _parse_value(key: str, text: str, multirun: bool) -> Any:
+def _parse_value(key: str, text: str, request: Request, multirun: bool) -> Any:
     from hydra.core.override_parser.types import ValueType
     from hydra.errors import HydraException
 
-    if key in PATH_KEYS and text[:1] not in "'\"" and text != "null":
-        is_several = multirun and "," in text and key != "output_dir"
-        return _Sweep(text.split(",")) if is_several else text
+    is_function = re.fullmatch(r"(glob|choice|sort)\(.*\)", text)
+    if key in PATH_KEYS and text[:1] not in "'\"" and text != "null" and not is_function:
+        # Commas within ${...} belong to the interpolation.
+        listed = re.split(r",(?![^{]*\})", text)
+        is_several = multirun and len(listed) > 1 and not key.endswith("dir") and not _is_file(text)
+        return _Sweep(listed) if is_several else text
     try:
         override = _parser().parse_override(f"key={text}")
     except (HydraException, RecursionError):
@@ -83,17 +105,31 @@ def _parse_value(key: str, text: str, multirun: bool) -> Any:
         return text
     if not override.is_sweep_override():
         return override.value()
+    if not multirun and key.startswith("sweep.") and override.is_range_sweep():
+        return text
     if not multirun:
         raise InputError(
-            f"{key}={text} is refused: it is several values. Write a list "
-            "as [a,b], an axis's range "
-            "as 0..30/5 and a decimal with a point, or add -m for one run a value."
+            f"{key}={text} is refused: it is several values. Write a list as [a,b], an axis's "
+            "range as 0..30/5 and a decimal with a point, or add -m for one run a value."
         )
     if override.value_type is ValueType.GLOB_CHOICE_SWEEP:
-        return _Sweep(override.value().filter(list(PARTS.get(key, ()))))
+        pattern = override.value()
+        if key != "channel.path":
+            names = {*PARTS.get(key, ()), *Library(request.config_dirs).names(key)}
+            return _Sweep(pattern.filter(sorted(names)))
+        files = {name for one in pattern.include for name in glob(one)}  # noqa: PTH207
+        return _Sweep(pattern.filter(sorted(files, key=natural_order)))
     if override.is_interval_sweep():
         raise InputError(f"{key}={text} is refused: an interval lists no values. Use range().")
-    return _Sweep(islice(override.sweep_iterator(), MAX_JOBS + 1))
+    return _Sweep(islice(override.sweep_iterator(), MAX_POINTS + 1))
+
+
+def _is_file(word: str) -> bool:
+    """A folder of a multirun has an equals sign in its name."""
+    try:
+        return len(user_path(word).parts) > 1 and user_path(word).exists()
+    except (OSError, ValueError):
+        return False
 
 
 @cache

@@ -28,9 +28,11 @@ class Series:
 def shared_settings(series: Series, axes: Axes) -> Flat:
     """The settings that no axis sets, and on which the series' points agree."""
     swept = {axes.targets.get(axis) for point in series.points for axis in point.values}
-    return {
-        k: v for k, v in _agreed([one.settings for one in series.built]).items() if k not in swept
-    }
+    # What ${...} makes differ between the points is kept as it was written.
+    written = {k: v for k, v in series.points[0].settings.items() if "${" in str(v)}
+    written = {key: value for key, value in written.items() if key in series.built[0].settings}
+    agreed = _agreed([one.settings for one in series.built])
+    return {k: v for k, v in (agreed | written | agreed).items() if k not in swept}
 
 
 def config_text(
@@ -40,8 +42,12 @@ def config_text(
     axes: Axes,
     figure: dict[str, Any],
     claims: list[Any],
+    unread: list[str],
 ) -> str:
-    """What all series agree on stands once, and the rest under each series."""
+    """What all series agree on stands once, and the rest under each series.
+
+    `unread` names the keys that were set and have no effect, so that a replay need not.
+    """
     resolved = {one.name: shared_settings(one, axes) | _sweep(one) for one in series}
     inherited = [
         {k: v for k, v in resolved[one.name].items() if k not in one.own} for one in series
@@ -63,7 +69,7 @@ def config_text(
         for one in series
         if one.is_named
     }
-    document |= {"figure": figure} | ({"claims": claims} if claims else {})
+    document |= {"figure": figure, "unread": unread} | ({"claims": claims} if claims else {})
     text = yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
     return f"# @package _global_\n{text}"
 

@@ -10,6 +10,7 @@ from rsmasim.files.text import MEGABYTE, refusal
 MAX_FILE_BYTES = 512 * MEGABYTE
 MAX_ROWS = 10_000_000
 MAX_GAINS = 20_000_000
+MAX_FILES = 100_000
 
 
 def check_gains(path: Path, count: int, what: str) -> None:

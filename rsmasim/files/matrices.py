@@ -1,123 +1,140 @@
-"""The array H of a NumPy or MATLAB file. Shape and type are checked before it is read."""
+"""Flat channels from arrays: which array it is, and what its axes mean."""
 
-import math
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from itertools import combinations
 from pathlib import Path
 from typing import IO
 
 import numpy as np
 
 from rsmasim.arrays import Array
-from rsmasim.files.limits import MAX_FILE_BYTES, check_gains, refusing_damage
-from rsmasim.files.text import check_file, refusal
+from rsmasim.files.complex_text import text_variable
+from rsmasim.files.limits import refusing_damage
+from rsmasim.files.matlab import matlab_variables
+from rsmasim.files.text import refusal
+from rsmasim.files.variables import Variable, Variables, as_complex, choose, no_numbers
 
-_MATLAB_NUMBERS = {"double", "single"} | {
-    f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
-}
-
-
-def read_matrix(path: Path) -> Array:
-    """Finite complex128 gains, shaped (trials, users, antennas) or (users, antennas)."""
-    check_file(path, MAX_FILE_BYTES)
-    read = {".npy": _read_npy, ".npz": _read_npz, ".mat": _read_mat}[path.suffix.lower()]
-    with refusing_damage(path):
-        matrix = np.ascontiguousarray(read(path), dtype=np.complex128)
-    finite = np.isfinite(matrix)
-    if not finite.all():
-        index = [int(each) for each in np.unravel_index(finite.argmin(), matrix.shape)]
-        raise refusal(path, f"H{index} (counting from 0) is {matrix[*index]}, which is not finite")
-    return matrix
+MATRIX_SUFFIXES = (".npy", ".npz", ".mat", ".h5", ".hdf5")
+ORDER = ("trial", "user", "antenna")
 
 
-def _choose_name(path: Path, names: Iterable[str]) -> str:
-    names = list(names)
-    candidates = [name for name in names if name.lower() == "h"] or names
-    if len(candidates) != 1:
-        found = ", ".join(names[:10]) or "nothing"
-        raise refusal(path, f"expected exactly one array named H, but found {found}")
-    return candidates[0]
+@contextmanager
+def opened_matrix(
+    path: Path, names: Sequence[str] | None, is_declared: bool
+) -> Iterator[tuple[str, Variable]]:
+    """The chosen array's name, and the array before it is read."""
+    suffix = path.suffix.lower()
+    if suffix not in MATRIX_SUFFIXES:
+        yield choose(path, {"H": text_variable(path, is_declared)}, names)
+        return
+    with refusing_damage(path), path.open("rb") as stream:
+        if suffix == ".npy":
+            yield choose(path, {"H": _npy_variable(lambda: path.open("rb"))}, names)
+        elif suffix == ".npz":
+            yield choose(path, _npz_variables(zipfile.ZipFile(stream)), names)
+        else:
+            import h5py
+
+            from rsmasim.files.hdf5 import hdf5_variables
+
+            if suffix == ".mat" and not h5py.is_hdf5(path):
+                yield choose(path, matlab_variables(path, stream), names)
+                return
+            is_matlab = suffix == ".mat" or stream.read(6) == b"MATLAB"
+            with h5py.File(path, "r", locking=False) as file:
+                yield choose(path, hdf5_variables(file, is_matlab), names)
 
 
-def _check_array(path: Path, shape: tuple[int, ...], kind: object, numeric: bool) -> None:
-    if not numeric:
-        raise refusal(path, f"H must be a full array of numbers, but its type is {kind}")
-    if len(shape) not in (2, 3) or min(shape) < 1:
-        expected = "(trials, users, antennas) or (users, antennas), each at least 1"
-        raise refusal(path, f"H has the shape {shape}; expected {expected}")
-    check_gains(path, math.prod(shape), f"the shape {shape}")
+def arranged(path: Path, name: str, variable: Variable, axes: Sequence[str] | None) -> Array:
+    """Finite complex128 gains (trials, users, antennas), from the array whose `axes` are named."""
+    shape = variable.shape
+    if not shape or min(shape) < 1:
+        raise refusal(path, f"{name} has the shape {shape}, so it holds no channel")
+    if axes is None and len(shape) not in (2, 3):
+        raise refusal(
+            path,
+            f"{name} has the shape {shape}; expected (trials, users, antennas) or (users, "
+            f"antennas). Name its axes, as in channel.axes=[{_example(variable)}]",
+        )
+    axes = ORDER[-len(shape) :] if axes is None else axes
+    sizes = dict(zip(axes, _sizes(path, name, shape, axes), strict=True))
+    if "part" in sizes and (sizes["part"] != 2 or variable.is_complex):
+        cause = "is complex already" if variable.is_complex else f"has the shape {shape}"
+        raise refusal(path, f"channel.axes names a part, a real axis of 2, but {name} {cause}")
+    values = variable.load()
+    if not (finite := np.isfinite(values)).all():
+        index = [int(each) for each in np.unravel_index(finite.argmin(), shape)]
+        cause = f"{name}{index} (counting from 0) is {values[*index]}, which is not finite"
+        raise refusal(path, cause)
+    sizes |= {axis: 1 for axis in (*ORDER, "part") if axis not in sizes}
+    order = [list(sizes).index(axis) for axis in ("part", *ORDER)]
+    parts = values.reshape(list(sizes.values())).transpose(order)
+    gain = as_complex(*parts.real) if len(parts) == 2 else parts[0]
+    return np.ascontiguousarray(gain, dtype=np.complex128)
 
 
-def _read_npy(path: Path) -> Array:
-    with path.open("rb") as stream:
-        return _read_npy_stream(path, stream)
+def doubt(path: Path, name: str, variable: Variable) -> str | None:
+    """A warning if the shape does not look like the order that is taken without channel.axes."""
+    shape = variable.shape
+    if not variable.is_complex and 2 in shape:
+        cause = "it is real and has an axis of 2, which may hold real and imaginary parts"
+    elif len(shape) == 3 and not variable.cell_axes and shape[0] < shape[2] >= shape[1]:
+        cause = "its last axis is the longest, as when MATLAB's trials come last"
+    else:
+        return None
+    order = ", ".join(f"{axis}s" for axis in ORDER[-len(shape) :])
+    return (
+        f"{path}: {name} {shape} is read as ({order}), but {cause}. Say what the axes are, as in "
+        f"channel.axes=[{_example(variable)}] or channel.axes=[{','.join(ORDER[-len(shape) :])}]."
+    )
 
 
-def _read_npz(path: Path) -> Array:
-    with zipfile.ZipFile(path) as archive:
-        members = (name for name in archive.namelist() if name.endswith(".npy"))
-        name = _choose_name(path, (member.removesuffix(".npy") for member in members))
-        with archive.open(f"{name}.npy") as stream:
-            return _read_npy_stream(path, stream)
+def _example(variable: Variable) -> str:
+    shape = [size for size in variable.shape if size > 1]
+    if not variable.is_complex and 2 in shape:
+        rest = list(ORDER[4 - len(shape) :] if len(shape) <= 4 else ORDER)
+        place = 0 if shape[0] == 2 != shape[-1] else len(rest)
+        return ",".join([*rest[:place], "part", *rest[place:]])
+    return ",".join(ORDER[::-1][: max(len(shape), 1)])
 
 
-def _read_npy_stream(path: Path, stream: IO[bytes]) -> Array:
+def _sizes(path: Path, name: str, shape: tuple[int, ...], axes: Sequence[str]) -> tuple[int, ...]:
+    """The length of each named axis. Those of length 1 may be left out of the names."""
+    if len(axes) > len(shape) and path.suffix.lower() == ".mat":
+        # MATLAB drops the last axes of an array if their length is 1.
+        return (*shape, *[1] * (len(axes) - len(shape)))
+    kept = combinations(range(len(shape)), len(axes)) if len(shape) < 16 else ()
+    readings = {tuple(shape[i] for i in places) for places in kept}
+    readings = {sizes for sizes in readings if np.prod(sizes) == np.prod(shape)}
+    if len(readings) != 1:
+        raise refusal(
+            path,
+            f"channel.axes=[{','.join(axes)}] does not fit the shape {shape} of {name}: give one "
+            "name for each axis, or for each that is longer than 1",
+        )
+    return readings.pop()
+
+
+def _npz_variables(archive: zipfile.ZipFile) -> Variables:
+    members = (name for name in archive.namelist() if name.endswith(".npy"))
+    return {name[:-4]: _npy_variable(partial(archive.open, name)) for name in members}
+
+
+def _npy_variable(opening: Callable[[], IO[bytes]]) -> Variable:
     npy = np.lib.format
-    major, _ = npy.read_magic(stream)
-    read_header = npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0
-    shape, _, dtype = read_header(stream)
-    _check_array(path, shape, dtype, numeric=dtype.kind in "iufc")
-    stream.seek(0)
-    return npy.read_array(stream, allow_pickle=False)
+    with opening() as stream:
+        is_first = npy.read_magic(stream)[0] == 1
+        shape, _, kind = (npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0)(
+            stream
+        )
 
+    def load() -> Array:
+        with opening() as stream:
+            return npy.read_array(stream, allow_pickle=False)
 
-def _read_mat(path: Path) -> Array:
-    import h5py
-
-    return _read_mat_hdf5(path) if h5py.is_hdf5(path) else _read_mat_classic(path)
-
-
-def _read_mat_classic(path: Path) -> Array:
-    from scipy.io import loadmat, whosmat
-
-    with path.open("rb") as stream:
-        variables = {name: (shape, kind) for name, shape, kind in whosmat(stream)}
-        name = _choose_name(path, variables)
-        shape, kind = variables[name]
-        _check_array(path, shape, kind, numeric=kind in _MATLAB_NUMBERS)
-        return loadmat(stream, variable_names=[name])[name]
-
-
-def _read_mat_hdf5(path: Path) -> Array:
-    """Version 7.3, which stores the axes in reverse and complex numbers as (real, imag)."""
-    import h5py
-
-    with h5py.File(path, "r", locking=False) as file:
-        # MATLAB keeps its own bookkeeping under names such as #refs#.
-        name = _choose_name(path, (name for name in file if not name.startswith("#")))
-        if not isinstance(file.get(name, getlink=True), h5py.HardLink):
-            raise refusal(path, f"{name} is a link, which is not followed; save the array itself")
-        stored = file[name]
-        if not isinstance(stored, h5py.Dataset):
-            raise refusal(path, "H must be a full array of numbers, but it is a struct or sparse")
-        if stored.external or stored.is_virtual:
-            raise refusal(path, f"{name} is stored in other files; save the array itself")
-
-        paired = stored.dtype.names == ("real", "imag")
-        parts = [stored.dtype["real"], stored.dtype["imag"]] if paired else [stored.dtype]
-        numeric = all(part.kind in "iufc" for part in parts)
-        kind = stored.attrs.get("MATLAB_class", "double" if numeric else stored.dtype)
-        kind = kind.decode() if isinstance(kind, bytes) else str(kind)
-        shape = (0, 0) if stored.attrs.get("MATLAB_empty") else stored.shape[::-1]
-        _check_array(path, shape, kind, numeric=numeric and kind in _MATLAB_NUMBERS)
-        # A chunk is unpacked whole, and may be declared larger than the array.
-        check_gains(path, math.prod(stored.chunks or ()), "one compressed chunk")
-        values = stored[()].T
-    return as_complex(values["real"], values["imag"]) if paired else values
-
-
-def as_complex(real: Array, imaginary: Array) -> Array:
-    """real + j imaginary, bit for bit: arithmetic would lose the sign of a zero."""
-    values = np.empty(real.shape, dtype=np.complex128)
-    values.real, values.imag = real, imaginary
-    return values
+    if kind.kind not in "iufc":
+        return no_numbers(shape, kind, kind.kind in "SU")
+    return Variable(shape, load, kind.kind == "c")

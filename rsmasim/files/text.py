@@ -115,3 +115,8 @@ def user_path(given: str | PathLike[str]) -> Path:
         return Path(given).expanduser()
     except RuntimeError:
         return Path(given)
+
+
+def natural_order(name: str | PathLike[str]) -> list[str | int]:
+    """A sort key that puts h_2 before h_10."""
+    return [int(part) if i % 2 else part for i, part in enumerate(re.split("([0-9]+)", str(name)))]

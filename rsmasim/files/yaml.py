@@ -11,6 +11,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from rsmasim.errors import InputError
 from rsmasim.files.text import MEGABYTE, read_text, refusal
+from rsmasim.schema import matlab_hint
 
 MAX_YAML_BYTES = MEGABYTE
 MAX_DEPTH = 32
@@ -145,7 +146,7 @@ class _Checker:
             fix = "drop the leading zero, or put it in quotes if it is text"
             raise self._refusal(f"YAML would read {value} as an octal number; {fix}")
         if _BASE_SIXTY.fullmatch(value):
-            fix = "write a range as start..stop/step, or put it in quotes if it is text"
+            fix = f"put it in quotes if it is text.{matlab_hint(value)}"
             raise self._refusal(f"YAML would read {value} as one number in base 60; {fix}")
         if value in ("=", "<<"):  # relics of YAML 1.1, which PyYAML cannot load as values
             _keep_as_text(event)

@@ -5,9 +5,9 @@ makes that a plain band of twice the width.
 """
 
 import numpy as np
-from numba import njit
 
 from rsmasim.arrays import Array
+from rsmasim.compiling import kernel
 
 # The coupling of the two folded halves dies out exponentially, and subnormal numbers are slow.
 NEGLIGIBLE = 1e-100
@@ -15,7 +15,7 @@ NEGLIGIBLE = 1e-100
 at = np.uintp
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def add_covariance(band: Array, taps: Array, target: Array, place: Array, power: float) -> None:
     """band[c, i, width - 1 - d] += power (H H^H)[i, i - d], in the folded order `place`.
 
@@ -35,7 +35,7 @@ def add_covariance(band: Array, taps: Array, target: Array, place: Array, power:
                         band[channel, column, last + row - column] += power * value.conjugate()
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def factorize(band: Array, noise: Array) -> None:
     """noise I + band = L D L^H in place, with 1/D stored where L has its ones."""
     _, size, width = band.shape
@@ -58,7 +58,7 @@ def factorize(band: Array, noise: Array) -> None:
             rows[at(own + last)] = 1 / max(pivot, noise[channel])
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def solve(band: Array, place: Array, samples: Array) -> Array:
     """Apply the inverse of the factorised `band` to `samples` (channels, frames, n)."""
     channels, frames, size = samples.shape

@@ -26,8 +26,9 @@ _EXTRA_LOSS_DB = (
 class Codec:
     """One block of `frames` frames with `bins` symbols each, coded if there is a `code`.
 
-    A codeword is interleaved, and known filler completes the block. A codec that `is_silent` sends
-    random filler alone.
+    A codeword is scrambled and interleaved, and known filler completes the block. Each `stream` has
+    sequences of its own: with shared ones an interferer would be a valid codeword, and would be
+    decoded in place of the wanted one. A codec that `is_silent` sends random filler alone.
     """
 
     qam: Qam
@@ -35,6 +36,7 @@ class Codec:
     bins: int
     code: PolarCode | None = None
     is_silent: bool = False
+    stream: int = 0
 
     @property
     def capacity(self) -> int:
@@ -48,9 +50,9 @@ class Codec:
     def encode(self, bits: Array) -> Array:
         """Payloads (channels, payload) to symbols (channels, frames, bins)."""
         if self.code is not None:
-            places, filler = _interleaver(self.capacity)
+            places, filler, flips = _sequences(self.capacity, self.code.length, self.stream)
             words, bits = self.code.encode(bits), np.tile(filler, (len(bits), 1))
-            bits[:, places[: self.code.length]] = words
+            bits[:, places] = words ^ flips
         return self.qam.modulate(bits).reshape(len(bits), self.frames, self.bins)
 
     def decode(self, equalizer: Equalizer, received: Array) -> Array:
@@ -64,7 +66,8 @@ class Codec:
         if self.code is None:
             return self.qam.decide(flat)
         llr = self.qam.llr(flat, np.tile(equalizer.sinr, self.frames))
-        return self.code.decode(llr.take(_interleaver(self.capacity)[0][: self.code.length], 1))
+        places, _, flips = _sequences(self.capacity, self.code.length, self.stream)
+        return self.code.decode(llr.take(places, 1) * (1.0 - 2.0 * flips))
 
 
 def adapt_rate(rate: Array, backoff_db: Array, symbols: Array | int) -> tuple[Array, Array]:
@@ -92,8 +95,12 @@ def predicted_bler(rate: Array, information: Array, symbols: Array | int) -> Arr
     return ndtr((information - symbols * np.log2(1 + sinr) - np.log2(symbols) / 2) / spread)
 
 
-@lru_cache(maxsize=64)
-def _interleaver(length: int) -> tuple[Array, Array]:
-    """A fixed pseudo-random order of the places, and filler bits for those that stay free."""
-    rng = np.random.default_rng(length)
-    return rng.permutation(length), rng.integers(0, 2, length, dtype=np.uint8)
+@lru_cache(maxsize=256)
+def _sequences(capacity: int, length: int, stream: int) -> tuple[Array, Array, Array]:
+    """Where each of `length` coded bits goes, the filler of all places, and which bits are flipped.
+
+    Only the difference between two streams' flips matters, so stream 0 has none.
+    """
+    rng = np.random.default_rng([capacity, stream] if stream else capacity)
+    places, filler = rng.permutation(capacity), rng.integers(0, 2, capacity, dtype=np.uint8)
+    return places[:length], filler, rng.integers(0, 2 if stream else 1, length, dtype=np.uint8)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import ClassVar, Literal
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 
@@ -16,7 +16,11 @@ from rsmasim.link.downlink import Downlink
 from rsmasim.link.equalizers import Equalizer, LmmseEqualizer, TapEqualizer
 from rsmasim.rates import Detection
 from rsmasim.registry import Part, register
+from rsmasim.schema import Unread
 from rsmasim.waveforms import Otfs, Waveform
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,12 @@ class Receiver(Part):
             )
         yield from ()
 
+    def unread(self, scenario: "Scenario") -> Unread:
+        if max(map(len, scenario.plan.orders)) == 1:
+            yield "sic", "no user decodes more than one stream"
+        if self.knowledge == "perfect":
+            yield "estimator", "receiver.knowledge=perfect estimates nothing"
+
 
 @register("joint")
 @dataclass(frozen=True)
@@ -103,6 +113,11 @@ class OneTap(Receiver):
 
     def tune(self, paths: Paths, waveform: Waveform) -> Paths:
         return paths.derotated(waveform.frame.samples) if self.remove_doppler else paths
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        yield from super().unread(scenario)
+        if not scenario.reach.doppler_bins:
+            yield "remove_doppler", "this channel has no Doppler"
 
     def equalizers(self, link: Downlink, steps: list[Step]) -> Iterator[Equalizer]:
         return (TapEqualizer(link, step) for step in steps)
@@ -149,6 +164,9 @@ class Practical(Receiver):
 
     def acquire(self, link: Downlink, received: Array) -> tuple[Downlink, Array]:
         return estimation.synchronize(link, received)
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        yield "receiver.*", "receiver=practical has one stream, and an estimator of its own"
 
     def equalizers(self, link: Downlink, steps: list[Step]) -> Iterator[Equalizer]:
         return (TapEqualizer(link, step) for step in steps)

@@ -1,5 +1,7 @@
 """The arrangement step of Xu et al.: switch off a stream's bins where they do harm."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from rsmasim.access import Plan
@@ -8,9 +10,18 @@ from rsmasim.optimizers.base import Problem
 from rsmasim.optimizers.solvers import solve
 from rsmasim.rates import Bound, RateModel
 
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
+
 # In nats. Among equal arrangements the one with more bins wins, since a bin once off stays off.
 BIN_BONUS = 1e-8
 LEAST_GAIN = 1e-7
+NO_ARRANGEMENT = "bins are arranged only for the joint rate, on a channel that is not flat"
+
+
+def can_arrange(scenario: "Scenario") -> bool:
+    """Whether the scenario's rate model has bins to switch."""
+    return scenario.receiver.detection == "frame" and not scenario.is_flat
 
 
 def arrange(

@@ -1,7 +1,7 @@
 """Baselines that need no iteration."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -10,7 +10,10 @@ from rsmasim.arrays import Array, energy
 from rsmasim.optimizers.base import Optimizer, Problem
 from rsmasim.optimizers.starts import even_precoder
 from rsmasim.registry import register
-from rsmasim.schema import Fraction
+from rsmasim.schema import Fraction, Unread
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,14 @@ class ClosedForm(Optimizer):
         if problem.objective.serves_all:
             problem.require(problem.model(designs[0].plan), designs[0].precoder)
         return designs[0]
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        yield "solver", f"optimizer={self.name} calls no solver"
+        if not scenario.plan.is_shared.any():
+            yield "common_share", "no stream is shared"
+        # Among several plans, as for users of equal strength, the rates choose.
+        if len(scenario.access.plans(scenario.audience(np.ones(scenario.system.users)))) == 1:
+            yield from _unread_without_rates(scenario)
 
 
 @register("mrt")
@@ -62,6 +73,15 @@ class Unoptimized(Optimizer):
         if problem.objective.serves_all:
             problem.require(problem.model(plan), precoder)
         return Design(plan, precoder)
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        yield "solver csit.assume_ideal", "optimizer=none designs nothing"
+        yield from _unread_without_rates(scenario)
+
+
+def _unread_without_rates(scenario: "Scenario") -> Unread:
+    if not (scenario.study.reports_rates or scenario.objective.serves_all):
+        yield "objective.weights csit.samples csit.average", "no rate is computed"
 
 
 def uniform_precoder(plan: Plan, antennas: int, power: float) -> Array:

@@ -9,14 +9,18 @@ from rsmasim.errors import InputError, SolveError
 # Clarabel's default factorisation took five times as long on the allocation problem.
 _OPTIONS: dict[str, dict[str, Any]] = {
     "CLARABEL": {"direct_solve_method": "qdldl"},
-    "HIGHS": {"mip_rel_gap": 1e-9, "threads": 1},
+    "HIGHS": {"mip_rel_gap": 1e-9},
 }
-# Tried in turn when Clarabel stalls, which exponential cones with tiny arguments provoke.
-_RETRIES: tuple[dict[str, Any], ...] = (
-    {},
-    {"max_step_fraction": 0.9},
-    {"max_step_fraction": 0.7, "equilibrate_enable": False},
-)
+# Tried in turn. Exponential cones with tiny arguments make Clarabel stall. HiGHS has one pool of
+# threads a process, and refuses another count than that of whoever started it; 0 takes any.
+_ATTEMPTS: dict[str, tuple[dict[str, Any], ...]] = {
+    "CLARABEL": (
+        {},
+        {"max_step_fraction": 0.9},
+        {"max_step_fraction": 0.7, "equilibrate_enable": False},
+    ),
+    "HIGHS": ({"threads": 1}, {"threads": 0}),
+}
 
 
 def check_solver(solver: str) -> None:
@@ -54,7 +58,7 @@ def solve(problem: Any, solver: str, compile_once: bool = True) -> None:
 
     if problem.is_mixed_integer() and solver != "MOSEK":
         solver = "HIGHS"
-    for extra in _RETRIES if solver == "CLARABEL" else _RETRIES[:1]:
+    for extra in _ATTEMPTS.get(solver, ({},)):
         try:
             with warnings.catch_warnings(action="ignore"):
                 # A warm start would make the result depend on which trial came before.

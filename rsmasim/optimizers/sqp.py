@@ -1,19 +1,22 @@
 """The default optimiser: search from many starts on few samples, then refine on more."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
 
 from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array, energy
-from rsmasim.optimizers.arrangement import arrange
+from rsmasim.optimizers.arrangement import NO_ARRANGEMENT, arrange, can_arrange
 from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.base import Optimizer, Problem
 from rsmasim.optimizers.starts import candidates, even_precoder, single_start
 from rsmasim.rates import RateModel, is_flat
 from rsmasim.registry import register
-from rsmasim.schema import Between, Iterations, Samples, Tolerance
+from rsmasim.schema import Between, Iterations, Samples, Tolerance, Unread
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
 
 # Larger frames are searched on a miniature of this many samples.
 SEARCH_FRAME_SAMPLES = 32
@@ -66,6 +69,20 @@ class Sqp(Optimizer):
         """One ascent from `start` (antennas, streams)."""
         model, tolerance = self._refiner(problem, plan)
         return self._finish(problem, model, Ascent(problem, model, start[None], tolerance), [])
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        if not (self.arrange and can_arrange(scenario)):
+            yield "solver", "optimizer=sqp calls a solver only in the arrangement step"
+        if not can_arrange(scenario):
+            yield "arrange", NO_ARRANGEMENT
+        if self.start != "many":
+            yield "starts search_samples", f"optimizer.start={self.start} makes one ascent"
+        if scenario.is_certain:
+            yield "samples search_samples", "the transmitter knows the channel"
+        elif scenario.is_flat:
+            yield "samples search_samples", "a flat channel is averaged as csit.average says"
+        elif not scenario.study.scores_rates:
+            yield "csit.samples", "no rate is scored, and the design takes optimizer.samples"
 
     def _model(self, problem: Problem, plan: Plan, samples: int, rough: bool = False) -> RateModel:
         if is_flat(problem.geometry, plan):

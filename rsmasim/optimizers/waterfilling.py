@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,7 +12,10 @@ from rsmasim.frame import Frame
 from rsmasim.optimizers.base import Optimizer, Problem
 from rsmasim.rates.coupling import Coupling, couple
 from rsmasim.registry import register
-from rsmasim.schema import Iterations, Tolerance
+from rsmasim.schema import Iterations, Tolerance, Unread
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,11 @@ class WaterFilling(Allocator):
         ascents = [ascend(*task, start, self.iterations, self.tolerance) for start in starts]
         power, owners, trace = max(ascents, key=lambda ascent: ascent[2][-1])
         return (owners == np.arange(len(owned))[:, None]) * power, trace
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        yield "solver", "optimizer=waterfilling calls no solver"
+        if scenario.access.is_free:
+            yield "access.map", "optimizer=waterfilling chooses free owners without a start"
 
 
 @cache

@@ -3,19 +3,22 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from rsmasim.access import Design, Plan
 from rsmasim.arrays import NATS_PER_BIT, Array, hermitian
-from rsmasim.optimizers.arrangement import arrange
+from rsmasim.optimizers.arrangement import NO_ARRANGEMENT, arrange, can_arrange
 from rsmasim.optimizers.base import Optimizer, Problem, finite
 from rsmasim.optimizers.solvers import solve
 from rsmasim.optimizers.starts import single_start
 from rsmasim.rates import Bound, RateModel
 from rsmasim.registry import register
-from rsmasim.schema import Iterations, Tolerance
+from rsmasim.schema import Iterations, Tolerance, Unread
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
 
 COMPILED_STEPS_KEPT = 8
 _thread = threading.local()
@@ -45,6 +48,10 @@ class Wmmse(Optimizer):
         best = max(designs, key=lambda design: design.trace[-1])
         problem.require(problem.model(best.plan), best.precoder)
         return best
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        if not can_arrange(scenario):
+            yield "arrange", NO_ARRANGEMENT
 
     def refine(
         self,

@@ -16,6 +16,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rsmasim.errors import InputError
 from rsmasim.reports import labels
+from rsmasim.reports.fonts import families_for
 from rsmasim.reports.legend import Legend
 from rsmasim.reports.styles import COLUMN_WIDTH_IN, RC
 
@@ -68,7 +69,9 @@ def draw(run: "Run", x: str | None = None, metrics: Sequence[str] | None = None)
     curves = _curves(results, by, names if by_metric else None)
     legend = Legend.for_curves([(curve.scheme, curve.variant) for curve in curves])
 
-    with rc_context(RC), warnings.catch_warnings():
+    texts = [text for text, _ in legend.entries] + [str(layout.y_label), x, *map(str, values)]
+    texts += [*results.metric.unique(), *map(str, results[x].unique())]
+    with rc_context(RC | {"font.family": families_for(texts)}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         height_in = 2.5 if len(values) < 2 else 0.3 + 1.95 * len(values)
         figure = PaperFigure(

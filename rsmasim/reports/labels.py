@@ -1,5 +1,6 @@
 """Names for readers. A user's label stays text everywhere; only valid $math$ is typeset."""
 
+import html
 import re
 from functools import cache
 from typing import Any
@@ -18,6 +19,7 @@ METRICS = {
     "ber_common": "BER, common stream",
     "ber_private": "BER, private stream",
     "bler": "BLER",
+    "csit_rho": r"CSIT correlation $\rho$",
     "jain_index": "Jain's index",
     "backoff_common_db": "Common back-off (dB)",
     "backoff_private_db": "Private back-off (dB)",
@@ -27,12 +29,15 @@ AXES = {
     "snr_db": ("SNR", "dB"),
     "ebn0_db": ("$E_b/N_0$", "dB"),
     "feed_watts": ("Power per feed", "W"),
+    "power_dbm": ("Transmit power", "dBm"),
     "rho": (r"$\rho$", ""),
     "alpha": (r"$\alpha$", ""),
     "cfo": ("CFO", "subcarriers"),
     "pilot_db": ("Pilot", "dB"),
     "split_db": ("Common-to-private ratio", "dB"),
 }
+# An underscore between two letters emphasises nothing, and stays readable.
+_MARKDOWN_SIGNS = r"[\\`*\[\]|~#$]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\."
 _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -91,6 +96,19 @@ def for_latex(label: str) -> str:
         f"${text}$" if math else "".join(_LATEX.get(c, c) for c in text)
         for text, math in pieces(label)
     )
+
+
+def for_markdown(label: str) -> str:
+    """One line in which no sign makes a link, an image, emphasis, HTML or a table's cell."""
+    parts = [
+        # Not every renderer knows math, so a formula must be harmless as Markdown too.
+        f"${text}$"
+        if math and not re.search(r"[<>|`*]|\]\s*[(\[]", text)
+        else re.sub(_MARKDOWN_SIGNS, r"\\\g<0>", html.escape(f"${text}$" if math else text, False))
+        for text, math in pieces(" ".join(label.split()))
+    ]
+    # At the start of a line, these would begin a list.
+    return re.sub(r"^(\d*)([-+.)])(?= )", r"\1\\\2", "".join(parts))
 
 
 def for_spreadsheet(value: Any) -> Any:

@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from rsmasim.errors import InputError
 from rsmasim.reports.layout import Layout
-from rsmasim.reports.stored import METADATA_KEY, check_format
+from rsmasim.reports.stored import METADATA_KEY, check_format, opened, read_description
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -134,7 +133,8 @@ def combine(runs: Sequence[Run], folder: Path) -> Run:
             dict.fromkeys(run.results.series, n) for run, n in zip(runs, names, strict=True)
         ]
         results = joined([run.results for run in runs])
-    description = runs[0].description | {"axes": [*axes, *extra]}
+    doubts = dict.fromkeys(doubt for run in runs for doubt in run.description.get("doubts", ()))
+    description = runs[0].description | {"axes": [*axes, *extra], "doubts": list(doubts)}
     return Run(folder, results, description, lambda name: joined([run.read(name) for run in runs]))
 
 
@@ -172,11 +172,8 @@ def _telling_columns(runs: Sequence[Run], axes: list[str]) -> dict[str, list[dic
 
 
 def _read_table(path: Path) -> pa.Table:
-    if not path.is_file():
-        raise InputError(f"{path} does not exist.")
-    try:
-        return pq.ParquetFile(path).read()
-    except (OSError, pa.ArrowException) as error:
-        raise InputError(
-            f"{path} is damaged ({error}). Running the same command again writes it anew."
-        ) from None
+    with opened(path) as file:
+        read_description(file)
+        table = file.read()
+        table.validate(full=True)
+        return table

@@ -3,19 +3,31 @@
 import base64
 import html
 import io
+import re
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from string import Template
+from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from rsmasim.reports import labels
 from rsmasim.reports.claims import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Claim
 from rsmasim.reports.figures import PaperFigure, draw
 from rsmasim.reports.run import Run
+from rsmasim.reports.stored import write_table
 from rsmasim.reports.verdicts import Verdict
+
+# What tells a report's own files from a user's of the same name.
+_MARKS = {
+    "index.html": [b"<title>rsmasim: published against measured</title>"],
+    "scorecard.md": [b"`rsmasim reproduce` writes this page"],
+    "claims.parquet": [b"as_expected", b"accepted_low"],
+    "reference.parquet": [b"mean_reference", b"moved"],
+}
 
 
 @dataclass(frozen=True)
@@ -62,7 +74,7 @@ def claims_table(sections: list[Section], quick: bool) -> pd.DataFrame:
         for section in sections
         for claim, verdict in section.judged
     ]
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows, columns=None if rows else ["claim", "accepted_low", "as_expected"])
 
 
 def headline(sections: list[Section]) -> str:
@@ -94,10 +106,29 @@ def accepted_text(claim: Claim) -> str:
     return f"{low:.{6 if claim.exact else 4}g} to {high:.{6 if claim.exact else 4}g}{unit}"
 
 
+def foreign_files(folder: Path, names: list[str]) -> list[str]:
+    """The files that a report on these experiments would replace, and that no report wrote."""
+
+    def is_ours(name: str) -> bool:
+        path = folder / name
+        return path.is_file() and all(mark in path.read_bytes() for mark in _MARKS[name])
+
+    taken = [name for name in _MARKS if (folder / name).exists() and not is_ours(name)]
+    if not any(map(is_ours, _MARKS)):
+        figures = (f"figures/{name}.{form}" for name in names for form in ("pdf", "png"))
+        taken += [name for name in figures if (folder / name).exists()]
+    return taken
+
+
+def save_table(table: pd.DataFrame, path: Path) -> None:
+    with path.open("wb") as stream:
+        write_table(stream, [pa.Table.from_pandas(table, preserve_index=False)])
+
+
 def write_report(folder: Path, sections: list[Section], notes: list[str], quick: bool) -> None:
     """index.html, which needs no other file; claims.parquet; scorecard.md with its figures/."""
     (folder / "figures").mkdir(parents=True, exist_ok=True)
-    claims_table(sections, quick).to_parquet(folder / "claims.parquet", index=False)
+    save_table(claims_table(sections, quick), folder / "claims.parquet")
     pages, chapters = [], []
     for section in sections:
         image = b""
@@ -188,27 +219,18 @@ def _html_section(section: Section, image: bytes, quick: bool) -> str:
 
 
 def _markdown_section(section: Section) -> str:
-    def cell(text: str) -> str:
-        return html.escape(" ".join(text.split()), quote=False).replace("|", r"\|")
-
-    lines = [
-        f"## {cell(section.heading)}",
-        "",
-        f"{cell(section.source)}: `{section.command}`".removeprefix(": "),
-        "",
-    ]
-    lines += [f'<img src="figures/{html.escape(section.name)}.png" width="420" alt="">', ""]
+    cell = labels.for_markdown
+    # A fence is longer than any run of backticks in the command.
+    fence = "`" * (1 + max(map(len, re.findall("`+", section.command)), default=0))
+    pad, command = " " * (len(fence) > 1), " ".join(section.command.splitlines())
+    source = f"{cell(section.source)}: {fence}{pad}{command}{pad}{fence}".removeprefix(": ")
+    lines = [f"## {cell(section.heading)}", "", source, ""]
+    lines += [f'<img src="figures/{quote(section.name)}.png" width="420" alt="">', ""]
     if section.judged:
         lines += ["| Claim | Published | Measured | Accepted | Verdict |", "|---|---|---|---|---|"]
     for claim, verdict in section.judged:
         text = f"{claim.text} ({claim.place})" if claim.place else claim.text
-        outcome = f"**{verdict.verdict}**" + (f". {claim.reason}" if claim.reason else "")
-        cells = (
-            text,
-            claim.published,
-            measured_text(claim, verdict),
-            accepted_text(claim),
-            outcome,
-        )
-        lines.append(f"| {' | '.join(map(cell, cells))} |")
+        outcome = f"**{verdict.verdict}**" + (f". {cell(claim.reason)}" if claim.reason else "")
+        cells = (text, claim.published, measured_text(claim, verdict), accepted_text(claim))
+        lines.append(f"| {' | '.join(map(cell, cells))} | {outcome} |")
     return "\n".join([*lines, ""])

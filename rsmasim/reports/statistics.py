@@ -7,9 +7,8 @@ import numpy as np
 from rsmasim.arrays import Array
 
 TAIL = 0.025
-RESAMPLES = 2000
-# With more trials than this, resampled means are as good as Gaussian, and are drawn as such.
-MAX_RESAMPLED_TRIALS = 2000
+# With this many trials or fewer that bear the errors, the next trial might be all wrong.
+LONE_TRIALS = 1.5
 
 
 class Interval(NamedTuple):
@@ -37,41 +36,54 @@ def mean_interval(values: Array) -> Interval:
 def error_interval(errors: Array, counts: Array) -> Interval:
     """The rate sum(errors)/sum(counts), where errors cluster within trials.
 
-    This is Korn and Graubard's interval: Clopper and Pearson's, for as many independent bits as
-    would have the variance that the trials show. Without errors, all that is known is that no
-    trial had any, so the bound counts trials.
+    It starts from Korn and Graubard's interval: Clopper and Pearson's, for as many independent
+    bits as would have the variance that the trials show. Under fading that is too low whenever the
+    deepest fades have not been drawn, so each end also allows for one unseen trial. Without errors,
+    all that is known is that no trial had any, so the bound counts trials.
     """
-    from scipy.special import betaincinv
-
-    trials, total = len(errors), counts.sum()
-    rate = float(errors.sum() / total)
+    trials, rate = len(errors), float(errors.sum() / counts.sum())
     if trials < 2:
         return Interval(rate, np.nan, np.nan)
+    return Interval(rate, 1 - _upper_rate(counts - errors, counts), _upper_rate(errors, counts))
+
+
+def _upper_rate(errors: Array, counts: Array) -> float:
+    from scipy.special import betaincinv
+
+    errors, trials, total = errors.astype(float), len(errors), float(counts.sum())
+    rate = float(errors.sum() / total)
     if rate in (0, 1):
-        bound = TAIL ** (1 / trials)
-        return Interval(rate, bound, 1.0) if rate else Interval(rate, 0.0, 1 - bound)
-    variance = ((errors - rate * counts) ** 2).sum() / total**2 * trials / (trials - 1)
-    few_trials = (t_quantile(total) / t_quantile(trials)) ** 2
-    size = min(rate * (1 - rate) / max(variance, 1e-300) * few_trials, total)
-    wrong = rate * size
-    low = betaincinv(wrong, size - wrong + 1, TAIL)
-    return Interval(rate, float(low), float(betaincinv(wrong + 1, size - wrong, 1 - TAIL)))
+        return 1.0 if rate else 1 - TAIL ** (1 / trials)
+    scatter = ((errors - rate * counts) ** 2).sum() * trials / (trials - 1)
+    few_trials = (t_quantile(int(total)) / t_quantile(trials)) ** 2
+    size = min(float(rate * (1 - rate) * total**2 / max(scatter, 1e-200) * few_trials), total)
+    upper = betaincinv(rate * size + 1, (1 - rate) * size, 1 - TAIL)
+
+    # Fay and Feuer add one more case of the largest weight. Here the added trial is as bad as the
+    # worst one if many trials bear the errors, and worse the fewer of them do.
+    typical, bearing = total / trials, float(errors.sum() ** 2 / (errors**2).sum())
+    worst = float(errors.max() / typical)
+    added = typical * min(worst, 1.0) ** max(1 - LONE_TRIALS / bearing, 0.0)
+    mean = (errors.sum() + added) / (total + typical)
+    variance = (scatter + (added - rate * typical) ** 2) / (total + typical) ** 2
+    size = min(float(mean * (1 - mean) / max(variance, 1e-200) - 1), total)
+    unseen = betaincinv(mean * size, (1 - mean) * size, 1 - TAIL) if size > 0 else 0
+    return float(max(upper, unseen))
 
 
 def least_mean_interval(values: Array) -> Interval:
-    """The least of the column means of (trials, users), with a symmetric bootstrap interval."""
-    trials, means, rng = len(values), values.mean(axis=0), np.random.default_rng(0)
-    least = float(means.min())
+    """The least of the column means of (trials, users).
+
+    The lower end is the least of the users' own lower ends. The least sample mean is too low when
+    users tie, so the upper end shares its 2.5% among all who might be the weakest (Bonferroni).
+    """
+    trials, means = len(values), values.mean(axis=0)
     if trials < 2:
-        return Interval(least, np.nan, np.nan)
-    if trials <= MAX_RESAMPLED_TRIALS:
-        resampled = (
-            rng.multinomial(trials, np.full(trials, 1 / trials), RESAMPLES) @ values / trials
-        )
-    else:
-        spread = np.atleast_2d(np.cov(values.T)) / trials
-        resampled = rng.multivariate_normal(means, spread, RESAMPLES, check_valid="ignore")
-    half = np.quantile(np.abs(resampled.min(axis=1) - least), 1 - 2 * TAIL)
-    # The bootstrap is too narrow on few trials, by as much as the normal interval is.
-    half *= t_quantile(trials) / t_quantile(10**9) * np.sqrt(trials / (trials - 1))
-    return Interval(least, least - float(half), least + float(half))
+        return Interval(float(means.min()), np.nan, np.nan)
+    error = values.std(axis=0, ddof=1) / np.sqrt(trials)
+    half = t_quantile(trials) * error
+    rivals = means - half <= (means + half).min()
+    # On skewed rates the user with the least mean tends to show too small a spread as well.
+    pooled = error.clip(np.sqrt(np.mean(error[rivals] ** 2)))
+    high = means + t_quantile(trials, TAIL / rivals.sum()) * pooled
+    return Interval(float(means.min()), float((means - half).min()), float(high.min()))

@@ -33,6 +33,7 @@ def as_text(run: Run, metrics: Sequence[str] | None = None) -> str:
         )
         lines += ["  ".join(map(str.rjust, row, widths)) for row in cells]
         lines.append("")
+    lines += [f"Warning: {doubt}\n" for doubt in run.description.get("doubts", ())]
     return "\n".join(lines + ([] if run.is_finished else [UNFINISHED, ""]))
 
 
@@ -110,7 +111,9 @@ def _entry(results: pd.DataFrame, series: str, point: dict[Any, Any]) -> str:
         text = f"< {high:.1e}" if mean == 0 and pd.notna(high) else text
     else:
         form = ".3f" if mean == 0 or abs(mean) >= 0.01 else ".2e"
-        text = f"{mean:{form}}" if pd.isna(low) else f"{mean:{form}} ± {(high - low) / 2:{form}}"
+        below, above = (f"{half:{form}}" for half in (mean - low, high - mean))
+        spread = f"± {above}" if below == above else f"[{low:{form}}, {high:{form}}]"
+        text = f"{mean:{form}}" if pd.isna(low) else f"{mean:{form}} {spread}"
     if row["failed"]:
         cause = "infeasible" if row.get("infeasible") == row["failed"] else "failed"
         text += f" ({row['failed']} {cause})"

@@ -1,7 +1,7 @@
 """Judge claims from the trials. All series see the same draws, so differences are paired."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, product
 from typing import Any, NamedTuple
 
@@ -23,7 +23,8 @@ Grid = dict[str, dict[str, list[Any]]]
 class Estimate:
     """A function of means, with each trial's first-order part in its error (the delta method).
 
-    `unseen` is variance that the trials cannot show: that of an error rate without errors.
+    `unseen` is variance that the trials cannot show: that of fades which were not drawn, or of the
+    choice of the weakest user.
     """
 
     value: float
@@ -143,12 +144,21 @@ class _Means:
             raise InputError(f"A claim's term {where} is refused: it matches several points.")
         rows = rows.set_index("trial")
         if "count" not in rows or rows["count"].isna().all():
-            return Estimate(rows.value.mean(), (rows.value - rows.value.mean()) / len(rows))
-        total = rows["count"].sum()
-        rate = rows.errors.sum() / total
-        # Without errors, one more trial might have had as many as a trial that is half wrong.
-        unseen = 0.0 if rate else (0.5 / len(rows)) ** 2
-        return Estimate(rate, (rows.errors - rate * rows["count"]) / total, unseen)
+            mean = rows.value.mean()
+            influence = (rows.value - mean) / len(rows)
+        else:
+            mean = rows.errors.sum() / rows["count"].sum()
+            influence = (rows.errors - mean * rows["count"]) / rows["count"].sum()
+        return _as_wide_as(Estimate(mean, influence), _rows(self.run.results, where))
+
+
+def _as_wide_as(estimate: Estimate, result: pd.DataFrame) -> Estimate:
+    """The estimate with as much unseen variance as makes it cover the interval in the results."""
+    trials, ends = len(estimate.influence), result.filter(["ci_low", "ci_high"]).to_numpy(float)
+    if trials < 2 or not np.isfinite(ends).any():
+        return estimate
+    lacking = np.nanmax(np.abs(ends - estimate.value)) ** 2 - estimate.half_width(False) ** 2
+    return replace(estimate, unseen=max(lacking, 0) / t_quantile(trials) ** 2)
 
 
 def _estimates(claim: Claim, means: _Means) -> Iterator[tuple[str, Estimate]]:

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from rsmasim.measurement import Job
 from rsmasim.runner.executors import Executor
-from rsmasim.schema import Between, Settings
+from rsmasim.schema import Between, Settings, Unread
 
 MAX_TRIALS = 100_000_000
 CHECKPOINT_GROWTH = 1.25
@@ -23,6 +23,10 @@ class Stop(Settings):
     relative_error: Annotated[float, Between(1e-9, 1)] | None = None
     errors: Annotated[int, Between(1, 1e15)] | None = None
     min_trials: Annotated[int, Between(2, MAX_TRIALS)] = 16
+
+    def unread(self, scenario: Any) -> Unread:
+        if self.relative_error is None and self.errors is None:
+            yield "min_trials", "there is no stop rule"
 
     def checkpoints(self, trials: int) -> Iterator[int]:
         """The counts of trials at which the rule is tested. They depend on no timing."""

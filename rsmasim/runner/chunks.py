@@ -10,6 +10,8 @@ import numpy as np
 from rsmasim.arrays import Array
 from rsmasim.errors import InfeasibleError, InputError, SolveError
 from rsmasim.measurement import Measurement, Tally
+from rsmasim.runner.signals import raise_hidden_interrupt
+from rsmasim.source import libraries
 
 
 class Failure(NamedTuple):
@@ -23,6 +25,7 @@ class Failure(NamedTuple):
     def of(cls, error: Exception) -> "Failure":
         import traceback
 
+        raise_hidden_interrupt(error)
         if isinstance(error, SolveError | InputError):
             return cls(str(error), isinstance(error, InfeasibleError))
         return cls(
@@ -35,7 +38,7 @@ class Chunk:
     """`values[metric]` has one entry a trial, NaN where it has none.
 
     An error rate has its errors there, and the bits or blocks in `counts`. `records` holds rows
-    for further tables, each with its `trial`.
+    for further tables, each with its `trial`. `libraries` are those that computed it.
     """
 
     key: str
@@ -45,12 +48,14 @@ class Chunk:
     failures: dict[int, Failure] = field(default_factory=dict)
     records: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     has_records: bool = False
+    libraries: str = ""
 
     @classmethod
     def pack(
         cls, key: str, start: int, outcomes: list[Measurement | Failure], has_records: bool
     ) -> "Chunk":
-        chunk = cls(key, range(start, start + len(outcomes)), has_records=has_records)
+        trials = range(start, start + len(outcomes))
+        chunk = cls(key, trials, has_records=has_records, libraries=libraries())
         for row, outcome in enumerate(outcomes):
             if isinstance(outcome, Failure):
                 chunk.failures[start + row] = outcome
@@ -79,6 +84,7 @@ class Chunk:
             "failures": self.failures,
             "records": self.records,
             "has_records": self.has_records,
+            "libraries": self.libraries,
         }
         return pack_arrays(
             {
@@ -100,6 +106,7 @@ class Chunk:
             {int(trial): Failure(*failure) for trial, failure in header["failures"].items()},
             header["records"],
             header["has_records"],
+            header.get("libraries", ""),
         )
 
 

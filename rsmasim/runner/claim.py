@@ -1,64 +1,101 @@
 """Whether a campaign may use a folder: nothing is mixed in, and nothing is replaced unasked."""
 
-from typing import Any
+from contextlib import suppress
+from dataclasses import asdict
+from typing import NamedTuple
 
 from rsmasim.console import say
 from rsmasim.errors import InputError
 from rsmasim.reports.stored import MANIFEST
 from rsmasim.runner.campaign import Campaign
+from rsmasim.runner.manifest import Manifest, read_manifest
+from rsmasim.runner.restore import restore_chunks
 from rsmasim.runner.store import CONFIG, FAILURES, RECORD_TABLES, TABLES, Store
 from rsmasim.source import fingerprint
 
+OTHER_CODE = "other source code"
+OTHER_INPUT = "another channel file or another plugin"
 
-def claim_folder(store: Store, campaign: Campaign, earlier: dict[str, Any] | None) -> bool:
-    """Whether the folder already holds this campaign. If it holds another, it is cleared."""
-    if earlier is None:
+
+class Claim(NamedTuple):
+    """The folder's `earlier` manifest if that is this run's, and what must outlast a failure.
+
+    If the run `replaces` other results, they stay as they are until it has ended with its own.
+    Tables that are `irreplaceable` hold trials that no chunk does.
+    """
+
+    earlier: Manifest | None = None
+    replaces: bool = False
+    irreplaceable: bool = False
+
+
+def claim_folder(store: Store, campaign: Campaign) -> Claim:
+    """Refuse a folder that holds anything else, and rebuild the chunks that ours has lost."""
+    earlier = read_manifest(store.folder)
+    stated = earlier or store.description("results") or store.description("trials")
+    if stated is None:
         # Without a manifest, a cell's key still tells whether its chunks are ours.
         is_ours = any(store.has_chunks(cell.key) for cell in campaign.cells)
     else:
-        is_ours = earlier.get("identity") == campaign.identity
-    if not campaign.overwrite and (obstacle := _obstacle(store, campaign, earlier, is_ours)):
+        is_ours = stated.get("identity") == campaign.identity
+    obstacle = _users_files(store, campaign, earlier, is_known=is_ours or stated is not None)
+    if stated is not None and not is_ours and store.holds_results():
+        is_other_code = stated.get("source_fingerprint") != fingerprint()
+        obstacle = (
+            f"a run made with {OTHER_CODE if is_other_code else 'other settings, ' + OTHER_INPUT}"
+        )
+    lacking = restore_chunks(store, campaign.identity) if is_ours else []
+    asked = {cell.key: (cell.trials, asdict(cell.stop)) for cell in campaign.cells}
+    for entry in lacking:
+        trials, stop = asked.get(entry["key"], (0, None))
+        saves_less = entry["recorded"] and not campaign.keeps_records
+        if trials < entry["trials"] or stop != entry["stop"] or saves_less:
+            obstacle = "more than this command asks for, with no chunks and a table damaged or gone"
+    if obstacle and not campaign.overwrite:
         raise InputError(
             f"output_dir={store.folder} is refused: it holds {obstacle}. Choose another "
             "output_dir, or add overwrite=true to replace that."
         )
-    if not is_ours:
-        store.clear()
-    elif (
-        earlier
-        and (left_out := _left_out(campaign, earlier))
-        and all(map(store.has_chunks, left_out))
-    ):
+    if is_ours and earlier and _asks_for_less(campaign, earlier):
         say(
             f"{store.folder} also holds other points or more trials. They stay in its chunks, and "
             "the tables will show what this command asks for."
         )
-    return is_ours
+    if stated is None and not is_ours and store.folder.name.endswith(campaign.identity[:8]):
+        _say_why_anew(store, campaign)
+    return Claim(earlier if is_ours else None, bool(obstacle) and not is_ours, bool(lacking))
 
 
-def _obstacle(
-    store: Store, campaign: Campaign, earlier: dict[str, Any] | None, is_ours: bool
+def _users_files(
+    store: Store, campaign: Campaign, earlier: Manifest | None, is_known: bool
 ) -> str | None:
-    tables = list(RECORD_TABLES) if campaign.keeps_records else []
-    names = [f"{table}.parquet" for table in tables if not store.owns(table)]
-    if earlier is None and not is_ours:
+    ours = [*(earlier or {}).get("checksums", ()), *(f"{t}.parquet" for t in store.record_tables())]
+    names = [f"{table}.parquet" for table in RECORD_TABLES if campaign.keeps_records]
+    if not is_known:
         names += [*(f"{table}.parquet" for table in TABLES), "chunks", MANIFEST, CONFIG, FAILURES]
-    if taken := [name for name in names if (store.folder / name).exists()]:
-        return f"{', '.join(taken)}, which this run did not write"
-    if earlier is None or not store.holds_results():
-        return None
-    if not is_ours and earlier.get("source_fingerprint") != fingerprint():
-        return "a run made with other source code"
-    if not is_ours:
-        return "a run made with other settings, another channel file or another plugin"
-    if (store.folder / "results.parquet").exists() and not (store.folder / "chunks").exists():
-        return (
-            "other points or more trials, and no chunks" if _left_out(campaign, earlier) else None
-        )
-    return None
+    taken = [name for name in names if name not in ours and (store.folder / name).exists()]
+    return f"{', '.join(taken)}, which this run did not write" if taken else None
 
 
-def _left_out(campaign: Campaign, earlier: dict[str, Any]) -> list[str]:
-    """The keys of the cells that the earlier command took further than this one does."""
+def _asks_for_less(campaign: Campaign, earlier: Manifest) -> bool:
     wanted = {cell.key: cell.trials for cell in campaign.cells}
-    return [cell["key"] for cell in earlier["cells"] if cell["trials"] > wanted.get(cell["key"], 0)]
+    return any(cell["trials"] > wanted.get(cell["key"], 0) for cell in earlier["cells"])
+
+
+def _say_why_anew(store: Store, campaign: Campaign) -> None:
+    """A default folder is named by a hash, so one beside it may hold the very same settings."""
+    settings = campaign.description["settings"]
+    marks = store.folder.parent.glob(f"*/{MANIFEST}")
+    for mark in sorted(marks, key=lambda path: -path.stat().st_mtime):
+        with suppress(InputError):
+            other = read_manifest(mark.parent) or {"description": {"settings": {}}}
+            pairs = [
+                (own, settings.get(n, {})) for n, own in other["description"]["settings"].items()
+            ]
+            if pairs and all(own.items() <= ours.items() for own, ours in pairs):
+                is_other_code = other["source_fingerprint"] != fingerprint()
+                say(
+                    f"{mark.parent} holds these settings, computed with "
+                    f"{OTHER_CODE if is_other_code else OTHER_INPUT}, so the work is done again."
+                )
+                return

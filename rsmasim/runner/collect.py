@@ -1,22 +1,23 @@
 """From chunks to the run's tables, one cell at a time so that memory stays small."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
+from rsmasim.arrays import Array
 from rsmasim.measurement import ITERATION_MARK
-from rsmasim.reports.stored import metadata
+from rsmasim.reports.stored import ROWS_AT_ONCE, checksum, metadata, write_table
 from rsmasim.runner.campaign import Cell
 from rsmasim.runner.chunks import Failure
 from rsmasim.runner.samples import Samples
-from rsmasim.runner.store import RECORD_TABLES, Store
+from rsmasim.runner.store import TABLES, Store
 
-ROWS_AT_ONCE = 200_000
+# The trials of the first cells are kept between the two tables, up to this many numbers.
+KEPT_VALUES = 4_000_000
 _RESULT_TYPES = {
     **dict.fromkeys(("mean", "ci_low", "ci_high"), pa.float64()),
     **dict.fromkeys(("trials", "failed", "infeasible"), pa.int64()),
@@ -25,43 +26,39 @@ _RESULT_TYPES = {
 _COUNT_TYPES = {"errors": pa.int64(), "count": pa.int64()}
 
 
-@dataclass
 class Collector:
-    store: Store
-    cells: list[Cell]
-    description: dict[str, Any]
+    """The `results` and `failures` of what the store holds now, and the other tables on demand."""
 
-    @cached_property
-    def results(self) -> pa.Table:
+    def __init__(self, store: Store, cells: list[Cell], description: dict[str, Any]) -> None:
+        self._store, self._cells = store, cells
         self.failures: list[tuple[Cell, int, Failure]] = []
-        rows = []
-        for cell in self.cells:
-            samples, reason = self._samples(cell)
+        self._kept: dict[str, Samples] = {}
+        rows: list[dict[str, Any]] = []
+        contents, room = [], KEPT_VALUES
+        for cell in cells:
+            samples, reason = self._read(cell)
             self.failures += [(cell, *failure) for failure in samples.failures.items()]
-            common = {
-                "failed": len(samples.failures),
-                "infeasible": sum(failure.is_infeasible for failure in samples.failures.values()),
-                "stop_reason": reason,
-            }
-            for metric in samples.metrics:
-                mean, low, high = samples.interval(metric)
-                row = _place(cell, metric) | common | {"mean": mean, "ci_low": low, "ci_high": high}
-                row["trials"] = len(samples.trials_with(metric))
-                if metric in samples.counts:
-                    row["errors"] = int(np.nansum(samples.values[metric]))
-                    row["count"] = int(samples.counts[metric].sum())
-                rows.append(row)
-        self._axes = self._axis_types(rows)
+            rows += _result_rows(samples, reason)
+            contents.append(_contents(samples))
+            if (room := room - len(samples.good) * len(samples.values)) >= 0:
+                self._kept[cell.key] = samples
+        axes = [*description["axes"], *["iteration"] * any("iteration" in row for row in rows)]
+        self._axes = {name: pa.array([row.get(name) for row in rows]).type for name in axes}
         self._counts = _COUNT_TYPES if any("count" in row for row in rows) else {}
-        return pa.Table.from_pylist(rows, self._schema({"metric": pa.string()} | _RESULT_TYPES))
+        self._metadata = metadata(description | {"axes": axes, "contents": contents})
+        self.tables = list(dict.fromkeys(name for entry in contents for name in entry["tables"]))
+        self.libraries = sorted({name for entry in contents for name in entry["libraries"]})
+        self.has_numbers = any(entry["measured"] for entry in contents)
+        self.results = pa.Table.from_pylist(
+            rows, self._schema({"metric": pa.string()} | _RESULT_TYPES)
+        )
 
     def trials(self) -> Iterator[pa.Table]:
         """The table of trials, in pieces. The first is empty and shows the columns."""
-        _ = self.results
         schema = self._schema({"trial": pa.int64(), "metric": pa.string(), "value": pa.float64()})
         yield schema.empty_table()
-        for cell in self.cells:
-            samples = self._samples(cell)[0]
+        for cell in self._cells:
+            samples = self._samples(cell)
             for metric in samples.metrics:
                 name, trials = samples.source(metric), samples.trials_with(metric)
                 for start in range(0, len(trials), ROWS_AT_ONCE):
@@ -74,66 +71,81 @@ class Collector:
                     yield _table(schema, columns, _place(cell, metric))
 
     def records(self, table: str) -> Iterator[pa.Table]:
-        _ = self.results
+        """A further table, in pieces that all have the columns of any of them."""
+        if not (own := [piece.schema for _, piece in self._record_pieces(table)]):
+            return
         fixed = {"series": pa.string()} | {a: t for a, t in self._axes.items() if a != "iteration"}
-        for cell in self.cells:
-            wanted = self._samples(cell)[0].good
-            for chunk in self.store.chunks(cell.key):
-                stored = chunk.records.get(table, [])
-                rows = [
-                    row for row in stored if row["trial"] < len(wanted) and wanted[row["trial"]]
-                ]
-                if rows:
-                    wanted[[row["trial"] for row in rows]] = False
-                    own = pa.Table.from_pylist(rows)
-                    schema = pa.schema([*fixed.items(), *own.schema], metadata({}))
-                    yield _table(
-                        schema,
-                        dict(zip(own.column_names, own.columns, strict=True)),
-                        _place(cell, ""),
-                    )
+        columns = pa.unify_schemas(own, promote_options="permissive")
+        schema = pa.schema([*fixed.items(), *columns], metadata({}))
+        for cell, piece in self._record_pieces(table):
+            yield _table(schema, {n: piece[n] for n in piece.column_names}, _place(cell, ""))
 
-    def write(self, keeps_records: bool) -> None:
-        """The results go last, so that they never promise trials that are not there."""
+    def write(self) -> dict[str, Any]:
+        """Returns the files' checksums. The results go last, so they never promise too much."""
+        stale = [table for table in self._store.record_tables() if table not in self.tables]
+        for table in self.tables:
+            self._write(table, self.records(table))
         self._write("trials", self.trials())
-        for table in RECORD_TABLES:
-            # Those of an earlier command must not stay beside other results.
-            if (is_there := self.store.owns(table)) or keeps_records:
-                if is_there:
-                    (self.store.folder / f"{table}.parquet").unlink()
-                self._write(table, self.records(table))
-        self._write("results", iter([self.results]))
+        self._write("results", [self.results])
+        self._store.remove(*(f"{table}.parquet" for table in stale))
+        names = (f"{table}.parquet" for table in (*TABLES, *self.tables))
+        return {name: checksum(self._store.folder / name) for name in names}
 
-    def _samples(self, cell: Cell) -> tuple[Samples, str]:
-        stored = max((chunk.trials.stop for chunk in self.store.chunks(cell.key)), default=0)
-        return Samples.gather(cell, self.store.chunks(cell.key), min(stored, cell.trials)).settled()
+    def _read(self, cell: Cell) -> tuple[Samples, str]:
+        return Samples.gather(cell, self._store.chunks(cell.key), cell.trials).settled()
 
-    def _axis_types(self, rows: list[dict[str, Any]]) -> dict[str, pa.DataType]:
-        names = [
-            *self.description["axes"],
-            *["iteration"] * any("iteration" in row for row in rows),
-        ]
-        return {name: pa.array([row.get(name) for row in rows]).type for name in names}
+    def _samples(self, cell: Cell) -> Samples:
+        return self._kept.get(cell.key) or self._read(cell)[0]
+
+    def _record_pieces(self, table: str) -> Iterator[tuple[Cell, pa.Table]]:
+        for cell in self._cells:
+            wanted = self._samples(cell).good.copy()
+            for chunk in self._store.chunks(cell.key):
+                stored = chunk.records.get(table, [])
+                if rows := [r for r in stored if r["trial"] < len(wanted) and wanted[r["trial"]]]:
+                    wanted[[row["trial"] for row in rows]] = False
+                    names = dict.fromkeys(chain.from_iterable(rows))
+                    yield cell, pa.table({name: [r.get(name) for r in rows] for name in names})
 
     def _schema(self, own: dict[str, pa.DataType]) -> pa.Schema:
-        columns = {"series": pa.string()} | self._axes | own | self._counts
-        return pa.schema(columns, metadata(self.description | {"axes": list(self._axes)}))
+        return pa.schema({"series": pa.string()} | self._axes | own | self._counts, self._metadata)
 
-    def _write(self, table: str, pieces: Iterator[pa.Table]) -> None:
-        if (first := next(pieces, None)) is None:
-            return
-        with (
-            self.store.replacing(f"{table}.parquet") as draft,
-            pq.ParquetWriter(draft, first.schema) as writer,
-        ):
-            waiting, rows = [first], len(first)
-            for piece in pieces:
-                if rows >= ROWS_AT_ONCE:
-                    writer.write_table(pa.concat_tables(waiting))
-                    waiting, rows = [], 0
-                waiting.append(piece)
-                rows += len(piece)
-            writer.write_table(pa.concat_tables(waiting))
+    def _write(self, table: str, pieces: Iterable[pa.Table]) -> None:
+        with self._store.replacing(f"{table}.parquet") as draft, draft.open("wb") as stream:
+            write_table(stream, pieces)
+
+
+def _result_rows(samples: Samples, reason: str) -> Iterator[dict[str, Any]]:
+    common = {
+        "failed": len(samples.failures),
+        "infeasible": sum(failure.is_infeasible for failure in samples.failures.values()),
+        "stop_reason": reason,
+    }
+    for metric in samples.metrics:
+        mean, low, high = samples.interval(metric)
+        row = _place(samples.cell, metric) | common | {"mean": mean, "ci_low": low, "ci_high": high}
+        row["trials"] = len(samples.trials_with(metric))
+        if metric in samples.counts:
+            row["errors"] = int(np.nansum(samples.values[metric]))
+            row["count"] = int(samples.counts[metric].sum())
+        yield row
+
+
+def _contents(samples: Samples) -> dict[str, Any]:
+    """What `restore` needs to turn the cell's rows back into chunks."""
+    return asdict(samples.cell) | {
+        "metrics": list(samples.values),
+        "tallies": list(samples.counts),
+        "measured": _runs(samples.good),
+        "recorded": _runs(samples.good & samples.recorded),
+        "tables": [table for table, first in samples.tables.items() if first < len(samples.good)],
+        "libraries": sorted(samples.libraries),
+    }
+
+
+def _runs(mask: Array) -> list[list[int]]:
+    """The [start, stop] of each run of True."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2).tolist()
 
 
 def _place(cell: Cell, metric: str) -> dict[str, Any]:

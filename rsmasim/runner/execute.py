@@ -1,41 +1,33 @@
 """One go at a campaign: claim the folder, compute what is missing, write the tables."""
 
-import json
-import platform
 import queue
-import shlex
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict
-from datetime import UTC, datetime
-from importlib import metadata
 from itertools import groupby, zip_longest
 from typing import Any
 
 from rsmasim.console import say, warn
 from rsmasim.errors import RunError
-from rsmasim.reports.stored import FORMAT_VERSION, MANIFEST
-from rsmasim.runner.campaign import Campaign, Cell, Stop
-from rsmasim.runner.claim import claim_folder
+from rsmasim.runner.campaign import Campaign
+from rsmasim.runner.claim import Claim, claim_folder
 from rsmasim.runner.collect import Collector
 from rsmasim.runner.executors import Pool
-from rsmasim.runner.planner import Planner
-from rsmasim.runner.store import CONFIG, FAILURES, Store
-from rsmasim.runner.worker import Task
-from rsmasim.source import fingerprint
-
-LIBRARIES = (
-    "numpy",
-    "scipy",
-    "numba",
-    "cvxpy",
-    "clarabel",
-    "highspy",
-    "mosek",
-    "pandas",
-    "pyarrow",
+from rsmasim.runner.failures import first_failure, log_failures
+from rsmasim.runner.manifest import (
+    Manifest,
+    cells_of,
+    new_manifest,
+    now,
+    read_manifest,
+    write_manifest,
 )
+from rsmasim.runner.planner import Planner
+from rsmasim.runner.store import CONFIG, FIGURES, Store
+from rsmasim.runner.worker import Task
+from rsmasim.source import fingerprint, name_libraries
+
 # After an interrupt there is time to write tables of about this many chunks and trials.
 QUICK_CHUNKS, QUICK_TRIALS = 150, 50_000
 
@@ -44,74 +36,113 @@ def execute(campaign: Campaign, title: str) -> None:
     """Finish the campaign. Trials that fail are counted and logged, and raise nothing."""
     store = Store(campaign.folder)
     with store.locked():
-        manifest = _begin(store, campaign)
-        collector = Collector(store, campaign.cells, campaign.description)
-        started_s, status = time.monotonic(), "interrupted"
+        claim, started_s = claim_folder(store, campaign), time.monotonic()
+        manifest = new_manifest(campaign, claim.earlier and claim.earlier["timing"])
         planners = [
             Planner(cell, campaign.jobs[cell.key], store, campaign.keeps_records)
             for cell in campaign.cells
         ]
+        _say_what_is_left(store, planners, claim, manifest)
+        has_begun = False
+
+        def begin() -> None:
+            nonlocal has_begun
+            write_manifest(store, manifest)
+            store.write(CONFIG, campaign.config_text.encode())
+            has_begun = True
+
         try:
-            _compute(campaign, planners, title)
-            collector.write(campaign.keeps_records)
-            _log_failures(store, collector)
-            status = "failed" if collector.failures else "complete"
+            # Nothing is written before the executor has started, and other results stay whole
+            # until this run has ended with numbers of its own.
+            _compute(campaign, planners, title, (lambda: None) if claim.replaces else begin)
+            collector = _collect(store, campaign)
+            if (claim.replaces or claim.irreplaceable) and not collector.has_numbers:
+                raise RunError(
+                    f"Every trial failed, so {store.folder} keeps what it held. "
+                    f"{first_failure(collector)}"
+                )
+            if claim.replaces:
+                begin()
+                store.remove(*FIGURES)
+                store.remove_chunks(but={cell.key for cell in campaign.cells})
+            _publish(store, collector, manifest, claim)
+            log_failures(store, collector, campaign.description["seed"])
+            manifest["status"] = "failed" if collector.failures else "complete"
         except KeyboardInterrupt:
             done = sum(planner.cell.trials - planner.remaining for planner in planners)
-            if done < QUICK_TRIALS and len(list(store.folder.glob("chunks/*/*"))) < QUICK_CHUNKS:
-                collector.write(keeps_records=False)
+            is_quick = (
+                done < QUICK_TRIALS and len([*store.folder.glob("chunks/*/*")]) < QUICK_CHUNKS
+            )
+            if has_begun and is_quick and not claim.irreplaceable:
+                _collect(store, campaign).write()
             raise
         finally:
-            manifest["status"] = status
+            if manifest["status"] == "running":
+                manifest["status"] = "interrupted"
             manifest["timing"]["seconds"] += round(time.monotonic() - started_s, 3)
-            manifest["timing"]["ended"] = _now()
+            manifest["timing"]["ended"] = now()
             with suppress(RunError):
-                _write_manifest(store, manifest)
+                if has_begun:
+                    write_manifest(store, manifest)
 
 
 def collector_of(store: Store) -> Collector | None:
     """What assembles an unfinished run's tables from its chunks; None for any other folder."""
-    manifest = store.manifest()
+    manifest = read_manifest(store.folder)
     if manifest is None or manifest["status"] in ("complete", "failed"):
         return None
-    if not (store.folder / "chunks").is_dir() and store.holds_results():
+    if not store.has_chunks() and store.holds_results():
         return None
-    cells = [Cell(**cell | {"stop": Stop(**cell["stop"])}) for cell in manifest["cells"]]
-    return Collector(store, cells, manifest["description"])
+    return Collector(store, cells_of(manifest), manifest["description"])
 
 
-def _begin(store: Store, campaign: Campaign) -> dict[str, Any]:
-    """Claim the folder, and write the settings and the manifest."""
-    earlier = store.manifest()
-    is_ours = claim_folder(store, campaign, earlier)
-    timing = earlier["timing"] if earlier and is_ours else {"started": _now(), "seconds": 0.0}
-    manifest = {
-        "format_version": FORMAT_VERSION,
-        "package_version": _version("rsmasim"),
-        "source_fingerprint": fingerprint(),
-        "libraries": {"python": platform.python_version()}
-        | {name: _version(name) for name in LIBRARIES},
-        "solver": campaign.description["solver"],
-        "seed": campaign.description["seed"],
-        "timing": timing,
-        "status": "running",
-        "identity": campaign.identity,
-        "description": campaign.description,
-        "cells": [asdict(cell) for cell in campaign.cells],
-    }
-    _write_manifest(store, manifest)
-    store.write(CONFIG, campaign.config_text.encode())
-    return manifest
+def _collect(store: Store, campaign: Campaign) -> Collector:
+    origin = {"identity": campaign.identity, "source_fingerprint": fingerprint()}
+    return Collector(store, campaign.cells, campaign.description | origin)
 
 
-def _compute(campaign: Campaign, planners: list[Planner], title: str) -> None:
+def _publish(store: Store, collector: Collector, manifest: Manifest, claim: Claim) -> None:
+    manifest |= {"checksums": collector.write(), "computed_with": collector.libraries}
+    if len(collector.libraries) > 1:
+        warn(
+            f"These results mix trials from {' and from '.join(collector.libraries)}, which may "
+            "round or draw differently. A new output_dir gives results from one installation."
+        )
+    is_changed = claim.earlier and claim.earlier.get("checksums") != manifest["checksums"]
+    if is_changed and (drawn := [name for name in FIGURES if (store.folder / name).exists()]):
+        say(f"{store.folder / drawn[0]} shows earlier results; rsmasim plot draws it anew.")
+
+
+def _say_what_is_left(
+    store: Store, planners: list[Planner], claim: Claim, manifest: Manifest
+) -> None:
+    total = sum(planner.cell.trials for planner in planners)
+    remaining = sum(planner.remaining for planner in planners)
+    if remaining < total:
+        say(f"{total - remaining:,} of {total:,} trials are already in {store.folder}.")
+    repeated = sum((planner.repeated for planner in planners if planner.remaining), Counter())
+    for cause, count in repeated.items():
+        say(f"{count:,} trials {cause}, and are computed again.")
+    if store.damaged:
+        say(f"{store.damaged:,} chunks are damaged; what no table holds is computed again.")
+    if claim.irreplaceable:
+        say("Chunks are missing, and no sound table holds their trials; they are computed again.")
+    if claim.earlier and not remaining:
+        manifest["libraries"] = claim.earlier["libraries"]
+    elif claim.earlier and remaining < total:
+        before, ours = (name_libraries(one["libraries"]) for one in (claim.earlier, manifest))
+        if before != ours:
+            warn(f"The stored trials were computed with {before}; the others will be with {ours}.")
+
+
+def _compute(
+    campaign: Campaign, planners: list[Planner], title: str, on_start: Callable[[], None]
+) -> None:
     from joblib import cpu_count
 
     total = sum(cell.trials for cell in campaign.cells)
-    remaining = sum(planner.remaining for planner in planners)
-    if remaining < total:
-        say(f"{total - remaining:,} of {total:,} trials are already in {campaign.folder}.")
-    if not remaining:
+    if not (remaining := sum(planner.remaining for planner in planners)):
+        on_start()
         return
     # Taking the series in turn gives whole points early, and a steadier estimate of the time left.
     by_series = [list(own) for _, own in groupby(planners, lambda planner: planner.cell.series)]
@@ -121,6 +152,7 @@ def _compute(campaign: Campaign, planners: list[Planner], title: str) -> None:
         campaign.executor.start(workers) as pool,
         _progress(title, total, total - remaining) as advance,
     ):
+        on_start()
         _dispatch(pool, waiting, advance)
 
 
@@ -178,43 +210,3 @@ def _progress(name: str, total: int, done: int) -> Iterator[Callable[[int], None
     with progress.Progress(*columns, console=Console(stderr=True), **options) as bar:
         task = bar.add_task(name, total=total, completed=done)
         yield lambda trials: bar.advance(task, trials)
-
-
-def _log_failures(store: Store, collector: Collector) -> None:
-    if not collector.failures:
-        (store.folder / FAILURES).unlink(missing_ok=True)
-        return
-    lines = []
-    for cell, trial, failure in collector.failures:
-        point = [f"sweep.{axis}={json.dumps([value])}" for axis, value in cell.point.items()]
-        replay = [
-            str(store.folder / CONFIG),
-            f"only={json.dumps([cell.series], ensure_ascii=False)}",
-            *point,
-        ]
-        lines += [
-            f"{cell.label}, seed {collector.description['seed']}, trial {trial}: {failure.message}",
-            f"  replay: rsmasim run {shlex.join(replay)} --replay {trial}",
-            *failure.traceback.splitlines(),
-        ]
-    store.write(FAILURES, "\n".join([*lines, ""]).encode())
-    cell, trial, failure = collector.failures[0]
-    warn(
-        f"{len(collector.failures):,} trials failed and are left out of the means; see "
-        f"{store.folder / FAILURES}. The first is {cell.label}, trial {trial}: {failure.message}"
-    )
-
-
-def _write_manifest(store: Store, manifest: dict[str, Any]) -> None:
-    store.write(MANIFEST, json.dumps(manifest, indent=1).encode())
-
-
-def _now() -> str:
-    return datetime.now(UTC).isoformat(timespec="seconds")
-
-
-def _version(package: str) -> str | None:
-    try:
-        return metadata.version(package)
-    except metadata.PackageNotFoundError:
-        return None

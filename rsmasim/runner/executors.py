@@ -1,7 +1,9 @@
 """Where tasks run: in this process, on this machine's cores, or on a Dask cluster."""
 
 import os
+import re
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -13,11 +15,13 @@ from typing import Annotated, Any
 from rsmasim.errors import InputError, RunError
 from rsmasim.registry import Part, register
 from rsmasim.runner import worker
-from rsmasim.schema import Between
+from rsmasim.runner.signals import keeping_interrupts
+from rsmasim.schema import Between, Unread
 from rsmasim.source import fingerprint, loaded_plugins
+from rsmasim.threads import ONE_THREAD
 
-ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
+_ADDRESS = re.compile(
+    r"((tcp|tls|wss?|ucxx?)://)?([\w.-]+|\[[\w:%.]+\]):(?P<port>\d+)(/.*)?|inproc://.*"
 )
 
 
@@ -30,7 +34,8 @@ class Pool:
 
     def submit(self, task: worker.Task) -> Any:
         future: Future[worker.Answer] = Future()
-        future.set_result(worker.perform(task))
+        with keeping_interrupts():
+            future.set_result(worker.perform(task))
         return future
 
     def answer(self, future: Any) -> worker.Answer | None:
@@ -77,6 +82,19 @@ class Dask(Executor):
     # How long a cluster may be without workers, as when they still wait in a batch queue.
     patience_s: Annotated[float, Between(1, 1e7)] = 600.0
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        found = _ADDRESS.fullmatch(self.address or "host:1")
+        if not found or int(found["port"] or 0) > 65535:
+            raise InputError(
+                f"executor.address={self.address} is refused: it must read like "
+                "tcp://127.0.0.1:8786, as `dask scheduler` prints it."
+            )
+
+    def unread(self, scenario: Any) -> Unread:
+        if self.address is not None:
+            yield "workers", "the cluster at executor.address has its own workers"
+
     @contextmanager
     def start(self, workers: int) -> Iterator[Pool]:
         try:
@@ -101,8 +119,10 @@ class Dask(Executor):
                 stack.callback(_close_cluster, target)
             try:
                 client = Client(target, timeout=self.timeout_s, set_as_default=False)
-            except (OSError, ValueError) as error:
-                raise InputError(f"executor.address={self.address} is refused: {error}") from None
+            # Dask raises anything from OSError to RuntimeError and AssertionError here.
+            except Exception as error:
+                cause = str(error) or "no Dask scheduler answers there"
+                raise InputError(f"executor.address={self.address} is refused: {cause}") from None
             stack.callback(client.close)
             yield _Cluster(client, self.patience_s)
 
@@ -211,8 +231,15 @@ def _follow_parent(parent: int) -> None:
     """End this worker when its parent is gone, as after kill -9."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
+        if sys.platform == "win32":
+            # There getppid goes on naming a parent that has died, but one can wait for it.
+            import _winapi
+
+            handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent)
+            _winapi.WaitForSingleObject(handle, _winapi.INFINITE)
+        else:
+            while os.getppid() == parent:
+                time.sleep(0.2)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)

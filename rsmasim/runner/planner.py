@@ -34,19 +34,29 @@ class Planner:
     def __init__(self, cell: Cell, job: Job, store: Store, keeps_records: bool) -> None:
         self.cell, self._job, self._store, self._keeps_records = cell, job, store, keeps_records
         self._stored: list[range] = []
+        tried, measured = [], []
         for chunk in store.chunks(cell.key):
-            if chunk.has_records or not keeps_records:
-                retried = [
-                    range(t, t + 1) for t, f in chunk.failures.items() if not f.is_infeasible
-                ]
-                self._stored += missing(retried, chunk.trials)
+            retried = [range(t, t + 1) for t, f in chunk.failures.items() if not f.is_infeasible]
+            tried.append(chunk.trials)
+            measured += (settled := missing(retried, chunk.trials))
+            self._stored += settled if chunk.has_records or not keeps_records else []
         self._calibration = store.calibration(cell.key) if job.is_calibrated else {}
         self._checkpoints = cell.stop.checkpoints(cell.trials)
         self._target, self._running, self._piece = 0, 0, FIRST_PIECE_TRIALS
         self._pending: deque[range] = deque()
         self._deaths: Counter[int | None] = Counter()
         self.is_finished = False
-        self.remaining = sum(map(len, missing(self._stored, range(cell.trials))))
+        untried, unmeasured, self.remaining = (
+            sum(map(len, missing(parts, range(cell.trials))))
+            for parts in (tried, measured, self._stored)
+        )
+        # Trials that are computed for a second time, by cause.
+        self.repeated = Counter(
+            {
+                "failed before": unmeasured - untried,
+                "lack their designs": self.remaining - unmeasured,
+            }
+        )
         self._advance()
 
     @property

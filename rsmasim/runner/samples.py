@@ -1,7 +1,8 @@
 """The stored trials of one cell, side by side, and whether they are enough."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from operator import itemgetter
 
 import numpy as np
 
@@ -15,43 +16,62 @@ UNFINISHED = "unfinished"
 
 @dataclass
 class Samples:
-    """Arrays over the trials 0, 1, ...; `good` marks those that have their numbers."""
+    """Arrays over the trials 0, 1, ...; `good` marks those that have their numbers.
+
+    `recorded` marks those whose rows for further `tables` are stored; each table comes with the
+    first trial that it has. `libraries` are the versions that computed any of them.
+    """
 
     cell: Cell
     good: Array
     values: dict[str, Array] = field(default_factory=dict)
     counts: dict[str, Array] = field(default_factory=dict)
     failures: dict[int, Failure] = field(default_factory=dict)
+    recorded: Array = field(default_factory=lambda: np.zeros(0, bool))
+    tables: dict[str, int] = field(default_factory=dict)
+    libraries: set[str] = field(default_factory=set)
 
     @classmethod
     def gather(cls, cell: Cell, chunks: Iterable[Chunk], trials: int) -> "Samples":
-        """The first `trials` trials. Where chunks overlap, a number beats a failure."""
-        samples = cls(cell, np.zeros(trials, bool))
-        for chunk in chunks:
-            index = np.arange(chunk.trials.start, min(chunk.trials.stop, trials))
-            samples.failures |= {t: failure for t, failure in chunk.failures.items() if t < trials}
-            index = index[~np.isin(index, list(chunk.failures))]
-            samples.good[index] = True
-            for mine, theirs, blank in (
-                (samples.values, chunk.values, np.nan),
-                (samples.counts, chunk.counts, 0),
-            ):
-                for name, column in theirs.items():
-                    if name not in mine:
-                        mine[name] = np.full(trials, blank)
-                    mine[name][index] = column[index - chunk.trials.start]
-        samples.failures = {
-            t: f for t, f in sorted(samples.failures.items()) if not samples.good[t]
-        }
+        """Up to the first `trials` trials. Where chunks overlap, a number beats a failure."""
+        tables: dict[str, int] = {}
+        wanted = []
+        for chunk in (chunk for chunk in chunks if chunk.trials.start < trials):
+            for table, rows in filter(itemgetter(1), chunk.records.items()):
+                tables[table] = min(tables.get(table, trials), rows[0]["trial"])
+            wanted.append(replace(chunk, records={}))
+        trials = min(trials, max((chunk.trials.stop for chunk in wanted), default=0))
+        samples = cls(cell, np.zeros(trials, bool), recorded=np.zeros(trials, bool), tables=tables)
+        for chunk in wanted:
+            samples._take(chunk)
+        failures = sorted(samples.failures.items())
+        samples.failures = {t: f for t, f in failures if t < trials and not samples.good[t]}
         return samples
 
+    def _take(self, chunk: Chunk) -> None:
+        index = np.arange(chunk.trials.start, min(chunk.trials.stop, len(self.good)))
+        index = index[~np.isin(index, list(chunk.failures))]
+        self.failures |= chunk.failures
+        self.good[index] = True
+        self.recorded[index] |= chunk.has_records
+        self.libraries.update(chunk.libraries.split("; ") if len(index) and chunk.libraries else ())
+        for mine, theirs, blank in (
+            (self.values, chunk.values, np.nan),
+            (self.counts, chunk.counts, 0),
+        ):
+            for name, column in theirs.items():
+                if name not in mine:
+                    mine[name] = np.full(len(self.good), blank)
+                mine[name][index] = column[index - chunk.trials.start]
+
     def first(self, trials: int) -> "Samples":
-        return Samples(
-            self.cell,
-            self.good[:trials],
-            {name: column[:trials] for name, column in self.values.items()},
-            {name: column[:trials] for name, column in self.counts.items()},
-            {trial: failure for trial, failure in self.failures.items() if trial < trials},
+        return replace(
+            self,
+            good=self.good[:trials],
+            values={name: column[:trials] for name, column in self.values.items()},
+            counts={name: column[:trials] for name, column in self.counts.items()},
+            failures={trial: failure for trial, failure in self.failures.items() if trial < trials},
+            recorded=self.recorded[:trials],
         )
 
     @property

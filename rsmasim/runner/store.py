@@ -1,87 +1,81 @@
-"""A run's folder: the lock, the manifest, and chunks that reach the disk by atomic rename."""
+"""A run's folder, whose files reach the disk by atomic rename."""
 
-import json
 import os
 import shutil
-from collections.abc import Iterator
+import time
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from rsmasim.errors import InputError, RunError
 from rsmasim.measurement import Calibration
-from rsmasim.reports.stored import MANIFEST, METADATA_KEY, check_format
+from rsmasim.reports.stored import opened, read_description
 from rsmasim.runner.chunks import Chunk, pack_arrays, unpack_arrays
+from rsmasim.runner.lock import locked
+from rsmasim.runner.signals import raise_hidden_interrupt
 
 TABLES, RECORD_TABLES = ("results", "trials"), ("designs", "channels")
-CONFIG, FAILURES, LOCK = "config.yaml", "failures.log", ".lock"
+CONFIG, FAILURES = "config.yaml", "failures.log"
 CALIBRATION = "calibration.npz"
+# What `rsmasim plot` writes into a run's folder.
+FIGURES = tuple(f"{stem}.{form}" for stem in ("figure", "comparison") for form in ("pdf", "png"))
+REPLACE_ATTEMPTS = 20
 
 
 class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        # The damaged chunks that were met, and removed.
+        self.damaged = 0
+        self._is_locked = False
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """The operating system holds the lock, so it ends with the process, however that ends."""
-        from filelock import FileLock, Timeout
-
-        lock = FileLock(self.folder / LOCK, timeout=0)
-        try:
-            self.folder.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
-        except Timeout:
-            raise InputError(
-                f"{self.folder} is in use by another rsmasim process, which holds its lock. Wait "
-                "for it, or choose another output_dir."
-            ) from None
-        except OSError as error:
-            raise InputError(f"output_dir={self.folder} is refused: {error.strerror}.") from None
-        try:
-            yield
-        finally:
-            lock.release()
-
-    def manifest(self) -> dict[str, Any] | None:
-        """The manifest, or None if there is no readable one."""
-        try:
-            manifest = json.loads((self.folder / MANIFEST).read_bytes())
-            version = manifest["format_version"]
-        except (OSError, ValueError, KeyError, TypeError):
-            return None
-        check_format(version, self.folder)
-        return manifest
+        with locked(self.folder):
+            self._is_locked = True
+            try:
+                yield
+            finally:
+                self._is_locked = False
 
     def holds_results(self) -> bool:
-        return any((self.folder / name).exists() for name in ("chunks", "results.parquet"))
+        return self.has_chunks() or (self.folder / "results.parquet").exists()
 
-    def has_chunks(self, key: str) -> bool:
-        return (self.folder / "chunks" / key).is_dir()
+    def has_chunks(self, key: str = "*") -> bool:
+        return any(self.folder.glob(f"chunks/{key}/*-*.npz"))
 
-    def owns(self, table: str) -> bool:
-        """Whether the table exists and a run wrote it. A user's file may have the same name."""
-        from pyarrow import ArrowException, parquet
+    def description(self, table: str) -> dict[str, Any] | None:
+        """What the table says about itself, if it is sound and a run wrote it."""
+        with suppress(InputError), opened(self.folder / f"{table}.parquet") as file:
+            return read_description(file)
+        return None
 
-        try:
-            schema = parquet.read_schema(self.folder / f"{table}.parquet")
-        except (OSError, ArrowException):
-            return False
-        return METADATA_KEY in (schema.metadata or {})
+    def record_tables(self) -> list[str]:
+        """The further tables that a run has written. A user's file may have the same name."""
+        names = [path.stem for path in sorted(self.folder.glob("*.parquet"))]
+        return [name for name in names if name not in TABLES and self.description(name) is not None]
 
-    def clear(self) -> None:
-        """Remove what a run has computed, and nothing else."""
-        shutil.rmtree(self.folder / "chunks", ignore_errors=True)
-        for table in filter(self.owns, (*TABLES, *RECORD_TABLES)):
-            (self.folder / f"{table}.parquet").unlink()
+    def remove(self, *names: str) -> None:
+        for name in names:
+            (self.folder / name).unlink(missing_ok=True)
+
+    def remove_chunks(self, but: Collection[str]) -> None:
+        for folder in self.folder.glob("chunks/" + "[0-9a-f]" * 16):
+            if folder.name not in but:
+                shutil.rmtree(folder, ignore_errors=True)
 
     def chunks(self, key: str) -> Iterator[Chunk]:
-        """The cell's sound chunks, in order. A damaged one is left out, so computed again."""
+        """The cell's sound chunks, in order. A damaged one is left out, so made again."""
         for path in sorted((self.folder / "chunks" / key).glob("*-*.npz")):
             # A damaged archive raises anything from BadZipFile to NotImplementedError.
             try:
                 chunk = Chunk.from_bytes(path.read_bytes())
-            except Exception:
+            except Exception as error:
+                raise_hidden_interrupt(error)
+                if self._is_locked and not isinstance(error, OSError):
+                    path.unlink()
+                    self.damaged += 1
                 continue
             if chunk.key == key:
                 yield chunk
@@ -111,13 +105,26 @@ class Store:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             yield draft
-            draft.replace(path)
+            _replace(draft, path)
         except OSError as error:
             cause = os.strerror(error.errno) if error.errno else str(error)
+            remedy = (
+                "no program has it open" if isinstance(error, PermissionError) else "there is room"
+            )
             raise RunError(
-                f"{path} could not be written: {cause}. What was finished is kept; once there is "
-                "room, the same command goes on from there."
+                f"{path} could not be written: {cause}. What was finished is kept; once {remedy}, "
+                "the same command goes on from there."
             ) from None
         finally:
             with suppress(OSError):
                 draft.unlink(missing_ok=True)
+
+
+def _replace(draft: Path, path: Path) -> None:
+    """Windows refuses while a reader or a virus scanner has the file open, which soon passes."""
+    for _ in range(REPLACE_ATTEMPTS - 1):
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(0.1)
+    draft.replace(path)

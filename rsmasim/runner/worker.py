@@ -101,6 +101,7 @@ def _measure(task: Task, trials: range) -> list[Measurement | Failure]:
                     raise SolveError(f"The metric {name} came out as {value}.")
         return [*measurements]
     except Exception as error:
+        failure = Failure.of(error)
         if len(trials) == 1:
-            return [Failure.of(error)]
+            return [failure]
         return [outcome for trial in trials for outcome in _measure(task, range(trial, trial + 1))]

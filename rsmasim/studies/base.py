@@ -20,6 +20,9 @@ class Study(Part):
 
     group = "study"
     is_calibrated: ClassVar[bool] = False
+    # Whether any metric is a rate, and whether it is computed anew from the finished design.
+    reports_rates: ClassVar[bool] = True
+    scores_rates: ClassVar[bool] = True
 
     def measure_one(
         self, scenario: "Scenario", trial: int, calibration: Calibration
@@ -55,5 +58,8 @@ class Study(Part):
 
     def check(self, scenario: "Scenario") -> Iterator[str]:
         """Raise InputError if the study cannot run on the scenario, and yield any warnings."""
-        if scenario.code.length is not None:
-            yield f"code.length has no effect on study={self.name}; it sets the code of study=ber."
+        yield from ()
+
+    def tells_bins_apart(self, scenario: "Scenario") -> bool:
+        """Whether the results can depend on the waveform's transform."""
+        return True

@@ -16,7 +16,7 @@ from rsmasim.link.complexity import operation_counts
 from rsmasim.measurement import Calibration, Measurement, Tally
 from rsmasim.optimizers import Unoptimized
 from rsmasim.registry import register
-from rsmasim.schema import Between
+from rsmasim.schema import Between, Unread
 from rsmasim.studies.base import Study
 from rsmasim.studies.scenario import Purpose, Scenario
 from rsmasim.studies.scoring import design_records
@@ -37,6 +37,7 @@ class Ber(Study):
     """
 
     needs = {"receiver": ("equalizer",)}
+    reports_rates = scores_rates = False
 
     modulation: Literal["bpsk", "qpsk", "16qam", "64qam", "256qam"] = "qpsk"
     frames: Annotated[int, Between(1, 1_000_000)] = 1
@@ -93,6 +94,10 @@ class Ber(Study):
                 f"{scenario.optimizer.name} switches some off, the true Eb/N0 is higher."
             )
 
+    def unread(self, scenario: Scenario) -> Unread:
+        if scenario.code.length is None:
+            yield "code.crc code.list_size code.design", "there is no code without a code.length"
+
     def _measure_together(self, scenario: Scenario, trials: range) -> list[Measurement]:
         geometry = scenario.geometry(trials[0])
         design = scenario.design(trials[0], geometry)
@@ -134,9 +139,10 @@ class Ber(Study):
             polar = code.polar(code.length, code.payload_bits, design_llr)
         frames, powers = self._frames(scenario, design.plan), energy(design.precoder).sum(axis=0)
         codecs = []
-        for layer, power in zip(design.plan.layers(scenario.waveform), powers, strict=True):
-            silent = not len(layer.active) or power < SILENT_FRACTION * powers.sum()
-            codecs.append(Codec(qam, frames, len(layer.active), None if silent else polar, silent))
+        for stream, layer in enumerate(design.plan.layers(scenario.waveform)):
+            bins = len(layer.active)
+            silent = not bins or powers[stream] < SILENT_FRACTION * powers.sum()
+            codecs.append(Codec(qam, frames, bins, None if silent else polar, silent, stream))
         return codecs
 
 

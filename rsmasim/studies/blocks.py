@@ -92,7 +92,7 @@ class Blocks:
         """
         scenario, plan = self.scenario, self.design.plan
         bits, payloads = self.formats(*map(np.array, backoff_db))
-        codecs = [self._codec(*sizes) for sizes in zip(bits, self.symbols, payloads, strict=True)]
+        codecs = [self._codec(s, int(bits[s]), int(payloads[s])) for s in range(len(bits))]
         credit = dict(zip((step[:2] for step in plan.steps), self.credit(payloads), strict=True))
         truths = self.geometry.belief.draw(count, scenario.rng(trial, Purpose.TRUTH))
         rng, totals = scenario.rng(trial, Purpose.LINK), np.zeros((3, len(plan.orders)))
@@ -121,6 +121,7 @@ class Blocks:
     def _to_bits_a_symbol(self) -> Array:
         return self.samples / self.symbols.clip(1) / NATS_PER_BIT
 
-    def _codec(self, bits: int, symbols: int, payload: int) -> Codec:
-        code = self.scenario.code.polar(int(bits * symbols), int(payload)) if payload else None
-        return Codec(Qam(int(bits)), self.frames, int(symbols) // self.frames, code, code is None)
+    def _codec(self, stream: int, bits: int, payload: int) -> Codec:
+        symbols = int(self.symbols[stream])
+        code = self.scenario.code.polar(bits * symbols, payload) if payload else None
+        return Codec(Qam(bits), self.frames, symbols // self.frames, code, code is None, stream)

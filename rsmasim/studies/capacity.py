@@ -10,7 +10,9 @@ from rsmasim.errors import InputError
 from rsmasim.measurement import Calibration, Measurement
 from rsmasim.rates.capacity import dirty_paper_rates, frame_capacity
 from rsmasim.registry import register
+from rsmasim.schema import Unread
 from rsmasim.studies.base import Study
+from rsmasim.studies.rate import unread_without_link
 from rsmasim.studies.scenario import Scenario
 from rsmasim.studies.scoring import group_metrics
 
@@ -50,4 +52,14 @@ class Capacity(Study):
                 "study=capacity is refused with system.groups, objective.min_rate or "
                 "system.power_limit=per_antenna: it takes single users under a sum power limit."
             )
-        yield from super().check(scenario)
+        yield from ()
+
+    def tells_bins_apart(self, scenario: Scenario) -> bool:
+        return False
+
+    def unread(self, scenario: Scenario) -> Unread:
+        yield from unread_without_link(scenario)
+        keys = "optimizer optimizer.* receiver receiver.* access.* csit.* save_designs"
+        # Other schemes bring their own system along, and SDMA is the way to ask for none.
+        is_idle = scenario.plan.is_plain and scenario.plan.is_shared.any()
+        yield keys + " access" * bool(is_idle), "study=capacity designs nothing"

@@ -9,6 +9,7 @@ from rsmasim.access import BinAccess
 from rsmasim.errors import InputError
 from rsmasim.link import Practical, Symbolwise
 from rsmasim.optimizers import Unoptimized
+from rsmasim.schema import Settings, key_fields
 from rsmasim.studies.memory import estimated_bytes
 from rsmasim.studies.scenario import Scenario
 from rsmasim.waveforms import Narrowband
@@ -48,8 +49,9 @@ def check(scenario: Scenario) -> Iterator[str]:
             "with study=rate and optimizer=none."
         )
     yield from receiver.check(plan, scenario.waveform, scenario.channel, scenario.reach)
+    yield from scenario.csit.cautions()
     yield from scenario.study.check(scenario)
-    check_power(scenario)
+    yield from check_power(scenario)
     if (gigabytes := estimated_bytes(scenario) / 1e9) > MAX_MEMORY_GB:
         frame = scenario.waveform.frame
         raise InputError(
@@ -59,6 +61,22 @@ def check(scenario: Scenario) -> Iterator[str]:
             f"doppler_bins={frame.doppler_bins}, system.users={system.users}, system.antennas="
             f"{system.antennas} or csit.samples={scenario.csit.samples}."
         )
+
+
+def unread_keys(scenario: Scenario, *others: Settings) -> dict[str, str]:
+    """For each key, of its parts or of `others`, that cannot change its results, the cause."""
+    parts = {part.group: part for part in (*scenario.parts, *others)}
+    causes: dict[str, str] = {}
+    for part in parts.values():
+        for names, cause in part.unread(scenario):
+            for name in names.split():
+                group, _, leaf = name.rpartition(".")
+                if leaf == "*":
+                    keys = [f"{group}.{key}" for key in key_fields(type(parts[group]))]
+                else:
+                    keys = [f"{part.group}.{name}" if name in key_fields(type(part)) else name]
+                causes = dict.fromkeys(keys, cause) | causes
+    return causes
 
 
 def check_size(delay_bins: int, doppler_bins: int) -> None:
@@ -95,21 +113,28 @@ def _check_frame(scenario: Scenario) -> None:
         )
 
 
-def check_power(scenario: Scenario) -> None:
+def check_power(scenario: Scenario) -> Iterator[str]:
+    """The checks that differ along the power axis."""
+    _check_power_axis(scenario)
+    gains = scenario.channel.mean_gains() if scenario.power_axis == "power_dbm" else None
+    weakest = 1.0 if gains is None else gains[gains > 0].min(initial=np.inf)
+    scenario.csit.check(scenario.power * weakest, scenario.system.antennas)
+    yield from scenario.channel.check_scale(scenario)
+
+
+def _check_power_axis(scenario: Scenario) -> None:
     axis, channel = scenario.power_axis, scenario.channel
-    if "link_budget" in channel.kinds and axis != "feed_watts":
+    fitting = ("feed_watts",) if "link_budget" in channel.kinds else channel.power_axes
+    if axis not in fitting:
+        gains = "come from a link budget in physical units"
+        gains = "are normalised and have no link budget" if "snr_db" in fitting else gains
+        others = " or ".join(f"sweep.{name}" for name in fitting if name != "ebn0_db")
         raise InputError(
-            f"sweep.{axis} is refused with channel={channel.name}, whose gains come from a link "
-            "budget in physical units. Use sweep.feed_watts."
-        )
-    if "link_budget" not in channel.kinds and axis == "feed_watts":
-        raise InputError(
-            f"sweep.feed_watts is refused with channel={channel.name}, whose gains are normalised "
-            "and have no link budget. Use sweep.snr_db."
+            f"sweep.{axis} is refused with channel={channel.name}, whose gains {gains}. "
+            f"Use {others}."
         )
     if axis == "ebn0_db" and scenario.study.bits_per_sample(scenario) is None:
         raise InputError(
             f"sweep.ebn0_db is refused with study={scenario.study.name}, which sends no fixed "
             "number of bits. Use sweep.snr_db, or study=ber."
         )
-    scenario.csit.check(scenario.power, scenario.system.antennas)

@@ -32,7 +32,7 @@ def estimated_bytes(scenario: Scenario) -> float:
     if isinstance(scenario.access, BinAccess) and (searches or not sends):
         matrices += 0 if _has_closed_form_coupling(scenario, searches) else 8 + users
     if "beams" in scenario.access.kinds and searches:
-        unknowns, steps = 2 * antennas * len(plan.streams), len(plan.steps)
+        unknowns, steps = 2 * antennas * len(plan.streams), plan.step_count
         entries += 20 * (unknowns * (unknowns + 3 * steps) // 2 + 2 * steps * antennas**2)
 
     uses_model = "beams" in scenario.access.kinds and (searches or not isinstance(study, Ber))
@@ -42,7 +42,7 @@ def estimated_bytes(scenario: Scenario) -> float:
         layers = 1 if plan.is_plain else len(plan.streams)
         if getattr(scenario.optimizer, "arrange", False):
             layers = samples + 3 * len(plan.streams)
-        entries += min(errors, 1024) * len(plan.steps) // users * 2 * layers * paths**2
+        entries += min(errors, 1024) * plan.step_count // users * 2 * layers * paths**2
         matrices += users * layers * paths**2 // 2 + 2 * paths + 3 * len(plan.streams)
     return COMPLEX_BYTES * (entries + matrices * samples**2)
 

@@ -5,10 +5,25 @@ from typing import Annotated
 
 from rsmasim.measurement import ITERATION_MARK, Calibration, Measurement
 from rsmasim.registry import register
-from rsmasim.schema import Between
+from rsmasim.schema import Between, Unread
 from rsmasim.studies.base import Study
 from rsmasim.studies.scenario import Scenario
 from rsmasim.studies.scoring import design_records, prelog, rate_metrics, step_rates
+
+
+def unread_without_link(scenario: Scenario) -> Unread:
+    """What a study leaves unread if it sends no samples."""
+    yield "code.*", f"study={scenario.study.name} sends no codeword; study=ber does"
+    if scenario.plan.pilot is None:
+        yield "waveform.symbol_chirp", "it turns each symbol's phase, on which no rate depends"
+    if scenario.is_flat:
+        yield "waveform.*", "on a flat channel every frame has the same rates"
+
+
+def _is_shaped(scenario: Scenario) -> bool:
+    """Whether the design works on single bins."""
+    whole = scenario.receiver.detection == "frame" and scenario.plan.is_plain
+    return not whole or getattr(scenario.optimizer, "arrange", False)
 
 
 @register("rate")
@@ -33,6 +48,12 @@ class Rate(Study):
             metrics["active_fraction"] = sum(masks) / len(masks)
         return Measurement(metrics, design_records(scenario, geometry, design, shares))
 
+    def tells_bins_apart(self, scenario: Scenario) -> bool:
+        return _is_shaped(scenario) or "equalizer" in scenario.receiver.kinds
+
+    def unread(self, scenario: Scenario) -> Unread:
+        return unread_without_link(scenario)
+
 
 @register("convergence")
 @dataclass(frozen=True)
@@ -40,6 +61,7 @@ class Convergence(Study):
     """The objective after each of `iterations` steps, on the design's own samples."""
 
     needs = {"optimizer": ("iterative",)}
+    scores_rates = False
 
     iterations: Annotated[int, Between(1, 2000)] = 50
 
@@ -53,3 +75,9 @@ class Convergence(Study):
         }
         metrics["iterations"] = len(trace) - 1
         return Measurement(metrics, design_records(scenario, geometry, design))
+
+    def tells_bins_apart(self, scenario: Scenario) -> bool:
+        return _is_shaped(scenario)
+
+    def unread(self, scenario: Scenario) -> Unread:
+        return unread_without_link(scenario)

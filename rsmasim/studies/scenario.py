@@ -7,18 +7,19 @@ from typing import Literal
 
 import numpy as np
 
-from rsmasim.access import Access, Audience, BinAccess, Design, Plan
+from rsmasim.access import Access, Audience, Design, Plan
 from rsmasim.arrays import Array, from_db
-from rsmasim.channels import Channel, Csit, Layout, Paths, Reach, Recorded
+from rsmasim.channels import Channel, Csit, Layout, Paths, Reach
 from rsmasim.link import Downlink, Receiver, downlink
 from rsmasim.measurement import Calibration, Measurement
 from rsmasim.optimizers import Objective, Optimizer, PowerLimit, Problem
 from rsmasim.rates import Geometry
+from rsmasim.schema import Settings
 from rsmasim.studies.base import Study
 from rsmasim.studies.sections import Code, System
 from rsmasim.waveforms import Waveform
 
-PowerAxis = Literal["snr_db", "ebn0_db", "feed_watts"]
+PowerAxis = Literal["snr_db", "ebn0_db", "feed_watts", "power_dbm"]
 
 
 class Purpose(IntEnum):
@@ -59,8 +60,14 @@ class Scenario:
         """The total transmit power, over a noise of variance 1."""
         if self.power_axis == "feed_watts":
             return self.level * self.system.antennas
+        if self.power_axis == "power_dbm":
+            return from_db(self.level - self.channel.noise_level_dbm())
         bits = self.study.bits_per_sample(self) if self.power_axis == "ebn0_db" else None
         return from_db(self.level) * (bits or 1)
+
+    @property
+    def parts(self) -> list[Settings]:
+        return [part for part in vars(self).values() if isinstance(part, Settings)]
 
     @cached_property
     def layout(self) -> Layout:
@@ -71,6 +78,16 @@ class Scenario:
         """The plan for users of falling strength, which shows the sizes of any trial's plan."""
         audience = self.audience(np.arange(self.system.users, 0, -1.0))
         return self.receiver.adapt(self.access.plans(audience)[0], self.waveform)
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether all samples of a frame are alike in every trial."""
+        return self.reach.is_flat and self.plan.is_plain
+
+    @cached_property
+    def is_certain(self) -> bool:
+        """Whether the transmitter knows the channel."""
+        return self.geometry(0).belief.is_certain
 
     def audience(self, strength: Array) -> Audience:
         return Audience(self.system.user_groups, strength, self.waveform, self.reach)
@@ -85,8 +102,12 @@ class Scenario:
 
     def geometry(self, trial: int) -> Geometry:
         """The trial's channel as the transmitter knows it."""
-        rng = self.rng(trial, Purpose.ESTIMATE)
-        return Geometry(self.csit.believe(self.paths(trial), self.power, rng), self.waveform)
+        paths, rng = self.paths(trial), self.rng(trial, Purpose.ESTIMATE)
+        if self.power_axis == "power_dbm" and (gains := self.channel.mean_gains()) is not None:
+            belief = self.csit.believe_relative(paths, gains, self.power, rng)
+        else:
+            belief = self.csit.believe(paths, self.power, rng)
+        return Geometry(belief, self.waveform)
 
     def problem(self, trial: int, geometry: Geometry) -> Problem:
         if self.csit.assume_ideal:
@@ -109,7 +130,7 @@ class Scenario:
             self.rng(trial, Purpose.DESIGN),
             self.csit.samples,
             exact=self.csit.average == "exact",
-            free_owners=isinstance(self.access, BinAccess) and self.access.is_free,
+            free_owners=self.access.is_free,
         )
 
     def design(self, trial: int, geometry: Geometry) -> Design:
@@ -144,11 +165,11 @@ class Scenario:
         return self.study.calibrate(replace(self, is_calibrating=True), state)
 
     def measure(self, trials: range, calibration: Calibration) -> list[Measurement]:
-        return self.study.measure(self, trials, calibration)
+        measured = self.study.measure(self, trials, calibration)
+        if not (fixed := self.csit.metrics):
+            return measured
+        return [replace(one, metrics={**one.metrics, **fixed}) for one in measured]
 
     def excerpt(self, trials: range | None) -> "Scenario":
-        if not isinstance(self.channel, Recorded):
-            return self
-        trials = trials or range(self.study.calibration_draws())
-        kept = self.channel.recording.excerpt(trials.start, trials.stop)
-        return replace(self, channel=replace(self.channel, recording=kept))
+        kept = self.channel.excerpt(trials or range(self.study.calibration_draws()))
+        return self if kept is self.channel else replace(self, channel=kept)

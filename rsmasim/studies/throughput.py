@@ -11,7 +11,7 @@ from rsmasim.errors import InfeasibleError, SolveError
 from rsmasim.measurement import Calibration, Measurement, Tally
 from rsmasim.rates import Geometry, is_flat
 from rsmasim.registry import register
-from rsmasim.schema import Between, Samples
+from rsmasim.schema import Between, Samples, Unread
 from rsmasim.studies.base import Study
 from rsmasim.studies.blocks import Blocks
 from rsmasim.studies.scenario import Scenario
@@ -51,6 +51,11 @@ class Throughput(Study):
 
     def calibration_draws(self) -> int:
         return self.tuning_draws
+
+    def unread(self, scenario: Scenario) -> Unread:
+        yield "code.length code.payload code.design", "study=throughput chooses each block's code"
+        if scenario.is_certain:
+            yield "samples", "the transmitter knows the channel"
 
     def measure_one(self, scenario: Scenario, trial: int, calibration: Calibration) -> Measurement:
         geometry = scenario.geometry(trial)

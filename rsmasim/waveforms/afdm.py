@@ -3,15 +3,18 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Self
 
 import numpy as np
 
 from rsmasim.arrays import Array, phasor
 from rsmasim.frame import Frame
 from rsmasim.registry import register
-from rsmasim.schema import Between
+from rsmasim.schema import Between, Unread
 from rsmasim.waveforms.base import MAX_SAMPLES, Waveform
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
 
 
 @register("afdm")
@@ -62,6 +65,12 @@ class Afdm(Waveform):
     def fitted(self, delay_samples: float, doppler_bins: float) -> Self:
         rate = self._separating_rate(doppler_bins) if self.chirp_rate is None else self.chirp_rate
         return replace(super().fitted(delay_samples, doppler_bins), chirp_rate=rate)
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        yield from super().unread(scenario)
+        # The chirp rate also shapes the frame's prefix.
+        if not scenario.study.tells_bins_apart(scenario) and self.prefix != "frame":
+            yield "chirp_rate", "the rate of a whole frame is the same on every waveform"
 
     def _separating_rate(self, doppler_bins: float) -> int:
         """2 ceil(k) + 1 keeps the echoes of different delays apart; one more if q n were odd."""

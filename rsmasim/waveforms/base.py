@@ -3,14 +3,17 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Self
 
 import numpy as np
 
 from rsmasim.arrays import Array
 from rsmasim.frame import Frame, Prefix
 from rsmasim.registry import Part
-from rsmasim.schema import Between
+from rsmasim.schema import Between, Unread
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
 
 MAX_SAMPLES = 65536
 
@@ -41,6 +44,10 @@ class Waveform(Part):
     def arrival(self, delay_samples: int, doppler_bins: int) -> Array:
         """The bin (n,) in which most of each bin's energy arrives through one such path."""
         return np.arange(self.frame.samples)
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        if self.prefix == "none":
+            yield "prefix_samples", "waveform.prefix=none sends no prefix"
 
     @cached_property
     def frame(self) -> Frame:

@@ -2,13 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rsmasim.arrays import Array
 from rsmasim.frame import Frame
 from rsmasim.registry import register
+from rsmasim.schema import Unread
 from rsmasim.waveforms.base import Waveform
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
 
 
 def _dft(values: Array, frame: Frame, axis: int, inverse: bool) -> Array:
@@ -59,6 +64,9 @@ class Narrowband(Waveform):
 
     def demodulate(self, samples: Array) -> Array:
         return samples
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        yield "waveform.*", "waveform=narrowband sends one symbol"
 
     @cached_property
     def frame(self) -> Frame:

@@ -18,12 +18,11 @@ from rsmasim.channels.geo import beam_pattern
 from rsmasim.channels.tapped import profile_taps
 from rsmasim.frame import Frame
 
-RNG = np.random.default_rng(1)
 CROWD = Layout(40_000, 2, Frame(4, 4))
 
 
-def test_leo_paths_have_the_stated_powers_delays_and_dopplers():
-    paths = Leo().draw(CROWD, 0, RNG)
+def test_leo_paths_have_the_stated_powers_delays_and_dopplers(rng):
+    paths = Leo().draw(CROWD, 0, rng)
     assert energy(paths.gain).mean(axis=0) == pytest.approx([10 / 11, 1 / 11, 1 / 11], rel=0.02)
     assert paths.delay_samples.max(axis=0) == pytest.approx([0.5, 3, 3], rel=1e-3)
     assert np.abs(paths.doppler_bins).max() == pytest.approx(0.4 * 4, rel=2e-3)
@@ -54,8 +53,8 @@ def test_each_profile_has_unit_power_and_unit_delay_spread(profile):
 
 
 @pytest.mark.parametrize(("profile", "delays"), [("B", [0, 1, 1, 6]), ("D", [0, 1, 7])])
-def test_taps_land_on_the_grid_of_the_paper(profile, delays):
-    paths = NtnTdl(profile, cfo=0.25).draw(Layout(500, 1, Frame(64, 16)), 0, RNG)
+def test_taps_land_on_the_grid_of_the_paper(rng, profile, delays):
+    paths = NtnTdl(profile, cfo=0.25).draw(Layout(500, 1, Frame(64, 16)), 0, rng)
     assert paths.delay_samples[0].tolist() == delays
     assert set(paths.doppler_bins.ravel()) == {3, 4, 5}
 
@@ -67,15 +66,15 @@ def test_beam_pattern_and_link_budget():
     assert 20 * np.log10(Geo().clear_sky(np.array([0j]))[0, 0]) == pytest.approx(-1.368, abs=5e-3)
 
 
-def test_two_user_rows():
-    gain = TwoUser(90, 0.5).draw(Layout(2, 3, Frame(1, 1)), 0, RNG).gain
+def test_two_user_rows(rng):
+    gain = TwoUser(90, 0.5).draw(Layout(2, 3, Frame(1, 1)), 0, rng).gain
     assert np.allclose(gain, [[1, 1, 1], [0.5, 0.5j, -0.5]])
 
 
-def test_a_perfect_pilot_and_no_ageing_are_perfect_csit():
-    paths = Leo().draw(Layout(2, 2, Frame(4, 4)), 0, RNG)
+def test_a_perfect_pilot_and_no_ageing_are_perfect_csit(rng):
+    paths = Leo().draw(Layout(2, 2, Frame(4, 4)), 0, rng)
     for model in (GaussMarkov, PathGain):
-        belief = model(rho=1, pilot_snr_db=np.inf).believe(paths, 1.0, RNG)
+        belief = model(rho=1, pilot_snr_db=np.inf).believe(paths, 1.0, rng)
         assert belief.is_certain
         assert np.array_equal(belief.paths.gain, paths.gain)
 
@@ -88,13 +87,13 @@ def test_a_perfect_pilot_and_no_ageing_are_perfect_csit():
         (Rayleigh(), Scaled(alpha=0.6), 2),
     ],
 )
-def test_mean_power_of_the_true_channel(channel, csit, power):
-    belief = csit.believe(channel.draw(CROWD, 0, RNG), 10.0, RNG)
-    assert energy(belief.draw(1, RNG)).sum(axis=-1).mean() == pytest.approx(power, rel=0.015)
+def test_mean_power_of_the_true_channel(rng, channel, csit, power):
+    belief = csit.believe(channel.draw(CROWD, 0, rng), 10.0, rng)
+    assert energy(belief.draw(1, rng)).sum(axis=-1).mean() == pytest.approx(power, rel=0.015)
 
 
-def test_spread_samples_have_the_exact_mean_and_variance():
-    belief = GaussMarkov().believe(Leo().draw(Layout(2, 2, Frame(4, 4)), 0, RNG), 1.0, RNG)
+def test_spread_samples_have_the_exact_mean_and_variance(rng):
+    belief = GaussMarkov().believe(Leo().draw(Layout(2, 2, Frame(4, 4)), 0, rng), 1.0, rng)
     errors = belief.spread(16) - belief.paths.gain
     assert np.allclose(errors.mean(axis=0), 0)
     assert np.allclose(energy(errors).mean(axis=0), belief.error_variance)

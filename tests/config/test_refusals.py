@@ -7,7 +7,7 @@ import pytest
 REFUSALS = {
     "trails=5": ["trails=5", "Did you mean trials"],
     "+csit.rhoo=1": ["csit.rhoo", "csit.rho"],
-    "++rho=0.5": ["rho=0.5", "csit.rho"],
+    "csit=gauss_markov ++rho=0.5": ["rho=0.5", "Did you mean csit.rho"],
     "access=SDMA": ["Did you mean sdma"],
     "access=rsmaa": ["access=rsmaa", "sdma"],
     "+experiment=otfs_esr": ["otfs_esr", "otfs_esr_rho"],

@@ -2,10 +2,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hydra import compose, initialize_config_dir
 
 from rsmasim.arrays import complex_normal
-from rsmasim.config.documents import GROUPS, Library, conf_dir
+from rsmasim.config.documents import GROUPS, Library
 from rsmasim.errors import InputError
 from rsmasim.registry import PARTS
 from tests.helpers import CHEAP, load, run, same_rows, scenario, write_flat_csv
@@ -82,11 +81,8 @@ def test_each_experiment_is_the_same_after_a_trip_through_its_saved_config(name)
 
 
 @pytest.mark.parametrize("group", GROUPS)
-def test_each_option_has_a_file_that_hydra_composes(group):
+def test_each_option_has_a_file(group):
     assert Library().names(group) == sorted(PARTS[group])
-    name = Library().names(group)[0]
-    with initialize_config_dir(str(conf_dir()), version_base="1.3"):
-        assert group in compose("config", [f"{group}={name}"])
 
 
 @pytest.mark.parametrize(

@@ -62,8 +62,8 @@ def test_two_axes_from_matlab_are_noted(tmp_path):
 @pytest.mark.parametrize(
     ("variables", "message"),
     [
-        ({"a": GAIN, "b": GAIN}, "one array named H, but found a, b"),
-        ({"H": GAIN, "h": GAIN}, "one array named H, but found H, h"),
+        ({"a": GAIN, "b": GAIN}, r"found a \(4, 2, 3\), b \(4, 2, 3\).*channel.variable"),
+        ({"H": GAIN, "h": GAIN}, "one array named H, but found H .*, h "),
         ({"H": np.ones((2, 2, 2, 3))}, r"shape \(2, 2, 2, 3\)"),
         ({"H": np.ones((0, 2))}, r"shape \(0, 2\)"),
         ({"H": np.array([[1, np.nan], [1, 1]])}, r"H\[0, 1\] .* not finite"),

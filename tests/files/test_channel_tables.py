@@ -116,10 +116,10 @@ PATHS = [
 @given(st.permutations(PATHS))
 def test_paths_come_by_delay_then_strength_whatever_the_row_order(tmp_path_factory, rows):
     channels = read(tmp_path_factory.getbasetemp(), PATH_HEADER + "".join(rows))
-    assert channels.gain.tolist() == [[[-2j, 0.5, 9, 0, 0], [1, 1, 0, 0, 0]]]
-    assert channels.angle_deg.tolist() == [[[30, 20, 10, 0, 0], [40, 50, 0, 0, 0]]]
-    assert channels.delay_samples.tolist() == [[[1, 1, 2.5, 0, 0], [0, 0, 0, 0, 0]]]
-    doppler = np.array([[[1.5, 0, 0.5, 0, 0], [-1, -1, 0, 0, 0]]])
+    assert channels.gain.tolist() == [[[-2j, 0.5, 9], [1, 1, 0]]]
+    assert channels.angle_deg.tolist() == [[[30, 20, 10], [40, 50, 0]]]
+    assert channels.delay_samples.tolist() == [[[1, 1, 2.5], [0, 0, 0]]]
+    doppler = np.array([[[1.5, 0, 0.5], [-1, -1, 0]]])
     assert channels.doppler_bins.tobytes() == doppler.tobytes()
 
 

@@ -14,7 +14,6 @@ from rsmasim.rates.capacity import frame_capacity
 from rsmasim.waveforms import Ofdm
 from tests.helpers import known, means, paths_at, run, scenario
 
-RNG = np.random.default_rng(8)
 STILL = "channel.doppler_bins=[0,0] access.guard=65"
 FLAT = "access=coexistence study=ber channel=awgn access.guard=65 receiver.knowledge=perfect"
 
@@ -25,18 +24,18 @@ def link_of(line, frames=1):
     return one, one.links(design, [one.paths(trial) for trial in range(frames)])[0]
 
 
-def noiseless_frames(link):
+def noiseless_frames(rng, link):
     shapes = [(len(link.noise), 1, len(layer.active)) for layer in link.layers]
     return link.send(
-        {s: np.exp(2j * np.pi * RNG.random(shape)) for s, shape in enumerate(shapes)}, pilot=True
+        {s: np.exp(2j * np.pi * rng.random(shape)) for s, shape in enumerate(shapes)}, pilot=True
     )
 
 
 @pytest.mark.parametrize("frame", ["clean", "embedded"])
-def test_t4_without_doppler_the_estimators_agree_and_are_exact(frame):
+def test_t4_without_doppler_the_estimators_agree_and_are_exact(rng, frame):
     _, link = link_of(f"{STILL} access.frame={frame}", 5)
-    clean = noiseless_frames(link)
-    noisy = clean + complex_normal(RNG, clean.shape)
+    clean = noiseless_frames(rng, link)
+    noisy = clean + complex_normal(rng, clean.shape)
     for in_frequency in (False, True):
         assert np.allclose(
             estimate_gains(link, clean, in_frequency).weights, link.weights, atol=1e-9
@@ -50,9 +49,9 @@ def test_t4_without_doppler_the_estimators_agree_and_are_exact(frame):
     ("line", "variance"),
     [("", 0.00824), ("access.common=ofdm", 0.0289), ("access.class_guard=1", 0)],
 )
-def test_t5_doppler_leaks_data_into_the_estimate(line, variance):
+def test_t5_doppler_leaks_data_into_the_estimate(rng, line, variance):
     one, link = link_of(f"{line} sweep.snr_db=150", 4000)
-    estimated = estimate_gains(link, noiseless_frames(link))
+    estimated = estimate_gains(link, noiseless_frames(rng, link))
     assert energy(estimated.weights - link.weights).mean() == pytest.approx(
         variance, rel=0.06, abs=1e-12
     )
@@ -79,11 +78,11 @@ def test_t6_sinr_on_the_identity_channel(sic):
     ],
 )
 @pytest.mark.parametrize("snr_db", [0, 25])
-def test_t7_no_frame_passes_its_log_det_or_its_capacity(line, snr_db):
+def test_t7_no_frame_passes_its_log_det_or_its_capacity(rng, line, snr_db):
     one, link = link_of(
         f"{line} waveform.delay_bins=64 waveform.chirp_rate=8 sweep.snr_db={snr_db}", 20
     )
-    rates = decodable_rates([link], one.receiver, RNG).sum(axis=1)
+    rates = decodable_rates([link], one.receiver, rng).sum(axis=1)
     pulses = np.concatenate([link.send({s: link.unit_symbols(s)}) for s in (0, 1)], axis=1)
     log_det = np.linalg.slogdet(np.eye(64) + hermitian(pulses) @ pulses)[1] / 64
     capacity = [frame_capacity(matrix[None], one.power) for matrix in link.channels[0].matrix]
@@ -125,7 +124,7 @@ def test_the_fast_link_makes_the_errors_of_the_dense_one(line):
     assert np.array_equal([outcome.wrong_bits for outcome in fast], plain)
 
 
-def test_paths_at_one_place_are_estimated_as_one():
+def test_paths_at_one_place_are_estimated_as_one(rng):
     _, link = link_of(STILL)
     doubled = replace(
         link,
@@ -135,7 +134,7 @@ def test_paths_at_one_place_are_estimated_as_one():
         mean_power=np.ones((1, 3)),
     )
     assert np.allclose(
-        estimate_gains(doubled, noiseless_frames(doubled)).weights, [0.5, 0.3 + 0.2j, 0]
+        estimate_gains(doubled, noiseless_frames(rng, doubled)).weights, [0.5, 0.3 + 0.2j, 0]
     )
 
 

@@ -10,18 +10,16 @@ from rsmasim.link.codec import adapt_rate
 from rsmasim.waveforms import Afdm, Ofdm, Otfs
 from tests.helpers import known, paths_at, problem_for
 
-RNG = np.random.default_rng(7)
 
-
-def first_link(waveform, delays, antennas=2, masks=False):
-    gain = complex_normal(RNG, (2, len(delays)))
+def first_link(rng, waveform, delays, antennas=2, masks=False):
+    gain = complex_normal(rng, (2, len(delays)))
     paths = paths_at(
-        gain, delays, RNG.integers(-1, 2, gain.shape), RNG.uniform(-90, 90, gain.shape), antennas
+        gain, delays, rng.integers(-1, 2, gain.shape), rng.uniform(-90, 90, gain.shape), antennas
     )
     plan = problem_for(known(paths, waveform), Rsma()).plans[0]
     if masks:
-        plan = plan.with_bin_power(RNG.integers(0, 3, (3, waveform.frame.samples)).astype(float))
-    return downlink(Design(plan, 4 * complex_normal(RNG, (antennas, 3))), waveform, 0, [paths])
+        plan = plan.with_bin_power(rng.integers(0, 3, (3, waveform.frame.samples)).astype(float))
+    return downlink(Design(plan, 4 * complex_normal(rng, (antennas, 3))), waveform, 0, [paths])
 
 
 @pytest.mark.parametrize(
@@ -37,13 +35,13 @@ def first_link(waveform, delays, antennas=2, masks=False):
         pytest.param(Otfs(16, 10), [0, 1, 6], {"masks": True}, id="conjugate gradients"),
     ],
 )
-def test_every_lmmse_solver_equals_the_dense_formula(waveform, delays, options):
-    link, size = first_link(waveform, delays, **options), waveform.frame.samples
+def test_every_lmmse_solver_equals_the_dense_formula(rng, waveform, delays, options):
+    link, size = first_link(rng, waveform, delays, **options), waveform.frame.samples
     sent = [
         link.amplitudes[s] * link.channels[link.beam[s]].matrix[0] @ link.layers[s].pulses().T
         for s in range(3)
     ]
-    received, steps = complex_normal(RNG, (1, 2, size)), list(link.plan.steps[:2])
+    received, steps = complex_normal(rng, (1, 2, size)), list(link.plan.steps[:2])
     for step, equalizer in zip(steps, Lmmse().equalizers(link, steps), strict=True):
         covariance = np.eye(size) + sum(sent[s] @ hermitian(sent[s]) for s in step.undecoded)
         filters = hermitian(sent[step.stream]) @ np.linalg.inv(covariance)
@@ -58,13 +56,13 @@ def test_every_lmmse_solver_equals_the_dense_formula(waveform, delays, options):
     ("receiver", "waveform"),
     [(Lmmse(), Afdm(4, 4)), (OneTap(), Ofdm(4, 4)), (Symbolwise(), Otfs(4, 4))],
 )
-def test_the_stated_gain_and_power_are_those_of_real_samples(receiver, waveform):
-    link = replace(first_link(waveform, [0.6, 2.2], masks=True), noise=np.array([3.0]))
+def test_the_stated_gain_and_power_are_those_of_real_samples(rng, receiver, waveform):
+    link = replace(first_link(rng, waveform, [0.6, 2.2], masks=True), noise=np.array([3.0]))
     symbols = {
-        s: complex_normal(RNG, (1, 40_000, len(layer.active)))
+        s: complex_normal(rng, (1, 40_000, len(layer.active)))
         for s, layer in enumerate(link.layers)
     }
-    received = link.send(symbols) + np.sqrt(3) * complex_normal(RNG, (1, 40_000, 16))
+    received = link.send(symbols) + np.sqrt(3) * complex_normal(rng, (1, 40_000, 16))
     equalizer = next(receiver.equalizers(link, [link.plan.steps[0]]))
     estimate, (gain, power) = equalizer.estimate(received), equalizer.moments
     assert np.allclose(energy(estimate).mean(axis=1), power, rtol=0.03)

@@ -20,8 +20,6 @@ from tests.helpers import (
     value_bits,
 )
 
-RNG = np.random.default_rng(5)
-
 
 def best(geometry, access, optimizer=None, **options):
     problem = problem_for(geometry, access, **options)
@@ -40,8 +38,8 @@ def test_orthogonal_and_aligned_users_on_otfs(access):
 
 
 @pytest.mark.parametrize("access", [Rsma(), Sdma()])
-def test_max_min_closed_forms(access):
-    channel = complex_normal(RNG, (1, 4))
+def test_max_min_closed_forms(rng, access):
+    channel = complex_normal(rng, (1, 4))
     fair = {"objective": MaxMin()}
     assert best(known(channel), access, **fair) == pytest.approx(
         np.log2(1 + 100 * energy(channel).sum())
@@ -128,8 +126,8 @@ def test_minimum_rates_are_met_or_called_infeasible():
         best(geometry, Rsma(), objective=SumRate(min_rate=(4,)))
 
 
-def test_closed_form_baselines_are_the_textbook_beams():
-    channel = complex_normal(RNG, (3, 4))
+def test_closed_form_baselines_are_the_textbook_beams(rng):
+    channel = complex_normal(rng, (3, 4))
     problem = problem_for(known(channel), Sdma())
     inverse = channel.conj().T @ np.linalg.inv(channel @ channel.conj().T + 3 / 100 * np.eye(3))
     for optimizer, expected in ((Mrt(), channel.conj().T), (Rzf(), inverse)):

@@ -1,4 +1,6 @@
 import itertools
+import subprocess
+import sys
 
 import cvxpy
 import numpy as np
@@ -14,8 +16,6 @@ from rsmasim.optimizers.solvers import solve
 from rsmasim.waveforms import Otfs
 from tests.helpers import known, leo_geometry, problem_for, value_bits
 
-RNG = np.random.default_rng(6)
-
 
 @pytest.mark.parametrize(
     ("geometry", "access", "options"),
@@ -24,13 +24,13 @@ RNG = np.random.default_rng(6)
         (leo_geometry(2), Noma(), {"objective": SumRate((1, 2), (0.5,))}),
         (leo_geometry(3), Sdma(), {"detection": "bin", "objective": MaxMin()}),
         (
-            known(complex_normal(RNG, (4, 3))),
+            known(complex_normal(np.random.default_rng(0), (4, 3))),
             Rsma(),
             {"groups": (0, 0, 1, 1), "objective": MaxMin(), "per_antenna": True},
         ),
     ],
 )
-def test_wmmse_rises_to_where_sqp_ends_from_the_same_start(geometry, access, options):
+def test_wmmse_rises_to_where_sqp_ends_from_the_same_start(rng, geometry, access, options):
     problem = problem_for(geometry, access, 10, **options)
     design = Wmmse(arrange=False).design(problem)
     assert len(design.trace) > 2
@@ -91,3 +91,16 @@ def test_a_failed_solve_raises():
     x = cvxpy.Variable()
     with pytest.raises(SolveError, match="infeasible"):
         solve(cvxpy.Problem(cvxpy.Minimize(x), [x >= 1, x <= 0]), "CLARABEL")
+
+
+def test_highs_works_after_another_library_has_started_it_with_more_threads():
+    code = """
+import cvxpy
+from rsmasim.optimizers.solvers import solve
+
+x = cvxpy.Variable(integer=True)
+cvxpy.Problem(cvxpy.Maximize(x), [x <= 2.5]).solve("HIGHS", threads=3)
+solve(cvxpy.Problem(cvxpy.Maximize(x), [x <= 4.5]), "CLARABEL")
+print(x.value)
+"""
+    assert float(subprocess.check_output([sys.executable, "-c", code])) == 4

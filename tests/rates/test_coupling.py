@@ -9,13 +9,12 @@ from rsmasim.rates.response import bin_response, own_gain, subcarrier_power
 from rsmasim.waveforms import Afdm, Ofdm, Otfs
 from tests.helpers import known, paths_at
 
-RNG = np.random.default_rng(4)
 CHANNEL = NtnTdl("B", delay_spread_ns=4000, speed_kmh=1000)
 MAPS = ("ddma", "dodma", "ddodma", "ddoidma")
 
 
-def drawn(waveform, users=4, channel=CHANNEL):
-    return known(channel.draw(Layout(users, 1, waveform.frame), 0, RNG), waveform)
+def drawn(rng, waveform, users=4, channel=CHANNEL):
+    return known(channel.draw(Layout(users, 1, waveform.frame), 0, rng), waveform)
 
 
 def owned(name, waveform, users=4):
@@ -23,8 +22,8 @@ def owned(name, waveform, users=4):
 
 
 @pytest.mark.parametrize("waveform", [Ofdm(16, 8), Ofdm(16, 4, "symbol", 6), Ofdm(16, 4, "none")])
-def test_ofdm_gains_and_powers_equal_those_of_the_dense_matrix(waveform):
-    geometry = drawn(waveform)
+def test_ofdm_gains_and_powers_equal_those_of_the_dense_matrix(rng, waveform):
+    geometry = drawn(rng, waveform)
     channel = geometry.through(0, geometry.paths.gain[:1])
     dense = bin_response(channel, waveform)[0]
     assert np.allclose(own_gain(channel, waveform)[0], dense.diagonal(), atol=1e-12, rtol=0)
@@ -51,15 +50,17 @@ def test_a_carrier_offset_moves_power_out_of_the_bin(cfo, kept):
         (Ofdm(16, 4), CHANNEL, False),
     ],
 )
-def test_the_closed_form_sinr_agrees_with_a_time_domain_simulation(waveform, channel, follows_path):
-    geometry, size = drawn(waveform, 2, channel), waveform.frame.samples
-    power = RNG.exponential(size=size) + 0.2
+def test_the_closed_form_sinr_agrees_with_a_time_domain_simulation(
+    rng, waveform, channel, follows_path
+):
+    geometry, size = drawn(rng, waveform, 2, channel), waveform.frame.samples
+    power = rng.exponential(size=size) + 0.2
     coupling = couple(geometry, 30.0, follows_path)
-    symbols = np.exp(2j * np.pi * RNG.random((1, 4000, size)))
+    symbols = np.exp(2j * np.pi * rng.random((1, 4000, size)))
     for user in range(2):
         through = geometry.through(user, geometry.paths.gain[user][None])
         received = through.apply(waveform.modulate(np.sqrt(30 * power) * symbols))
-        bins = waveform.demodulate(received + complex_normal(RNG, received.shape))[0]
+        bins = waveform.demodulate(received + complex_normal(rng, received.shape))[0]
         bins = bins[:, geometry.arrival(user)] if follows_path else bins
         gain = (bins * symbols[0].conj()).mean(axis=0)
         disturbance = energy(bins - gain * symbols[0]).mean(axis=0)
@@ -85,11 +86,11 @@ def test_at_unit_power_every_map_and_offset_gives_one_rate(name, offset):
 
 
 @pytest.mark.parametrize("name", MAPS)
-def test_the_printed_formula_is_right_only_if_all_users_share_their_paths(name):
+def test_the_printed_formula_is_right_only_if_all_users_share_their_paths(rng, name):
     waveform = Otfs(8, 4)
     for gain, agree in (
         (np.tile([1, 0.5j, 0.3], (4, 1)), True),
-        (complex_normal(RNG, (4, 3)), False),
+        (complex_normal(rng, (4, 3)), False),
     ):
         geometry, powers = (
             known(paths_at(gain, [0, 1, 5], [0, 1, -1]), waveform),

@@ -11,16 +11,16 @@ from rsmasim.rates.plain import PlainModel
 from rsmasim.waveforms import Narrowband
 from tests.helpers import known, problem_for, reference_table
 
-RNG = np.random.default_rng(3)
-
 
 def uncertain(estimate, variance):
     return Geometry(Belief(Paths.flat(estimate), variance + np.zeros(estimate.shape)), Narrowband())
 
 
-GEOMETRY = uncertain(complex_normal(RNG, (4, 3)), 0.2 * RNG.random((4, 3)))
+GEOMETRY = uncertain(
+    complex_normal(np.random.default_rng(0), (4, 3)), 0.2 * np.random.default_rng(1).random((4, 3))
+)
 PLAN = problem_for(GEOMETRY, Rsma(), groups=(0, 0, 1, 1)).plans[0]
-PRECODERS = 3 * complex_normal(RNG, (1, 3, 3))
+PRECODERS = 3 * complex_normal(np.random.default_rng(2), (1, 3, 3))
 
 
 def test_a_user_hears_the_channel_without_a_conjugate():
@@ -37,8 +37,8 @@ def test_without_an_estimate_the_rate_is_that_of_rayleigh_fading():
     assert rate == pytest.approx(2.906515, abs=1e-6)
 
 
-def test_quadrature_is_the_limit_of_the_sample_average():
-    sampled = SampledFlatModel(GEOMETRY, PLAN, GEOMETRY.belief.draw(200_000, RNG)).bound(
+def test_quadrature_is_the_limit_of_the_sample_average(rng):
+    sampled = SampledFlatModel(GEOMETRY, PLAN, GEOMETRY.belief.draw(200_000, rng)).bound(
         PRECODERS[0]
     )
     exact = ExactFlatModel(GEOMETRY, PLAN).bound(PRECODERS[0])
@@ -46,8 +46,8 @@ def test_quadrature_is_the_limit_of_the_sample_average():
         assert np.abs(ours - theirs).max() < 5e-3
 
 
-def test_the_sample_average_equals_the_plain_model():
-    gains = GEOMETRY.belief.draw(20, RNG)
+def test_the_sample_average_equals_the_plain_model(rng):
+    gains = GEOMETRY.belief.draw(20, rng)
     fast, plain = (
         kind(GEOMETRY, PLAN, gains).bound(PRECODERS[0]) for kind in (SampledFlatModel, PlainModel)
     )
@@ -55,8 +55,8 @@ def test_the_sample_average_equals_the_plain_model():
         assert np.abs(ours - theirs).max() < 1e-9
 
 
-def test_the_exact_gradient_matches_finite_differences():
-    model, direction = ExactFlatModel(GEOMETRY, PLAN), complex_normal(RNG, (3, 3))
+def test_the_exact_gradient_matches_finite_differences(rng):
+    model, direction = ExactFlatModel(GEOMETRY, PLAN), complex_normal(rng, (3, 3))
     ahead, behind = model.rates(PRECODERS[0] + 1e-4 * np.array([direction, -direction]))
     slope = np.einsum("ims,ms->i", model.linearize(PRECODERS)[1][0].conj(), direction).real
     assert np.allclose(slope, (ahead - behind) / 2e-4, atol=1e-6)

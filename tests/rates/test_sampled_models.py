@@ -9,18 +9,16 @@ from rsmasim.rates.plain import PlainModel
 from rsmasim.waveforms import Afdm, Ofdm, Otfs
 from tests.helpers import OTFS, known, leo_geometry, paths_at, problem_for
 
-RNG = np.random.default_rng(2)
 
-
-def setting(access=None, waveform=OTFS, csit=None, users=2, antennas=2, samples=11):
+def setting(rng, access=None, waveform=OTFS, csit=None, users=2, antennas=2, samples=11):
     geometry = leo_geometry(5, users, antennas, waveform, csit or GaussMarkov())
     plan = problem_for(geometry, access or Rsma()).plans[0]
-    precoders = 5 * complex_normal(RNG, (2, antennas, len(plan.streams)))
-    return geometry, plan, geometry.belief.sample(samples, RNG), precoders
+    precoders = 5 * complex_normal(rng, (2, antennas, len(plan.streams)))
+    return geometry, plan, geometry.belief.sample(samples, rng), precoders
 
 
-def masked(plan, size):
-    return plan.with_bin_power(RNG.integers(0, 2, (len(plan.streams), size)).astype(float))
+def masked(rng, plan, size):
+    return plan.with_bin_power(rng.integers(0, 2, (len(plan.streams), size)).astype(float))
 
 
 @pytest.mark.parametrize(
@@ -33,9 +31,9 @@ def masked(plan, size):
         (Rsma(), Otfs(10, 10, "none"), Perfect(), 2, 2, False),
     ],
 )
-def test_the_fast_kernel_equals_the_plain_one(access, waveform, csit, users, antennas, mask):
-    geometry, plan, gains, precoders = setting(access, waveform, csit, users, antennas)
-    plan = masked(plan, waveform.frame.samples) if mask else plan
+def test_the_fast_kernel_equals_the_plain_one(rng, access, waveform, csit, users, antennas, mask):
+    geometry, plan, gains, precoders = setting(rng, access, waveform, csit, users, antennas)
+    plan = masked(rng, plan, waveform.frame.samples) if mask else plan
     fast, plain = rate_model(geometry, plan, "frame", gains), PlainModel(geometry, plan, gains)
     for ours, theirs in zip(fast.linearize(precoders), plain.linearize(precoders), strict=True):
         assert np.abs(ours - theirs).max() < 1e-9
@@ -46,8 +44,8 @@ def test_the_fast_kernel_equals_the_plain_one(access, waveform, csit, users, ant
     assert np.allclose(fast.rates(precoders), plain.rates(precoders), atol=1e-9, rtol=0)
 
 
-def test_single_precision_is_close_and_sixty_decibels_do_not_overflow():
-    geometry, plan, gains, precoders = setting()
+def test_single_precision_is_close_and_sixty_decibels_do_not_overflow(rng):
+    geometry, plan, gains, precoders = setting(rng)
     exact, rough = (
         rate_model(geometry, plan, "frame", gains, rough=rough) for rough in (False, True)
     )
@@ -57,28 +55,28 @@ def test_single_precision_is_close_and_sixty_decibels_do_not_overflow():
 
 
 @pytest.mark.parametrize("detection", ["frame", "bin", "path"])
-def test_gradients_match_finite_differences(detection):
-    geometry, plan, gains, precoders = setting()
-    model, direction = rate_model(geometry, plan, detection, gains), complex_normal(RNG, (2, 3))
+def test_gradients_match_finite_differences(rng, detection):
+    geometry, plan, gains, precoders = setting(rng)
+    model, direction = rate_model(geometry, plan, detection, gains), complex_normal(rng, (2, 3))
     ahead, behind = model.rates(precoders[0] + 1e-5 * np.array([direction, -direction]))
     slope = np.einsum("ims,ms->i", model.linearize(precoders)[1][0].conj(), direction).real
     assert np.allclose(slope, (ahead - behind) / 2e-5, atol=1e-8)
 
 
 @pytest.mark.parametrize("detection", ["frame", "bin"])
-def test_the_wmmse_bound_touches_the_rate_and_lies_below_it(detection):
-    geometry, plan, gains, precoders = setting()
+def test_the_wmmse_bound_touches_the_rate_and_lies_below_it(rng, detection):
+    geometry, plan, gains, precoders = setting(rng)
     model = rate_model(geometry, plan, detection, gains)
     bound = model.bound(precoders[0])
     assert np.allclose(bound.at(precoders[0]), model.rates(precoders)[0])
     for scale in (1e-2, 1, 10):
-        other = precoders[0] + scale * complex_normal(RNG, (2, 3))
+        other = precoders[0] + scale * complex_normal(rng, (2, 3))
         assert (bound.at(other) < model.rates(other[None])[0] + 1e-12).all()
 
 
-def test_one_tap_rates_follow_from_the_demodulated_channel():
+def test_one_tap_rates_follow_from_the_demodulated_channel(rng):
     waveform = Ofdm(4, 4, "none")
-    geometry, plan, gains, precoders = setting(Sdma(), waveform, samples=1)
+    geometry, plan, gains, precoders = setting(rng, Sdma(), waveform, samples=1)
     modulator = waveform.modulate(np.eye(16) + 0j).T
     weights = gains[0, 0] * (geometry.paths.steering[0] @ precoders[0]).T
     power = energy(modulator.conj().T @ geometry.through(0, weights).matrix @ modulator)
@@ -98,8 +96,8 @@ def test_one_path_loses_only_the_samples_that_leave_the_frame(delay):
 
 
 @pytest.mark.parametrize("prefix", ["none", "frame", "symbol"])
-def test_with_all_bins_on_the_log_det_rate_is_the_same_on_every_waveform(prefix):
-    geometry, plan, gains, precoders = setting()
+def test_with_all_bins_on_the_log_det_rate_is_the_same_on_every_waveform(rng, prefix):
+    geometry, plan, gains, precoders = setting(rng)
     # Explicit masks of ones make each model go through its own modulator.
     plan = plan.with_bin_power(np.ones((3, 16)))
     rates = [

@@ -14,7 +14,7 @@ from tests.released import snapshot
 HERE = Path(__file__).parent
 RELEASED = yaml.safe_load((HERE / "interface.yaml").read_text("utf-8"))
 # Defaults that gave wrong results, with what they are now. CHANGELOG.md explains each.
-CORRECTED = {}
+CORRECTED = {("csit=path_gain", "scattered_paths"): None}
 RUN_FLAGS = [
     "-m seed=1,2",
     "--multirun seed=1,2",

@@ -9,6 +9,7 @@ import pytest
 from matplotlib.text import Text
 
 import rsmasim
+from rsmasim.reports import labels
 from tests.helpers import CHEAP, ROOT, means, run
 
 LABELS = [
@@ -141,3 +142,28 @@ def test_a_newer_format_gets_a_clear_message(cli):
         refused = cli(line)
         assert refused.code == 2
         assert "format version 2" in refused.err
+
+
+@pytest.mark.parametrize(
+    "label", [*LABELS, "![a](http://x.test/a.png)", "**b** _c_ `d` # e | f", "1. g", "$[h](i)$"]
+)
+def test_a_label_stays_text_in_markdown(label):
+    from markdown_it import MarkdownIt
+
+    opening, inline, _ = MarkdownIt("commonmark").parse(labels.for_markdown(label))
+    assert opening.type == "paragraph_open"
+    assert {token.type for token in inline.children} == {"text"}
+    assert "".join(token.content for token in inline.children) == " ".join(label.split())
+
+
+def test_a_character_that_no_font_has_is_said(capsys):
+    Path("odd.yaml").write_text("series: {\u901f\u7387 \U00018b00: {}}", "utf-8")
+    run(f"{CHEAP} trials=2", experiment="odd.yaml").plot()
+    assert "\U00018b00, so the figure shows boxes" in capsys.readouterr().err
+
+
+def test_a_character_that_another_font_has_is_drawn_in_that(capsys):
+    Path("odd.yaml").write_text(json.dumps({"series": {"\u05d3\u05e8\u05da": {}}}))
+    (text,) = run(f"{CHEAP} trials=2", experiment="odd.yaml").plot().legends[0].get_texts()
+    assert len(text.get_fontfamily()) == 3
+    assert "boxes" not in capsys.readouterr().err

@@ -2,17 +2,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from benchmarks.coverage import CASES, bit_errors, coverage
 from rsmasim.reports.statistics import error_interval, least_mean_interval, mean_interval
 
-RNG = np.random.default_rng(9)
 
-
-def coverage(truth, intervals):
-    return np.mean([low <= truth <= high for _, low, high in intervals])
-
-
-def test_the_interval_of_a_mean_is_students():
-    values = RNG.normal(size=7)
+def test_the_interval_of_a_mean_is_students(rng):
+    values = rng.normal(size=7)
     assert mean_interval(values)[1:] == pytest.approx(
         stats.t.interval(0.95, 6, values.mean(), stats.sem(values))
     )
@@ -40,16 +35,19 @@ def test_without_errors_the_bound_counts_trials_and_not_bits():
     )
 
 
-def test_intervals_cover_when_errors_cluster_in_frames():
-    def once():
-        return error_interval(RNG.binomial(1000, 0.2 * (RNG.random(150) < 0.1)), np.full(150, 1000))
+@pytest.mark.parametrize("name", CASES)
+def test_each_kind_of_interval_covers_the_truth(name):
+    """The stop rule on a mean is known to cost two points; 500 seeds err by one more."""
+    least = 0.91 if name.startswith(("A mean", "The same at -10 dB, where")) else 0.93
+    assert coverage(CASES[name], 100, 150 if "claim" in name else 500) >= least
 
-    assert 0.91 < coverage(0.02, [once() for _ in range(500)]) < 0.99
+
+def test_allowing_for_unseen_fades_costs_little_once_they_are_seen(rng):
+    errors, counts = bit_errors(rng, rng.exponential(size=2000), 100, 2048)
+    _, low, high = error_interval(errors, counts)
+    assert 1 < (high - low) / (2 * 1.96 * stats.sem(errors / counts)) < 1.25
 
 
-@pytest.mark.parametrize("trials", [30, 2500])
-def test_the_bootstrap_covers_the_least_mean(trials):
-    intervals = [
-        least_mean_interval(RNG.normal([1, 1.02, 1.5], 1, (trials, 3))) for _ in range(150)
-    ]
-    assert 0.89 < coverage(1, intervals) < 1
+def test_a_user_who_is_clearly_the_weakest_gets_its_own_interval(rng):
+    values = rng.normal([1, 9, 9], [0.1, 3, 3], (50, 3))
+    assert least_mean_interval(values) == pytest.approx(mean_interval(values[:, 0]))

@@ -10,11 +10,10 @@ from rsmasim.reports.claims import parse_claims
 from rsmasim.reports.run import Run
 from rsmasim.reports.verdicts import check_points, check_terms, judge
 
-RNG = np.random.default_rng(10)
 SNRS = [10.0, 20.0, 30.0]
 GRID = {"A": {"snr_db": SNRS}, "B": {"snr_db": SNRS}}
 # The draws vary far more than the series differ, so only paired intervals can tell them apart.
-DRAWS = RNG.normal(0, 1, 50)
+DRAWS = np.random.default_rng(0).normal(0, 1, 50)
 TRIALS = pd.DataFrame(
     [
         (
@@ -26,7 +25,11 @@ TRIALS = pd.DataFrame(
         )
         for series, lead in (("A", 0.1), ("B", 0))
         for snr_db in SNRS
-        for trial, noise in enumerate(RNG.permutation(np.linspace(-0.03, 0.03, 50)))
+        for trial, noise in enumerate(
+            np.random.default_rng([int(snr_db), ord(series)]).permutation(
+                np.linspace(-0.03, 0.03, 50)
+            )
+        )
     ],
     columns=["series", "snr_db", "trial", "metric", "value"],
 )

@@ -11,23 +11,9 @@ import rsmasim
 from rsmasim.errors import InputError, SolveError
 from rsmasim.optimizers import Mrt
 from rsmasim.runner.store import Store
-from rsmasim.studies import Scenario
 from tests.helpers import CHEAP, means, run, same_rows, scenario
 
 BASE = f"{CHEAP} sweep.snr_db=[0,10] trials=6"
-
-
-@pytest.fixture
-def measured(monkeypatch):
-    """The (SNR, trial) of everything that is computed."""
-    seen, measure = [], Scenario.measure
-
-    def spy(self, trials, calibration):
-        seen.extend((self.level, trial) for trial in trials)
-        return measure(self, trials, calibration)
-
-    monkeypatch.setattr(Scenario, "measure", spy)
-    return seen
 
 
 def test_the_files_and_their_columns():
@@ -92,14 +78,17 @@ def test_batched_trials_equal_single_ones():
 
 
 @pytest.mark.parametrize("damage", [b"", b"PK\x03\x04 and no more"])
-def test_a_damaged_chunk_is_computed_again(measured, damage):
+@pytest.mark.parametrize(("table", "again"), [("notes", 0), ("trials", 6)])
+def test_a_damaged_chunk_is_rebuilt_or_computed_again(measured, damage, table, again, capsys):
     first = run(BASE)
     rows = first.trials
     min(first.folder.glob("chunks/*/*.npz")).write_bytes(damage)
     (first.folder / "manifest.json").write_bytes(damage)
+    (first.folder / f"{table}.parquet").write_bytes(damage)
     measured.clear()
     same_rows(run(BASE).trials, rows)
-    assert len(measured) == 6
+    assert len(measured) == again
+    assert "1 chunks are damaged" in capsys.readouterr().err
 
 
 def test_other_settings_or_code_are_never_mixed_in_or_overwritten_unasked(monkeypatch):
@@ -250,5 +239,6 @@ def test_tables_never_outlive_or_lose_their_trials():
     run(f"{BASE} output_dir=out save_designs=true")
     assert set(run(f"{BASE} output_dir=out sweep.snr_db=10").designs.snr_db) == {10}
     shutil.rmtree("out/chunks")
+    Path("out/trials.parquet").unlink()
     with pytest.raises(InputError, match="no chunks"):
         run(f"{BASE} output_dir=out sweep.snr_db=20")

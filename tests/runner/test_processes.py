@@ -14,6 +14,7 @@ import psutil
 import pytest
 
 import rsmasim
+from rsmasim.cli.launching import holding
 from tests.helpers import COMMAND, ROOT, run, same_rows
 
 # Each trial waits while the file `hold` exists, so a run cannot end before a test has acted on it.
@@ -185,3 +186,27 @@ def test_a_multirun_goes_through_submitit(start, unbroken):
     assert process.wait(180) == 0, process.stderr.read()
     same_rows(rsmasim.load("out/seed=0").trials, unbroken)
     assert set(rsmasim.load("out").results.seed) == {0, 1}
+
+
+def test_submitit_jobs_end_with_their_command(start, unbroken):
+    Path("hold").touch()
+    words = [*LINE.split(), "seed=0,1", "hydra/launcher=submitit_local", "workers=1"]
+    process = start(*COMMAND, "run", "-m", *words, "output_dir=out")
+    wait_for(lambda: len(list(Path("out").glob("*/manifest.json"))) == 2)
+    family = psutil.Process(process.pid).children(recursive=True)
+    process.terminate()
+    assert process.wait(20) == 130
+    wait_for(lambda: all_gone(family), 20)
+
+
+def test_an_interrupt_cancels_what_slurm_has_queued(monkeypatch, tmp_path):
+    Path("scancel").write_text('#!/bin/sh\necho "$@" > cancelled\n')
+    Path("scancel").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    Path(".submitit/11_0").mkdir(parents=True)
+    with suppress(KeyboardInterrupt), holding(Path("token"), Path(), is_slurm=True):
+        for name in ("12", "12_0", "12_1"):
+            Path(".submitit", name).mkdir()
+        raise KeyboardInterrupt
+    assert Path("cancelled").read_text() == "12\n"
+    assert not Path("token").exists()

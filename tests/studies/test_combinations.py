@@ -1,16 +1,14 @@
 """Walk the registries at tiny size: each combination runs, or is refused with its reason."""
 
 import itertools
-import re
 
 import numpy as np
 import pytest
 
 from rsmasim.config.building import SIMULATED
 from rsmasim.errors import InputError
-from rsmasim.measurement import Tally
 from rsmasim.registry import PARTS
-from tests.helpers import scenario
+from tests.helpers import measure_once, scenario
 
 TINY = (
     "sweep.snr_db=10 csit.samples=4 optimizer.iterations=2 optimizer.starts=2 optimizer.samples=4 "
@@ -31,14 +29,11 @@ def measure(options, extra=""):
         line += " channel.path=paths.csv"
     if options["channel"] == "geo":
         line = line.replace("sweep.snr_db=10", "sweep.feed_watts=50")
-    one, state = scenario(line), {}
-    while one.is_calibrated and "done" not in state:
-        state = one.calibrate(state)
-    (measurement,) = one.measure(range(1), state)
-    values = [v.errors if isinstance(v, Tally) else v for v in measurement.metrics.values()]
+    metrics = {name: value for (_, name), value in measure_once(scenario(line)).items()}
+    values = np.hstack(list(metrics.values()))
     assert np.isfinite(values).all(), line
     assert min(values) >= 0, line
-    return measurement.metrics
+    return metrics
 
 
 @pytest.fixture(autouse=True)
@@ -68,19 +63,43 @@ def test_every_sensible_combination_runs(access, channel):
             assert measure(options, f"{goal} {limit} {size}")["sum_rate"] > 0
 
 
-@pytest.mark.parametrize("study", ["rate", "throughput", "ber", "convergence", "capacity"])
-def test_every_option_runs_or_is_refused_with_a_reason(study):
-    ran = set()
-    choices = [(group, name) for group in SIMULATED[1:] for name in PARTS[group]]
-    for access, (group, name) in itertools.product(PARTS["access"], choices):
+BEAMS, MAPS = ("rsma", "sdma", "noma"), ("ddma", "dodma", "ddodma", "ddoidma")
+ALLOCATORS, FIXED_BEAMS = {"waterfilling", "ccp"}, {"mrt", "rzf", "none"}
+# One antenna, known channels and a sum of rates; the other channels have sizes of their own.
+NOT_ON_BINS = {"mrt", "rzf", "sqp", "wmmse", "gauss_markov", "path_gain", "scaled", "max_min"}
+NOT_ON_BINS |= {"two_user", "geo", "file"}
+ON_COEXISTENCE = {"lmmse", "one_tap", "rayleigh", "awgn", "two_tap", "none", "perfect", "sum_rate"}
+
+
+def must_run(study, access, option):
+    """Whether the study and the scheme run with one further option, on two taps by default."""
+    if access == "coexistence":
+        return study in ("rate", "ber", "capacity") and option in {*ON_COEXISTENCE, "afdm"}
+    if study == "capacity":
+        return option in ("rayleigh", "awgn") or (option == "two_user" and access in BEAMS)
+    if option == "practical":
+        return (study, access) == ("ber", "sdma")
+    if option == "narrowband" or (option == "joint" and study in ("ber", "throughput")):
+        return False
+    if access in BEAMS:
+        return option not in ALLOCATORS and not (study == "convergence" and option in FIXED_BEAMS)
+    if study == "throughput" or option in NOT_ON_BINS:
+        return False
+    if access in MAPS:
+        return study != "convergence" or option in ALLOCATORS
+    return option not in ("joint", "none")
+
+
+@pytest.mark.parametrize("access", PARTS["access"])
+@pytest.mark.parametrize("study", PARTS["study"])
+def test_every_option_runs_where_it_must_and_is_refused_with_a_reason_elsewhere(study, access):
+    groups = [group for group in SIMULATED if group not in ("study", "access")]
+    for group, name in [(g, n) for g in groups for n in PARTS[g]]:
         options = {"study": study, "access": access, "channel": "two_tap", group: name}
         size = "waveform.delay_bins=8 waveform.doppler_bins=4 waveform.chirp_rate=4"
         size += " channel.delay_spread_ns=8000" * (options["channel"] == "ntn_tdl")
-        if group == "access" and name != access:
-            continue
-        try:
+        if must_run(study, access, name):
             measure(options, size)
-            ran.add((group, name))
-        except InputError as error:
-            assert re.search(r"refused.{20,}", str(error)), (options, error)
-    assert len(ran) > (10 if study == "capacity" else 20)
+        else:
+            with pytest.raises(InputError, match=r"refused.{20,}"):
+                measure(options, size)

@@ -93,3 +93,22 @@ def test_max_min_throughput_stays_below_its_bound_when_the_design_is_unfair():
     assert (
         by_trial[["throughput_user_0", "throughput_user_1"]].max(axis=1) < by_trial.min_rate
     ).all()
+
+
+@pytest.mark.parametrize("users", [2, 3])
+def test_an_interferer_is_never_decoded_in_place_of_the_wanted_word(users):
+    result = run(
+        "study=ber channel=awgn waveform=narrowband access=sdma optimizer=none system.antennas=1 "
+        f"system.users={users} code.length=512 code.payload=32 sweep.snr_db=20 trials=100"
+    )
+    assert means(result, "bler") == 0
+
+
+@pytest.mark.parametrize(
+    ("experiment", "snr_db", "throughput"),
+    [("multicast_overloaded", 10, 0.33), ("multicast_underloaded", 5, 0.15)],
+)
+def test_multicast_sdma_delivers_at_a_low_snr(experiment, snr_db, throughput):
+    line = f"only=SDMA sweep.alpha=0.6 sweep.snr_db={snr_db} trials=40"
+    delivered = means(run(line, experiment=experiment), "throughput")
+    assert delivered == pytest.approx(throughput, rel=0.25)

@@ -5,12 +5,12 @@ a file because Numba's cache does not notice a change to a callee in another one
 """
 
 import numpy as np
-from numba import njit
 
 from rsmasim.arrays import Array
+from rsmasim.compiling import kernel
 
 
-@njit(cache=True)
+@kernel()
 def encode(payloads: Array, mask: Array, crc: int, polynomial: int) -> Array:
     """Payloads (frames, payload) to mother codewords (frames, N); `mask` (N,) marks information."""
     frames, payload = payloads.shape
@@ -27,7 +27,7 @@ def encode(payloads: Array, mask: Array, crc: int, polynomial: int) -> Array:
     return words
 
 
-@njit(cache=True)
+@kernel()
 def choose_payloads(
     candidates: Array, mask: Array, crc: int, polynomial: int
 ) -> tuple[Array, Array]:
@@ -56,7 +56,7 @@ def choose_payloads(
     return payloads, passed
 
 
-@njit(cache=True)
+@kernel()
 def crc_remainder(bits: Array, crc: int, polynomial: int) -> int:
     """bits(x) x^crc modulo x^crc + polynomial(x); the first bit is the highest power."""
     if crc == 0:
@@ -70,7 +70,7 @@ def crc_remainder(bits: Array, crc: int, polynomial: int) -> int:
     return int(register >> (64 - crc)) & ((1 << crc) - 1)
 
 
-@njit(cache=True)
+@kernel()
 def transform(word: Array) -> None:
     """Multiply `word` (N,) by F^(kron n) over GF(2), in place. This is its own inverse."""
     if len(word) < 8:
@@ -86,7 +86,7 @@ def transform(word: Array) -> None:
     _butterflies(octets)
 
 
-@njit(cache=True)
+@kernel()
 def _butterflies(values: Array) -> None:
     half = 1
     while half < len(values):
@@ -96,7 +96,7 @@ def _butterflies(values: Array) -> None:
         half *= 2
 
 
-@njit(cache=True)
+@kernel()
 def _positions(mask: Array) -> Array:
     """The indices that `mask` marks; unsigned, which spares their users a test for negatives."""
     positions = np.empty(len(mask), dtype=np.uint32)

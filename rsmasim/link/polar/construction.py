@@ -14,9 +14,9 @@ import math
 from functools import cache
 
 import numpy as np
-from numba import njit
 
 from rsmasim.arrays import Array
+from rsmasim.compiling import kernel
 
 _CURVATURE, _SLOPE = 0.0564, 0.4856
 _OFFSET, _SCALE, _EXPONENT = 0.0218, 0.4527, 0.86
@@ -58,7 +58,7 @@ def _capacity_table() -> tuple[Array, Array]:
     return np.log(1.0 - np.average(loss_bits, axis=1, weights=weights)), np.log(means[:, 0])
 
 
-@njit(cache=True)
+@kernel()
 def _polarise(log_means: Array) -> None:
     """Turn the log means of the outputs into those of the inputs, in place."""
     half = len(log_means) // 2
@@ -74,7 +74,7 @@ def _polarise(log_means: Array) -> None:
         half //= 2
 
 
-@njit(cache=True)
+@kernel()
 def _check_node(weak: float, strong: float) -> float:
     """The log mean of the XOR of two bits whose log means are `weak` <= `strong`."""
     if strong == np.inf:
@@ -90,7 +90,7 @@ def _check_node(weak: float, strong: float) -> float:
     return _log_mean(weak_phi + math.log1p(-math.exp(strong_phi - weak_phi) * math.expm1(weak_phi)))
 
 
-@njit(cache=True)
+@kernel()
 def _log_phi(log_mean: float) -> float:
     if log_mean < math.log(_KNEE):
         mean = math.exp(log_mean)
@@ -98,7 +98,7 @@ def _log_phi(log_mean: float) -> float:
     return _OFFSET - _SCALE * math.exp(_EXPONENT * log_mean)
 
 
-@njit(cache=True)
+@kernel()
 def _log_mean(log_phi: float) -> float:
     """The inverse of `_log_phi`."""
     if log_phi > _LOG_PHI_AT_KNEE:

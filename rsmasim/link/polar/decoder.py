@@ -19,6 +19,7 @@ import numpy as np
 from numba import njit
 
 from rsmasim.arrays import Array
+from rsmasim.compiling import kernel
 
 # The steps of a schedule: three that move through the tree, and four that decide a node.
 LEFT, RIGHT, MERGE, FROZEN, REPETITION, PARITY, FREE = range(7)
@@ -49,7 +50,7 @@ class _Paths(NamedTuple):
     spare_row: Array  # Room to reorder one row of bits.
 
 
-@njit(cache=True)
+@kernel()
 def make_schedule(mask: Array) -> Array:
     """Rows (step, log2 of the node's size) that decode the information set `mask` (N,)."""
     information_before = np.zeros(len(mask) + 1, dtype=np.int64)
@@ -85,7 +86,7 @@ def make_schedule(mask: Array) -> Array:
         steps.append((RIGHT, stage + 1))
 
 
-@njit(cache=True)
+@kernel()
 def mother_llr(llr: Array, mother_length: int) -> Array:
     """LLRs (frames, length) as float32 (frames, N), with the shortened bits known to be 0."""
     frames, length = llr.shape
@@ -97,7 +98,7 @@ def mother_llr(llr: Array, mother_length: int) -> Array:
     return channel
 
 
-@njit(cache=True)
+@kernel()
 def decode_successive(channel: Array, schedule: Array) -> Array:
     """The SC codewords (frames, 1, N) of the LLRs `channel` (frames, N)."""
     frames, length = channel.shape
@@ -108,7 +109,7 @@ def decode_successive(channel: Array, schedule: Array) -> Array:
     return words
 
 
-@njit(cache=True)
+@kernel()
 def decode_list(channel: Array, schedule: Array, list_size: int) -> Array:
     """The surviving codewords (frames, list_size, N) of `channel` (frames, N), best first."""
     frames, length = channel.shape

@@ -9,9 +9,9 @@ and steps are accepted on an exact penalty function, as in Kraft's SLSQP.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from rsmasim.arrays import Array
+from rsmasim.compiling import kernel
 
 # z enters linearly; this small curvature makes the subproblem strictly convex.
 PROXIMITY = 1e-4
@@ -47,7 +47,7 @@ class State(NamedTuple):
     phase: Array
 
 
-@njit(cache=True, fastmath={"contract", "reassoc"})
+@kernel(fastmath={"contract", "reassoc"})
 def _times(matrix: Array, vector: Array) -> Array:
     product = np.empty(len(matrix))
     for i in range(len(matrix)):
@@ -58,7 +58,7 @@ def _times(matrix: Array, vector: Array) -> Array:
     return product
 
 
-@njit(cache=True, fastmath={"contract", "reassoc"})
+@kernel(fastmath={"contract", "reassoc"})
 def _combine(weights: Array, matrix: Array) -> Array:
     """The sum of weights[i] matrix[i] over the rows of `matrix`."""
     total = np.zeros(matrix.shape[1])
@@ -69,7 +69,7 @@ def _combine(weights: Array, matrix: Array) -> Array:
     return total
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _solve_on(matrix: Array, offset: Array, chosen: Array, count: int) -> Array:
     """Solve matrix y = -offset on the indices chosen[:count], by Cholesky with a tiny ridge."""
     factor, y = np.empty((count, count)), np.empty(count)
@@ -94,7 +94,7 @@ def _solve_on(matrix: Array, offset: Array, chosen: Array, count: int) -> Array:
     return y
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _minimize_nonnegative(matrix: Array, offset: Array, y: Array) -> None:
     """Minimise y . (matrix y / 2 + offset) over y >= 0 by active sets, starting from `y`."""
     size = len(y)
@@ -126,7 +126,7 @@ def _minimize_nonnegative(matrix: Array, offset: Array, y: Array) -> None:
         free[entering] = True
 
 
-@njit(cache=True, fastmath={"contract", "reassoc"}, error_model="numpy")
+@kernel(fastmath={"contract", "reassoc"}, error_model="numpy")
 def _update_hessian(inverse: Array, step: Array, change: Array, expected: Array) -> None:
     """BFGS on the inverse. Powell's damping mixes in the `expected` change of the gradient."""
     seen = foreseen = 0.0
@@ -149,7 +149,7 @@ def _update_hessian(inverse: Array, step: Array, change: Array, expected: Array)
             inverse[i, j] += along * step[j] - across * image[j]
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _find_direction(shape: Shape, state: State, b: int, values: Array) -> None:
     jacobian, multipliers = state.jacobian[b], state.multipliers[b]
     curved, size = jacobian.shape
@@ -187,7 +187,7 @@ def _find_direction(shape: Shape, state: State, b: int, values: Array) -> None:
     state.length[b] = 1 / np.sqrt(max(norm, 1.0)) if np.isfinite(norm + slope) else 0.0
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _accept(shape: Shape, state: State, b: int, rates: Array, gradients: Array) -> None:
     jacobian, multipliers = state.jacobian[b], state.multipliers[b]
     size = jacobian.shape[1]
@@ -210,7 +210,7 @@ def _accept(shape: Shape, state: State, b: int, rates: Array, gradients: Array) 
         _update_hessian(state.inverse_hessian[b], step, change, before)
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _propose(shape: Shape, state: State, b: int) -> None:
     """The next trial point, pulled back into the power limits."""
     trial, part = state.trial[b], state.jacobian.shape[2] // shape.limits
@@ -224,7 +224,7 @@ def _propose(shape: Shape, state: State, b: int) -> None:
             trial[j] /= np.sqrt(max(load, 1.0))
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def advance(shape: Shape, state: State, rows: Array, rates: Array, gradients: Array) -> None:
     """Take the `rates` and `gradients` at the trial points of `rows`, and propose the next."""
     steps, size = gradients.shape[1:]

@@ -1,16 +1,16 @@
 """Priced water-filling: each bin pays for the interference that it causes (see `Coupling`)."""
 
 import numpy as np
-from numba import njit
 
 from rsmasim.arrays import Array
+from rsmasim.compiling import kernel
 
 BISECTIONS = 40
 HALVINGS = 12
 FREE = -1
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def assess(
     gain: Array, leak: Array, source: Array, weights: Array, given: Array, power: Array
 ) -> tuple[float, Array, Array]:
@@ -39,7 +39,7 @@ def assess(
     return total / bins, owners, disturbance
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def _pour(weight: Array, price: Array, floor: Array, level: float, target: Array) -> float:
     total = 0.0
     for b in range(len(target)):
@@ -48,7 +48,7 @@ def _pour(weight: Array, price: Array, floor: Array, level: float, target: Array
     return total
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def ascend(
     gain: Array,
     leak: Array,

@@ -16,6 +16,7 @@ from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
 from rsmasim.arrays import Array
+from rsmasim.compiling import kernel
 
 VECTOR_BYTES = 64
 # Numba's annotations do not know that an intrinsic is called without its first argument.
@@ -180,7 +181,7 @@ def _rows(count: int, like: Array) -> Array:
     return memory[skip : skip + count * lanes].reshape((count, lanes))
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def log_determinants(basis: Array, probes: Array, weights: Array, size: int) -> tuple[Array, Array]:
     """ln det(T)/n and tr(T^-1 probe)/n for each T = I + weights[i] . basis.
 

@@ -9,9 +9,9 @@ The integrand is smooth and falls off at both ends, so the trapezoid rule conver
 import math
 
 import numpy as np
-from numba import njit
 
 from rsmasim.arrays import Array
+from rsmasim.compiling import kernel
 
 SPACING = 0.6  # in ln s; the error is about exp(-pi^2/SPACING), 1e-7
 NODES = np.exp(2.9 - SPACING * np.arange(400))
@@ -19,7 +19,7 @@ WEIGHTS = SPACING * np.exp(-NODES)
 NEGLIGIBLE = 1e-4  # s E[X] below which the integrand, of the order of its square, is dropped
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def _principal_axes(error: Array, beams: Array) -> tuple[Array, Array, Array]:
     """e, P V and S P V."""
     shaped = error @ beams
@@ -28,7 +28,7 @@ def _principal_axes(error: Array, beams: Array) -> tuple[Array, Array, Array]:
     return np.maximum(spread, 0.0), beams @ axes, shaped @ axes
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def _integrate(spread: Array, along: Array, first: Array, second: Array) -> tuple[float, float]:
     """The value and E 1/(1 + X); fills in the integrals of F s^2/d_i and F s^3/(d_i d_j)."""
     rank = len(spread)
@@ -61,7 +61,7 @@ def _integrate(spread: Array, along: Array, first: Array, second: Array) -> tupl
     return value, inverse
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def _slope(
     mean: Array,
     error: Array,
@@ -93,7 +93,7 @@ def _slope(
             slope[m, n], slope[n, m] = entry, entry.conjugate()
 
 
-@njit(cache=True)
+@kernel()
 def average_logs(
     mean: Array, error: Array, term_user: Array, term_layer: Array, precoders: Array, slopes: bool
 ) -> tuple[Array, Array]:
@@ -134,7 +134,7 @@ def average_logs(
     return values, derivatives
 
 
-@njit(cache=True)
+@kernel()
 def _same(left: Array, right: Array) -> bool:
     index = 0
     while index < len(left) and left[index] == right[index]:

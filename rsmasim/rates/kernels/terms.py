@@ -1,12 +1,12 @@
 """From precoders to basis weights, and from traces back to gradients."""
 
 import numpy as np
-from numba import njit
 
 from rsmasim.arrays import Array
+from rsmasim.compiling import kernel
 
 
-@njit(cache=True)
+@kernel()
 def basis_weights(
     user: int,
     term_user: Array,
@@ -49,7 +49,7 @@ def basis_weights(
     return weights
 
 
-@njit(cache=True)
+@kernel()
 def average_traces(
     user: int,
     term_user: Array,
@@ -89,7 +89,7 @@ def average_traces(
                                 slopes[b, term, layer, m, n] += left * steering[user, q, n]
 
 
-@njit(cache=True)
+@kernel()
 def subtract_terms(
     values: Array, slopes: Array, precoders: Array, term_layer: Array, total: Array, rest: Array
 ) -> tuple[Array, Array]:

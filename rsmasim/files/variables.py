@@ -1,0 +1,135 @@
+"""The arrays of a file, known by shape and type before any of them is read."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from rsmasim.arrays import Array
+from rsmasim.files.limits import check_gains
+from rsmasim.files.text import refusal
+
+MAX_NESTING, MAX_CELLS, MOST_LISTED = 16, 1_000_000, 20
+
+
+@dataclass(frozen=True)
+class Variable:
+    """An array that `load` reads, with the `shape` that the saving language shows.
+
+    Its first `cell_axes` axes are those of cell or struct arrays. One with a `problem` cannot be
+    read. Reading it unpacks `unpacked` numbers, if that is more than its own.
+    """
+
+    shape: tuple[int, ...]
+    load: Callable[[], Array] = lambda: np.empty(0)
+    is_complex: bool = False
+    problem: str | None = None
+    is_text: bool = False
+    cell_axes: int = 0
+    unpacked: int = 0
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+
+# By name; the fields of a struct and the members of a group are joined by dots.
+Variables = dict[str, Variable]
+
+
+def no_numbers(shape: tuple[int, ...], kind: object, is_text: bool = False) -> Variable:
+    problem = f"must be a full array of numbers, but its type is {kind}"
+    return Variable(shape, problem=problem, is_text=is_text)
+
+
+def stacked(cells: Sequence[Variables], shape: tuple[int, ...]) -> Variables:
+    """The contents of an array of cells or structs, in MATLAB's order, with its axes first."""
+    outer = tuple(size for size in shape if size != 1)
+
+    def joined(parts: list[Variable | None]) -> Variable:
+        first = next(filter(None, parts))
+        for index, part in enumerate(parts):
+            if part is None or part.problem or part.shape != first.shape:
+                cause = (
+                    f"has the shape {part.shape} and cell 1 {first.shape}" if part else "differs"
+                )
+                cause = (
+                    part.problem
+                    if part and part.problem
+                    else f"is uneven: cell {index + 1} {cause}"
+                )
+                return replace(first, shape=(*outer, *first.shape), problem=cause)
+
+        def load() -> Array:
+            values = np.stack([part.load() for part in parts if part], axis=-1)
+            values = values.reshape(*first.shape, *outer[::-1])
+            inner = range(len(first.shape))
+            return values.transpose(*range(values.ndim - 1, len(inner) - 1, -1), *inner)
+
+        return Variable(
+            (*outer, *first.shape),
+            load,
+            any(part and part.is_complex for part in parts),
+            cell_axes=len(outer) + first.cell_axes,
+            unpacked=max(part.unpacked for part in parts if part),
+        )
+
+    if not cells:
+        return {"": Variable(shape)}
+    names = dict.fromkeys(name for cell in cells for name in cell)
+    return {name: joined([cell.get(name) for cell in cells]) for name in names}
+
+
+def within(prefix: str, variables: Variables) -> Variables:
+    return {".".join(filter(None, (prefix, name))): one for name, one in variables.items()}
+
+
+def choose(path: Path, variables: Variables, names: Sequence[str] | None) -> tuple[str, Variable]:
+    """The named array, or two as real and imaginary parts. By default H, or the only array."""
+    if not names:
+        arrays = [name for name, one in variables.items() if not one.is_text] or list(variables)
+        names = [name for name in variables if name.lower() == "h"] or arrays
+        if len(names) != 1:
+            raise refusal(
+                path,
+                f"expected exactly one array named H, but found {_listed(variables)}. Name one as "
+                "channel.variable=NAME, or real and imaginary parts as channel.variable=[RE,IM]",
+            )
+    by_plain_name = {name.replace("/", "."): one for name, one in variables.items()}
+    parts = []
+    for name in names:
+        if (part := by_plain_name.get(name.strip("/").replace("/", "."))) is None:
+            raise refusal(path, f"channel.variable={name} is not among {_listed(variables)}")
+        if part.problem:
+            raise refusal(path, f"{name} {part.problem}")
+        check_gains(path, part.size, f"the shape {part.shape}")
+        check_gains(path, part.unpacked, f"all that is packed together with {name}")
+        parts.append(part)
+    if len(parts) == 1:
+        return names[0], parts[0]
+    real, imaginary = parts[:2]
+    if len(parts) > 2 or real.shape != imaginary.shape or real.is_complex or imaginary.is_complex:
+        raise refusal(
+            path,
+            f"channel.variable=[{','.join(names)}] must name two real arrays of one shape, the "
+            f"real and the imaginary part; the file has {_listed(variables)}",
+        )
+    both = replace(real, load=lambda: as_complex(real.load(), imaginary.load()), is_complex=True)
+    return " + j ".join(names), both
+
+
+def as_complex(real: Array, imaginary: Array) -> Array:
+    """real + j imaginary, bit for bit: arithmetic would lose the sign of a zero."""
+    values = np.empty(real.shape, dtype=np.complex128)
+    values.real, values.imag = real, imaginary
+    return values
+
+
+def _listed(variables: Variables) -> str:
+    """The largest arrays with their shapes, in the file's order."""
+    largest = set(sorted(variables, key=lambda name: -variables[name].size)[:MOST_LISTED])
+    shown = [f"{name} {one.shape}" for name, one in variables.items() if name in largest]
+    rest = f" and {len(variables) - len(shown)} smaller ones" * (len(shown) < len(variables))
+    return (", ".join(shown) or "nothing") + rest
