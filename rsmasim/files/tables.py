@@ -190,11 +190,11 @@ def _read_delimited(path: Path, layouts: Sequence[Columns]) -> Table:
             if delimiter == "," and len(cells) > len(header):
                 cause += "; with decimal commas, separate the cells by semicolons"
             raise refusal(path, cause, line)
-        plain = marks.with_points(pick(cells), line)
+        picked = pick(cells)
         try:
-            values.extend(list(map(float, plain)))
+            values.extend(list(map(float, marks.with_points(picked, line))))
         except ValueError:
-            values.extend(_parse_loosely(path, layout, dict(zip(names, plain, strict=True)), line))
+            values.extend(_parse_loosely(path, layout, dict(zip(names, picked, strict=True)), line))
         lines.append(line)
     marks.check(delimiter)
     columns = np.frombuffer(values).reshape(-1, len(names)).T
@@ -271,7 +271,7 @@ def _parse_loosely(path: Path, layout: Columns, cells: dict[str, str], line: int
     numbers, causes = {}, []
     for name, cell in ((name, cell.strip()) for name, cell in cells.items()):
         try:
-            numbers[name] = float(cell.strip("'").replace("\N{MINUS SIGN}", "-"))
+            numbers[name] = float(cell.strip("'").replace(",", ".").replace("\N{MINUS SIGN}", "-"))
         except ValueError:
             numbers[name] = np.nan
             causes.append(

@@ -46,7 +46,9 @@ class Waveform(Part):
         return np.arange(self.frame.samples)
 
     def unread(self, scenario: "Scenario") -> Unread:
-        if self.prefix == "none":
+        if scenario.reach.is_flat:
+            yield "prefix prefix_samples", "a flat channel needs no prefix"
+        elif self.prefix == "none":
             yield "prefix_samples", "waveform.prefix=none sends no prefix"
 
     @cached_property
