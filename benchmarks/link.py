@@ -10,7 +10,7 @@ from benchmarks.common import Row, ratio, scenario, timed
 from benchmarks.plain_link import plain_errors
 from rsmasim.arrays import Array, complex_normal
 from rsmasim.link import Codec, Downlink, Qam, run_link
-from rsmasim.link.complexity import operation_counts
+from rsmasim.papers.abela.complexity import operation_counts
 from rsmasim.studies import Scenario
 
 ONE_USER = "study=ber channel=ntn_tdl access=sdma optimizer=none system.users=1 system.antennas=1"

@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from rsmasim.arrays import Array, complex_normal, from_db
-from rsmasim.link.polar import PolarCode
+from rsmasim.codes.polar import PolarCode
 from rsmasim.link.qam import Qam
 from rsmasim.threads import ONE_THREAD
 

@@ -10,11 +10,12 @@ defaults:
   - receiver: null
   - objective: null
   - optimizer: null
+  - code: null
   - executor: null
   # For hydra.compose: every key of the options that result, with its default.
   - rsmasim_defaults: study=${study}, waveform=${waveform}, channel=${channel}, csit=${csit},
       access=${access}, receiver=${receiver}, objective=${objective}, optimizer=${optimizer},
-      executor=${executor}
+      code=${code}, executor=${executor}
 
 hydra:
   searchpath: ["rsmasim://defaults"]
@@ -27,6 +28,7 @@ access: {name: rsma}
 receiver: {name: joint}
 objective: {name: sum_rate}
 optimizer: {name: sqp}
+code: {name: none}
 executor: {name: local}
 
 experiment: default

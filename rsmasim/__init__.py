@@ -1,16 +1,20 @@
 """Rate-splitting multiple access over satellite and high-mobility channels.
 
 `run` and `load` return a `Run`. The radio parts are in `rsmasim.channels`, `waveforms`, `access`,
-`rates`, `optimizers` and `link`.
+`rates`, `objectives`, `optimizers`, `receivers`, `codes` and `link`.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from rsmasim.compat import keep_released_names
+
 if TYPE_CHECKING:
     from rsmasim.api import Run, load, run
 
 __all__ = ["Run", "load", "run"]
+
+keep_released_names()
 
 
 def __getattr__(name: str) -> Any:

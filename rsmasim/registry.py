@@ -24,6 +24,17 @@ class Part(Settings):
     # Keys that are not read once another one is set, each with that other one.
     replaced_by: ClassVar[Mapping[str, str]] = {}
 
+    # Keys that choose this option when they are set, unless a stronger layer chooses another.
+    chosen_by: ClassVar[tuple[str, ...]] = ()
+    # The methods that a part of this group must have; a|b asks for either.
+    requires: ClassVar[tuple[str, ...]] = ()
+
+    @classmethod
+    def defines(cls, method: str) -> bool:
+        """Whether it has a method of that name other than the one that its group starts with."""
+        first = next(base for base in reversed(cls.__mro__) if method in vars(base))
+        return getattr(cls, method) is not getattr(first, method)
+
     @classmethod
     def accepts(cls, other: type["Part"]) -> bool:
         wanted = cls.needs.get(other.group)
@@ -52,7 +63,14 @@ def register(name: str) -> Callable[[PartType], PartType]:
 
 
 def check_fit(parts: Mapping[str, type[Part]]) -> None:
-    """Refuse options that make no sense together, and name those that would fit."""
+    """Refuse a part that lacks a method, and options that make no sense together."""
+    for part in parts.values():
+        for methods in (one.split("|") for one in part.requires):
+            if not any(map(part.defines, methods)):
+                raise InputError(
+                    f"{part.group}={part.name} is refused: its class {part.__name__} lacks the "
+                    f"method {' or '.join(methods)}."
+                )
     for part, other in product(parts.values(), repeat=2):
         if not part.accepts(other):
             raise InputError(

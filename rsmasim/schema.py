@@ -4,7 +4,7 @@ import difflib
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import Field, dataclass, fields
+from dataclasses import Field, dataclass, field, fields
 from functools import cache
 from numbers import Real
 from types import NoneType, UnionType
@@ -55,9 +55,26 @@ class Settings:
         for name, hint in key_types(type(self)).items():
             object.__setattr__(self, name, conform(prefix + name, getattr(self, name), hint))
 
-    def unread(self, scenario: Any) -> Unread:
-        """Its keys that cannot change this `studies.Scenario`'s results, so that users are told."""
+    def verify(self, scenario: Any) -> Iterator[str]:
+        """Raise InputError if it cannot work in this `studies.Scenario`, and yield any warnings."""
         yield from ()
+
+    def constants(self, scenario: Any) -> dict[str, float]:
+        """Metrics that follow from the settings alone, to be stored with each trial."""
+        return {}
+
+    def memory(self, scenario: Any) -> float:
+        """The complex numbers that its work holds at once, to within a factor of about two."""
+        return 0
+
+    def unread(self, scenario: Any) -> Unread:
+        """Its keys that cannot change the scenario's results, so that users are told."""
+        yield from ()
+
+
+def no_key(default: Any) -> Any:
+    """For a field that a part inherits and does not read. Its constructor still takes it."""
+    return field(default=default, repr=False, metadata={"key": False})
 
 
 Found = TypeVar("Found")
@@ -71,7 +88,7 @@ def per_class(function: Callable[[type], Found]) -> Callable[[type], Found]:
 @per_class
 def key_fields(kind: type) -> dict[str, Field[Any]]:
     """The fields that are config keys: all but those marked `metadata={"key": False}`."""
-    return {field.name: field for field in fields(kind) if field.metadata.get("key", True)}
+    return {one.name: one for one in fields(kind) if one.metadata.get("key", True)}
 
 
 @per_class

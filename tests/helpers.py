@@ -1,5 +1,6 @@
 """What many tests build."""
 
+import re
 import sys
 from pathlib import Path
 
@@ -8,13 +9,13 @@ import pandas as pd
 import pytest
 
 import rsmasim
-from rsmasim.access import Audience
+from rsmasim.access import Users
 from rsmasim.arrays import NATS_PER_BIT, from_db
-from rsmasim.channels import Layout, Leo, Paths, Perfect
+from rsmasim.channels import Dimensions, Leo, Paths, Perfect
 from rsmasim.config.experiment import load_experiment
 from rsmasim.config.request import Request, parse_overrides
 from rsmasim.optimizers import PowerLimit, Problem
-from rsmasim.rates import Geometry
+from rsmasim.rates import EquivalentChannel
 from rsmasim.waveforms import Narrowband, Otfs
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -57,14 +58,14 @@ def reference_table(name):
 
 def leo_geometry(seed=0, users=2, antennas=2, waveform=OTFS, csit=None):
     rng = np.random.default_rng(seed)
-    paths = Leo().draw(Layout(users, antennas, waveform.frame), 0, rng)
-    return Geometry((csit or Perfect()).believe(paths, 100.0, rng), waveform)
+    paths = Leo().draw(Dimensions(users, antennas, waveform.frame), 0, rng)
+    return EquivalentChannel((csit or Perfect()).believe(paths, 100.0, rng), waveform)
 
 
 def known(paths, waveform=None):
     """The geometry of known paths, or of a flat channel given as a matrix."""
     paths = paths if isinstance(paths, Paths) else Paths.flat(np.array(paths, complex))
-    return Geometry(Perfect().believe(paths, 1.0, None), waveform or Narrowband())
+    return EquivalentChannel(Perfect().believe(paths, 1.0, None), waveform or Narrowband())
 
 
 def paths_at(gain, delay, doppler, angle_deg=0.0, antennas=1):
@@ -73,9 +74,7 @@ def paths_at(gain, delay, doppler, angle_deg=0.0, antennas=1):
 
 
 def problem_for(geometry, access, snr_db=20, groups=None, per_antenna=False, **options):
-    audience = Audience(
-        groups or tuple(range(geometry.users)), geometry.strength, geometry.waveform
-    )
+    audience = Users(groups or tuple(range(geometry.users)), geometry.strength, geometry.waveform)
     limit = PowerLimit(from_db(snr_db), per_antenna)
     special = access.special_cases(audience)
     return Problem(geometry, access.plans(audience), limit, special_cases=special, **options)
@@ -101,3 +100,12 @@ def measure_once(one, trials=1):
         state = one.calibrate(state)
     measured = one.measure(range(trials), state)
     return {(t, k): v for t, each in enumerate(measured) for k, v in each.metrics.items()}
+
+
+def save_plugins():
+    """Write the manual's plugins into the current directory, and return their texts."""
+    page = (ROOT / "docs" / "extending.md").read_text("utf-8")
+    plugins = re.findall(r"^```python\n(# (\w+\.py)\n.*?)^```", page, re.MULTILINE | re.DOTALL)
+    for text, name in plugins:
+        Path(name).write_text(text, "utf-8")
+    return [text for text, _ in plugins]

@@ -10,7 +10,7 @@ import pytest
 
 import rsmasim
 from rsmasim.source import load_entry_points
-from tests.helpers import CHEAP, ROOT, means, run
+from tests.helpers import CHEAP, ROOT, means, run, save_plugins
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(sh|yaml|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -25,6 +25,8 @@ def follow(page, cli):
             exec(block, {})
         elif language == "sh":
             for line in block.splitlines():
+                # zsh would take brackets outside quotes for a pattern.
+                assert not re.search(r"[][*]", re.sub(r"'[^']*'|\"[^\"]*\"|#.*", "", line)), line
                 perform(shlex.split(line, comments=True), cli)
 
 
@@ -45,12 +47,6 @@ def test_a_page_can_be_followed(cli, page):
     follow(page, cli)
     for target in re.findall(r'(?:\]\(|src=")(?!http)([^)"#]+)', page.read_text("utf-8")):
         assert (page.parent / target).exists(), target
-
-
-def save_plugins():
-    for _, block in BLOCK.findall((ROOT / "docs" / "extending.md").read_text("utf-8")):
-        if name := re.match(r"# (\w+\.py)\n", block):
-            Path(name[1]).write_text(block, "utf-8")
 
 
 def test_a_plugin_gets_checks_workers_and_a_new_folder_when_edited(cli):

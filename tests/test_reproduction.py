@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from rsmasim.link import Receiver
+from rsmasim.receivers import Receiver
 from rsmasim.reports.reference import FOLDER
 from rsmasim.reproduction import published
 from rsmasim.studies import Scenario

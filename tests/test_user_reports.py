@@ -9,7 +9,8 @@ import pytest
 
 import rsmasim
 from rsmasim.arrays import complex_normal, energy
-from rsmasim.link import PolarCode, Qam
+from rsmasim.codes import PolarCode
+from rsmasim.link import Qam
 from rsmasim.optimizers.solvers import _check_mosek
 from tests.helpers import CHEAP, means, run, same_rows
 

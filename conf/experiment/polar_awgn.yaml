@@ -4,6 +4,7 @@ defaults:
   - override /waveform: narrowband
   - override /channel: awgn
   - override /optimizer: none
+  - override /code: polar
 
 title: A polar code on BPSK in white noise
 trials: 5000

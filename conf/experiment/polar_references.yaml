@@ -6,6 +6,7 @@ defaults:
   - override /waveform: narrowband
   - override /channel: awgn
   - override /optimizer: none
+  - override /code: polar
 
 study: {modulation: bpsk}
 code: {design: snr}

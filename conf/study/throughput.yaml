@@ -1,3 +1,4 @@
 # @package _global_
 study: {name: throughput}
 receiver: {name: lmmse}
+code: {name: polar}

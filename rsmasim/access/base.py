@@ -2,24 +2,30 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from rsmasim.access.plan import Plan, Stream
+from rsmasim.access.plan import Design, Plan, Stream
 from rsmasim.arrays import Array
-from rsmasim.channels import Reach
+from rsmasim.channels import ChannelSpread
+from rsmasim.errors import InputError
 from rsmasim.registry import Part
 from rsmasim.waveforms import Waveform
 
+if TYPE_CHECKING:
+    from rsmasim.optimizers import Optimizer, Problem
+    from rsmasim.studies import Scenario
+
 
 @dataclass(frozen=True, eq=False)
-class Audience:
+class Users:
     """Whom a plan serves, and on what: each user's group and estimated channel energy."""
 
     user_groups: tuple[int, ...]
     strength: Array
     waveform: Waveform
-    reach: Reach = field(default_factory=Reach)
+    reach: ChannelSpread = field(default_factory=ChannelSpread)
 
     @property
     def groups(self) -> range:
@@ -41,6 +47,11 @@ class Access(Part):
 
     group = "access"
     kinds = ("beams",)
+    requires = ("plans",)
+    # Whether it has one plan on one antenna, whatever the channel.
+    is_fixed: ClassVar[bool] = False
+    # A factor on every reported rate.
+    prelog = 1.0
 
     @property
     def label(self) -> str:
@@ -51,17 +62,43 @@ class Access(Part):
         """Whether the optimiser may give bins to other owners."""
         return False
 
-    def plans(self, audience: Audience) -> list[Plan]:
+    def plans(self, audience: Users) -> list[Plan]:
         """The plans to choose from; the optimiser keeps the best."""
         raise NotImplementedError
 
-    def special_cases(self, audience: Audience) -> list[Plan]:
+    def special_cases(self, audience: Users) -> list[Plan]:
         """Simpler plans whose designs are designs of this scheme too, and compete as such.
 
         Each of their streams takes the place of the stream that the same users decode.
         """
         return []
 
-    def check(self, audience: Audience) -> Iterator[str]:
+    def check(self, audience: Users) -> Iterator[str]:
         """Raise InputError if the scheme cannot serve `audience`, and yield any warnings."""
         yield from ()
+
+    def design(self, problem: "Problem", optimizer: "Optimizer") -> Design:
+        """The optimiser's design, checked against the problem."""
+        return problem.checked(optimizer.design(problem))
+
+    def verify(self, scenario: "Scenario") -> Iterator[str]:
+        system = scenario.system
+        yield from self.check(scenario.audience(np.ones(system.users)))
+        if self.is_fixed and system.antennas != 1:
+            raise InputError(
+                f"system.antennas={system.antennas} is refused: access={self.name} has 1."
+            )
+        if self.is_fixed and scenario.objective.serves_all:
+            raise InputError(
+                f"objective.min_rate is refused with access={self.name}. Use objective.weights, or "
+                "one of rsma, sdma, noma and tdma."
+            )
+        plan = scenario.plan
+        for stream, users in zip(plan.streams, plan.listeners, strict=True):
+            if not users or {k for k, g in enumerate(plan.user_groups) if g in stream.groups} - {
+                *users
+            }:
+                raise InputError(
+                    f"access={self.name} is refused: its stream {stream.name} carries the message "
+                    "of a user who does not decode it."
+                )

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from rsmasim.access.base import Access, Audience
+from rsmasim.access.base import Access, Users
 from rsmasim.access.plan import Plan, Stream
 from rsmasim.errors import InputError
 from rsmasim.registry import register
@@ -20,7 +20,7 @@ MAX_PERMUTED_GROUPS = 4
 class Sdma(Access):
     """One stream a group; all other streams count as noise."""
 
-    def plans(self, audience: Audience) -> list[Plan]:
+    def plans(self, audience: Users) -> list[Plan]:
         orders = tuple((group,) for group in audience.user_groups)
         return [Plan(audience.private_streams(), audience.user_groups, orders)]
 
@@ -32,7 +32,7 @@ class Noma(Access):
 
     order: Literal["strength", "best"] = "strength"
 
-    def plans(self, audience: Audience) -> list[Plan]:
+    def plans(self, audience: Users) -> list[Plan]:
         strength = audience.group_strength
         rankings: list[Sequence[int]] = [np.argsort(strength, kind="stable").tolist()]
         if len(strength) <= MAX_PERMUTED_GROUPS:
@@ -52,7 +52,7 @@ class Noma(Access):
             for ranking in rankings
         ]
 
-    def check(self, audience: Audience) -> Iterator[str]:
+    def check(self, audience: Users) -> Iterator[str]:
         if self.order == "best" and len(audience.groups) > MAX_PERMUTED_GROUPS:
             raise InputError(
                 f"access.order=best is refused for {len(audience.groups)} groups: it tries every "
@@ -66,11 +66,11 @@ class Noma(Access):
 class Rsma(Access):
     """All decode and remove a common stream, then their group's private stream."""
 
-    def plans(self, audience: Audience) -> list[Plan]:
+    def plans(self, audience: Users) -> list[Plan]:
         streams = (Stream("common", tuple(audience.groups)), *audience.private_streams())
         orders = tuple((0, 1 + group) for group in audience.user_groups)
         return [Plan(streams, audience.user_groups, orders)]
 
-    def special_cases(self, audience: Audience) -> list[Plan]:
+    def special_cases(self, audience: Users) -> list[Plan]:
         two_groups = len(audience.groups) == 2
         return Sdma().plans(audience) + (Noma(order="best").plans(audience) if two_groups else [])

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 import numpy as np
 
-from rsmasim.access.base import Access, Audience
+from rsmasim.access.base import Access, Users
 from rsmasim.access.beams import Sdma
 from rsmasim.access.plan import Plan
 from rsmasim.arrays import Array
@@ -49,6 +49,7 @@ class BinAccess(Access):
     """One antenna and one owner a bin. Rates are multiplied by `prelog`, 1/2 in the paper."""
 
     kinds = ("bins",)
+    is_fixed = True
     needs = {
         "csit": ("perfect",),
         "objective": ("sum_rate",),
@@ -67,14 +68,14 @@ class BinAccess(Access):
         if not scenario.study.reports_rates:
             yield "prelog", f"study={scenario.study.name} reports no rate"
 
-    def owners(self, audience: Audience) -> Array:
+    def owners(self, audience: Users) -> Array:
         return owner_map(self.name, audience.waveform.frame, len(audience.user_groups))
 
-    def plans(self, audience: Audience) -> list[Plan]:
+    def plans(self, audience: Users) -> list[Plan]:
         owned = self.owners(audience) == np.array(audience.groups)[:, None]
         return [Sdma().plans(audience)[0].with_bin_power(owned.astype(float))]
 
-    def check(self, audience: Audience) -> Iterator[str]:
+    def check(self, audience: Users) -> Iterator[str]:
         if len(audience.groups) != len(audience.user_groups):
             raise InputError(
                 f"system.groups is refused with access={self.name}, which serves single users. "
@@ -135,5 +136,5 @@ class Scheduled(BinAccess):
     def is_free(self) -> bool:
         return self.mode == "free"
 
-    def owners(self, audience: Audience) -> Array:
+    def owners(self, audience: Users) -> Array:
         return owner_map(self.map, audience.waveform.frame, len(audience.user_groups))

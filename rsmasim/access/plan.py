@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rsmasim.arrays import Array
-from rsmasim.waveforms import Layer, Waveform
+from rsmasim.arrays import Array, energy
+from rsmasim.waveforms import ResourceMap, Waveform
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +37,9 @@ class Step(NamedTuple):
 class Plan:
     """The streams, each user's group, and the streams that each user decodes, in order.
 
-    If `cancels`, a decoded stream is subtracted before the next. `pilot` (n,) holds known samples,
-    which are sent through the beam of the first stream.
+    If `cancels`, a decoded stream is subtracted before the next, but for the share `residual` of
+    its power. `pilot` (n,) holds known samples, which are sent through the beam of the first
+    stream. With a `time_share` below 1, each stream is sent alone for that part of the time.
     """
 
     streams: tuple[Stream, ...]
@@ -46,6 +47,8 @@ class Plan:
     orders: tuple[tuple[int, ...], ...]
     cancels: bool = True
     pilot: Array | None = None
+    residual: float = 0.0
+    time_share: float = 1.0
 
     @property
     def group_count(self) -> int:
@@ -58,14 +61,21 @@ class Plan:
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:
-        everything = range(len(self.streams))
         return tuple(
-            Step(
-                user, stream, tuple(s for s in everything if s not in order[: done * self.cancels])
-            )
+            Step(user, stream, tuple(s for s in self.audible(user) if s not in gone))
             for user, order in enumerate(self.orders)
             for done, stream in enumerate(order)
+            for gone in [order[: done * self.cancels]]
         )
+
+    def audible(self, user: int) -> Sequence[int]:
+        """The streams that are on the air while the user listens."""
+        return range(len(self.streams)) if self.time_share == 1 else self.orders[user]
+
+    def cancelled(self, step: Step) -> tuple[int, ...]:
+        """The streams that the user has subtracted before the step."""
+        order = self.orders[step.user]
+        return order[: order.index(step.stream) * self.cancels]
 
     @cached_property
     def listeners(self) -> tuple[tuple[int, ...], ...]:
@@ -107,11 +117,34 @@ class Plan:
         return all(s.bin_power is None and s.waveform is None for s in self.streams)
 
     def stream_rates(self, step_rates: Array) -> Array:
-        """(..., steps) to (..., streams): a stream's rate is the least of its decoders' rates."""
-        return np.where(self.decodes, step_rates[..., None, :], np.inf).min(axis=-1).clip(0)
+        """(..., steps) to (..., streams): the least of its decoders' rates, over all the time."""
+        least = np.where(self.decodes, step_rates[..., None, :], np.inf).min(axis=-1).clip(0)
+        return least if self.time_share == 1 else self.time_share * least
 
-    def layers(self, waveform: Waveform) -> list[Layer]:
-        return [Layer(stream.waveform or waveform, stream.bin_power) for stream in self.streams]
+    @property
+    def has_one_owner_a_bin(self) -> bool:
+        """Whether each user has one stream, on bins of the system's waveform that no other uses."""
+        if self.pilot is not None or any(s.bin_power is None or s.waveform for s in self.streams):
+            return False
+        is_own = self.orders == tuple((user,) for user in range(len(self.streams)))
+        used = np.count_nonzero([s.bin_power for s in self.streams], axis=0)  # type: ignore[arg-type]
+        return is_own and self.time_share == 1 and used.max() <= 1
+
+    @property
+    def loads(self) -> Array:
+        """The mean power a sample of each stream at unit amplitude, with the pilot on the first."""
+        loads = np.array([1.0 if s.bin_power is None else s.bin_power.mean() for s in self.streams])
+        loads[0] += 0 if self.pilot is None else energy(self.pilot).mean()
+        return loads
+
+    def power(self, precoders: Array) -> Array:
+        """The transmit power over all the time, (..., antennas, streams) to (...)."""
+        return self.time_share * energy(precoders).sum(axis=-2) @ self.loads
+
+    def layers(self, waveform: Waveform) -> list[ResourceMap]:
+        return [
+            ResourceMap(stream.waveform or waveform, stream.bin_power) for stream in self.streams
+        ]
 
     def with_bin_power(self, bin_power: Sequence[Array | None] | Array) -> "Plan":
         """The plan with a new power profile for each stream."""

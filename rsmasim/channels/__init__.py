@@ -1,7 +1,7 @@
 """Channels as paths, what the transmitter knows of them, and what they do to samples."""
 
-from rsmasim.channels.base import Channel, Layout, Reach
-from rsmasim.channels.csit import Belief, Csit, GaussMarkov, PathGain, Perfect, Scaled
+from rsmasim.channels.base import Channel, ChannelSpread, Dimensions
+from rsmasim.channels.csit import ChannelEstimate, Csit, GaussMarkov, PathGain, Perfect, Scaled
 from rsmasim.channels.flat import Awgn, Rayleigh, TwoUser
 from rsmasim.channels.geo import Geo
 from rsmasim.channels.leo import Leo, satellite_doppler_hz
@@ -12,12 +12,13 @@ from rsmasim.channels.tapped import NtnTdl, TwoTap
 
 __all__ = [
     "Awgn",
-    "Belief",
     "Channel",
+    "ChannelEstimate",
+    "ChannelSpread",
     "Csit",
+    "Dimensions",
     "GaussMarkov",
     "Geo",
-    "Layout",
     "Leo",
     "NtnTdl",
     "PathGain",
@@ -25,7 +26,6 @@ __all__ = [
     "Perfect",
     "Propagation",
     "Rayleigh",
-    "Reach",
     "Recorded",
     "Recording",
     "Scaled",

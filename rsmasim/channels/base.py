@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from rsmasim.arrays import Array
 from rsmasim.channels.paths import Paths
+from rsmasim.errors import InputError
 from rsmasim.frame import Frame
 from rsmasim.registry import Part
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Layout:
+class Dimensions:
     """The sizes that a channel is drawn for."""
 
     users: int
@@ -25,7 +26,7 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class Reach:
+class ChannelSpread:
     """Where paths can lie, as (delay in samples, Doppler in bins).
 
     If `whole`, they are integers and `places` lists them all; otherwise it lists the extremes.
@@ -52,14 +53,13 @@ class Channel(Part):
     """A law for `Paths`. A new channel needs only `draw`."""
 
     group = "channel"
-    # The axes that can set the transmit power, the usual one first.
-    power_axes: ClassVar[tuple[str, ...]] = ("snr_db", "ebn0_db")
+    requires = ("draw",)
 
-    def draw(self, layout: Layout, trial: int, rng: np.random.Generator) -> Paths:
+    def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
         """The channel of one trial. Only recorded channels look at `trial`."""
         raise NotImplementedError
 
-    def reach(self, layout: Layout) -> Reach:
+    def reach(self, layout: Dimensions) -> ChannelSpread:
         """Where the paths can lie. Unless a model says so itself, 100 draws find out."""
         draws = [self.draw(layout, trial, np.random.default_rng(trial)) for trial in range(100)]
         return reach_of(
@@ -75,9 +75,26 @@ class Channel(Part):
         """Each user's mean power gain from one antenna, (users,), if the gains are physical."""
         return None
 
+    def transmit_axes(self) -> tuple[str, ...]:
+        """The axes that can set the transmit power, the usual one first."""
+        return ("feed_watts",) if "link_budget" in self.kinds else ("snr_db", "ebn0_db")
+
     def noise_level_dbm(self) -> float:
         """The noise power at a user, for a channel that takes sweep.power_dbm."""
         raise NotImplementedError
+
+    def carrier_offset(self, layout: Dimensions) -> float:
+        """What a receiver must take out, in subcarriers: by default the largest Doppler."""
+        return self.reach(layout).doppler_bins / layout.frame.doppler_bins
+
+    def verify(self, scenario: "Scenario") -> Iterator[str]:
+        yield from self.check(scenario.layout)
+        paths, sizes = scenario.paths(0), (scenario.system.users, scenario.system.antennas)
+        if paths.steering.shape != (sizes[0], paths.gain.shape[-1], sizes[1]):
+            raise InputError(
+                f"channel={self.name} is refused: it draws (users, paths, antennas) = "
+                f"{paths.steering.shape}, for {sizes[0]} users and {sizes[1]} antennas."
+            )
 
     def check_scale(self, scenario: "Scenario") -> Iterator[str]:
         """Raise InputError if the gains do not fit the power or the CSIT; yield any warnings."""
@@ -87,15 +104,15 @@ class Channel(Part):
         """The Doppler that ages an estimate, or None for a model without a speed."""
         return None
 
-    def check(self, layout: Layout) -> Iterator[str]:
+    def check(self, layout: Dimensions) -> Iterator[str]:
         """Raise InputError if the model cannot serve `layout`, and yield any warnings."""
         yield from ()
 
 
-def reach_of(delay_samples: np.ndarray, doppler_bins: np.ndarray) -> Reach:
+def reach_of(delay_samples: np.ndarray, doppler_bins: np.ndarray) -> ChannelSpread:
     """The reach of the given paths."""
     places = np.unique(delay_samples + 1j * doppler_bins)
     whole = bool((places == places.round()).all())
     if not whole:
         places = places[[0, -1, int(places.imag.argmin()), int(places.imag.argmax())]]
-    return Reach(tuple((place.real, place.imag) for place in places.tolist()), whole)
+    return ChannelSpread(tuple((place.real, place.imag) for place in places.tolist()), whole)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 import numpy as np
 
@@ -22,7 +22,7 @@ FIRST_ZERO_OF_J0 = 2.404825557695773
 
 
 @dataclass(frozen=True, eq=False)
-class Belief:
+class ChannelEstimate:
     """The true gains are CN(paths.gain, error_variance), each on its own; both (users, paths)."""
 
     paths: Paths
@@ -48,6 +48,9 @@ class Belief:
         if self.is_certain:
             return self.paths.gain[None]
         return self._around(_even_normals(count, self.paths.gain.shape[1])[:, None])
+
+    def of_users(self, users: list[int]) -> "ChannelEstimate":
+        return ChannelEstimate(self.paths.of_users(users), self.error_variance[users])
 
     def _around(self, normals: Array) -> Array:
         return self.paths.gain + np.sqrt(self.error_variance) * normals
@@ -77,25 +80,28 @@ class Csit(Part):
     """
 
     group = "csit"
+    requires = ("believe",)
+    # Whether the estimate is the drawn channel itself.
+    is_exact: ClassVar[bool] = False
 
     samples: Samples = 1000
     average: Literal["exact", "sampled"] = "exact"
     assume_ideal: bool = False
 
-    def believe(self, paths: Paths, power: float, rng: np.random.Generator) -> Belief:
-        """The belief that goes with drawn `paths` at the total transmit `power`."""
+    def believe(self, paths: Paths, power: float, rng: np.random.Generator) -> ChannelEstimate:
+        """The estimate that goes with drawn `paths` at the total transmit `power`."""
         raise NotImplementedError
 
     def believe_relative(
         self, paths: Paths, mean_gains: Array, power: float, rng: np.random.Generator
-    ) -> Belief:
+    ) -> ChannelEstimate:
         """The same with each user's errors relative to its mean gain, at the power that it gets."""
         gain, variance = np.zeros_like(paths.gain), np.zeros(paths.gain.shape)
         for user in np.flatnonzero(mean_gains).tolist():
             scale = mean_gains[user]
-            own = self.believe(paths.of_user(user, scale**-0.5), power * scale, rng)
+            own = self.believe(paths.of_users([user], scale**-0.5), power * scale, rng)
             gain[user], variance[user] = own.paths.gain * scale**0.5, own.error_variance * scale
-        return Belief(replace(paths, gain=gain), variance)
+        return ChannelEstimate(replace(paths, gain=gain), variance)
 
     def check(self, power: float, antennas: int) -> None:
         """Raise InputError if the model has no meaning at this power."""
@@ -104,20 +110,16 @@ class Csit(Part):
         """The model with the keys that it leaves open taken from the channel."""
         return self
 
-    def cautions(self) -> Iterator[str]:
-        """Warnings about the fitted model."""
-        yield from ()
-
-    @property
-    def metrics(self) -> dict[str, float]:
-        """What the model works out for itself, to be stored with each trial."""
-        return {}
+    def memory(self, scenario: "Scenario") -> float:
+        users, paths, antennas = scenario.paths(0).steering.shape
+        errors = 1 if scenario.is_certain else self.samples
+        return users * (errors * (paths + antennas) + paths * antennas + 4 * antennas**2)
 
     def unread(self, scenario: "Scenario") -> Unread:
         if scenario.is_certain:
             yield "samples average", "the transmitter knows the channel"
-        elif not scenario.is_flat:
-            yield "average", "only a flat channel has an exact average"
+        elif not scenario.is_flat or not scenario.averages_by_model:
+            yield "average", "only the mean rate on a flat channel has an exact average"
         elif self.average == "exact":
             yield "samples", "on a flat channel the average is exact, unless csit.average=sampled"
         if scenario.reach.is_flat:
@@ -129,8 +131,10 @@ class Csit(Part):
 class Perfect(Csit):
     """The transmitter knows the channel."""
 
-    def believe(self, paths: Paths, power: float, rng: np.random.Generator) -> Belief:
-        return Belief(paths, np.zeros(paths.gain.shape))
+    is_exact = True
+
+    def believe(self, paths: Paths, power: float, rng: np.random.Generator) -> ChannelEstimate:
+        return ChannelEstimate(paths, np.zeros(paths.gain.shape))
 
 
 @dataclass(frozen=True)
@@ -162,8 +166,7 @@ class Outdated(Csit):
     def pilot_variance(self) -> float:
         return self.correlation**2 * from_db(-self.pilot_snr_db)
 
-    @property
-    def metrics(self) -> dict[str, float]:
+    def constants(self, scenario: "Scenario") -> dict[str, float]:
         return {} if self.age_s is None else {"csit_rho": self.correlation}
 
     def fitted(self, channel: Channel) -> Self:
@@ -171,7 +174,7 @@ class Outdated(Csit):
             return self
         return replace(self, doppler_hz=channel.largest_doppler_hz())
 
-    def cautions(self) -> Iterator[str]:
+    def verify(self, scenario: "Scenario") -> Iterator[str]:
         if self.age_s is not None and self._turn_rad > FIRST_ZERO_OF_J0:
             yield (
                 f"csit.age_s={self.age_s:g} lies beyond the first zero of J0, which a Doppler of "
@@ -206,7 +209,7 @@ class GaussMarkov(Outdated):
     _: KW_ONLY
     line_of_sight: Literal["aged", "known"] = "aged"
 
-    def believe(self, paths: Paths, power: float, rng: np.random.Generator) -> Belief:
+    def believe(self, paths: Paths, power: float, rng: np.random.Generator) -> ChannelEstimate:
         rho, gain, fading = self.correlation, self.correlation * paths.gain, paths.mean_power
         uncertain = paths.exists
         if self.line_of_sight == "known" and paths.line_of_sight is not None:
@@ -214,7 +217,7 @@ class GaussMarkov(Outdated):
             fading = fading - energy(paths.line_of_sight)
             uncertain = fading > 1e-12 * paths.mean_power
         variance = self.pilot_variance + (1 - rho**2) * fading
-        return Belief(replace(paths, gain=gain), np.where(uncertain, variance, 0.0))
+        return ChannelEstimate(replace(paths, gain=gain), np.where(uncertain, variance, 0.0))
 
     def unread(self, scenario: "Scenario") -> Unread:
         yield from super().unread(scenario)
@@ -233,10 +236,10 @@ class PathGain(Outdated):
 
     scattered_paths: Annotated[int, Between(1, 1000)] | None = None
 
-    def believe(self, paths: Paths, power: float, rng: np.random.Generator) -> Belief:
+    def believe(self, paths: Paths, power: float, rng: np.random.Generator) -> ChannelEstimate:
         counted = 2 if paths.by_antenna else (paths.exists.sum(axis=1, keepdims=True) - 1).clip(1)
         ageing = (1 - self.correlation**2) / (self.scattered_paths or counted)
-        return Belief(paths, (self.pilot_variance + ageing) * paths.exists)
+        return ChannelEstimate(paths, (self.pilot_variance + ageing) * paths.exists)
 
 
 @register("scaled")
@@ -247,12 +250,12 @@ class Scaled(Csit):
     alpha: Annotated[float, Between(0, 10)] = 0.6
     power_reference: Literal["total", "per_antenna"] = "total"
 
-    def believe(self, paths: Paths, power: float, rng: np.random.Generator) -> Belief:
+    def believe(self, paths: Paths, power: float, rng: np.random.Generator) -> ChannelEstimate:
         level = self._variance(power, paths.steering.shape[-1])
         if paths.origin == "fading":
             # Estimate and error share the fading power, so the true channel keeps its law.
             estimate = replace(paths, gain=np.sqrt(1 - level) * paths.gain)
-            return Belief(estimate, level * paths.mean_power)
+            return ChannelEstimate(estimate, level * paths.mean_power)
         total = paths.mean_power.sum(axis=1, keepdims=True).clip(1e-300)
         variance = level * (
             np.ones(paths.gain.shape) if paths.by_antenna else paths.mean_power / total
@@ -262,8 +265,8 @@ class Scaled(Csit):
             # energy; around its LMMSE estimate, given the mean power, they add nothing.
             measured = paths.gain - np.sqrt(variance) * complex_normal(rng, paths.gain.shape)
             trust = paths.mean_power / (paths.mean_power + variance).clip(1e-300)
-            return Belief(replace(paths, gain=trust * measured), trust * variance)
-        return Belief(paths, variance)
+            return ChannelEstimate(replace(paths, gain=trust * measured), trust * variance)
+        return ChannelEstimate(paths, variance)
 
     def check(self, power: float, antennas: int) -> None:
         if (variance := self._variance(power, antennas)) >= 1:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.constants import Boltzmann, speed_of_light
 
 from rsmasim.arrays import Array, from_db, phasor
-from rsmasim.channels.base import Layout
+from rsmasim.channels.base import Dimensions
 from rsmasim.channels.flat import FlatChannel
 from rsmasim.channels.paths import Paths
 from rsmasim.errors import InputError
@@ -64,7 +64,7 @@ class Geo(FlatChannel):
     def beam_radius_km(self) -> float:
         return float(self.height_km * np.tan(np.radians(self.half_power_deg)))
 
-    def draw(self, layout: Layout, trial: int, rng: np.random.Generator) -> Paths:
+    def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
         centre = np.repeat(CENTRES, layout.users // BEAMS)
         radius, bearing, phase = rng.random((3, layout.users))
         offset = (np.sqrt(radius) if self.placement == "area" else radius) * phasor(bearing)
@@ -73,7 +73,7 @@ class Geo(FlatChannel):
         gain = self.clear_sky(self.beam_radius_km * (centre + offset)) * shared[:, None]
         return Paths.flat(gain, "truth")
 
-    def check(self, layout: Layout) -> Iterator[str]:
+    def check(self, layout: Dimensions) -> Iterator[str]:
         if layout.antennas != BEAMS or layout.users % BEAMS:
             raise InputError(
                 f"system.antennas={layout.antennas} with system.users={layout.users} is refused: "

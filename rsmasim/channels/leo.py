@@ -8,7 +8,7 @@ import numpy as np
 from scipy.constants import speed_of_light
 
 from rsmasim.arrays import from_db, phasor
-from rsmasim.channels.base import Channel, Layout, Reach
+from rsmasim.channels.base import Channel, ChannelSpread, Dimensions
 from rsmasim.channels.paths import Paths
 from rsmasim.registry import register
 from rsmasim.schema import Between, Decibels, Fraction, Hertz, Unread
@@ -46,7 +46,7 @@ class Leo(Channel):
     doppler: Literal["per_path", "per_user"] = "per_path"
     ideal: bool = False
 
-    def draw(self, layout: Layout, trial: int, rng: np.random.Generator) -> Paths:
+    def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
         # One block of numbers a user, so that adding users or bins leaves the others' paths alone.
         uniform = rng.random((layout.users, 1 + self.scattered_paths, 5))
         fade, phase, angle, delay, heading = np.moveaxis(uniform, -1, 0)
@@ -67,16 +67,16 @@ class Leo(Channel):
         )
         return paths.idealized() if self.ideal else paths
 
-    def reach(self, layout: Layout) -> Reach:
+    def reach(self, layout: Dimensions) -> ChannelSpread:
         scattered = self.scattered_delay_symbols if self.scattered_paths else 0
         delay = max(self.direct_delay_symbols, scattered) * layout.frame.delay_bins
         doppler = self._largest_doppler_bins(layout)
-        return Reach(((0, -doppler), (delay, doppler)), whole=False)
+        return ChannelSpread(((0, -doppler), (delay, doppler)), whole=False)
 
     def largest_doppler_hz(self) -> float:
         return self.carrier_hz * self.speed_m_s / speed_of_light
 
-    def check(self, layout: Layout) -> Iterator[str]:
+    def check(self, layout: Dimensions) -> Iterator[str]:
         reach = self.reach(layout)
         for name, largest in (("delay", reach.delay_samples), ("Doppler", reach.doppler_bins)):
             if self.ideal and 0 < largest < 0.5:
@@ -91,5 +91,5 @@ class Leo(Channel):
         if not self.speed_m_s:
             yield "carrier_hz spacing_hz doppler", "nothing moves"
 
-    def _largest_doppler_bins(self, layout: Layout) -> float:
+    def _largest_doppler_bins(self, layout: Dimensions) -> float:
         return self.largest_doppler_hz() / self.spacing_hz * layout.frame.doppler_bins

@@ -77,12 +77,18 @@ class Paths:
         """False where a path only pads the row of a user who has fewer than the others."""
         return self.by_antenna | (self.mean_power > 0)
 
-    def of_user(self, user: int, amplitude: float = 1.0) -> "Paths":
-        """The paths of one user alone, with their gains times `amplitude`."""
-        own = {k: v[user : user + 1] for k, v in vars(self).items() if isinstance(v, np.ndarray)}
-        powers = {"gain": 1, "line_of_sight": 1, "mean_power": 2}
-        own |= {k: own[k] * amplitude**power for k, power in powers.items() if k in own}
-        return replace(self, **own)  # type: ignore[arg-type]
+    def of_users(self, users: list[int], amplitude: float = 1.0) -> "Paths":
+        """The paths of these users alone, with their gains times `amplitude`."""
+        direct = self.line_of_sight
+        return replace(
+            self,
+            gain=amplitude * self.gain[users],
+            steering=self.steering[users],
+            delay_samples=self.delay_samples[users],
+            doppler_bins=self.doppler_bins[users],
+            mean_power=amplitude**2 * self.mean_power[users],
+            line_of_sight=None if direct is None else amplitude * direct[users],
+        )
 
     def idealized(self) -> "Paths":
         """The ideal twin: whole delays and Dopplers, cyclic on both axes of the grid."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal, Self
 import numpy as np
 
 from rsmasim.arrays import Array
-from rsmasim.channels.base import Channel, Layout, Reach
+from rsmasim.channels.base import Channel, ChannelSpread, Dimensions
 from rsmasim.channels.paths import Paths
 from rsmasim.errors import InputError
 from rsmasim.registry import register
@@ -31,7 +31,7 @@ class Recording:
     geometry: tuple[Array, ...]
     trials: int
     digest: str
-    reach: Reach
+    reach: ChannelSpread
     first: int = 0
     mean_gain: Array | None = None
     has_physical_units: bool = False
@@ -53,7 +53,6 @@ class Recorded(Channel):
     """
 
     kinds = ("flat",)
-    power_axes = ("snr_db", "ebn0_db", "power_dbm")
 
     path: str
     _: KW_ONLY
@@ -72,7 +71,7 @@ class Recorded(Channel):
                 f"channel.axes={list(self.axes)} is refused: it names each axis of the array once."
             )
 
-    def draw(self, layout: Layout, trial: int, rng: np.random.Generator) -> Paths:
+    def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
         # A calibration may ask for more draws than there are trials; it then goes round again.
         row = trial % self.recording.trials - self.recording.first
         gain, geometry = self.recording.gain[row], self.recording.geometry
@@ -80,7 +79,7 @@ class Recorded(Channel):
             return Paths.flat(gain)
         return Paths.from_array(layout.antennas, gain, *(array[row] for array in geometry))
 
-    def reach(self, layout: Layout) -> Reach:
+    def reach(self, layout: Dimensions) -> ChannelSpread:
         return self.recording.reach
 
     def excerpt(self, trials: range) -> Self:
@@ -88,6 +87,9 @@ class Recorded(Channel):
 
     def mean_gains(self) -> Array | None:
         return self.recording.mean_gain
+
+    def transmit_axes(self) -> tuple[str, ...]:
+        return (*super().transmit_axes(), "power_dbm")
 
     def noise_level_dbm(self) -> float:
         if self.noise_dbm is None:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.constants import speed_of_light
 
 from rsmasim.arrays import Array, complex_normal, phasor, round_half_up
-from rsmasim.channels.base import Channel, Layout, Reach, reach_of
+from rsmasim.channels.base import Channel, ChannelSpread, Dimensions, reach_of
 from rsmasim.channels.paths import Paths
 from rsmasim.errors import InputError
 from rsmasim.registry import register
@@ -57,7 +57,7 @@ class NtnTdl(Channel):
     fading: bool = True
     angle_spread_deg: Annotated[float, Between(0, 90)] = 10.0
 
-    def draw(self, layout: Layout, trial: int, rng: np.random.Generator) -> Paths:
+    def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
         _, specular, diffuse = profile_taps(self.profile)
         shape = (layout.users, len(diffuse))
         phase, heading = rng.random((2, *shape))
@@ -79,14 +79,14 @@ class NtnTdl(Channel):
             line_of_sight=direct if specular.any() else None,
         )
 
-    def reach(self, layout: Layout) -> Reach:
+    def reach(self, layout: Dimensions) -> ChannelSpread:
         low, high = sorted(self._doppler_bins(layout, np.array([-1.0, 1.0])))
         delays = self._delay_samples(layout)
         if self.fractional:
-            return Reach(((0, low), (delays.max(), high)), whole=False)
+            return ChannelSpread(((0, low), (delays.max(), high)), whole=False)
         return reach_of(delays[:, None], np.arange(low, high + 1))
 
-    def check(self, layout: Layout) -> Iterator[str]:
+    def check(self, layout: Dimensions) -> Iterator[str]:
         delays, bins = self._delay_samples(layout), layout.frame.delay_bins
         if delays.max() >= bins:
             raise InputError(
@@ -131,6 +131,9 @@ class NtnTdl(Channel):
             return abs(self.cfo) * self.spacing_hz
         return self.speed_kmh / 3.6 * self.carrier_hz / speed_of_light
 
+    def carrier_offset(self, layout: Dimensions) -> float:
+        return self.offset(layout.frame.doppler_bins)
+
     def offset(self, doppler_bins: int) -> float:
         """The carrier offset in subcarriers, as a frame of that many symbols has it."""
         return float(self._on_grid(np.array(doppler_bins * self.cfo))) / doppler_bins
@@ -138,12 +141,12 @@ class NtnTdl(Channel):
     def _on_grid(self, values: Array) -> Array:
         return values if self.fractional else round_half_up(values)
 
-    def _delay_samples(self, layout: Layout) -> Array:
+    def _delay_samples(self, layout: Dimensions) -> Array:
         sample_rate_hz = layout.frame.delay_bins * self.spacing_hz
         delay_s = profile_taps(self.profile)[0] * self.delay_spread_ns * 1e-9
         return self._on_grid(delay_s * sample_rate_hz)
 
-    def _doppler_bins(self, layout: Layout, cosine: Array) -> Array:
+    def _doppler_bins(self, layout: Dimensions, cosine: Array) -> Array:
         bins = layout.frame.doppler_bins
         if self.doppler == "spread":
             return self._on_grid(bins * self.cfo * cosine)
@@ -159,7 +162,7 @@ class TwoTap(Channel):
     delay_samples: tuple[Annotated[float, Between(0, 1e6)], ...] = (0, 1)
     doppler_bins: tuple[Annotated[float, Between(-1e6, 1e6)], ...] = (0, 1)
 
-    def draw(self, layout: Layout, trial: int, rng: np.random.Generator) -> Paths:
+    def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
         shape = (layout.users, len(self.delay_samples))
         return Paths.from_array(
             layout.antennas,
@@ -170,10 +173,10 @@ class TwoTap(Channel):
             mean_power=np.array(1 / shape[1]),
         )
 
-    def reach(self, layout: Layout) -> Reach:
+    def reach(self, layout: Dimensions) -> ChannelSpread:
         return reach_of(np.array(self.delay_samples), np.array(self.doppler_bins))
 
-    def check(self, layout: Layout) -> Iterator[str]:
+    def check(self, layout: Dimensions) -> Iterator[str]:
         if not 0 < len(self.delay_samples) == len(self.doppler_bins):
             raise InputError(
                 f"channel.delay_samples={list(self.delay_samples)} with channel.doppler_bins="

@@ -3,7 +3,7 @@
 from dataclasses import MISSING, dataclass, replace
 from typing import Any, TypeVar, cast
 
-from rsmasim.channels import Channel, Layout, Reach, Recorded
+from rsmasim.channels import Channel, ChannelSpread, Dimensions, Recorded
 from rsmasim.config.documents import GROUPS, Flat
 from rsmasim.config.layers import COMMAND_LINE, Point, Resolver
 from rsmasim.errors import InputError
@@ -13,7 +13,7 @@ from rsmasim.registry import check_fit
 from rsmasim.runner.campaign import Stop
 from rsmasim.schema import Settings, key_fields
 from rsmasim.source import part_fingerprint
-from rsmasim.studies import Code, Scenario, System, checks
+from rsmasim.studies import Scenario, System, checks
 
 Section = TypeVar("Section", bound=Settings)
 SIMULATED = tuple(group for group in reversed(GROUPS) if group != "executor")
@@ -64,7 +64,7 @@ class Builder:
 
     def __init__(self, resolver: Resolver) -> None:
         self._resolver, self._load = resolver, RecordingLoader()
-        self._reaches: dict[tuple[Channel, Layout], Reach] = {}
+        self._reaches: dict[tuple[Channel, Dimensions], ChannelSpread] = {}
         self._code: dict[type, str | None] = {}
         self._checked: dict[str, tuple[list[str], dict[str, str]]] = {}
 
@@ -84,7 +84,7 @@ class Builder:
         parts: dict[str, Any] = {
             g: build(kinds[g], settings, **extra.get(g, {})) for g in SIMULATED
         }
-        parts |= {"system": build(System, settings), "code": build(Code, settings)}
+        parts["system"] = build(System, settings)
         stop, seed, trials = build(Stop, settings), int(settings["seed"]), int(settings["trials"])
         spelled = {k: v for part in (*parts.values(), stop) for k, v in settings_of(part).items()}
         for kind in (kinds[group] for group in SIMULATED):
@@ -93,7 +93,9 @@ class Builder:
 
         waveform, system = parts["waveform"], parts["system"]
         checks.check_size(waveform.frame.delay_bins, waveform.frame.doppler_bins)
-        reach = self._reach(parts["channel"], Layout(system.users, system.antennas, waveform.frame))
+        reach = self._reach(
+            parts["channel"], Dimensions(system.users, system.antennas, waveform.frame)
+        )
         parts["waveform"] = waveform.fitted(reach.delay_samples, reach.doppler_bins)
         parts["csit"] = parts["csit"].fitted(parts["channel"])
         axis, level = next(iter(point.values.items()))
@@ -104,7 +106,7 @@ class Builder:
         # Only the check of the power differs along the power axis.
         if (same := repr((spelled, axis))) not in self._checked:
             cautions = list(checks.check(scenario))
-            check_solver(scenario.optimizer.solver)
+            check_solver(str(settings.get("optimizer.solver")))
             unread = checks.unread_keys(scenario, stop, build(kinds["executor"], settings))
             self._checked[same] = cautions, unread
         cautions, unread = self._checked[same]
@@ -112,7 +114,7 @@ class Builder:
         spelled |= {"seed": seed, "trials": trials}
         return Built(scenario, trials, stop, spelled, sources, warnings, unread, file)
 
-    def _reach(self, channel: Channel, layout: Layout) -> Reach:
+    def _reach(self, channel: Channel, layout: Dimensions) -> ChannelSpread:
         if (channel, layout) not in self._reaches:
             list(channel.check(layout))
             try:

@@ -19,6 +19,7 @@ Flat = dict[str, Any]
 # What an option brings along yields to what the options of later groups bring.
 GROUPS = (
     "executor",
+    "code",
     "waveform",
     "objective",
     "csit",
@@ -28,7 +29,7 @@ GROUPS = (
     "access",
     "study",
 )
-SECTIONS = (*GROUPS, "system", "code", "stop", "sweep", "axes", "figure")
+SECTIONS = (*GROUPS, "system", "stop", "sweep", "axes", "figure")
 MAX_INHERITANCE = 8
 
 

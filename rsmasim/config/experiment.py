@@ -15,8 +15,9 @@ from rsmasim.config.saved import Series, config_text, shared_settings
 from rsmasim.config.unread import unread_settings
 from rsmasim.errors import InputError
 from rsmasim.files.text import user_path
+from rsmasim.metrics import ERROR_RATES
 from rsmasim.reports.claims import Claim, parse_claims
-from rsmasim.reports.layout import Layout
+from rsmasim.reports.figure_settings import FigureSettings
 from rsmasim.runner.campaign import Campaign, Cell
 from rsmasim.schema import suggest
 from rsmasim.source import digest, fingerprint
@@ -56,7 +57,7 @@ def load_experiment(request: Request) -> Experiment:
         )
     built = [point for one in chosen for point in one.built]
     _check_stop(built)
-    executor, layout = build(stack.parts["executor"], settings), build(Layout, settings)
+    executor, layout = build(stack.parts["executor"], settings), build(FigureSettings, settings)
     figure = {key.removeprefix("figure."): value for key, value in settings_of(layout).items()}
     claims = settings.get("claims") or []
 
@@ -148,13 +149,15 @@ def _refuse_unknown(reading: Reading, built: list[Built]) -> None:
         with suppress(InputError):
             parts = reading.resolver.choose([*reading.base, layer]).parts
             fitting += keys.keys_of(parts.values() if not built else [parts["executor"]])
-    fitting += keys.keys_of([keys.General, Layout] if built else keys.PLAIN_SECTIONS.values())
+    fitting += keys.keys_of(
+        [keys.General, FigureSettings] if built else keys.PLAIN_SECTIONS.values()
+    )
     keys.refuse_unknown(*reading.resolver.unknown[0], list(dict.fromkeys([*GROUPS, *fitting])))
 
 
 def _check_stop(built: list[Built]) -> None:
     errors = [point.stop.errors for point in built if point.stop.errors]
-    if errors and all(point.scenario.main_metric not in ("ber", "bler") for point in built):
+    if errors and all(point.scenario.main_metric not in ERROR_RATES for point in built):
         raise InputError(
             f"stop.errors={errors[0]} is refused: study={built[0].scenario.study.name} ends on no "
             "error rate. Use stop.relative_error, or study=ber."

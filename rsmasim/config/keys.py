@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Annotated, Any, NoReturn
 
+from rsmasim import papers  # noqa: F401 (it registers the papers' own parts)
 from rsmasim.config.documents import GROUPS
 from rsmasim.errors import InputError
 from rsmasim.registry import PARTS
-from rsmasim.reports.layout import Layout
+from rsmasim.reports.figure_settings import FigureSettings
 from rsmasim.runner.campaign import MAX_TRIALS, Stop
 from rsmasim.schema import Between, Settings, conform, key_types
-from rsmasim.studies import Code, System
+from rsmasim.studies import System
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class General(Settings):
 
 
 PLAIN_SECTIONS: dict[str, type[Settings]] = {
-    section.group: section for section in (General, System, Code, Stop, Layout)
+    section.group: section for section in (General, System, Stop, FigureSettings)
 }
 # These hold structures that are checked where they are read.
 STRUCTURES = ("series", "claims", "quick", "unread")

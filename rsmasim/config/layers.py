@@ -113,8 +113,18 @@ class Resolver:
         """Choose the options. What one brings may choose another, so this takes a few rounds."""
         brought: list[Layer] = []
         for _ in GROUPS:
-            flat = Stack([self.defaults, *brought, *explicit], {}).merged
-            chosen = self.interpolate({group: flat[group] for group in GROUPS}, flat)
+            stack = Stack([self.defaults, *brought, *explicit], {})
+            chosen = self.interpolate(
+                {group: stack.merged[group] for group in GROUPS}, stack.merged
+            )
+            for key, value in stack.merged.items():
+                group, _, name = self.axes.key_of(key).partition(".")
+                if (
+                    group in GROUPS
+                    and value is not None
+                    and stack.height(key) > stack.height(group)
+                ):
+                    chosen[group] = _chosen_by(group, name, chosen[group])
             options = [self._option(group, str(chosen[group])) for group in GROUPS]
             earlier, brought = brought, [layer for _, layer in options]
             if brought == earlier:
@@ -235,6 +245,13 @@ class Resolver:
                     del layer[key]
             self._options[group, name] = part, self.checked(layer)
         return self._options[group, name]
+
+
+def _chosen_by(group: str, key: str, option: Any) -> Any:
+    """The option that setting the key chooses, as code.length does; one that has the key stays."""
+    if (part := PARTS[group].get(str(option))) is None or key in key_fields(part):
+        return option
+    return next((name for name, other in PARTS[group].items() if key in other.chosen_by), option)
 
 
 def defaults_for(chosen: Flat) -> dict[str, Any]:

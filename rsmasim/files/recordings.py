@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from rsmasim.arrays import Array, energy
-from rsmasim.channels import Reach, Recorded, Recording
+from rsmasim.channels import ChannelSpread, Recorded, Recording
 from rsmasim.channels.base import reach_of
 from rsmasim.files.channel_tables import ChannelFile
 from rsmasim.files.channels import read_channels
@@ -73,7 +73,11 @@ def _load(path: Path, file: ChannelFile, channel: Recorded, frame: Frame) -> Loa
     for array in (gain, *geometry):
         content.update(np.ascontiguousarray(array).data)
     exists = gain != 0
-    reach = reach_of(*(a[exists] for a in geometry[1:])) if geometry and exists.any() else Reach()
+    reach = (
+        reach_of(*(a[exists] for a in geometry[1:]))
+        if geometry and exists.any()
+        else ChannelSpread()
+    )
     recording = Recording(gain, geometry, trials, content.hexdigest()[:16], reach)
     in_units = file.delay_s is not None or file.doppler_hz is not None
     counts = {"trial": trials, "user": users, "path" if geometry else "antenna": last}

@@ -7,19 +7,12 @@ from functools import lru_cache
 import numpy as np
 
 from rsmasim.arrays import Array
+from rsmasim.codes import BlockCode, Code, Polar
 from rsmasim.link.equalizers import Equalizer
-from rsmasim.link.polar import PolarCode
 from rsmasim.link.qam import Qam
 
 MAX_CODE_RATE = 0.9
 MAX_BITS_PER_SYMBOL = 8
-
-# Bits a symbol, and the dB that this chain needs beyond the normal approximation to reach a block
-# error rate of 0.1 on 256 symbols. It only steers the back-off search, which the decoder verifies.
-_EXTRA_LOSS_DB = (
-    (0.5, 1.0, 1.75, 2.5, 3.5, 4.5, 5.3, 6.3, 7.2),
-    (0.55, 0.7, 1.85, 1.35, 1.85, 1.85, 2.0, 2.05, 2.1),
-)
 
 
 @dataclass(frozen=True)
@@ -28,13 +21,13 @@ class Codec:
 
     A codeword is scrambled and interleaved, and known filler completes the block. Each `stream` has
     sequences of its own: with shared ones an interferer would be a valid codeword, and would be
-    decoded in place of the wanted one. A codec that `is_silent` sends random filler alone.
+    decoded in place of the wanted one. A stream whose codec `is_silent` is not sent.
     """
 
     qam: Qam
     frames: int
     bins: int
-    code: PolarCode | None = None
+    code: BlockCode | None = None
     is_silent: bool = False
     stream: int = 0
 
@@ -82,17 +75,39 @@ def adapt_rate(rate: Array, backoff_db: Array, symbols: Array | int) -> tuple[Ar
     return bits.astype(int), information.astype(int)
 
 
-def predicted_bler(rate: Array, information: Array, symbols: Array | int) -> Array:
-    """The normal approximation for symbols that carry `rate` bits, with this chain's extra loss.
+def predicted_bler(
+    rate: Array, information: Array, symbols: Array | int, code: Code | None = None
+) -> Array:
+    """The normal approximation for symbols that carry `rate` bits, with the code's extra loss.
 
-    BLER = Q((n log2(1 + g) + log2(n)/2 - k) / sqrt(n V)), with V = (1 - (1 + g)^-2) log2(e)^2.
+    BLER = Q((n log2(1 + g) + log2(n)/2 - k) / sqrt(n V)), with V = (1 - (1 + g)^-2) log2(e)^2
+    (Polyanskiy, Poor and Verdu), for k bits of `information` in n `symbols`.
     """
     from scipy.special import ndtr
 
-    loss_db = np.interp(information / symbols, *_EXTRA_LOSS_DB)
-    sinr = (2.0**rate - 1) * 10 ** (-loss_db / 10)
+    mean, spread = _decodable(rate, information, symbols, code or Polar())
+    return ndtr((information - mean) / spread)
+
+
+def decodable_information(rate: Array, luck: Array, symbols: Array | int, code: Code) -> Array:
+    """The most bits that a block decodes if its noise is `luck` standard deviations kind to it.
+
+    With standard normal `luck`, k bits exceed this with the chance that `predicted_bler` gives.
+    """
+    information = symbols * rate
+    # The loss depends a little on the rate that is sent, so a few rounds settle it.
+    for _ in range(3):
+        mean, spread = _decodable(rate, information, symbols, code)
+        information = (mean + luck * spread).clip(0, symbols * MAX_CODE_RATE * MAX_BITS_PER_SYMBOL)
+    return information
+
+
+def _decodable(
+    rate: Array, information: Array, symbols: Array | int, code: Code
+) -> tuple[Array, Array]:
+    sinr = (2.0**rate - 1) * 10 ** (-code.loss_db(information / symbols) / 10)
     spread = math.log2(math.e) * np.sqrt(symbols * (1 - (1 + sinr) ** -2.0) + 1e-12)
-    return ndtr((information - symbols * np.log2(1 + sinr) - np.log2(symbols) / 2) / spread)
+    return symbols * np.log2(1 + sinr) + np.log2(symbols) / 2, spread
 
 
 @lru_cache(maxsize=256)

@@ -3,16 +3,23 @@
 Signals are (channels, frames, samples), and symbols (channels, frames, active bins).
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array
 from rsmasim.channels import Paths, Propagation, propagate
-from rsmasim.waveforms import Layer, Waveform
+from rsmasim.waveforms import ResourceMap, Waveform
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
+
+# Matrix entries of the channels that are equalised at once.
+ENTRIES_AT_ONCE = 2**16
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +33,7 @@ class Downlink:
 
     plan: Plan
     waveform: Waveform
-    layers: list[Layer]
+    layers: list[ResourceMap]
     beam: list[int]
     amplitudes: Array
     weights: Array
@@ -92,6 +99,11 @@ class Downlink:
         """What is left of each stream after cancelling it with the gains of `other`."""
         return replace(self, weights=self.weights - other.weights)
 
+    def weakened(self, streams: Sequence[int], factor: float) -> "Downlink":
+        """The link with the amplitudes of these streams times `factor`."""
+        factors = np.where(np.isin(np.arange(len(self.layers)), streams), factor, 1)
+        return replace(self, amplitudes=self.amplitudes * factors)
+
 
 def downlink(
     design: Design,
@@ -126,3 +138,21 @@ def downlink(
         ideal=paths[0].ideal,
         noise=np.ones(len(gain)),
     )
+
+
+def in_batches(gains: Array, waveform: Waveform, block_samples: int = 1) -> Iterator[Array]:
+    """`gains` in pieces whose channel matrices and blocks of samples stay small."""
+    size = max(1, ENTRIES_AT_ONCE // max(waveform.frame.samples**2, block_samples))
+    return (gains[start : start + size] for start in range(0, len(gains), size))
+
+
+def link_memory(scenario: "Scenario", frames: int, needs_matrices: bool) -> float:
+    """The complex numbers that the link holds for so many frames a block."""
+    system, streams = scenario.system, len(scenario.plan.streams)
+    samples, reach = scenario.waveform.frame.samples, scenario.reach
+    band = 2 * min(reach.delay_samples, samples) + 4 * scenario.paths(0).gain.shape[1]
+    matrices = 8 * needs_matrices
+    if not reach.whole:
+        # Each user keeps the taps and the matrix of every beam.
+        matrices = 8 + 2 * system.users * (streams if system.antennas > 1 else 1)
+    return samples * (8 * (system.users + streams) * frames + band * streams + matrices * samples)

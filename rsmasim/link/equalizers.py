@@ -14,7 +14,7 @@ from rsmasim.rates.response import own_gain
 
 
 class Equalizer(ABC):
-    """Symbol i is estimated as f_i^H y, with filters made from the channel that `link` believes."""
+    """Symbol i is estimated as f_i^H y, with filters made for the channel in `link`."""
 
     def __init__(self, link: Downlink, step: Step) -> None:
         self.link, self.step = link, step
@@ -30,7 +30,7 @@ class Equalizer(ABC):
 
     @cached_property
     def moments(self) -> tuple[Array, Array]:
-        """The wanted gain and the total power of each estimate, if the belief is right."""
+        """The wanted gain and the total power of each estimate, if `link` is the true channel."""
         return self.moments_on(self.link)
 
     @property

@@ -16,12 +16,13 @@ if TYPE_CHECKING:
 # In nats. Among equal arrangements the one with more bins wins, since a bin once off stays off.
 BIN_BONUS = 1e-8
 LEAST_GAIN = 1e-7
-NO_ARRANGEMENT = "bins are arranged only for the joint rate, on a channel that is not flat"
+NO_ARRANGEMENT = "bins are arranged only for the mean joint rate, on a channel that is not flat"
 
 
 def can_arrange(scenario: "Scenario") -> bool:
     """Whether the scenario's rate model has bins to switch."""
-    return scenario.receiver.detection == "frame" and not scenario.is_flat
+    is_joint = scenario.receiver.design_detection == "frame" and not scenario.is_flat
+    return is_joint and scenario.objective.is_linear and not scenario.designs_for_outage
 
 
 def arrange(

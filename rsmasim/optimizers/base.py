@@ -1,17 +1,29 @@
 """What every optimiser is given, and what it offers."""
 
-from dataclasses import dataclass, field
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 
-from rsmasim.access import Design, Plan
+from rsmasim.access import Design, Plan, Stream
 from rsmasim.arrays import Array, energy
 from rsmasim.errors import SolveError
-from rsmasim.optimizers.objectives import Objective, SumRate
-from rsmasim.rates import Detection, Geometry, RateModel, rate_model
+from rsmasim.objectives import Objective, SumRate
+from rsmasim.rates import Detection, EquivalentChannel, RateModel, rate_model
+from rsmasim.rates.base import finite
+from rsmasim.rates.choice import model_memory
+from rsmasim.rates.outage import Outage, QuantileModel
 from rsmasim.registry import Part
+from rsmasim.schema import Unread
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
+
+# A solver may pass the power limit by this much, which is then scaled away.
+POWER_SLACK = 1e-4
 
 
 @dataclass(frozen=True)
@@ -39,10 +51,12 @@ class Problem:
 
     A sample average uses `samples` errors from `rng`, unless the channel is flat and `exact` is
     set. `free_owners` lets an allocation give bins to other users. `traced` asks for the
-    objective after every iteration.
+    objective after every iteration. `models` is the receiver's maker of rate models, by default
+    the one of `detection`. With an `outage` goal, a model's rates are low quantiles and not means.
+    `watts` turns a power over the noise into the objective's unit.
     """
 
-    geometry: Geometry
+    geometry: EquivalentChannel
     plans: list[Plan]
     limit: PowerLimit
     objective: Objective = field(default_factory=SumRate)
@@ -53,6 +67,9 @@ class Problem:
     exact: bool = True
     free_owners: bool = False
     traced: bool = False
+    models: Callable[[EquivalentChannel, Plan, Array, bool, bool], RateModel] | None = None
+    outage: Outage | None = None
+    watts: float = 1.0
 
     @cached_property
     def snr(self) -> float:
@@ -63,11 +80,60 @@ class Problem:
     def model(self, plan: Plan, path_gains: Array | None = None, rough: bool = False) -> RateModel:
         """The rates of `plan`, averaged over `path_gains` or else over the problem's samples."""
         gains = self._path_gains if path_gains is None else path_gains
-        return rate_model(self.geometry, plan, self.detection, gains, self.exact, rough)
+        exact = self.exact and self.outage is None
+        if self.models is None:
+            model = rate_model(self.geometry, plan, self.detection, gains, exact, rough)
+        else:
+            model = self.models(self.geometry, plan, gains, exact, rough)
+        return model if self.outage is None else QuantileModel(model, self.outage)
 
     def values(self, model: RateModel, precoders: Array) -> Array:
         """The objective of each precoder of a batch."""
-        return self.objective.score(model.plan, finite(model.rates(precoders)))
+        return self.score(model.plan, finite(model.rates(precoders)), precoders)
+
+    def score(self, plan: Plan, step_rates: Array, precoders: Array) -> Array:
+        """The objective at the rates (..., steps) that the precoders reach."""
+        if self.objective.is_linear:
+            return self.objective.score(plan, step_rates)
+        return self.objective.score(plan, step_rates, self.watts * plan.power(precoders))
+
+    def for_users(self, users: Sequence[int]) -> "Problem":
+        """The task of sending one stream to these users alone, at the highest rate."""
+        alone = EquivalentChannel(
+            self.geometry.belief.of_users(list(users)), self.geometry.waveform
+        )
+        plan = Plan((Stream("0", (0,)),), (0,) * len(users), ((0,),) * len(users))
+        return replace(self, geometry=alone, plans=[plan], special_cases=[], objective=SumRate())
+
+    def checked(self, design: Design) -> Design:
+        """The design as the system would send it, or a SolveError that says why it cannot."""
+        if not isinstance(design, Design):
+            raise SolveError(f"The optimiser returned {type(design).__name__}, and no Design.")
+        plan, asked = design.plan, self.plans[0]
+        precoder = np.asarray(design.precoder, complex)
+        if precoder.shape != (shape := (self.geometry.antennas, len(plan.streams))):
+            raise SolveError(
+                f"The precoder has the shape {precoder.shape}, and must be (antennas, streams) = "
+                f"{shape}."
+            )
+        if plan.user_groups != asked.user_groups:
+            raise SolveError("The design's plan is for other users than the problem's plans.")
+        load = self.limit.load(precoder * np.sqrt(plan.loads)).item()
+        if not math.isfinite(load):
+            raise SolveError(
+                "The precoder or a bin's power is not finite: it holds NaN or infinity."
+            )
+        if load > 1 + POWER_SLACK:
+            kind = "an antenna's" if self.limit.per_antenna else "the total"
+            raise SolveError(
+                f"The design exceeds {kind} power limit: it uses {load:.6g} times that."
+            )
+        # How well streams are cancelled is the receiver's to say, whatever plan came back.
+        if plan.cancels > asked.cancels or plan.residual < asked.residual:
+            plan = replace(plan, cancels=asked.cancels, residual=asked.residual)
+        return Design(
+            plan, precoder / math.sqrt(load) if load > 1 + 1e-9 else precoder, design.trace
+        )
 
     def require(self, model: RateModel, precoder: Array) -> None:
         """Raise InfeasibleError if the precoder misses the minimum rates."""
@@ -80,24 +146,41 @@ class Problem:
         return self.geometry.belief.sample(self.samples, self.rng)
 
 
-def finite(rates: Array) -> Array:
-    """`rates`, or a SolveError if a factorisation broke down."""
-    if not np.isfinite(rates).all():
-        raise SolveError("A rate is not finite: the SNR is beyond what double precision resolves.")
-    return rates
-
-
 @dataclass(frozen=True)
 class Optimizer(Part):
     """A method that designs a transmission. A new optimiser needs only `design`.
 
     `solver` serves the steps that go through CVXPY; with CLARABEL, integer steps go to HiGHS.
+    Unless it is `robust`, it is told that the estimate is exact; its design is scored all the same.
     """
 
     group = "optimizer"
     needs = {"access": ("beams",)}
+    requires = ("design",)
+    # Whether its design is the same on every channel.
+    is_fixed: ClassVar[bool] = False
+    # Whether it switches bins of a stream off.
+    arrange = False
 
     solver: Literal["CLARABEL", "MOSEK", "SCS"] = "CLARABEL"
+    _: KW_ONLY
+    robust: bool = True
 
     def design(self, problem: Problem) -> Design:
         raise NotImplementedError
+
+    def may_switch_off(self, plan: Plan) -> bool:
+        """Whether a design may give a stream or a bin no power."""
+        return "iterative" in self.kinds and (len(plan.streams) > 1 or self.arrange)
+
+    def memory(self, scenario: "Scenario") -> float:
+        if "iterative" not in self.kinds:
+            return 0
+        antennas, steps = scenario.system.antennas, scenario.plan.step_count
+        unknowns = 2 * antennas * len(scenario.plan.streams)
+        search = 20 * (unknowns * (unknowns + 3 * steps) // 2 + 2 * steps * antennas**2)
+        return search + model_memory(scenario, self.arrange)
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        if scenario.is_certain:
+            yield "robust", "the transmitter knows the channel"

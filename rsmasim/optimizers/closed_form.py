@@ -1,16 +1,16 @@
 """Baselines that need no iteration."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from rsmasim.access import Design, Plan
-from rsmasim.arrays import Array, energy
+from rsmasim.arrays import Array
 from rsmasim.optimizers.base import Optimizer, Problem
 from rsmasim.optimizers.starts import even_precoder
 from rsmasim.registry import register
-from rsmasim.schema import Fraction, Unread
+from rsmasim.schema import Fraction, Unread, no_key
 
 if TYPE_CHECKING:
     from rsmasim.studies import Scenario
@@ -22,6 +22,7 @@ class ClosedForm(Optimizer):
 
     zero_forcing: ClassVar[bool]
 
+    solver: Any = no_key("CLARABEL")
     common_share: Fraction = 0.5
 
     def design(self, problem: Problem) -> Design:
@@ -36,11 +37,12 @@ class ClosedForm(Optimizer):
         return designs[0]
 
     def unread(self, scenario: "Scenario") -> Unread:
-        yield "solver", f"optimizer={self.name} calls no solver"
+        yield from super().unread(scenario)
         if not scenario.plan.is_shared.any():
             yield "common_share", "no stream is shared"
         # Among several plans, as for users of equal strength, the rates choose.
         if len(scenario.access.plans(scenario.audience(np.ones(scenario.system.users)))) == 1:
+            yield "receiver.design", f"optimizer={self.name} has fixed beams"
             yield from _unread_without_rates(scenario)
 
 
@@ -66,6 +68,9 @@ class Unoptimized(Optimizer):
     """The same amplitude on every antenna and stream."""
 
     needs = {}
+    is_fixed = True
+
+    solver: Any = no_key("CLARABEL")
 
     def design(self, problem: Problem) -> Design:
         plan = problem.plans[0]
@@ -75,17 +80,16 @@ class Unoptimized(Optimizer):
         return Design(plan, precoder)
 
     def unread(self, scenario: "Scenario") -> Unread:
-        yield "solver csit.assume_ideal", "optimizer=none designs nothing"
+        yield "robust csit.assume_ideal receiver.design", "optimizer=none designs nothing"
         yield from _unread_without_rates(scenario)
 
 
 def _unread_without_rates(scenario: "Scenario") -> Unread:
     if not (scenario.study.reports_rates or scenario.objective.serves_all):
-        yield "objective.weights csit.samples csit.average", "no rate is computed"
+        yield "objective.* csit.samples csit.average", "no rate is computed"
 
 
 def uniform_precoder(plan: Plan, antennas: int, power: float) -> Array:
     """Equal entries, such that streams and pilot together have the mean `power` a sample."""
-    used = sum(1.0 if s.bin_power is None else s.bin_power.mean() for s in plan.streams)
-    used += 0 if plan.pilot is None else energy(plan.pilot).mean()
-    return np.full((antennas, len(plan.streams)), np.sqrt(power / (antennas * used)), complex)
+    amplitude = np.sqrt(power / (antennas * plan.loads.sum()))
+    return np.full((antennas, len(plan.streams)), amplitude, complex)

@@ -10,6 +10,7 @@ from rsmasim.arrays import Array, energy
 from rsmasim.optimizers.arrangement import NO_ARRANGEMENT, arrange, can_arrange
 from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.base import Optimizer, Problem
+from rsmasim.optimizers.smooth import climb, scaled_starts
 from rsmasim.optimizers.starts import candidates, even_precoder, single_start
 from rsmasim.rates import RateModel, is_flat
 from rsmasim.registry import register
@@ -27,6 +28,8 @@ SEARCH_TOLERANCE, COSTLY_TOLERANCE = 1e-4, 2e-5
 # A runner-up is refined too if it is another optimum, and no further behind than this.
 DISTINCT, HOPELESS = 1e-3, 0.05
 ROUND_EVALUATIONS = 8
+# For an outage, each stage takes so many samples that this many of them fail.
+OUTAGES_TO_SEARCH, OUTAGES_TO_REFINE, OUTAGES_TO_JUDGE = 3, 12, 40
 
 
 @register("sqp")
@@ -53,8 +56,8 @@ class Sqp(Optimizer):
         special_cases = problem.special_cases if self.start == "many" else []
         simpler = [self._solve(problem, plan, []) for plan in special_cases]
         designs = [self._solve(problem, plan, simpler) for plan in problem.plans]
-        best = max(designs, key=lambda design: design.trace[-1])
-        while self.arrange:
+        best = _judged(problem, designs)
+        while self.arrange and problem.outage is None and problem.objective.is_linear:
             model = self._model(problem, best.plan, self.samples)
             plan = arrange(problem, model, model.bound(best.precoder), best.precoder, self.solver)
             if plan is None:
@@ -68,31 +71,39 @@ class Sqp(Optimizer):
     def refine(self, problem: Problem, plan: Plan, start: Array) -> Design:
         """One ascent from `start` (antennas, streams)."""
         model, tolerance = self._refiner(problem, plan)
+        if not problem.objective.is_linear:
+            start = scaled_starts(problem, model, start[None])[0]
+            return climb(problem, model, start, tolerance / 100, self.iterations)
         return self._finish(problem, model, Ascent(problem, model, start[None], tolerance), [])
 
     def unread(self, scenario: "Scenario") -> Unread:
+        yield from super().unread(scenario)
         if not (self.arrange and can_arrange(scenario)):
             yield "solver", "optimizer=sqp calls a solver only in the arrangement step"
         if not can_arrange(scenario):
             yield "arrange", NO_ARRANGEMENT
         if self.start != "many":
             yield "starts search_samples", f"optimizer.start={self.start} makes one ascent"
-        if scenario.is_certain:
-            yield "samples search_samples", "the transmitter knows the channel"
-        elif scenario.is_flat:
+        if scenario.is_certain or not self.robust:
+            yield "samples search_samples", "the design takes the channel as known"
+        elif scenario.is_flat and not scenario.designs_for_outage:
             yield "samples search_samples", "a flat channel is averaged as csit.average says"
         elif not scenario.study.scores_rates:
             yield "csit.samples", "no rate is scored, and the design takes optimizer.samples"
 
     def _model(self, problem: Problem, plan: Plan, samples: int, rough: bool = False) -> RateModel:
-        if is_flat(problem.geometry, plan):
+        if problem.outage is not None:
+            in_the_tail = OUTAGES_TO_REFINE if samples == self.samples else OUTAGES_TO_SEARCH
+            samples = problem.outage.samples(samples, in_the_tail)
+        elif is_flat(problem.geometry, plan):
             return problem.model(plan)
         gains = problem.geometry.belief.spread(samples)
         return problem.model(plan, gains, rough and problem.snr < SINGLE_PRECISION_SNR)
 
     def _refiner(self, problem: Problem, plan: Plan) -> tuple[RateModel, float]:
         """The model of the last stage, and its tolerance."""
-        exact = problem.geometry.belief.is_certain or is_flat(problem.geometry, plan)
+        is_averaged = is_flat(problem.geometry, plan) and problem.outage is None
+        exact = problem.geometry.belief.is_certain or is_averaged
         model = self._model(problem, plan, self.samples, rough=not exact and problem.snr >= 1)
         is_cheap = exact and _miniature(problem, plan) is problem
         return model, self.tolerance if is_cheap or problem.snr < 1 else max(
@@ -107,6 +118,8 @@ class Sqp(Optimizer):
         rough = self._model(small, plan, self.search_samples, rough=small.snr > 1)
         embedded = [_embed(design, plan) for design in simpler]
         starts = self._choose_starts(small, rough, embedded)
+        if not problem.objective.is_linear:
+            return self._search_smoothly(problem, model, rough, starts, embedded)
         ascent = Ascent(problem, rough, starts, max(self.tolerance, SEARCH_TOLERANCE))
         # Quasi-Newton steps need about one evaluation an unknown to learn the curvature. Without
         # error samples an evaluation costs so little that the rounds can be longer.
@@ -121,11 +134,40 @@ class Sqp(Optimizer):
         ascent.keep_best(2 if small is problem else 3, DISTINCT)
         ascent.switch(model, tolerance)
         ascent.keep_best(2, within=HOPELESS)
-        return self._finish(problem, model, ascent, embedded)
+        best = self._finish(problem, model, ascent, embedded)
+        if problem.outage is None:
+            return best
+        # A quantile of each step alone overrates streams whose users must decode several.
+        return _judged(problem, [*(replace(best, precoder=p) for p in embedded), best])
+
+    def _search_smoothly(
+        self,
+        problem: Problem,
+        model: RateModel,
+        rough: RateModel,
+        starts: Array,
+        rivals: list[Array],
+    ) -> Design:
+        """For an objective that is no linear program: fewer ascents, since each costs more."""
+        starts = scaled_starts(problem, rough, starts)
+        # The last starts are the simpler designs, woken up.
+        count, values = len(starts) - len(rivals), problem.values(rough, starts)
+        ranked = np.argsort(-values[:count], kind="stable")[: max(self.starts // 2, 1)]
+        tolerance = self._refiner(problem, model.plan)[1] / 100
+        found = [
+            climb(problem, rough, start, max(tolerance, SEARCH_TOLERANCE / 10), self.iterations)
+            for start in (*starts[ranked], *starts[count:])
+        ]
+        found.sort(key=lambda design: -design.trace[-1])
+        refined = [*(design.precoder for design in found[:2]), *rivals]
+        designs = [climb(problem, model, start, tolerance, self.iterations) for start in refined]
+        return _judged(problem, designs)
 
     def _choose_starts(self, problem: Problem, model: RateModel, embedded: list[Array]) -> Array:
         """The best start of each family, then the next best; and each simpler design, woken up."""
         starts, family = candidates(problem, model.plan)
+        if not problem.objective.is_linear:
+            starts = scaled_starts(problem, model, starts)
         order = np.argsort(-problem.values(model, starts), kind="stable")
         leads = np.zeros(len(order), bool)
         leads[np.unique(family[order], return_index=True)[1]] = True
@@ -157,6 +199,20 @@ class Sqp(Optimizer):
                 precoder = rivals[values.argmax()]
                 trace.append(values.max())
         return Design(model.plan, precoder, tuple(np.maximum.accumulate(trace).tolist()))
+
+
+def _judged(problem: Problem, designs: list[Design]) -> Design:
+    """The best design, and among equals the first."""
+    if problem.outage is None or len(designs) == 1:
+        return max(designs, key=lambda design: design.trace[-1])
+    gains = problem.geometry.belief.spread(problem.outage.samples(1, OUTAGES_TO_JUDGE))
+    judge = problem.outage.judge
+    return max(
+        designs,
+        key=lambda one: judge(
+            one, problem.model(one.plan, gains).sample_rates(one.precoder[None])[0]
+        ),
+    )
 
 
 def _miniature(problem: Problem, plan: Plan) -> Problem:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,9 +10,9 @@ from rsmasim.access import Design
 from rsmasim.arrays import Array
 from rsmasim.frame import Frame
 from rsmasim.optimizers.base import Optimizer, Problem
-from rsmasim.rates.coupling import Coupling, couple
+from rsmasim.rates.coupling import Coupling, couple, coupling_memory
 from rsmasim.registry import register
-from rsmasim.schema import Iterations, Tolerance, Unread
+from rsmasim.schema import Iterations, Tolerance, Unread, no_key
 
 if TYPE_CHECKING:
     from rsmasim.studies import Scenario
@@ -30,6 +30,13 @@ class Allocator(Optimizer):
     ) -> tuple[Array, Array]:
         """The powers (users, n) and the weighted rates on the way, from the map `owned`."""
         raise NotImplementedError
+
+    def memory(self, scenario: "Scenario") -> float:
+        return coupling_memory(scenario, powers_vary=True)
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        yield from super().unread(scenario)
+        yield "receiver.design", f"optimizer={self.name} designs for symbols detected one by one"
 
     def design(self, problem: Problem) -> Design:
         plan, power = problem.plans[0], problem.limit.total
@@ -50,6 +57,7 @@ class WaterFilling(Allocator):
     kept: flat, random, and the two best striped on/off masks.
     """
 
+    solver: Any = no_key("CLARABEL")
     iterations: Iterations = 200
     tolerance: Tolerance = 1e-5
 
@@ -71,7 +79,7 @@ class WaterFilling(Allocator):
         return (owners == np.arange(len(owned))[:, None]) * power, trace
 
     def unread(self, scenario: "Scenario") -> Unread:
-        yield "solver", "optimizer=waterfilling calls no solver"
+        yield from super().unread(scenario)
         if scenario.access.is_free:
             yield "access.map", "optimizer=waterfilling chooses free owners without a start"
 

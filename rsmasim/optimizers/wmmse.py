@@ -1,7 +1,7 @@
 """The published method: alternate MMSE filters and weights with a convex step in the precoder."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from rsmasim.access import Design, Plan
 from rsmasim.arrays import NATS_PER_BIT, Array, hermitian
+from rsmasim.errors import InputError
 from rsmasim.optimizers.arrangement import NO_ARRANGEMENT, arrange, can_arrange
 from rsmasim.optimizers.base import Optimizer, Problem, finite
 from rsmasim.optimizers.solvers import solve
@@ -49,7 +50,21 @@ class Wmmse(Optimizer):
         problem.require(problem.model(best.plan), best.precoder)
         return best
 
+    def verify(self, scenario: "Scenario") -> Iterator[str]:
+        if scenario.designs_for_outage or not scenario.objective.is_linear:
+            goal = (
+                "an outage"
+                if scenario.designs_for_outage
+                else f"objective={scenario.objective.name}"
+            )
+            raise InputError(
+                f"optimizer=wmmse is refused for {goal}: its bound holds for sums and minima of "
+                "mean rates only. Use optimizer=sqp."
+            )
+        yield from ()
+
     def unread(self, scenario: "Scenario") -> Unread:
+        yield from super().unread(scenario)
         if not can_arrange(scenario):
             yield "arrange", NO_ARRANGEMENT
 
@@ -103,10 +118,11 @@ class _ConvexStep:
 
         self.roots: dict[tuple[int, int], Any] = {}
         constraints = [program.rows @ z >= self.floors] if len(program.rows) else []
-        for index, (_, _, undecoded) in enumerate(plan.steps):
+        for index, step in enumerate(plan.steps):
             # Streams that fill the frame alike have the same curvature.
+            alike = [step.undecoded] if plan.is_plain else [(s,) for s in step.undecoded]
             parts = []
-            for streams in [undecoded] if plan.is_plain else [(s,) for s in undecoded]:
+            for streams in alike + [(s,) for s in plan.cancelled(step) if plan.residual]:
                 root = self.roots[index, streams[0]] = cvxpy.Parameter((shape[0], shape[0]))
                 parts.append(root @ self.step[:, list(streams)])
             constraints.append(cvxpy.sum_squares(cvxpy.hstack(parts)) <= room[index])
@@ -144,7 +160,7 @@ def _step_for(problem: Problem, plan: Plan) -> _ConvexStep:
     """Compiling takes as long as many solves. Each thread keeps its own, as they hold values."""
     compiled = vars(_thread).setdefault("steps", {})
     shape = (problem.geometry.antennas, problem.limit.per_antenna, problem.objective)
-    key = (*shape, plan.steps, plan.carries.tobytes(), plan.is_plain)
+    key = (*shape, plan.steps, plan.carries.tobytes(), plan.is_plain, plan.residual > 0)
     if key not in compiled:
         if len(compiled) >= COMPILED_STEPS_KEPT:
             compiled.clear()

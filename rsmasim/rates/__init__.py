@@ -2,6 +2,6 @@
 
 from rsmasim.rates.base import Bound, RateModel
 from rsmasim.rates.choice import Detection, is_flat, rate_model
-from rsmasim.rates.geometry import Geometry
+from rsmasim.rates.equivalent import EquivalentChannel
 
-__all__ = ["Bound", "Detection", "Geometry", "RateModel", "is_flat", "rate_model"]
+__all__ = ["Bound", "Detection", "EquivalentChannel", "RateModel", "is_flat", "rate_model"]

@@ -7,6 +7,7 @@ import numpy as np
 
 from rsmasim.access import Plan
 from rsmasim.arrays import Array
+from rsmasim.errors import SolveError
 
 
 class Bound(NamedTuple):
@@ -48,9 +49,24 @@ class RateModel(ABC):
     def bound(self, precoder: Array) -> Bound:
         """The WMMSE bound at one precoder."""
 
+    def linearize_samples(self, precoders: Array) -> tuple[Array, Array]:
+        """As `linearize`, for each error sample apart: an axis of samples follows the batch's."""
+        raise SolveError(f"The rate model {type(self).__name__} has no rates for single samples.")
+
+    def sample_rates(self, precoders: Array) -> Array:
+        """(batch, samples, steps)."""
+        return self.linearize_samples(precoders)[0]
+
     def bin_slopes(self, anchor: Array, precoder: Array) -> Array | None:
         """How the WMMSE bound taken at `anchor` changes, at `precoder`, as each bin is switched.
 
         (steps, streams, bins), or None for a model in which bins cannot be switched.
         """
         return None
+
+
+def finite(rates: Array) -> Array:
+    """`rates`, or a SolveError if a factorisation broke down."""
+    if not np.isfinite(rates).all():
+        raise SolveError("A rate is not finite: the SNR is beyond what double precision resolves.")
+    return rates

@@ -4,9 +4,9 @@ import numpy as np
 
 from rsmasim.access import Plan
 from rsmasim.arrays import Array
-from rsmasim.rates.geometry import Geometry
+from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.sampled import SampledModel, distinct
-from rsmasim.waveforms import Layer
+from rsmasim.waveforms import ResourceMap
 
 VALUES_AT_ONCE = 1 << 20
 
@@ -29,7 +29,7 @@ class CellModel(SampledModel):
     """
 
     def __init__(
-        self, geometry: Geometry, plan: Plan, path_gains: Array, follows_path: bool
+        self, geometry: EquivalentChannel, plan: Plan, path_gains: Array, follows_path: bool
     ) -> None:
         layers, heard, key = distinct(plan.layers(geometry.waveform))
         basis = geometry.keep(
@@ -44,7 +44,9 @@ class CellModel(SampledModel):
         return mean_logs(basis, probes, weights)
 
 
-def _basis(geometry: Geometry, user: int, layers: list[Layer], follows_path: bool) -> Array:
+def _basis(
+    geometry: EquivalentChannel, user: int, layers: list[ResourceMap], follows_path: bool
+) -> Array:
     """The power in each cell from each layer, then from each layer without the cell's symbol."""
     waveform, matrices = geometry.waveform, geometry.matrices(user)
     cells = geometry.arrival(user) if follows_path else np.arange(waveform.frame.samples)

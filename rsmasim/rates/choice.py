@@ -1,26 +1,32 @@
 """Which rate model serves a channel, a plan and a way of detecting."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from rsmasim.access import Plan
 from rsmasim.arrays import Array
 from rsmasim.rates.base import RateModel
 from rsmasim.rates.cells import CellModel
+from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.flat import ExactFlatModel, SampledFlatModel
-from rsmasim.rates.geometry import Geometry
+from rsmasim.rates.lmmse import LmmseModel
 from rsmasim.rates.logdet import LogDetModel
+from rsmasim.rates.residual import ResidualModel
 
-# The whole frame at once, each symbol in its own bin, or each where the first path puts it.
-Detection = Literal["frame", "bin", "path"]
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
+
+# The whole frame at once; each symbol after a linear MMSE equaliser; each in its own bin; or each
+# where the first path puts it.
+Detection = Literal["frame", "linear", "bin", "path"]
 
 
-def is_flat(geometry: Geometry, plan: Plan) -> bool:
+def is_flat(geometry: EquivalentChannel, plan: Plan) -> bool:
     """Whether all samples of a frame are alike, so that waveform and detection do not matter."""
     return geometry.paths.is_flat and plan.is_plain
 
 
 def rate_model(
-    geometry: Geometry,
+    geometry: EquivalentChannel,
     plan: Plan,
     detection: Detection,
     path_gains: Array,
@@ -31,10 +37,31 @@ def rate_model(
 
     `rough` allows single precision.
     """
+    if plan.residual:
+        return ResidualModel(
+            plan, lambda wide: rate_model(geometry, wide, detection, path_gains, exact, rough)
+        )
     if is_flat(geometry, plan):
         if exact or geometry.belief.is_certain:
             return ExactFlatModel(geometry, plan)
         return SampledFlatModel(geometry, plan, path_gains)
     if detection == "frame":
         return LogDetModel(geometry, plan, path_gains, rough)
+    if detection == "linear":
+        return LmmseModel(geometry, plan, path_gains)
     return CellModel(geometry, plan, path_gains, follows_path=detection == "path")
+
+
+def model_memory(scenario: "Scenario", is_arranged: bool = False) -> float:
+    """The complex numbers that a rate model holds. Its n x n matrices usually decide."""
+    if scenario.is_flat:
+        return 0
+    plan, samples = scenario.plan, scenario.waveform.frame.samples
+    users, paths, antennas = scenario.paths(0).steering.shape
+    errors, paths = (
+        (1, min(paths, antennas)) if scenario.is_certain else (scenario.csit.samples, paths)
+    )
+    maps = 1 if plan.is_plain else len(plan.streams)
+    maps = samples + 3 * len(plan.streams) if is_arranged else maps
+    weights = min(errors, 1024) * plan.step_count // users * 2 * maps * paths**2
+    return weights + (users * maps * paths**2 // 2 + 2 * paths + 3 * len(plan.streams)) * samples**2

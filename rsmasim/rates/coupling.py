@@ -1,13 +1,16 @@
 """Symbol-wise rates when one antenna gives each bin to one user, at a power of its own."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rsmasim.arrays import Array, energy
-from rsmasim.rates.geometry import Geometry
+from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.response import bin_response, own_gain, subcarrier_power
-from rsmasim.waveforms import Ofdm, Otfs
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +33,9 @@ class Coupling:
         return np.log1p(self.gain * bin_power / self.disturbance(bin_power.sum(0))).mean(axis=1)
 
 
-def couple(geometry: Geometry, power: float, follows_path: bool, even: bool = False) -> Coupling:
+def couple(
+    geometry: EquivalentChannel, power: float, follows_path: bool, even: bool = False
+) -> Coupling:
     """The coupling of a known channel. If `even`, it need only hold when all bins have power 1."""
     rows = [_user(geometry, user, follows_path, even) for user in range(geometry.users)]
     gain = np.array([row[0] for row in rows])
@@ -42,31 +47,29 @@ def couple(geometry: Geometry, power: float, follows_path: bool, even: bool = Fa
     return Coupling(power * gain, leak, source)
 
 
-def printed_rates(geometry: Geometry, power: float, bin_power: Array) -> Array:
-    """The rates of Liu et al., eq. 23, where user j's symbols interfere through user j's paths."""
-    taps = [_merged_taps(geometry, user) for user in range(geometry.users)]
-    rates = []
-    for user, own in enumerate(taps):
-        (first_delay, first_doppler), wanted = next(iter(own.items()))
-        heard = np.zeros(bin_power.shape[1])
-        for other, paths in enumerate(taps):
-            for (delay, doppler), strength in list(paths.items())[other == user :]:
-                source = geometry.waveform.arrival(first_delay - delay, first_doppler - doppler)
-                heard += strength * bin_power[other, source]
-        rates.append(np.log1p(power * wanted * bin_power[user] / (1 + power * heard)).mean())
-    return np.array(rates)
+def coupling_memory(scenario: "Scenario", powers_vary: bool) -> float:
+    """The entries of the n x n matrices that `couple` needs where it has no closed form."""
+    waveform, reach = scenario.waveform, scenario.reach
+    if not reach.whole or waveform.has_subcarriers:
+        is_closed = reach.whole and not powers_vary
+    else:
+        shifts = waveform.shifts_bins and waveform.prefix == "frame"
+        is_closed = reach.is_flat or (shifts and scenario.receiver.detection != "bin")
+    return 0 if is_closed else (8 + scenario.system.users) * waveform.frame.samples**2
 
 
-def _user(geometry: Geometry, user: int, follows_path: bool, even: bool) -> tuple[Array, ...]:
+def _user(
+    geometry: EquivalentChannel, user: int, follows_path: bool, even: bool
+) -> tuple[Array, ...]:
     waveform = geometry.waveform
     bins = np.arange(waveform.frame.samples)
     if geometry.paths.is_flat or (follows_path and _shifts_the_grid(geometry, user)):
-        (first, wanted), *echoes = _merged_taps(geometry, user).items()
+        (first, wanted), *echoes = merged_taps(geometry, user).items()
         sources = [waveform.arrival(*np.subtract(first, place)) for place, _ in echoes]
         leaks = np.array([strength for _, strength in echoes])[:, None]
         return np.full(len(bins), wanted), leaks, np.reshape(sources, (-1, len(bins)))
     channel = geometry.through(user, _gains(geometry, user)[None])
-    if even and isinstance(waveform, Ofdm):
+    if even and waveform.has_subcarriers:
         gain = energy(own_gain(channel, waveform)[0])
         return gain, (subcarrier_power(channel, waveform) - gain).clip(0), bins[None]
     cells = geometry.arrival(user) if follows_path else bins
@@ -76,11 +79,11 @@ def _user(geometry: Geometry, user: int, follows_path: bool, even: bool) -> tupl
     return (gain, leak.sum(axis=0)[None], bins[None]) if even else (gain, leak, bins[:, None])
 
 
-def _gains(geometry: Geometry, user: int) -> Array:
+def _gains(geometry: EquivalentChannel, user: int) -> Array:
     return geometry.paths.gain[user] * geometry.paths.steering[user, :, 0]
 
 
-def _merged_taps(geometry: Geometry, user: int) -> dict[tuple[int, int], float]:
+def merged_taps(geometry: EquivalentChannel, user: int) -> dict[tuple[int, int], float]:
     """|gain|^2 at each (delay, Doppler), the first path's first. Paths at one place add up."""
     paths = geometry.paths
     places = zip(paths.delay_samples[user], paths.doppler_bins[user], strict=True)
@@ -91,10 +94,10 @@ def _merged_taps(geometry: Geometry, user: int) -> dict[tuple[int, int], float]:
     return {place: abs(gain) ** 2 for place, gain in merged.items()}
 
 
-def _shifts_the_grid(geometry: Geometry, user: int) -> bool:
+def _shifts_the_grid(geometry: EquivalentChannel, user: int) -> bool:
     """Whether each path moves the whole OTFS grid, and no two of them to the same bins."""
     paths, frame = geometry.paths, geometry.waveform.frame
     places = paths.delay_samples[user] + 1j * paths.doppler_bins[user]
-    cyclic = isinstance(geometry.waveform, Otfs) and (frame.prefix == "frame" or paths.ideal)
+    cyclic = geometry.waveform.shifts_bins and (frame.prefix == "frame" or paths.ideal)
     wrapped = places.real % frame.delay_bins + 1j * (places.imag % frame.doppler_bins)
     return cyclic and (places == places.round()).all() and len({*places}) == len({*wrapped})

@@ -4,7 +4,7 @@ import numpy as np
 
 from rsmasim.access import Plan
 from rsmasim.arrays import Array, energy
-from rsmasim.rates.geometry import Geometry
+from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.terms import ABSENT, TermModel, Terms
 
 
@@ -15,7 +15,7 @@ class ExactFlatModel(TermModel):
     X = sum_s |h . p_s|^2 the inner mean has a closed form.
     """
 
-    def __init__(self, geometry: Geometry, plan: Plan) -> None:
+    def __init__(self, geometry: EquivalentChannel, plan: Plan) -> None:
         super().__init__(plan, [0] * len(plan.streams))
         paths = geometry.paths
         self._mean = np.einsum("kq,kqm->km", paths.gain, paths.steering).conj()
@@ -26,11 +26,17 @@ class ExactFlatModel(TermModel):
 
         return average_logs(self._mean, self._error, terms.user, terms.layer, precoders, slopes)
 
+    def evaluate_samples(self, terms: Terms, precoders: Array) -> tuple[Array, Array]:
+        """A known channel is its own one sample."""
+        assert not self._error.any()
+        values, slopes = self.evaluate(terms, precoders, slopes=True)
+        return values[:, None], slopes[:, None]
+
 
 class SampledFlatModel(TermModel):
     """The published method: the mean over `path_gains` (samples, users, paths)."""
 
-    def __init__(self, geometry: Geometry, plan: Plan, path_gains: Array) -> None:
+    def __init__(self, geometry: EquivalentChannel, plan: Plan, path_gains: Array) -> None:
         super().__init__(plan, [0] * len(plan.streams))
         self._channel = np.einsum("skq,kqm->ksm", path_gains, geometry.paths.steering, order="C")
 
@@ -46,3 +52,10 @@ class SampledFlatModel(TermModel):
                 weighted = channel.T.conj() / (samples * power[..., None, :])
                 derivatives[:, own, 0] = weighted @ channel
         return values, derivatives
+
+    def evaluate_samples(self, terms: Terms, precoders: Array) -> tuple[Array, Array]:
+        channel = self._channel[terms.user].swapaxes(0, 1)
+        heard = energy(np.einsum("ltm,bms->blts", channel, precoders))
+        power = 1 + (heard * (terms.layer != ABSENT)).sum(axis=-1)
+        outer = channel.conj()[..., :, None] * channel[..., None, :]
+        return np.log(power), outer[:, :, None] / power[..., None, None, None]

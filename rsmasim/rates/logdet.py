@@ -6,10 +6,10 @@ import numpy as np
 
 from rsmasim.access import Plan
 from rsmasim.arrays import Array, hermitian
-from rsmasim.rates.geometry import Geometry
+from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.sampled import SampledModel, distinct
 from rsmasim.rates.terms import ABSENT
-from rsmasim.waveforms import Layer
+from rsmasim.waveforms import ResourceMap
 
 # Up to this many samples a frame, factorising eight matrices side by side beats LAPACK.
 SMALL_FRAME = 96
@@ -23,7 +23,7 @@ class LogDetModel(SampledModel):
     """
 
     def __init__(
-        self, geometry: Geometry, plan: Plan, path_gains: Array, rough: bool = False
+        self, geometry: EquivalentChannel, plan: Plan, path_gains: Array, rough: bool = False
     ) -> None:
         layers, heard, key = distinct(plan.layers(geometry.waveform))
         basis = geometry.keep(("log-det", key), lambda: _basis(geometry, layers))
@@ -46,7 +46,7 @@ class LogDetModel(SampledModel):
         alone; a bin of the wanted stream that is on at the anchor earns 2 Re(p0^H G(without) p).
         """
         geometry, terms = self.geometry, self.terms_with_noise
-        bins = [Layer(geometry.waveform, one) for one in np.eye(self._size)]
+        bins = [ResourceMap(geometry.waveform, one) for one in np.eye(self._size)]
         probes = geometry.keep("bins", lambda: _basis(geometry, bins))
         slopes = self.evaluate(terms, np.ascontiguousarray(anchor[None]), True, probes)[1][0]
         rest, total = slopes[terms.rest], slopes[terms.total]
@@ -57,7 +57,7 @@ class LogDetModel(SampledModel):
         return gain * on * self.plan.decodes.T[..., None] - cost * heard[..., None]
 
 
-def _basis(geometry: Geometry, layers: list[Layer]) -> list[Array]:
+def _basis(geometry: EquivalentChannel, layers: list[ResourceMap]) -> list[Array]:
     """For each user, (layers x paths x paths, n (n + 1))."""
     size = geometry.waveform.frame.samples
     lower = np.tri(size, dtype=bool)

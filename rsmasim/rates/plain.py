@@ -8,13 +8,13 @@ import numpy as np
 from rsmasim.access import Plan
 from rsmasim.arrays import Array, hermitian
 from rsmasim.rates.base import Bound, RateModel
-from rsmasim.rates.geometry import Geometry
+from rsmasim.rates.equivalent import EquivalentChannel
 
 
 class PlainModel(RateModel):
     """Forms every sampled channel and every covariance, in batched NumPy."""
 
-    def __init__(self, geometry: Geometry, plan: Plan, path_gains: Array) -> None:
+    def __init__(self, geometry: EquivalentChannel, plan: Plan, path_gains: Array) -> None:
         self.plan = plan
         self._size = geometry.waveform.frame.samples
         self._shapes = [

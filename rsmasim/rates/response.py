@@ -4,12 +4,12 @@ import numpy as np
 
 from rsmasim.arrays import Array, energy, phasor
 from rsmasim.channels import Propagation
-from rsmasim.waveforms import Layer, Ofdm, Waveform
+from rsmasim.waveforms import ResourceMap, Waveform
 
 
 def bin_response(channel: Propagation, waveform: Waveform) -> Array:
     """(channels, sent bin, received bin): the transpose of U^H H U."""
-    return waveform.demodulate(channel.apply(Layer(waveform).pulses()[None]))
+    return waveform.demodulate(channel.apply(ResourceMap(waveform).pulses()[None]))
 
 
 def own_gain(channel: Propagation, waveform: Waveform, cells: Array | None = None) -> Array:
@@ -17,7 +17,7 @@ def own_gain(channel: Propagation, waveform: Waveform, cells: Array | None = Non
     bins = np.arange(waveform.frame.samples)
     if channel.is_scalar:
         return channel.taps[:, 0]
-    if not isinstance(waveform, Ofdm):
+    if not waveform.has_subcarriers:
         return bin_response(channel, waveform)[:, bins, bins if cells is None else cells]
     # Only what is read from the same symbol belongs to it; each lag then turns by its delay.
     size = waveform.delay_bins
@@ -26,7 +26,7 @@ def own_gain(channel: Propagation, waveform: Waveform, cells: Array | None = Non
     return (mean.swapaxes(1, 2) @ _turns(channel.lags, size)).reshape(len(mean), -1)
 
 
-def subcarrier_power(channel: Propagation, waveform: Ofdm) -> Array:
+def subcarrier_power(channel: Propagation, waveform: Waveform) -> Array:
     """E (channels, n): the power in each OFDM bin when all bins are sent at unit power."""
     size = waveform.delay_bins
     channels, lags, samples = channel.taps.shape

@@ -13,14 +13,14 @@ import numpy as np
 
 from rsmasim.access import Plan
 from rsmasim.arrays import Array
-from rsmasim.rates.geometry import Geometry
+from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.terms import TermModel, Terms
-from rsmasim.waveforms import Layer
+from rsmasim.waveforms import ResourceMap
 
 SAMPLES_AT_ONCE = 1024
 
 
-def distinct(layers: Sequence[Layer]) -> tuple[list[Layer], list[int], Hashable]:
+def distinct(layers: Sequence[ResourceMap]) -> tuple[list[ResourceMap], list[int], Hashable]:
     """The different layers, the index of each given one among them, and a key for the set."""
     different = {layer.key: layer for layer in layers}
     keys = list(different)
@@ -32,7 +32,7 @@ class SampledModel(TermModel):
 
     def __init__(
         self,
-        geometry: Geometry,
+        geometry: EquivalentChannel,
         plan: Plan,
         path_gains: Array,
         basis: list[Array],
@@ -68,3 +68,30 @@ class SampledModel(TermModel):
                     *seen, *self.measure(basis, probe, weights), count, values, derivatives
                 )
         return values, derivatives
+
+    def evaluate_samples(self, terms: Terms, precoders: Array) -> tuple[Array, Array]:
+        values, slopes = [], []
+        for user in np.unique(terms.user):
+            weights = self.weights(user, terms, precoders)
+            logs, traces = self.measure(self.basis[user], self.basis[user], weights)
+            values.append(logs.reshape(-1, len(precoders), len(self._gains)))
+            slopes.append(self.slopes_of(user, traces.reshape(*values[-1].shape, -1)))
+        return np.moveaxis(np.concatenate(values), 0, 2), np.moveaxis(np.concatenate(slopes), 0, 2)
+
+    def weights(self, user: int, terms: Terms, precoders: Array) -> Array:
+        """The basis's weights in each T, (the user's terms x batch x samples, basis)."""
+        from rsmasim.rates.kernels.terms import basis_weights
+
+        seen = (user, terms.user, self._gains, self.geometry.steering)
+        return basis_weights(*seen, terms.layer, self._layers, precoders)
+
+    def slopes_of(self, user: int, traces: Array) -> Array:
+        """Each sample's G (..., samples, layers, antennas, antennas), from its basis traces."""
+        gains, steering = self._gains[:, user], self.geometry.steering[user]
+        paths, antennas = steering.shape
+        pairs = (gains[:, :, None] * gains[:, None].conj())[:, None]
+        traces = traces.reshape(*traces.shape[:-1], self._layers, paths, paths)
+        weighted = pairs * ((1 - 1j) * traces + (1 + 1j) * traces.swapaxes(-1, -2))
+        spread = np.einsum("rm,qn->qrmn", steering.conj(), steering / 2).reshape(paths**2, -1)
+        slopes = weighted.reshape(-1, paths**2) @ spread
+        return slopes.reshape(*traces.shape[:-2], antennas, antennas)

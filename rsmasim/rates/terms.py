@@ -47,6 +47,19 @@ class TermModel(RateModel):
     def evaluate(self, terms: Terms, precoders: Array, slopes: bool) -> tuple[Array, Array]:
         """Values (batch, terms) and, if `slopes`, G (batch, terms, layers, antennas, antennas)."""
 
+    def evaluate_samples(self, terms: Terms, precoders: Array) -> tuple[Array, Array]:
+        """As `evaluate` with slopes, with an axis of samples after the batch's."""
+        raise NotImplementedError
+
+    def linearize_samples(self, precoders: Array) -> tuple[Array, Array]:
+        from rsmasim.rates.kernels.terms import subtract_terms
+
+        values, slopes = self.evaluate_samples(self._terms, np.ascontiguousarray(precoders))
+        items = values.shape[:2]
+        flat = (np.ascontiguousarray(a).reshape(-1, *a.shape[2:]) for a in (values, slopes))
+        rates, gradients = subtract_terms(*flat, precoders.repeat(items[1], 0), *self._terms[1:])
+        return rates.reshape(*items, -1), gradients.reshape(*items, *gradients.shape[1:])
+
     def rates(self, precoders: Array) -> Array:
         values, _ = self.evaluate(self._terms, np.ascontiguousarray(precoders), slopes=False)
         values = np.concatenate([values, np.zeros((len(values), 1))], axis=1)

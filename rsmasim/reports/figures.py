@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rsmasim.errors import InputError
+from rsmasim.metrics import RATE, metric_label
 from rsmasim.reports import labels
 from rsmasim.reports.fonts import families_for
 from rsmasim.reports.legend import Legend
@@ -100,7 +101,7 @@ def draw(run: "Run", x: str | None = None, metrics: Sequence[str] | None = None)
             )
             y_label = layout.y_label if not metrics and panels != "metric" else None
             _label(axes, pd.concat(shown), is_region, title, y_label)
-        x_label = labels.metric_label("rate_user_0") if is_region else labels.axis_label(x)
+        x_label = metric_label("rate_user_0") if is_region else labels.axis_label(x)
         grid[-1].set_xlabel(labels.for_figure(x_label))
         legend.add_to(figure, sorted(notes))
     return figure
@@ -152,9 +153,7 @@ def _curves(results: pd.DataFrame, by: list[str], names: dict[str, str] | None) 
                 *(labels.point_label(axis, row[axis]) for axis in keys if pd.notna(row[axis])),
             ]
             if names is not None:
-                parts.append(
-                    names.get(row.metric, labels.metric_label(row.metric).removesuffix(labels.RATE))
-                )
+                parts.append(names.get(row.metric, metric_label(row.metric).removesuffix(RATE)))
             curves.append(Curve(first, ", ".join(filter(None, parts)), points))
     return curves
 
@@ -217,9 +216,9 @@ def _is_error_rate(points: pd.DataFrame) -> bool:
 def _label(
     axes: Axes, points: pd.DataFrame, is_region: bool, title: str | None, y_label: str | None
 ) -> None:
-    names = [labels.metric_label(metric) for metric in points.metric.unique()]
+    names = [metric_label(metric) for metric in points.metric.unique()]
     if len(names) > 1 and not is_region:
-        names = ["Error rate" if _is_error_rate(points) else "Rate" + labels.RATE]
+        names = ["Error rate" if _is_error_rate(points) else "Rate" + RATE]
     axes.set_ylabel(labels.for_figure(y_label or names[-1]))
     if title:
         axes.set_title(labels.for_figure(title), pad=3)

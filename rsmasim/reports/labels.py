@@ -7,23 +7,6 @@ from typing import Any
 
 import pandas as pd
 
-RATE = " (bit/s/Hz)"
-METRICS = {
-    "sum_rate": "Sum rate" + RATE,
-    "weighted_sum_rate": "Weighted sum rate" + RATE,
-    "min_rate": "Max-min rate" + RATE,
-    "common_rate": "Common rate" + RATE,
-    "throughput": "Throughput" + RATE,
-    "spectral_efficiency": "Spectral efficiency" + RATE,
-    "ber": "BER",
-    "ber_common": "BER, common stream",
-    "ber_private": "BER, private stream",
-    "bler": "BLER",
-    "csit_rho": r"CSIT correlation $\rho$",
-    "jain_index": "Jain's index",
-    "backoff_common_db": "Common back-off (dB)",
-    "backoff_private_db": "Private back-off (dB)",
-}
 # The name of each axis, and its unit.
 AXES = {
     "snr_db": ("SNR", "dB"),
@@ -48,16 +31,6 @@ _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "[": "{[}",
     "\n": " ",
 }
-
-
-def metric_label(metric: str) -> str:
-    if match := re.fullmatch(r"(rate|throughput|bler)_user_(\d+)", metric):
-        return (
-            f"BLER of user {match[2]}"
-            if match[1] == "bler"
-            else f"{match[1].title()} of user {match[2]}{RATE}"
-        )
-    return METRICS.get(metric, metric.replace("_", " ").capitalize())
 
 
 def axis_label(axis: str) -> str:

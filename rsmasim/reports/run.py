@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 
 from rsmasim.errors import InputError
-from rsmasim.reports.layout import Layout
+from rsmasim.reports.figure_settings import FigureSettings
 from rsmasim.reports.stored import METADATA_KEY, check_format, opened, read_description
 
 if TYPE_CHECKING:
@@ -23,7 +23,10 @@ SIZE_KEYS = ("system.users", "system.antennas")
 
 @dataclass
 class Run:
-    """`results` has a row for each series, point and metric, and `trials` one for each trial."""
+    """`results` has a row for each series, point and metric, and `trials` one for each trial.
+
+    `read(name)` gives a table that a study of your own has returned.
+    """
 
     folder: Path
     results: pd.DataFrame = field(repr=False)
@@ -70,8 +73,8 @@ class Run:
         return self.description["axes"]
 
     @property
-    def layout(self) -> Layout:
-        return Layout(**self.description.get("figure", {}))
+    def layout(self) -> FigureSettings:
+        return FigureSettings(**self.description.get("figure", {}))
 
     @property
     def is_finished(self) -> bool:

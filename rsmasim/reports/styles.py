@@ -42,7 +42,7 @@ PALETTE = (
 )
 # Schemes that meet in a figure have different places.
 _FAMILIES = (
-    ("rsma", "sdma", "noma"),
+    ("rsma", "sdma", "noma", "tdma"),
     ("otfs", "ofdm", "afdm"),
     ("sic-free", "conventional", "sic"),
     ("ddma", "dodma", "ddodma", "ddoidma", "fixed", "free", "ccp"),

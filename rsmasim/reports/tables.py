@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from rsmasim.metrics import metric_label
 from rsmasim.reports import labels
 from rsmasim.reports.run import Run
 
@@ -28,9 +29,7 @@ def as_text(run: Run, metrics: Sequence[str] | None = None) -> str:
         cells = [[*sheet.axes, *(" ".join(name.split()) for name in sheet.series)], *sheet.rows]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         cells.insert(1, ["-" * width for width in widths])
-        lines.append(
-            f"{sheet.metric}: {labels.metric_label(sheet.metric)}, 95% interval, {sheet.trials}"
-        )
+        lines.append(f"{sheet.metric}: {metric_label(sheet.metric)}, 95% interval, {sheet.trials}")
         lines += ["  ".join(map(str.rjust, row, widths)) for row in cells]
         lines.append("")
     lines += [f"Warning: {doubt}\n" for doubt in run.description.get("doubts", ())]
@@ -54,7 +53,7 @@ def as_latex(run: Run, metrics: Sequence[str] | None = None) -> str:
             " & ".join(labels.for_latex(cell).replace("±", r"$\pm$") for cell in row) + r" \\"
             for row in (header, *sheet.rows)
         ]
-        lines.append(f"% {labels.metric_label(sheet.metric)}, 95% interval, {sheet.trials}")
+        lines.append(f"% {metric_label(sheet.metric)}, 95% interval, {sheet.trials}")
         lines += [rf"\begin{{tabular}}{{{'r' * len(header)}}}", r"\hline", rows[0], r"\hline"]
         lines += [*rows[1:], r"\hline", r"\end{tabular}", ""]
     return "\n".join(lines)

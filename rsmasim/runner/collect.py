@@ -9,12 +9,13 @@ import numpy as np
 import pyarrow as pa
 
 from rsmasim.arrays import Array
+from rsmasim.errors import RunError
 from rsmasim.measurement import ITERATION_MARK
 from rsmasim.reports.stored import ROWS_AT_ONCE, checksum, metadata, write_table
 from rsmasim.runner.campaign import Cell
 from rsmasim.runner.chunks import Failure
 from rsmasim.runner.samples import Samples
-from rsmasim.runner.store import TABLES, Store
+from rsmasim.runner.store import RECORD_TABLES, TABLES, Store
 
 # The trials of the first cells are kept between the two tables, up to this many numbers.
 KEPT_VALUES = 4_000_000
@@ -76,18 +77,30 @@ class Collector:
             return
         fixed = {"series": pa.string()} | {a: t for a, t in self._axes.items() if a != "iteration"}
         columns = pa.unify_schemas(own, promote_options="permissive")
-        schema = pa.schema([*fixed.items(), *columns], metadata({}))
+        schema = pa.schema(
+            [*fixed.items(), *(c for c in columns if c.name not in fixed)], metadata({})
+        )
         for cell, piece in self._record_pieces(table):
-            yield _table(schema, {n: piece[n] for n in piece.column_names}, _place(cell, ""))
+            yield _table(
+                schema,
+                {n: piece[n] for n in piece.column_names if n not in fixed},
+                _place(cell, ""),
+            )
 
-    def write(self) -> dict[str, Any]:
+    def write(self, may_replace: bool = False) -> dict[str, Any]:
         """Returns the files' checksums. The results go last, so they never promise too much."""
-        stale = [table for table in self._store.record_tables() if table not in self.tables]
+        ours = self._store.record_tables()
         for table in self.tables:
+            path = self._store.folder / f"{table}.parquet"
+            if path.exists() and table not in (*ours, *RECORD_TABLES) and not may_replace:
+                raise RunError(
+                    f"{path} is not this run's, and its study has a table of that name. The trials "
+                    "are kept: move the file, or add overwrite=true."
+                )
             self._write(table, self.records(table))
         self._write("trials", self.trials())
         self._write("results", [self.results])
-        self._store.remove(*(f"{table}.parquet" for table in stale))
+        self._store.remove(*(f"{table}.parquet" for table in ours if table not in self.tables))
         names = (f"{table}.parquet" for table in (*TABLES, *self.tables))
         return {name: checksum(self._store.folder / name) for name in names}
 

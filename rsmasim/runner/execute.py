@@ -65,7 +65,8 @@ def execute(campaign: Campaign, title: str) -> None:
                 begin()
                 store.remove(*FIGURES)
                 store.remove_chunks(but={cell.key for cell in campaign.cells})
-            _publish(store, collector, manifest, claim)
+            manifest["checksums"] = collector.write(campaign.overwrite)
+            _say_what_changed(store, collector, manifest, claim)
             log_failures(store, collector, campaign.description["seed"])
             manifest["status"] = "failed" if collector.failures else "complete"
         except KeyboardInterrupt:
@@ -101,8 +102,8 @@ def _collect(store: Store, campaign: Campaign) -> Collector:
     return Collector(store, campaign.cells, campaign.description | origin)
 
 
-def _publish(store: Store, collector: Collector, manifest: Manifest, claim: Claim) -> None:
-    manifest |= {"checksums": collector.write(), "computed_with": collector.libraries}
+def _say_what_changed(store: Store, collector: Collector, manifest: Manifest, claim: Claim) -> None:
+    manifest["computed_with"] = collector.libraries
     if len(collector.libraries) > 1:
         warn(
             f"These results mix trials from {' and from '.join(collector.libraries)}, which may "

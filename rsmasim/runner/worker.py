@@ -1,7 +1,6 @@
 """What a worker does with a task. It needs no disk."""
 
 import ctypes
-import math
 import pickle
 import platform
 import sys
@@ -11,7 +10,7 @@ from functools import cache
 from typing import Any
 
 from rsmasim.errors import InputError, SolveError
-from rsmasim.measurement import Calibration, Job, Measurement, Tally
+from rsmasim.measurement import Calibration, Job, Measurement
 from rsmasim.runner.chunks import Chunk, Failure
 from rsmasim.source import Plugin, fingerprint
 
@@ -95,11 +94,11 @@ _prepare_once = cache(prepare_process)
 def _measure(task: Task, trials: range) -> list[Measurement | Failure]:
     try:
         measurements = task.job.measure(trials, task.calibration)
-        for measurement in measurements:
-            for name, value in measurement.metrics.items():
-                if not isinstance(value, Tally) and not math.isfinite(value):
-                    raise SolveError(f"The metric {name} came out as {value}.")
-        return [*measurements]
+        if len(measurements) != len(trials):
+            raise SolveError(
+                f"The study gave {len(measurements)} results for {len(trials)} trials."
+            )
+        return [one.checked() for one in measurements]
     except Exception as error:
         failure = Failure.of(error)
         if len(trials) == 1:

@@ -5,17 +5,7 @@ from rsmasim.studies.ber import Ber
 from rsmasim.studies.capacity import Capacity
 from rsmasim.studies.rate import Convergence, Rate
 from rsmasim.studies.scenario import Scenario
-from rsmasim.studies.sections import Code, System
+from rsmasim.studies.system import System
 from rsmasim.studies.throughput import Throughput
 
-__all__ = [
-    "Ber",
-    "Capacity",
-    "Code",
-    "Convergence",
-    "Rate",
-    "Scenario",
-    "Study",
-    "System",
-    "Throughput",
-]
+__all__ = ["Ber", "Capacity", "Convergence", "Rate", "Scenario", "Study", "System", "Throughput"]

@@ -19,6 +19,7 @@ class Study(Part):
     """
 
     group = "study"
+    requires = ("measure_one|measure",)
     is_calibrated: ClassVar[bool] = False
     # Whether any metric is a rate, and whether it is computed anew from the finished design.
     reports_rates: ClassVar[bool] = True
@@ -35,10 +36,7 @@ class Study(Part):
         return [self.measure_one(scenario, trial, calibration) for trial in trials]
 
     def main_metric(self, scenario: "Scenario") -> str:
-        if scenario.objective.is_fair:
-            return "min_rate"
-        weights = scenario.objective.group_weights(scenario.plan.group_count)
-        return "sum_rate" if (weights == 1).all() else "weighted_sum_rate"
+        return scenario.objective.main_metric(scenario.plan.group_count)
 
     def reducers(self, scenario: "Scenario") -> dict[str, list[str]]:
         return {}
@@ -63,3 +61,19 @@ class Study(Part):
     def tells_bins_apart(self, scenario: "Scenario") -> bool:
         """Whether the results can depend on the waveform's transform."""
         return True
+
+    @property
+    def bits_per_symbol(self) -> int | None:
+        """Those of its constellation, if it sends a fixed one."""
+        return None
+
+    @property
+    def designs_for_outage(self) -> bool:
+        return False
+
+    def verify(self, scenario: "Scenario") -> Iterator[str]:
+        yield from self.check(scenario) or ()
+
+    def memory(self, scenario: "Scenario") -> float:
+        """That of the parts that it uses, which work one after the other."""
+        return max(scenario.optimizer.memory(scenario), scenario.receiver.memory(scenario))

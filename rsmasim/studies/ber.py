@@ -3,20 +3,18 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
-from rsmasim.access import Coexistence, Design, Plan
+from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array, energy
-from rsmasim.channels import Perfect
 from rsmasim.errors import InputError
-from rsmasim.link import Codec, Outcome, Qam, Symbolwise, run_link
-from rsmasim.link.complexity import operation_counts
+from rsmasim.link import Codec, Outcome, Qam, run_link
+from rsmasim.link.downlink import link_memory
 from rsmasim.measurement import Calibration, Measurement, Tally
-from rsmasim.optimizers import Unoptimized
 from rsmasim.registry import register
-from rsmasim.schema import Between, Unread
+from rsmasim.schema import Between
 from rsmasim.studies.base import Study
 from rsmasim.studies.scenario import Purpose, Scenario
 from rsmasim.studies.scoring import design_records
@@ -31,7 +29,7 @@ SILENT_FRACTION = 1e-6
 @register("ber")
 @dataclass(frozen=True)
 class Ber(Study):
-    """Bit error rates at a fixed modulation, polar-coded if code.length is set.
+    """Bit error rates at a fixed modulation, uncoded or with a code.
 
     A trial is one channel draw with `frames` frames or, if coded, one codeword a stream.
     """
@@ -42,31 +40,42 @@ class Ber(Study):
     modulation: Literal["bpsk", "qpsk", "16qam", "64qam", "256qam"] = "qpsk"
     frames: Annotated[int, Between(1, 1_000_000)] = 1
 
+    @property
+    def bits_per_symbol(self) -> int:
+        return BITS_PER_SYMBOL[self.modulation]
+
     def main_metric(self, scenario: Scenario) -> str:
-        return "ber" if scenario.code.length is None else "bler"
+        return "bler" if scenario.code.sizes else "ber"
 
     def bits_per_sample(self, scenario: Scenario) -> float:
         """Pilots and guards are charged; filler after a codeword is not."""
-        code = scenario.code
-        filled = sum(len(layer.active) for layer in scenario.plan.layers(scenario.waveform))
-        rate = 1.0 if code.length is None else code.payload_bits / code.length
-        return BITS_PER_SYMBOL[self.modulation] * rate * filled / scenario.waveform.frame.samples
+        plan, (length, payload) = scenario.plan, scenario.code.sizes or (1, 1)
+        filled = plan.time_share * sum(
+            len(layer.active) for layer in plan.layers(scenario.waveform)
+        )
+        return self.bits_per_symbol * (payload / length) * filled / scenario.waveform.frame.samples
 
     def batch_trials(self, scenario: Scenario) -> int:
         """Trials go through the link together if they share their design and their size."""
-        same_plan = "beams" not in scenario.access.kinds or scenario.plan.group_count == 1
-        same_design = same_plan and isinstance(scenario.optimizer, Unoptimized)
-        known = isinstance(scenario.csit, Perfect) and not isinstance(scenario.receiver, Symbolwise)
-        if not (same_design and known) or scenario.save_designs or scenario.objective.serves_all:
-            return 1
-        samples = scenario.waveform.frame.samples
-        needs_matrices = (
-            self.main_metric(scenario) == "bler" or BITS_PER_SYMBOL[self.modulation] > 2
+        same_plan = scenario.access.is_fixed or scenario.plan.group_count == 1
+        same_design = (
+            same_plan and scenario.optimizer.is_fixed and not scenario.objective.serves_all
         )
-        frames = self._frames(scenario, scenario.plan)
-        if needs_matrices or not scenario.reach.whole:
+        detector = scenario.receiver.detector
+        known = scenario.csit.is_exact and (detector is None or detector.takes_batches)
+        if not (same_design and known) or scenario.save_designs:
+            return 1
+        samples, frames = scenario.waveform.frame.samples, self._frames(scenario, scenario.plan)
+        if not self._decides_by_sign(scenario) or not scenario.reach.whole:
             frames = max(frames, samples)
         return max(1, min(SAMPLES_AT_ONCE // (samples * frames), 1024))
+
+    def memory(self, scenario: Scenario) -> float:
+        detector = scenario.receiver.detector
+        is_light = detector is not None and detector.is_linear_in_frame(scenario.waveform)
+        frames = self.frames + (scenario.code.sizes or (0, 0))[0] // scenario.waveform.frame.samples
+        link = link_memory(scenario, frames, not (is_light and self._decides_by_sign(scenario)))
+        return max(link, scenario.optimizer.memory(scenario))
 
     def measure(
         self, scenario: Scenario, trials: range, calibration: Calibration
@@ -76,27 +85,20 @@ class Ber(Study):
         return [one for batch in batches for one in self._measure_together(scenario, batch)]
 
     def check(self, scenario: Scenario) -> Iterator[str]:
-        if scenario.code.length is not None and self.frames > 1:
+        scenario.receiver.require_equalizers()
+        if scenario.code.sizes and self.frames > 1:
             raise InputError(
                 f"study.frames={self.frames} is refused with a code: a trial is one codeword, "
                 "which takes as many frames as it needs. Raise trials instead."
             )
-        may_switch_off = len(scenario.plan.streams) > 1 or getattr(
-            scenario.optimizer, "arrange", False
-        )
-        if (
-            scenario.power_axis == "ebn0_db"
-            and "iterative" in scenario.optimizer.kinds
-            and may_switch_off
-        ):
+        if scenario.power_axis == "ebn0_db" and scenario.optimizer.may_switch_off(scenario.plan):
             yield (
                 "sweep.ebn0_db counts the bits of every stream and bin. Where optimizer="
                 f"{scenario.optimizer.name} switches some off, the true Eb/N0 is higher."
             )
 
-    def unread(self, scenario: Scenario) -> Unread:
-        if scenario.code.length is None:
-            yield "code.crc code.list_size code.design", "there is no code without a code.length"
+    def _decides_by_sign(self, scenario: Scenario) -> bool:
+        return not scenario.code.sizes and self.bits_per_symbol <= 2
 
     def _measure_together(self, scenario: Scenario, trials: range) -> list[Measurement]:
         geometry = scenario.geometry(trials[0])
@@ -108,41 +110,31 @@ class Ber(Study):
             links = scenario.links(design, [geometry.paths], truth)
         rngs = [scenario.rng(trial, Purpose.LINK) for trial in trials]
         outcomes = run_link(links, scenario.receiver, self._codecs(scenario, design), rngs)
-        tallies = _tallies(design.plan, outcomes, len(trials), scenario.code.length is not None)
+        tallies = _tallies(design.plan, outcomes, len(trials), bool(scenario.code.sizes))
         records = design_records(scenario, geometry, design)
-        fixed = self._operations(scenario)
         return [
-            Measurement({name: Tally(e[i], n) for name, (e, n) in tallies.items()} | fixed, records)
+            Measurement({name: Tally(e[i], n) for name, (e, n) in tallies.items()}, records)
             for i in range(len(trials))
         ]
 
-    def _operations(self, scenario: Scenario) -> dict[str, Any]:
-        if not isinstance(scenario.access, Coexistence):
-            return {}
-        points = 2 ** BITS_PER_SYMBOL[self.modulation]
-        counts = operation_counts(scenario.waveform.frame.samples, points)
-        return {"operations": counts["sic" if scenario.receiver.sic else "sic_free"]}
-
     def _frames(self, scenario: Scenario, plan: Plan) -> int:
-        if scenario.code.length is None:
+        if (sizes := scenario.code.sizes) is None:
             return self.frames
         bins = [len(layer.active) for layer in plan.layers(scenario.waveform)]
         fewest = min((count for count in bins if count), default=1)
-        return math.ceil(scenario.code.length / (BITS_PER_SYMBOL[self.modulation] * fewest))
+        return math.ceil(sizes[0] / (self.bits_per_symbol * fewest))
 
     def _codecs(self, scenario: Scenario, design: Design) -> list[Codec]:
-        qam, code, polar = Qam(BITS_PER_SYMBOL[self.modulation]), scenario.code, None
-        if code.length is not None:
-            # The mean LLR of a bit on BPSK or QPSK, and a fair guide for the larger constellations.
-            mean_llr = 4 * scenario.power * 1.5 / max(2**qam.bits_per_symbol - 1, 1.5)
-            design_llr = mean_llr if code.design == "snr" else None
-            polar = code.polar(code.length, code.payload_bits, design_llr)
+        qam, sizes = Qam(self.bits_per_symbol), scenario.code.sizes
+        # The mean LLR of a bit on BPSK or QPSK, and a fair guide for the larger constellations.
+        mean_llr = 4 * scenario.power * 1.5 / max(2**qam.bits_per_symbol - 1, 1.5)
+        code = scenario.code.block(*sizes, mean_llr) if sizes else None
         frames, powers = self._frames(scenario, design.plan), energy(design.precoder).sum(axis=0)
         codecs = []
         for stream, layer in enumerate(design.plan.layers(scenario.waveform)):
             bins = len(layer.active)
             silent = not bins or powers[stream] < SILENT_FRACTION * powers.sum()
-            codecs.append(Codec(qam, frames, bins, None if silent else polar, silent, stream))
+            codecs.append(Codec(qam, frames, bins, None if silent else code, silent, stream))
         return codecs
 
 

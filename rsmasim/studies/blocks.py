@@ -1,4 +1,4 @@
-"""Coded blocks on one channel estimate: what they are predicted to deliver, and what they do."""
+"""Coded blocks on one channel estimate: their sizes, what they earn, and what they deliver."""
 
 import math
 from dataclasses import dataclass
@@ -9,21 +9,22 @@ import numpy as np
 from rsmasim.access import Design
 from rsmasim.arrays import NATS_PER_BIT, Array
 from rsmasim.link import Codec, Qam, run_link
-from rsmasim.link.codec import adapt_rate, predicted_bler
-from rsmasim.rates import Geometry
+from rsmasim.link.codec import adapt_rate
+from rsmasim.link.downlink import in_batches
+from rsmasim.rates import EquivalentChannel
 from rsmasim.studies.scenario import Purpose, Scenario
-from rsmasim.studies.scoring import in_batches
+from rsmasim.studies.scoring import split
+
+# Each stream's bits a symbol and its payload bits, (..., streams).
+Formats = tuple[Array, Array]
 
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
-    """A design whose steps average `rates` (nats a sample), sent in blocks of whole frames.
-
-    Back-offs come in pairs: for the streams that several groups decode, and for the others.
-    """
+    """A design whose steps average `rates` (nats a sample), sent in blocks of whole frames."""
 
     scenario: Scenario
-    geometry: Geometry
+    geometry: EquivalentChannel
     design: Design
     rates: Array
     least_samples: int
@@ -42,61 +43,33 @@ class Blocks:
         layers = self.design.plan.layers(self.scenario.waveform)
         return self.frames * np.array([len(layer.active) for layer in layers])
 
-    def formats(self, shared_db: Array, private_db: Array) -> tuple[Array, Array]:
-        """Each stream's bits a symbol and payload bits, (..., streams)."""
-        plan = self.design.plan
-        backoff_db = np.where(plan.is_shared, shared_db[..., None], private_db[..., None])
-        bits, information = adapt_rate(
-            self._stream_rates * self._to_bits_a_symbol, backoff_db, self.symbols
-        )
-        return bits, (information - self.scenario.code.crc).clip(0)
+    def formats(self, rates: Array, backoff_db: Array) -> Formats:
+        """The formats for the streams' `rates` in bit a symbol, each backed off."""
+        bits, information = adapt_rate(rates, backoff_db, self.symbols)
+        return bits, (information - self.scenario.code.check_bits).clip(0)
 
     def credit(self, payloads: Array) -> Array:
         """The bit/s/Hz that each step earns its user, (..., steps): its own group's share only."""
         plan, unit = self.design.plan, NATS_PER_BIT / self.samples
-        shares = np.floor(self.scenario.objective.shares(plan, payloads * unit) / unit + 1e-6)
+        shares = np.floor(split(self.scenario, self.design, payloads * unit) / unit + 1e-6)
         streams = [step.stream for step in plan.steps]
         groups = [plan.user_groups[step.user] for step in plan.steps]
-        return shares[..., streams, groups] / self.samples
+        return shares[..., streams, groups] / self.samples * plan.time_share
 
-    def predict(self, sampled_rates: Array, grid_db: Array) -> Array:
-        """Each user's throughput, block failures and blocks for all pairs of back-offs.
+    def truths(self, trial: int, count: int) -> Array:
+        """The true gains that the trial's blocks meet, a fresh one each."""
+        return self.geometry.belief.draw(count, self.scenario.rng(trial, Purpose.TRUTH))
 
-        `sampled_rates` is (error samples, steps), and the result (3, users, shared, private).
-        """
-        plan = self.design.plan
-        credit = self.credit(self.formats(*np.meshgrid(grid_db, grid_db, indexing="ij"))[1])
-        payloads = self.formats(grid_db, grid_db)[1]
-        tables = np.zeros((3, len(plan.orders), len(grid_db), len(grid_db)))
-        for user in range(len(plan.orders)):
-            # The chance that all steps so far succeed, with the two back-offs' factors kept apart.
-            alive = np.ones((2, len(grid_db), len(sampled_rates)))
-            sends = np.zeros((2, len(grid_db)), bool)
-            for index, (listener, stream, _) in enumerate(plan.steps):
-                if listener != user or not self.symbols[stream]:
-                    continue
-                payload, side = payloads[:, stream, None], int(not plan.is_shared[stream])
-                rate = sampled_rates[:, index] * self._to_bits_a_symbol[stream]
-                bler = predicted_bler(rate, payload + self.scenario.code.crc, self.symbols[stream])
-                alive[side] *= 1 - bler * (payload > 0)
-                sends[side] |= payload[:, 0] > 0
-                tables[0, user] += credit[..., index] * (alive[0] @ alive[1].T) / len(rate)
-            tables[1, user] = 1 - alive[0] @ alive[1].T / len(sampled_rates)
-            tables[2, user] = sends[0][:, None] | sends[1]
-        return tables
-
-    def send(self, trial: int, count: int, backoff_db: Array) -> Array:
+    def send(self, trial: int, count: int, formats: Formats) -> Array:
         """Each user's throughput, failed blocks and blocks, (3, users), from the real decoder.
 
-        Every block meets a fresh true channel. It fails if any stream that the user decodes does.
+        A block fails if any stream that the user decodes does.
         """
-        scenario, plan = self.scenario, self.design.plan
-        bits, payloads = self.formats(*map(np.array, backoff_db))
+        scenario, plan, (bits, payloads) = self.scenario, self.design.plan, formats
         codecs = [self._codec(s, int(bits[s]), int(payloads[s])) for s in range(len(bits))]
         credit = dict(zip((step[:2] for step in plan.steps), self.credit(payloads), strict=True))
-        truths = self.geometry.belief.draw(count, scenario.rng(trial, Purpose.TRUTH))
         rng, totals = scenario.rng(trial, Purpose.LINK), np.zeros((3, len(plan.orders)))
-        for gains in in_batches(truths, scenario, self.samples):
+        for gains in in_batches(self.truths(trial, count), scenario.waveform, self.samples):
             links = scenario.links(self.design, [self.geometry.paths], gains)
             failed = np.zeros((len(plan.orders), len(gains)), bool)
             for step, wrong_bits, _ in run_link(links, scenario.receiver, codecs, [rng]):
@@ -107,21 +80,21 @@ class Blocks:
         return totals
 
     @cached_property
-    def _stream_rates(self) -> Array:
-        """Under max-min no group is sent more than the worst can get, so that is the bound."""
+    def stream_rates(self) -> Array:
+        """Each stream's average in bit a symbol. Under max-min, none is above the worst group's."""
         plan, objective = self.design.plan, self.scenario.objective
         rates = plan.stream_rates(self.rates)
-        if not objective.is_fair:
-            return rates
-        return np.where(
-            plan.carries.sum(axis=1) == 1, rates.clip(max=objective.score(plan, self.rates)), rates
-        )
+        if objective.is_fair:
+            worst = split(self.scenario, self.design, rates).sum(axis=0).min()
+            rates = np.where(plan.carries.sum(axis=1) == 1, rates.clip(max=worst), rates)
+        return rates / plan.time_share * self.to_bits_a_symbol
 
     @cached_property
-    def _to_bits_a_symbol(self) -> Array:
+    def to_bits_a_symbol(self) -> Array:
+        """For each stream, what turns nats a sample into bit a symbol."""
         return self.samples / self.symbols.clip(1) / NATS_PER_BIT
 
     def _codec(self, stream: int, bits: int, payload: int) -> Codec:
         symbols = int(self.symbols[stream])
-        code = self.scenario.code.polar(bits * symbols, payload) if payload else None
+        code = self.scenario.code.block(bits * symbols, payload) if payload else None
         return Codec(Qam(bits), self.frames, symbols // self.frames, code, code is None, stream)

@@ -54,6 +54,10 @@ class Capacity(Study):
             )
         yield from ()
 
+    def memory(self, scenario: Scenario) -> float:
+        matrices = 0 if scenario.reach.is_flat else 3 * scenario.system.antennas
+        return matrices * scenario.waveform.frame.samples**2
+
     def tells_bins_apart(self, scenario: Scenario) -> bool:
         return False
 
@@ -61,5 +65,7 @@ class Capacity(Study):
         yield from unread_without_link(scenario)
         keys = "optimizer optimizer.* receiver receiver.* access.* csit.* save_designs"
         # Other schemes bring their own system along, and SDMA is the way to ask for none.
-        is_idle = scenario.plan.is_plain and scenario.plan.is_shared.any()
+        is_idle = scenario.plan.is_plain and (
+            scenario.plan.is_shared.any() or scenario.plan.time_share < 1
+        )
         yield keys + " access" * bool(is_idle), "study=capacity designs nothing"

@@ -8,12 +8,18 @@ from rsmasim.registry import register
 from rsmasim.schema import Between, Unread
 from rsmasim.studies.base import Study
 from rsmasim.studies.scenario import Scenario
-from rsmasim.studies.scoring import design_records, prelog, rate_metrics, step_rates
+from rsmasim.studies.scoring import (
+    design_records,
+    objective_metrics,
+    prelog,
+    rate_metrics,
+    step_rates,
+)
 
 
 def unread_without_link(scenario: Scenario) -> Unread:
     """What a study leaves unread if it sends no samples."""
-    yield "code.*", f"study={scenario.study.name} sends no codeword; study=ber does"
+    yield "code code.*", f"study={scenario.study.name} sends no codeword; study=ber does"
     if scenario.plan.pilot is None:
         yield "waveform.symbol_chirp", "it turns each symbol's phase, on which no rate depends"
     if scenario.is_flat:
@@ -22,8 +28,8 @@ def unread_without_link(scenario: Scenario) -> Unread:
 
 def _is_shaped(scenario: Scenario) -> bool:
     """Whether the design works on single bins."""
-    whole = scenario.receiver.detection == "frame" and scenario.plan.is_plain
-    return not whole or getattr(scenario.optimizer, "arrange", False)
+    whole = scenario.receiver.design_detection == "frame" and scenario.plan.is_plain
+    return not whole or scenario.optimizer.arrange
 
 
 @register("rate")
@@ -41,15 +47,16 @@ class Rate(Study):
         metrics, shares = rate_metrics(
             scenario, design, step_rates(scenario, trial, geometry, design)
         )
+        metrics |= objective_metrics(scenario, trial, geometry, design, shares)
         if design.plan.pilot is not None:
             metrics["spectral_efficiency"] = metrics["sum_rate"]
-        if getattr(scenario.optimizer, "arrange", False):
+        if scenario.optimizer.arrange:
             masks = [layer.power.mean() for layer in design.plan.layers(scenario.waveform)]
             metrics["active_fraction"] = sum(masks) / len(masks)
         return Measurement(metrics, design_records(scenario, geometry, design, shares))
 
     def tells_bins_apart(self, scenario: Scenario) -> bool:
-        return _is_shaped(scenario) or "equalizer" in scenario.receiver.kinds
+        return _is_shaped(scenario) or not scenario.receiver.is_modelled(scenario.plan, False)
 
     def unread(self, scenario: Scenario) -> Unread:
         return unread_without_link(scenario)
@@ -67,10 +74,12 @@ class Convergence(Study):
 
     def measure_one(self, scenario: Scenario, trial: int, calibration: Calibration) -> Measurement:
         geometry = scenario.geometry(trial)
-        design = scenario.optimizer.design(replace(scenario.problem(trial, geometry), traced=True))
+        problem = replace(scenario.problem(trial, geometry), traced=True)
+        design = scenario.access.design(problem, scenario.optimizer)
         name, trace = self.main_metric(scenario), design.trace
+        unit = prelog(scenario) if scenario.objective.is_linear else 1
         metrics = {
-            f"{name}{ITERATION_MARK}{step}": trace[min(step, len(trace) - 1)] * prelog(scenario)
+            f"{name}{ITERATION_MARK}{step}": trace[min(step, len(trace) - 1)] * unit
             for step in range(self.iterations + 1)
         }
         metrics["iterations"] = len(trace) - 1
@@ -78,6 +87,9 @@ class Convergence(Study):
 
     def tells_bins_apart(self, scenario: Scenario) -> bool:
         return _is_shaped(scenario)
+
+    def memory(self, scenario: Scenario) -> float:
+        return scenario.optimizer.memory(scenario)
 
     def unread(self, scenario: Scenario) -> Unread:
         return unread_without_link(scenario)

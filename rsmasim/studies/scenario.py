@@ -1,25 +1,19 @@
-"""All the parts of one simulated system, and the steps of a trial that every study shares."""
+"""The steps of a trial that every study shares: channel, estimate, problem, design."""
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
-from rsmasim.access import Access, Audience, Design, Plan
+from rsmasim.access import Design
 from rsmasim.arrays import Array, from_db
-from rsmasim.channels import Channel, Csit, Layout, Paths, Reach
-from rsmasim.link import Downlink, Receiver, downlink
+from rsmasim.channels import Paths
+from rsmasim.link import Downlink, downlink
 from rsmasim.measurement import Calibration, Measurement
-from rsmasim.optimizers import Objective, Optimizer, PowerLimit, Problem
-from rsmasim.rates import Geometry
-from rsmasim.schema import Settings
-from rsmasim.studies.base import Study
-from rsmasim.studies.sections import Code, System
-from rsmasim.waveforms import Waveform
-
-PowerAxis = Literal["snr_db", "ebn0_db", "feed_watts", "power_dbm"]
+from rsmasim.optimizers import PowerLimit, Problem
+from rsmasim.rates import EquivalentChannel
+from rsmasim.studies.setup import Setup
 
 
 class Purpose(IntEnum):
@@ -34,22 +28,9 @@ class Purpose(IntEnum):
 
 
 @dataclass(frozen=True)
-class Scenario:
-    """One series at one point. The transmit power is `level` on the axis `power_axis`."""
+class Scenario(Setup):
+    """A setup with its seed, which makes trials. The runner knows it as a `measurement.Job`."""
 
-    study: Study
-    waveform: Waveform
-    channel: Channel
-    csit: Csit
-    access: Access
-    receiver: Receiver
-    objective: Objective
-    optimizer: Optimizer
-    system: System
-    code: Code
-    reach: Reach
-    power_axis: PowerAxis
-    level: float
     seed: int = 0
     save_designs: bool = False
     # A calibration has random streams of its own.
@@ -65,32 +46,10 @@ class Scenario:
         bits = self.study.bits_per_sample(self) if self.power_axis == "ebn0_db" else None
         return from_db(self.level) * (bits or 1)
 
-    @property
-    def parts(self) -> list[Settings]:
-        return [part for part in vars(self).values() if isinstance(part, Settings)]
-
-    @cached_property
-    def layout(self) -> Layout:
-        return Layout(self.system.users, self.system.antennas, self.waveform.frame)
-
-    @cached_property
-    def plan(self) -> Plan:
-        """The plan for users of falling strength, which shows the sizes of any trial's plan."""
-        audience = self.audience(np.arange(self.system.users, 0, -1.0))
-        return self.receiver.adapt(self.access.plans(audience)[0], self.waveform)
-
-    @property
-    def is_flat(self) -> bool:
-        """Whether all samples of a frame are alike in every trial."""
-        return self.reach.is_flat and self.plan.is_plain
-
     @cached_property
     def is_certain(self) -> bool:
         """Whether the transmitter knows the channel."""
-        return self.geometry(0).belief.is_certain
-
-    def audience(self, strength: Array) -> Audience:
-        return Audience(self.system.user_groups, strength, self.waveform, self.reach)
+        return self.csit.is_exact or self.geometry(0).belief.is_certain
 
     def rng(self, trial: int, purpose: Purpose) -> np.random.Generator:
         key = (trial, purpose, self.is_calibrating)
@@ -100,21 +59,26 @@ class Scenario:
         drawn = self.channel.draw(self.layout, trial, self.rng(trial, Purpose.CHANNEL))
         return self.receiver.tune(drawn, self.waveform)
 
-    def geometry(self, trial: int) -> Geometry:
+    def geometry(self, trial: int) -> EquivalentChannel:
         """The trial's channel as the transmitter knows it."""
         paths, rng = self.paths(trial), self.rng(trial, Purpose.ESTIMATE)
         if self.power_axis == "power_dbm" and (gains := self.channel.mean_gains()) is not None:
-            belief = self.csit.believe_relative(paths, gains, self.power, rng)
+            estimate = self.csit.believe_relative(paths, gains, self.power, rng)
         else:
-            belief = self.csit.believe(paths, self.power, rng)
-        return Geometry(belief, self.waveform)
+            estimate = self.csit.believe(paths, self.power, rng)
+        return EquivalentChannel(estimate, self.waveform)
 
-    def problem(self, trial: int, geometry: Geometry) -> Problem:
+    def problem(self, trial: int, geometry: EquivalentChannel) -> Problem:
+        """The optimiser's task, on the channel as it is told to see it."""
+        assumed = geometry.belief
         if self.csit.assume_ideal:
-            twin = replace(geometry.belief, paths=geometry.paths.idealized())
-            geometry = Geometry(twin, self.waveform)
+            assumed = replace(assumed, paths=assumed.paths.idealized())
+        if not self.optimizer.robust:
+            assumed = replace(assumed, error_variance=np.zeros_like(assumed.error_variance))
+        if assumed is not geometry.belief:
+            geometry = EquivalentChannel(assumed, self.waveform)
         plans, special_cases = [self.plan], []
-        if "beams" in self.access.kinds:
+        if not self.access.is_fixed:
             audience = self.audience(geometry.strength)
             plans, special_cases = (
                 [self.receiver.adapt(plan, self.waveform) for plan in listed]
@@ -131,10 +95,13 @@ class Scenario:
             self.csit.samples,
             exact=self.csit.average == "exact",
             free_owners=self.access.is_free,
+            models=self.receiver.rate_model,
+            outage=None if assumed.is_certain else self.objective.outage_goal(),
+            watts=self.watts,
         )
 
-    def design(self, trial: int, geometry: Geometry) -> Design:
-        return self.optimizer.design(self.problem(trial, geometry))
+    def design(self, trial: int, geometry: EquivalentChannel) -> Design:
+        return self.access.design(self.problem(trial, geometry), self.optimizer)
 
     def links(
         self, design: Design, paths: list[Paths], gains: Array | None = None
@@ -142,8 +109,6 @@ class Scenario:
         """Each user's view of the design; see `downlink`."""
         users = range(self.system.users)
         return [downlink(design, self.waveform, user, paths, gains) for user in users]
-
-    # The rest makes a scenario a `measurement.Job`.
 
     @property
     def main_metric(self) -> str:
@@ -166,10 +131,14 @@ class Scenario:
 
     def measure(self, trials: range, calibration: Calibration) -> list[Measurement]:
         measured = self.study.measure(self, trials, calibration)
-        if not (fixed := self.csit.metrics):
+        if not (fixed := self._constants):
             return measured
-        return [replace(one, metrics={**one.metrics, **fixed}) for one in measured]
+        return [Measurement({**one.metrics, **fixed}, one.records) for one in measured]
 
     def excerpt(self, trials: range | None) -> "Scenario":
         kept = self.channel.excerpt(trials or range(self.study.calibration_draws()))
         return self if kept is self.channel else replace(self, channel=kept)
+
+    @cached_property
+    def _constants(self) -> dict[str, float]:
+        return {name: value for part in self.parts for name, value in part.constants(self).items()}

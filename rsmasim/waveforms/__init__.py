@@ -3,6 +3,6 @@
 from rsmasim.waveforms.afdm import Afdm
 from rsmasim.waveforms.base import Waveform
 from rsmasim.waveforms.fourier import Narrowband, Ofdm, Otfs
-from rsmasim.waveforms.layer import Layer
+from rsmasim.waveforms.resources import ResourceMap
 
-__all__ = ["Afdm", "Layer", "Narrowband", "Ofdm", "Otfs", "Waveform"]
+__all__ = ["Afdm", "Narrowband", "Ofdm", "Otfs", "ResourceMap", "Waveform"]

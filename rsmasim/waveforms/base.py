@@ -1,13 +1,15 @@
 """What every waveform offers."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import TYPE_CHECKING, Annotated, ClassVar, Self
 
 import numpy as np
 
-from rsmasim.arrays import Array
+from rsmasim.arrays import Array, complex_normal, energy
+from rsmasim.errors import InputError
 from rsmasim.frame import Frame, Prefix
 from rsmasim.registry import Part
 from rsmasim.schema import Between, Unread
@@ -27,6 +29,11 @@ class Waveform(Part):
     """
 
     group = "waveform"
+    requires = ("modulate", "demodulate")
+    # Structure that rates can use: each run of M samples holds M subcarriers; a path with a whole
+    # delay and Doppler moves every bin to one other bin, under a prefix for the frame.
+    has_subcarriers: ClassVar[bool] = False
+    shifts_bins: ClassVar[bool] = False
 
     delay_bins: Annotated[int, Between(1, MAX_SAMPLES)] = 4
     doppler_bins: Annotated[int, Between(1, MAX_SAMPLES)] = 4
@@ -44,6 +51,36 @@ class Waveform(Part):
     def arrival(self, delay_samples: int, doppler_bins: int) -> Array:
         """The bin (n,) in which most of each bin's energy arrives through one such path."""
         return np.arange(self.frame.samples)
+
+    def verify(self, scenario: "Scenario") -> Iterator[str]:
+        frame, longest = self.frame, scenario.reach.delay_samples
+        is_by_symbol = frame.prefix == "symbol"
+        span, name = (frame.delay_bins, "symbol") if is_by_symbol else (frame.samples, "frame")
+        if longest >= span:
+            raise InputError(
+                f"A delay of {longest:g} samples is refused: it must stay below the {span} samples "
+                f"of a {name}. Raise waveform.delay_bins={frame.delay_bins}."
+            )
+        if frame.prefix != "none" and longest > frame.prefix_samples:
+            raise InputError(
+                f"waveform.prefix_samples={frame.prefix_samples} is refused: the longest delay is "
+                f"{longest:g} samples. Use {math.ceil(longest)} or more."
+            )
+        if not type(self).__module__.startswith("rsmasim."):
+            self._require_unitary()
+        yield from ()
+
+    def _require_unitary(self) -> None:
+        bins = complex_normal(np.random.default_rng(0), (2, self.frame.samples))
+        samples = self.modulate(bins.copy())
+        keeps_energy = np.shape(samples) == bins.shape and np.allclose(
+            energy(samples).sum(axis=-1), energy(bins).sum(axis=-1)
+        )
+        if not (keeps_energy and np.allclose(self.demodulate(samples), bins, atol=1e-5)):
+            raise InputError(
+                f"waveform={self.name} is refused: it is not unitary. On the last axis, modulate "
+                'must keep the energy (as norm="ortho" does), and demodulate must undo it.'
+            )
 
     def unread(self, scenario: "Scenario") -> Unread:
         if scenario.reach.is_flat:

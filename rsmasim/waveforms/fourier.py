@@ -1,5 +1,6 @@
 """OTFS and OFDM, which are one DFT along either axis of the grid, and the lone symbol."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rsmasim.arrays import Array
+from rsmasim.errors import InputError
 from rsmasim.frame import Frame
 from rsmasim.registry import register
 from rsmasim.schema import Unread
@@ -28,6 +30,8 @@ def _dft(values: Array, frame: Frame, axis: int, inverse: bool) -> Array:
 class Otfs(Waveform):
     """Symbols on the delay-Doppler grid, rectangular pulses: U = F_N^H kron I_M."""
 
+    shifts_bins = True
+
     def modulate(self, bins: Array) -> Array:
         return _dft(bins, self.frame, axis=-2, inverse=True)
 
@@ -44,6 +48,8 @@ class Otfs(Waveform):
 @dataclass(frozen=True)
 class Ofdm(Waveform):
     """delay_bins subcarriers by doppler_bins symbols: U = I_N kron F_M^H."""
+
+    has_subcarriers = True
 
     def modulate(self, bins: Array) -> Array:
         return _dft(bins, self.frame, axis=-1, inverse=True)
@@ -64,6 +70,14 @@ class Narrowband(Waveform):
 
     def demodulate(self, samples: Array) -> Array:
         return samples
+
+    def verify(self, scenario: "Scenario") -> Iterator[str]:
+        if not scenario.reach.is_flat:
+            raise InputError(
+                f"waveform=narrowband is refused: channel={scenario.channel.name} has delays or "
+                "Dopplers. Use otfs, ofdm or afdm."
+            )
+        yield from ()
 
     def unread(self, scenario: "Scenario") -> Unread:
         yield "waveform.*", "waveform=narrowband sends one symbol"

@@ -1,28 +1,29 @@
 import numpy as np
 import pytest
 
-from rsmasim.access import Audience, Coexistence, Noma, Rsma
+from rsmasim.access import Noma, Rsma, Users
 from rsmasim.access.bins import owner_map
 from rsmasim.arrays import energy, from_db
-from rsmasim.channels import Reach
+from rsmasim.channels import ChannelSpread
 from rsmasim.frame import Frame
+from rsmasim.papers.abela import Coexistence
 from rsmasim.waveforms import Afdm, Otfs
 
-TWO_TAPS = Reach(((0, 0), (1, 1)))
+TWO_TAPS = ChannelSpread(((0, 0), (1, 1)))
 
 
 def test_rsma_users_decode_the_common_stream_and_then_their_groups():
-    (plan,) = Rsma().plans(Audience((0, 0, 1), np.ones(3), Otfs()))
+    (plan,) = Rsma().plans(Users((0, 0, 1), np.ones(3), Otfs()))
     assert [stream.name for stream in plan.streams] == ["common", "0", "1"]
     assert plan.steps[-2:] == ((2, 0, (0, 1, 2)), (2, 2, (1, 2)))
     assert plan.stream_rates(np.array([3, 5, 2, 4, 6, 7.0])).tolist() == [2, 4, 7]
 
 
 def test_noma_decodes_the_weakest_first_and_tries_ties_both_ways():
-    (plan,) = Noma().plans(Audience((0, 1, 2), np.array([2, 3, 1.0]), Otfs()))
+    (plan,) = Noma().plans(Users((0, 1, 2), np.array([2, 3, 1.0]), Otfs()))
     assert plan.orders == ((2, 0), (2, 0, 1), (2,))
-    assert len(Noma().plans(Audience((0, 1), np.ones(2), Otfs()))) == 2
-    assert len(Noma("best").plans(Audience((0, 1, 2), np.arange(3.0), Otfs()))) == 6
+    assert len(Noma().plans(Users((0, 1), np.ones(2), Otfs()))) == 2
+    assert len(Noma("best").plans(Users((0, 1, 2), np.arange(3.0), Otfs()))) == 6
 
 
 @pytest.mark.parametrize(
@@ -59,7 +60,7 @@ def test_symbol_counts_of_the_embedded_frame(rate, counts):
 @pytest.mark.parametrize("layout", ["overlaid", "disjoint", "sparse"])
 def test_t3_the_frame_has_unit_mean_power(layout, reference):
     access = Coexistence("embedded", layout, pilot_reference=reference, pilot_db=12)
-    (plan,) = access.plans(Audience((0,), np.ones(1), Afdm(256, 1, chirp_rate=16), TWO_TAPS))
+    (plan,) = access.plans(Users((0,), np.ones(1), Afdm(256, 1, chirp_rate=16), TWO_TAPS))
     common, private = (stream.bin_power for stream in plan.streams)
     pilot = energy(plan.pilot).sum()
     assert pilot + common.sum() + private.sum() == pytest.approx(256)

@@ -3,9 +3,9 @@ import pytest
 
 from rsmasim.arrays import energy, from_db
 from rsmasim.channels import (
+    Dimensions,
     GaussMarkov,
     Geo,
-    Layout,
     Leo,
     NtnTdl,
     PathGain,
@@ -18,7 +18,7 @@ from rsmasim.channels.geo import beam_pattern
 from rsmasim.channels.tapped import profile_taps
 from rsmasim.frame import Frame
 
-CROWD = Layout(40_000, 2, Frame(4, 4))
+CROWD = Dimensions(40_000, 2, Frame(4, 4))
 
 
 def test_leo_paths_have_the_stated_powers_delays_and_dopplers(rng):
@@ -30,7 +30,7 @@ def test_leo_paths_have_the_stated_powers_delays_and_dopplers(rng):
 
 def test_frame_sizes_see_the_same_physical_channel():
     small, large = (
-        Leo().draw(Layout(2, 2, Frame(n, n)), 0, np.random.default_rng(3)) for n in (4, 8)
+        Leo().draw(Dimensions(2, 2, Frame(n, n)), 0, np.random.default_rng(3)) for n in (4, 8)
     )
     assert np.array_equal(small.gain, large.gain)
     assert np.allclose(2 * small.delay_samples, large.delay_samples)
@@ -54,7 +54,7 @@ def test_each_profile_has_unit_power_and_unit_delay_spread(profile):
 
 @pytest.mark.parametrize(("profile", "delays"), [("B", [0, 1, 1, 6]), ("D", [0, 1, 7])])
 def test_taps_land_on_the_grid_of_the_paper(rng, profile, delays):
-    paths = NtnTdl(profile, cfo=0.25).draw(Layout(500, 1, Frame(64, 16)), 0, rng)
+    paths = NtnTdl(profile, cfo=0.25).draw(Dimensions(500, 1, Frame(64, 16)), 0, rng)
     assert paths.delay_samples[0].tolist() == delays
     assert set(paths.doppler_bins.ravel()) == {3, 4, 5}
 
@@ -67,12 +67,12 @@ def test_beam_pattern_and_link_budget():
 
 
 def test_two_user_rows(rng):
-    gain = TwoUser(90, 0.5).draw(Layout(2, 3, Frame(1, 1)), 0, rng).gain
+    gain = TwoUser(90, 0.5).draw(Dimensions(2, 3, Frame(1, 1)), 0, rng).gain
     assert np.allclose(gain, [[1, 1, 1], [0.5, 0.5j, -0.5]])
 
 
 def test_a_perfect_pilot_and_no_ageing_are_perfect_csit(rng):
-    paths = Leo().draw(Layout(2, 2, Frame(4, 4)), 0, rng)
+    paths = Leo().draw(Dimensions(2, 2, Frame(4, 4)), 0, rng)
     for model in (GaussMarkov, PathGain):
         belief = model(rho=1, pilot_snr_db=np.inf).believe(paths, 1.0, rng)
         assert belief.is_certain
@@ -93,7 +93,7 @@ def test_mean_power_of_the_true_channel(rng, channel, csit, power):
 
 
 def test_spread_samples_have_the_exact_mean_and_variance(rng):
-    belief = GaussMarkov().believe(Leo().draw(Layout(2, 2, Frame(4, 4)), 0, rng), 1.0, rng)
+    belief = GaussMarkov().believe(Leo().draw(Dimensions(2, 2, Frame(4, 4)), 0, rng), 1.0, rng)
     errors = belief.spread(16) - belief.paths.gain
     assert np.allclose(errors.mean(axis=0), 0)
     assert np.allclose(energy(errors).mean(axis=0), belief.error_variance)

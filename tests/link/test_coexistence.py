@@ -8,8 +8,8 @@ from scipy.special import erfc
 from benchmarks.plain_link import plain_errors
 from rsmasim.arrays import complex_normal, energy, hermitian
 from rsmasim.link import Codec, Qam, decodable_rates, run_link
-from rsmasim.link.complexity import operation_counts
-from rsmasim.link.estimation import estimate_gains, moose_offset, zadoff_chu_pilot
+from rsmasim.papers.abela.complexity import operation_counts
+from rsmasim.papers.liu.practical import estimate_gains, moose_offset, zadoff_chu_pilot
 from rsmasim.rates.capacity import frame_capacity
 from rsmasim.waveforms import Ofdm
 from tests.helpers import known, means, paths_at, run, scenario

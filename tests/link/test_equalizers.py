@@ -5,8 +5,10 @@ import pytest
 
 from rsmasim.access import Design, Rsma
 from rsmasim.arrays import complex_normal, energy, hermitian
-from rsmasim.link import Lmmse, OneTap, Symbolwise, downlink
+from rsmasim.link import downlink
 from rsmasim.link.codec import adapt_rate
+from rsmasim.papers.liu import Symbolwise
+from rsmasim.receivers import Lmmse, OneTap
 from rsmasim.waveforms import Afdm, Ofdm, Otfs
 from tests.helpers import known, paths_at, problem_for
 

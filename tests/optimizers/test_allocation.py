@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 
 from rsmasim.access import Scheduled
-from rsmasim.channels import Layout, NtnTdl
-from rsmasim.optimizers import Ccp, SumRate, WaterFilling
+from rsmasim.channels import Dimensions, NtnTdl
+from rsmasim.objectives import SumRate
+from rsmasim.optimizers import WaterFilling
 from rsmasim.optimizers.kernels.waterfilling import ascend
+from rsmasim.papers.liu import Ccp
 from rsmasim.rates.coupling import couple
 from rsmasim.waveforms import Ofdm, Otfs
 from tests.helpers import known, paths_at, problem_for
@@ -15,7 +17,7 @@ GRID = Otfs(16, 4)
 def allocate(optimizer, seed=0, free=True, waveform=GRID, detection="path", **options):
     channel = NtnTdl("BD"[seed % 2], delay_spread_ns=4000, speed_kmh=2000)
     geometry = known(
-        channel.draw(Layout(4, 1, GRID.frame), 0, np.random.default_rng(seed)), waveform
+        channel.draw(Dimensions(4, 1, GRID.frame), 0, np.random.default_rng(seed)), waveform
     )
     problem = problem_for(geometry, Scheduled(), detection=detection, free_owners=free, **options)
     design = optimizer.design(problem)

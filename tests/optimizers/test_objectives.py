@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rsmasim.access import Audience, Rsma
-from rsmasim.optimizers import MaxMin, SumRate
+from rsmasim.access import Rsma, Users
+from rsmasim.objectives import MaxMin, SumRate
 from rsmasim.waveforms import Otfs
 
-(PLAN,) = Rsma().plans(Audience((0, 1, 2), np.ones(3), Otfs()))
+(PLAN,) = Rsma().plans(Users((0, 1, 2), np.ones(3), Otfs()))
 
 
 def test_the_common_rate_is_poured_over_the_private_ones():

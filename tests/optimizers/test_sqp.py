@@ -4,11 +4,12 @@ from scipy.optimize import minimize
 
 from rsmasim.access import Noma, Rsma, Sdma
 from rsmasim.arrays import NATS_PER_BIT, complex_normal, energy
-from rsmasim.channels import GaussMarkov, Layout, Rayleigh, Scaled
+from rsmasim.channels import Dimensions, GaussMarkov, Rayleigh, Scaled
 from rsmasim.errors import InfeasibleError, SolveError
-from rsmasim.optimizers import MaxMin, Mrt, Rzf, Sqp, SumRate
+from rsmasim.objectives import MaxMin, SumRate
+from rsmasim.optimizers import Mrt, Rzf, Sqp
 from rsmasim.optimizers.starts import single_start
-from rsmasim.rates import Geometry
+from rsmasim.rates import EquivalentChannel
 from rsmasim.waveforms import Narrowband, Otfs
 from tests.helpers import (
     OTFS,
@@ -61,8 +62,8 @@ def test_one_antenna_for_three_equal_users():
 
 @pytest.mark.parametrize("per_antenna", [False, True])
 def test_scipy_slsqp_finds_nothing_better(per_antenna):
-    paths = Rayleigh().draw(Layout(4, 4, None), 0, np.random.default_rng(1))
-    geometry = Geometry(Scaled(alpha=0.8).believe(paths, 100.0, None), Narrowband())
+    paths = Rayleigh().draw(Dimensions(4, 4, None), 0, np.random.default_rng(1))
+    geometry = EquivalentChannel(Scaled(alpha=0.8).believe(paths, 100.0, None), Narrowband())
     problem = problem_for(geometry, Rsma(), 20, (0, 0, 1, 1), per_antenna, objective=MaxMin())
     (plan,) = problem.plans
     model, program = problem.model(plan), problem.objective.program(plan)

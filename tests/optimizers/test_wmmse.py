@@ -10,7 +10,8 @@ from rsmasim.access import Noma, Rsma, Sdma
 from rsmasim.arrays import complex_normal, hermitian
 from rsmasim.channels import GaussMarkov
 from rsmasim.errors import SolveError
-from rsmasim.optimizers import MaxMin, Sqp, SumRate, Wmmse
+from rsmasim.objectives import MaxMin, SumRate
+from rsmasim.optimizers import Sqp, Wmmse
 from rsmasim.optimizers.arrangement import arrange
 from rsmasim.optimizers.solvers import solve
 from rsmasim.waveforms import Otfs

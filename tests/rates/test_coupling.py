@@ -3,7 +3,7 @@ import pytest
 
 from rsmasim.access.bins import owner_map
 from rsmasim.arrays import complex_normal, energy
-from rsmasim.channels import Layout, NtnTdl
+from rsmasim.channels import Dimensions, NtnTdl
 from rsmasim.rates.coupling import couple, printed_rates
 from rsmasim.rates.response import bin_response, own_gain, subcarrier_power
 from rsmasim.waveforms import Afdm, Ofdm, Otfs
@@ -14,7 +14,7 @@ MAPS = ("ddma", "dodma", "ddodma", "ddoidma")
 
 
 def drawn(rng, waveform, users=4, channel=CHANNEL):
-    return known(channel.draw(Layout(users, 1, waveform.frame), 0, rng), waveform)
+    return known(channel.draw(Dimensions(users, 1, waveform.frame), 0, rng), waveform)
 
 
 def owned(name, waveform, users=4):

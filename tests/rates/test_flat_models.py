@@ -3,8 +3,8 @@ import pytest
 
 from rsmasim.access import Rsma, Sdma
 from rsmasim.arrays import NATS_PER_BIT, complex_normal
-from rsmasim.channels import Belief, Paths
-from rsmasim.rates import Geometry
+from rsmasim.channels import ChannelEstimate, Paths
+from rsmasim.rates import EquivalentChannel
 from rsmasim.rates.capacity import dirty_paper_rates, frame_capacity
 from rsmasim.rates.flat import ExactFlatModel, SampledFlatModel
 from rsmasim.rates.plain import PlainModel
@@ -13,7 +13,9 @@ from tests.helpers import known, problem_for, reference_table
 
 
 def uncertain(estimate, variance):
-    return Geometry(Belief(Paths.flat(estimate), variance + np.zeros(estimate.shape)), Narrowband())
+    return EquivalentChannel(
+        ChannelEstimate(Paths.flat(estimate), variance + np.zeros(estimate.shape)), Narrowband()
+    )
 
 
 GEOMETRY = uncertain(

@@ -4,7 +4,7 @@ import pytest
 from rsmasim.access import Noma, Rsma, Sdma
 from rsmasim.arrays import NATS_PER_BIT, complex_normal, energy
 from rsmasim.channels import GaussMarkov, Perfect
-from rsmasim.rates import Geometry, rate_model
+from rsmasim.rates import EquivalentChannel, rate_model
 from rsmasim.rates.plain import PlainModel
 from rsmasim.waveforms import Afdm, Ofdm, Otfs
 from tests.helpers import OTFS, known, leo_geometry, paths_at, problem_for
@@ -101,9 +101,9 @@ def test_with_all_bins_on_the_log_det_rate_is_the_same_on_every_waveform(rng, pr
     # Explicit masks of ones make each model go through its own modulator.
     plan = plan.with_bin_power(np.ones((3, 16)))
     rates = [
-        rate_model(Geometry(geometry.belief, kind(4, 4, prefix, 3)), plan, "frame", gains).rates(
-            precoders
-        )
+        rate_model(
+            EquivalentChannel(geometry.belief, kind(4, 4, prefix, 3)), plan, "frame", gains
+        ).rates(precoders)
         for kind in (Otfs, Ofdm, Afdm)
     ]
     assert np.allclose(rates[1:], rates[0], atol=1e-10)

@@ -106,7 +106,7 @@ def owners():
 
 
 def default(owner, key):
-    value = key_fields(owners()[owner])[key].default
+    value = owners()[owner].__dataclass_fields__[key].default
     value = Library().defaults().get(key) if value is dataclasses.MISSING else value
     return list(value) if isinstance(value, tuple) else value
 

@@ -2,12 +2,15 @@
 
 import runpy
 import shutil
+import subprocess
+import sys
 from importlib import import_module
 from pathlib import Path
 
 import pytest
 import yaml
 
+from rsmasim import compat
 from tests.helpers import CHEAP, load, means, run
 from tests.released import snapshot
 
@@ -15,6 +18,13 @@ HERE = Path(__file__).parent
 RELEASED = yaml.safe_load((HERE / "interface.yaml").read_text("utf-8"))
 # Defaults that gave wrong results, with what they are now. CHANGELOG.md explains each.
 CORRECTED = {("csit=path_gain", "scattered_paths"): None}
+# Keys that an option took and never read. They are still accepted, and named as having no effect.
+NEVER_READ = {
+    "solver": ("mrt", "rzf", "none", "waterfilling"),
+    "estimator": ("joint", "symbolwise", "practical"),
+    "sic": ("practical",),
+    "knowledge": ("practical",),
+}
 RUN_FLAGS = [
     "-m seed=1,2",
     "--multirun seed=1,2",
@@ -83,13 +93,19 @@ def test_an_option_keeps_its_keys_and_their_defaults(owner):
     """The stored settings show both: a key that is not known is refused there."""
     group, _, option = owner.partition("=")
     Path("h.csv").write_text("trial,user,antenna,re,im\n0,0,0,1,0\n")
-    line = owner * bool(option) + " channel.path=h.csv" * (option == "file")
+    # The section `code` has become a group, whose option `polar` has its keys.
+    now = "code=polar" if owner == "code" else owner
+    line = now * ("=" in now) + " channel.path=h.csv" * (option == "file")
     line += " system.users=1" * (option == "capacity")
     stored = yaml.safe_load(load(line).campaign.config_text)
     for key, default in RELEASED["keys"][owner].items():
-        assert snapshot.default(owner, key) == CORRECTED.get((owner, key), default)
-        is_axis = key in stored["sweep"]
-        assert is_axis or key in (stored if group == "general" else stored[group])
+        assert snapshot.default(now, key) == CORRECTED.get((owner, key), default)
+        if option in NEVER_READ.get(key, ()):
+            assert f"{group}.{key}" in load(f"{line} {group}.{key}={default}").warnings[-1]
+        else:
+            assert key in stored["sweep"] or key in (
+                stored if group == "general" else stored[group]
+            )
 
 
 @pytest.mark.parametrize("name", RELEASED["experiments"])
@@ -117,3 +133,27 @@ def test_the_released_manuals_python_runs():
     assert Path("rates.pdf").exists()
     found = runpy.run_path(str(HERE / "manual" / "radio_parts.py"))
     assert found["design"].trace[-1] > 4
+
+
+@pytest.mark.parametrize("module", [*compat.MOVED, *compat.LOST])
+def test_a_module_that_has_moved_or_lost_names_still_answers(module):
+    found = import_module(f"rsmasim.{module}")
+    for entry in compat.LOST.get(module, "").split():
+        assert getattr(found, entry.partition("=")[0].rpartition(":")[2]) is not None
+    with pytest.raises(AttributeError):
+        found.absent  # noqa: B018
+
+
+def test_deep_imports_of_the_release_give_todays_classes():
+    code = """
+from rsmasim.link.receivers import Lmmse, Practical
+from rsmasim.link.polar.code import PolarCode
+from rsmasim.optimizers.objectives import Objective, Program
+from rsmasim.rates.geometry import Geometry
+from rsmasim.studies.sections import Code, System
+from rsmasim.link import *
+import rsmasim.codes, rsmasim.receivers
+assert (Joint, PolarCode) == (rsmasim.receivers.Joint, rsmasim.codes.PolarCode)
+assert Code(64).polar(64, Code(64).payload_bits) == PolarCode(64, 32)
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)

@@ -42,7 +42,7 @@ def channel_file(tmp_path):
 
 
 @pytest.mark.parametrize("channel", ["leo", "ntn_tdl", "two_tap", "file", "rayleigh"])
-@pytest.mark.parametrize("access", ["rsma", "sdma", "noma"])
+@pytest.mark.parametrize("access", ["rsma", "sdma", "noma", "tdma"])
 def test_every_sensible_combination_runs(access, channel):
     goals = ["objective=sum_rate", "objective=max_min system.groups=[2,1]"]
     limits = ["system.power_limit=sum", "system.power_limit=per_antenna"]
@@ -63,16 +63,19 @@ def test_every_sensible_combination_runs(access, channel):
             assert measure(options, f"{goal} {limit} {size}")["sum_rate"] > 0
 
 
-BEAMS, MAPS = ("rsma", "sdma", "noma"), ("ddma", "dodma", "ddodma", "ddoidma")
+BEAMS, MAPS = ("rsma", "sdma", "noma", "tdma"), ("ddma", "dodma", "ddodma", "ddoidma")
 ALLOCATORS, FIXED_BEAMS = {"waterfilling", "ccp"}, {"mrt", "rzf", "none"}
 # One antenna, known channels and a sum of rates; the other channels have sizes of their own.
 NOT_ON_BINS = {"mrt", "rzf", "sqp", "wmmse", "gauss_markov", "path_gain", "scaled", "max_min"}
-NOT_ON_BINS |= {"two_user", "geo", "file"}
+NOT_ON_BINS |= {"energy_efficiency", "outage_rate", "two_user", "geo", "file"}
 ON_COEXISTENCE = {"lmmse", "one_tap", "rayleigh", "awgn", "two_tap", "none", "perfect", "sum_rate"}
 
 
 def must_run(study, access, option):
     """Whether the study and the scheme run with one further option, on two taps by default."""
+    if option in ("code=none", "code=polar"):
+        is_coded = option == "code=polar" or study != "throughput"
+        return is_coded and must_run(study, access, "perfect")
     if access == "coexistence":
         return study in ("rate", "ber", "capacity") and option in {*ON_COEXISTENCE, "afdm"}
     if study == "capacity":
@@ -98,7 +101,7 @@ def test_every_option_runs_where_it_must_and_is_refused_with_a_reason_elsewhere(
         options = {"study": study, "access": access, "channel": "two_tap", group: name}
         size = "waveform.delay_bins=8 waveform.doppler_bins=4 waveform.chirp_rate=4"
         size += " channel.delay_spread_ns=8000" * (options["channel"] == "ntn_tdl")
-        if must_run(study, access, name):
+        if must_run(study, access, f"code={name}" if group == "code" else name):
             measure(options, size)
         else:
             with pytest.raises(InputError, match=r"refused.{20,}"):

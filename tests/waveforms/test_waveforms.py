@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from rsmasim.arrays import phasor
 from rsmasim.channels import propagate
 from rsmasim.rates.response import bin_response
-from rsmasim.waveforms import Afdm, Layer, Ofdm, Otfs
+from rsmasim.waveforms import Afdm, Ofdm, Otfs, ResourceMap
 
 
 def modulator(waveform):
-    return Layer(waveform).pulses().T
+    return ResourceMap(waveform).pulses().T
 
 
 def dft(size):

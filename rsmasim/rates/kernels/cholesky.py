@@ -215,3 +215,90 @@ def log_determinants(basis: Array, probes: Array, weights: Array, size: int) -> 
                 for index in range(len(probes)):
                     traces[start + lane, index] = trace[index, lane] / size
     return logs, traces
+
+
+@njit(inline="always")
+def _equalize(
+    factor: Array, columns: Array, scales: Array, size: int, pulses: Array, start: int
+) -> Any:
+    """Turn the pulse g at `start` into a = T^-1 g, and return its error 1 - g^H a.
+
+    `factor` holds L by rows, and `columns` by columns.
+    """
+    zero, error = fill(factor, 0), fill(factor, 1)
+    # Forwards the conjugates are kept, which is what _dot needs.
+    for t in range(size):
+        real, imaginary = _dot(factor, t * (t + 1) // 2, pulses, start, t)
+        at, scale = 2 * (start + t), load(scales, t)
+        real, imaginary = (
+            (load(pulses, at) - real) * scale,
+            (imaginary - load(pulses, at + 1)) * scale,
+        )
+        store(pulses, at, real)
+        store(pulses, at + 1, imaginary)
+        error = error - real * real - imaginary * imaginary
+    for t in range(size - 1, -1, -1):
+        below = t * size - t * (t - 1) // 2 + 1
+        real, imaginary = _dot(pulses, start + t + 1, columns, below, size - t - 1)
+        at, scale = 2 * (start + t), load(scales, t)
+        store(pulses, at, (load(pulses, at) - real) * scale)
+        store(pulses, at + 1, (zero - load(pulses, at + 1) - imaginary) * scale)
+    return error
+
+
+@njit(inline="always")
+def _copy(source: Array, entry: int, target: Array, place: int, factor: Any) -> None:
+    store(target, 2 * place, load(source, 2 * entry) * factor)
+    store(target, 2 * place + 1, load(source, 2 * entry + 1) * factor)
+
+
+@kernel(error_model="numpy")
+def lmmse_rates(
+    basis: Array, shapes: Array, weights: Array, mixes: Array, size: int
+) -> tuple[Array, Array, Array]:
+    """R = -mean ln e_i for each T = I + weights[i] . basis and G = mixes[i] . shapes.
+
+    `shapes` holds matrices (count, 2 n^2) column by column. With A = T^-1 G and W = diag(1/(n e)),
+    it also gives tr(A W A^H basis) and Re tr(shapes^H A W), from which the gradient follows.
+    """
+    items, lanes = len(weights), VECTOR_BYTES // basis.itemsize
+    rates, traces, along = np.empty(items), np.empty(weights.shape), np.empty(mixes.shape)
+    weight, mix = _rows(len(basis), basis), _rows(len(shapes), basis)
+    matrix, columns = _rows(basis.shape[1], basis), _rows(basis.shape[1], basis)
+    pulses, by_rows = _rows(shapes.shape[1], basis), _rows(shapes.shape[1], basis)
+    errors, scales, one = _rows(size, basis), _rows(size, basis), fill(basis, 1)
+    for start in range(0, items, lanes):
+        used = min(lanes, items - start)
+        weight[:, :used] = weights[start : start + used].T
+        mix[:, :used] = mixes[start : start + used].T
+        _mix(basis.T, weight, matrix)
+        _mix(shapes.T, mix, pulses)
+        _factorize(matrix, size, errors, scales)
+        for i in range(size):
+            for j in range(i + 1):
+                _copy(matrix, i * (i + 1) // 2 + j, columns, j * size - j * (j + 1) // 2 + i, one)
+        for i in range(size):
+            error = _equalize(matrix, columns, scales, size, pulses, i * size)
+            store(errors, i, error)
+            scale = one / root(error * fill(basis, size))
+            for t in range(size):
+                _copy(pulses, i * size + t, by_rows, t * size + i, scale)
+                _copy(pulses, i * size + t, pulses, i * size + t, scale * scale)
+        for i in range(size):
+            for j in range(i + 1):
+                real, imaginary = _dot(by_rows, i * size, by_rows, j * size, size)
+                twice = fill(basis, 1 if i == j else 2)
+                store(matrix, i * (i + 1) + 2 * j, real * twice)
+                store(matrix, i * (i + 1) + 2 * j + 1, imaginary * twice)
+        _mix(basis, matrix, weight)
+        _mix(shapes, pulses, mix)
+        traces[start : start + used] = weight[:, :used].T
+        along[start : start + used] = mix[:, :used].T
+        for lane in range(used):
+            total, product = 0.0, 1.0
+            for i in range(size):
+                product *= errors[i, lane] if errors[i, lane] > 0 else np.nan
+                if product < 1e-200:
+                    total, product = total + math.log(product), 1.0
+            rates[start + lane] = -(total + math.log(product)) / size
+    return rates, traces, along

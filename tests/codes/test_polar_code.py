@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
+from rsmasim.codes.polar import PolarCode, codewords, plain
+from rsmasim.codes.polar.code import CRC_POLYNOMIALS
+from rsmasim.codes.polar.construction import mean_llr_at_capacity
 from rsmasim.errors import InputError
-from rsmasim.link.polar import PolarCode, codewords, plain
-from rsmasim.link.polar.code import CRC_POLYNOMIALS
-from rsmasim.link.polar.construction import mean_llr_at_capacity
 
 
 def appended_crc(bits, crc):

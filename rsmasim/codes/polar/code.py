@@ -74,7 +74,7 @@ class PolarCode:
 
     def encode(self, bits: Array) -> Array:
         """Payloads (..., payload) to codewords (..., length), both uint8."""
-        from rsmasim.link.polar.codewords import encode
+        from rsmasim.codes.polar.codewords import encode
 
         payloads = _frames(bits, self.payload, np.uint8, "payload bits")
         words = encode(payloads, self.information_mask, self.crc, CRC_POLYNOMIALS[self.crc])
@@ -86,7 +86,7 @@ class PolarCode:
         The result is the best path that passes the CRC, or the best path if none does. The check
         node is min-sum, so the common scale of a frame's LLRs does not matter.
         """
-        from rsmasim.link.polar.decoder import decode_list, decode_successive, mother_llr
+        from rsmasim.codes.polar.decoder import decode_list, decode_successive, mother_llr
 
         frames = _frames(llr, self.length, np.float64, "LLRs")
         if np.isnan(frames).any():
@@ -109,7 +109,7 @@ class PolarCode:
         return payloads.reshape(*np.shape(llr)[:-1], self.payload)
 
     def _choose(self, candidates: Array, mask: Array) -> tuple[Array, Array]:
-        from rsmasim.link.polar.codewords import choose_payloads
+        from rsmasim.codes.polar.codewords import choose_payloads
 
         return choose_payloads(candidates, mask, self.crc, CRC_POLYNOMIALS[self.crc])
 
@@ -124,8 +124,8 @@ class _Design(NamedTuple):
 
 
 def _make_design(length: int, information_bits: int, design_llr: float | None) -> _Design:
-    from rsmasim.link.polar.construction import information_mask
-    from rsmasim.link.polar.decoder import make_schedule
+    from rsmasim.codes.polar.construction import information_mask
+    from rsmasim.codes.polar.decoder import make_schedule
 
     mask = information_mask(length, information_bits, design_llr)
     mask.setflags(write=False)

@@ -4,6 +4,7 @@
 imported on first use. `plain` holds the textbook decoders that the kernels are tested against.
 """
 
-from rsmasim.link.polar.code import PolarCode
+from rsmasim.codes.polar.code import PolarCode
+from rsmasim.codes.polar.part import Polar
 
-__all__ = ["PolarCode"]
+__all__ = ["Polar", "PolarCode"]

@@ -1,14 +1,41 @@
-"""Channel knowledge from pilots. Both estimators serve one antenna."""
+"""Path gains from the pilot on chirp 0, for one antenna."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rsmasim.arrays import Array, energy, phasor
-from rsmasim.link.downlink import Downlink
-from rsmasim.waveforms import Waveform
+from rsmasim.arrays import Array, energy
+from rsmasim.channels import ChannelSpread
+from rsmasim.errors import InputError
+from rsmasim.link import Downlink
+from rsmasim.receivers import Estimator
+from rsmasim.registry import register
 
-PILOT_SYMBOLS = 2
+
+@register("affine")
+@dataclass(frozen=True)
+class AffineEstimator(Estimator):
+    """Each echo of the pilot on a chirp of its own."""
+
+    def estimate(self, link: Downlink, received: Array) -> Downlink:
+        return estimate_gains(link, received)
+
+
+@register("frequency")
+@dataclass(frozen=True)
+class FrequencyEstimator(Estimator):
+    """Least squares on the pilot's subcarriers."""
+
+    def estimate(self, link: Downlink, received: Array) -> Downlink:
+        return estimate_gains(link, received, in_frequency=True)
+
+    def check(self, reach: ChannelSpread) -> None:
+        if reach.doppler_bins:
+            raise InputError(
+                "receiver.estimator=frequency is refused under a Doppler of "
+                f"{reach.doppler_bins:g} bins, which moves the pilot off its subcarriers. Use "
+                "receiver.estimator=affine, or a channel whose Dopplers are all 0."
+            )
 
 
 def estimate_gains(link: Downlink, received: Array, in_frequency: bool = False) -> Downlink:
@@ -48,37 +75,3 @@ def estimate_gains(link: Downlink, received: Array, in_frequency: bool = False) 
     return replace(
         link, weights=gains[None], noise=link.noise + link.beam_powers(streams)[0] * error
     )
-
-
-def zadoff_chu_pilot(waveform: Waveform) -> Array:
-    """The samples (n,) of an OFDM frame whose first two symbols hold the root-1 sequence."""
-    size = waveform.delay_bins
-    bins, index = np.zeros((waveform.doppler_bins, size), complex), np.arange(size)
-    bins[:PILOT_SYMBOLS] = phasor(-index * (index + size % 2) / (2 * size))
-    return waveform.modulate(bins.ravel())
-
-
-def symbol_period(waveform: Waveform) -> int:
-    """Samples from one OFDM symbol to the next."""
-    frame = waveform.frame
-    return frame.delay_bins + (frame.prefix_samples if frame.prefix == "symbol" else 0)
-
-
-def moose_offset(waveform: Waveform, received: Array) -> Array:
-    """The carrier offset in subcarriers, (...), from the turn between the two pilot symbols."""
-    size = waveform.delay_bins
-    turn = np.vecdot(received[..., :size], received[..., size : 2 * size])
-    return np.angle(turn) / (2 * np.pi) * size / symbol_period(waveform)
-
-
-def synchronize(link: Downlink, received: Array) -> tuple[Downlink, Array]:
-    """Remove Moose's offset, and hold the least-squares gains of the second pilot symbol."""
-    assert link.plan.pilot is not None
-    waveform, size = link.waveform, link.waveform.delay_bins
-    symbol, within = np.divmod(np.arange(waveform.frame.samples), size)
-    time = symbol * symbol_period(waveform) + within
-    received = received * phasor(-moose_offset(waveform, received)[..., None] * time / size)
-    second = slice(size, 2 * size)
-    known = link.amplitudes[0] * waveform.demodulate(link.plan.pilot)[second]
-    gains = waveform.demodulate(received[:, 0])[:, second] / known
-    return replace(link, held=np.tile(gains, waveform.doppler_bins)), received

@@ -3,15 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, cast
 
 import numpy as np
 
-from rsmasim.access.base import Access, Audience
+from rsmasim.access.base import Access, Users
 from rsmasim.access.plan import Plan, Stream
 from rsmasim.arrays import Array, from_db
-from rsmasim.channels import Reach
+from rsmasim.channels import ChannelSpread
 from rsmasim.errors import InputError
+from rsmasim.papers.abela.complexity import operation_counts
 from rsmasim.registry import register
 from rsmasim.schema import Between, Unread
 from rsmasim.waveforms import Afdm, Ofdm
@@ -34,6 +35,7 @@ class Coexistence(Access):
     """
 
     kinds = ("pilots",)
+    is_fixed = True
     needs = {
         "waveform": ("afdm",),
         "optimizer": ("none",),
@@ -55,11 +57,10 @@ class Coexistence(Access):
     def label(self) -> str:
         return "Coexistence" if self.common == "afdm" else "Conventional"
 
-    def plans(self, audience: Audience) -> list[Plan]:
-        assert isinstance(audience.waveform, Afdm)
-        return [self._plan(audience.waveform, audience.reach)]
+    def plans(self, audience: Users) -> list[Plan]:
+        return [self._plan(cast(Afdm, audience.waveform), audience.reach)]
 
-    def indices(self, chirps: Afdm, reach: Reach) -> tuple[Array, Array, Array]:
+    def indices(self, chirps: Afdm, reach: ChannelSpread) -> tuple[Array, Array, Array]:
         """Masks (n,) of the common, the extra common and the private symbols."""
         rate, index = int(chirps.rate), np.arange(chirps.frame.samples)
         guard = _needed_guard(rate, reach) if self.guard is None else self.guard
@@ -74,7 +75,7 @@ class Coexistence(Access):
         return common, window & (residue == 0) & (self.frame == "embedded"), private
 
     @lru_cache(maxsize=8)  # noqa: B019 (the part is a small value, and every frame asks)
-    def _plan(self, chirps: Afdm, reach: Reach) -> Plan:
+    def _plan(self, chirps: Afdm, reach: ChannelSpread) -> Plan:
         """The energies are scaled so that E0 + Nc Ec + (Ne + Np) Ep = n."""
         samples = chirps.frame.samples
         common, extra, private = self.indices(chirps, reach)
@@ -94,9 +95,8 @@ class Coexistence(Access):
         pilot = chirps.modulate(np.sqrt(pilot_energy) * (np.arange(samples) == 0))
         return Plan(streams, (0,), (tuple(range(len(streams))),), pilot=pilot)
 
-    def check(self, audience: Audience) -> Iterator[str]:
-        chirps, reach = audience.waveform, audience.reach
-        assert isinstance(chirps, Afdm)
+    def check(self, audience: Users) -> Iterator[str]:
+        chirps, reach = cast(Afdm, audience.waveform), audience.reach
         samples = chirps.frame.samples
         if len(audience.user_groups) != 1:
             raise InputError(
@@ -131,11 +131,17 @@ class Coexistence(Access):
                 "stream, so the frame holds private symbols only."
             )
 
+    def constants(self, scenario: "Scenario") -> dict[str, float]:
+        if (bits := scenario.study.bits_per_symbol) is None:
+            return {}
+        counts = operation_counts(scenario.waveform.frame.samples, 2**bits)
+        return {"operations": counts["sic" if scenario.receiver.sic else "sic_free"]}
+
     def unread(self, scenario: "Scenario") -> Unread:
         if self.common == "ofdm_full" and self.frame == "clean":
             yield "guard", "access.common=ofdm_full keeps no guard"
 
-    def _check_chirp_rate(self, rate: float, samples: int, reach: Reach) -> None:
+    def _check_chirp_rate(self, rate: float, samples: int, reach: ChannelSpread) -> None:
         widest = samples // 2 + 1
         classed = [q for q in range(2, samples // 2 + 1) if samples % (2 * q) == 0]
         apart = [q for q in classed if _echoes_apart(q, samples, reach)]
@@ -164,12 +170,12 @@ class Coexistence(Access):
             )
 
 
-def _needed_guard(rate: int, reach: Reach) -> int:
+def _needed_guard(rate: int, reach: ChannelSpread) -> int:
     """G = q l_max + (k_max - k_min)."""
     dopplers = [doppler for _, doppler in reach.places]
     return int(rate * reach.delay_samples + max(dopplers) - min(dopplers))
 
 
-def _echoes_apart(rate: int, samples: int, reach: Reach) -> bool:
+def _echoes_apart(rate: int, samples: int, reach: ChannelSpread) -> bool:
     echoes = {(doppler - rate * delay) % samples for delay, doppler in reach.places}
     return len(echoes) == len(reach.places)

@@ -1,4 +1,4 @@
-"""The part of a channel that no error touches, shared by all rate models of one trial."""
+"""The estimated channel as matrices on the frame, shared by all rate models of one trial."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
@@ -8,21 +8,21 @@ from typing import Any, TypeVar
 import numpy as np
 
 from rsmasim.arrays import Array, energy, round_half_up
-from rsmasim.channels import Belief, Propagation, propagate
+from rsmasim.channels import ChannelEstimate, Propagation, propagate
 from rsmasim.frame import Prefix
 from rsmasim.waveforms import Otfs, Waveform
 
 Made = TypeVar("Made")
 
 
-class Geometry:
+class EquivalentChannel:
     """Antenna m reaches user k through B_m = sum_q g_q steering[k,q,m] D_kq, for uncertain g.
 
     When the gains are certain and there are fewer antennas than paths, the antennas stand in for
     the paths, with D_km = B_m and g = 1, which makes every model smaller.
     """
 
-    def __init__(self, belief: Belief, waveform: Waveform) -> None:
+    def __init__(self, belief: ChannelEstimate, waveform: Waveform) -> None:
         self.belief, self.paths, self.waveform = belief, belief.paths, waveform
         self.users, paths, self.antennas = self.paths.steering.shape
         self._by_antenna = belief.is_certain and self.antennas < paths
@@ -31,7 +31,7 @@ class Geometry:
         self._kept: dict[Hashable, Any] = {}
 
     def gains(self, path_gains: Array) -> Array:
-        """The g that go with `matrices`, for samples (samples, users, paths) of the belief."""
+        """The g that go with `matrices`, for samples (samples, users, paths) of the estimate."""
         return np.ones((1, self.users, self.antennas), complex) if self._by_antenna else path_gains
 
     def through(self, user: int, weight: Array) -> Propagation:
@@ -86,7 +86,7 @@ class Geometry:
             return energy(self.paths.gain).sum(axis=1)
         return np.einsum("kmm->k", self.covariance[0]).real
 
-    def miniature(self, samples: int) -> "Geometry":
+    def miniature(self, samples: int) -> "EquivalentChannel":
         """The same paths on a frame of about `samples` samples, to search on.
 
         Delays and Dopplers shrink so that l k/n, which sets how paths interact, stays the same;
@@ -102,4 +102,4 @@ class Geometry:
             ideal=False,
         )
         prefix: Prefix = "none" if frame.prefix == "none" and not paths.ideal else "frame"
-        return Geometry(replace(self.belief, paths=small), Otfs(samples, 1, prefix))
+        return EquivalentChannel(replace(self.belief, paths=small), Otfs(samples, 1, prefix))

@@ -1,4 +1,4 @@
-"""The place of one stream in the frame."""
+"""Resource mapping: the bins that one stream occupies, and at what power."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +10,7 @@ from rsmasim.waveforms.base import Waveform
 
 
 @dataclass(frozen=True, eq=False)
-class Layer:
+class ResourceMap:
     """V = U diag(sqrt(bin_power)) on the bins that have power; no `bin_power` means all ones."""
 
     waveform: Waveform
@@ -28,7 +28,7 @@ class Layer:
 
     @cached_property
     def key(self) -> tuple[Waveform, bytes]:
-        """Equal for layers that are the same."""
+        """Equal for maps that are the same."""
         return self.waveform, self.power.tobytes()
 
     @cached_property

@@ -9,7 +9,7 @@ import pytest
 from scipy.stats import binomtest
 
 from rsmasim.arrays import from_db
-from rsmasim.link.polar import PolarCode, decoder, plain
+from rsmasim.codes.polar import PolarCode, decoder, plain
 
 VECTORS = Path(__file__).parents[3] / "shared" / "data" / "polar_sc_decoder_vectors.csv"
 

@@ -9,7 +9,7 @@ from rsmasim.schema import Settings
 
 
 @dataclass(frozen=True)
-class Layout(Settings):
+class FigureSettings(Settings):
     """`metric` against the axis `x`, with a panel for each value of `panels` (an axis or `metric`).
 
     A `region` draws user 1's rate against user 0's. `names` gives metrics other names in the

@@ -1,0 +1,6 @@
+"""Channel codes: how payloads become coded bits, and how LLRs become payloads."""
+
+from rsmasim.codes.base import BlockCode, Code, Uncoded
+from rsmasim.codes.polar import Polar, PolarCode
+
+__all__ = ["BlockCode", "Code", "Polar", "PolarCode", "Uncoded"]

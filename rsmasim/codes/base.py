@@ -1,0 +1,125 @@
+"""What every channel code offers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Protocol
+
+import numpy as np
+
+from rsmasim.arrays import Array
+from rsmasim.errors import InputError, SolveError
+from rsmasim.registry import Part, register
+from rsmasim.schema import Between, no_key
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
+
+Bits = Annotated[int, Between(1, 2**20)]
+DEFAULT_LENGTH = 512
+
+
+class BlockCode(Protocol):
+    """A code of one size. Bits are uint8, and a positive LLR means bit 0."""
+
+    @property
+    def length(self) -> int: ...
+
+    @property
+    def payload(self) -> int: ...
+
+    def encode(self, bits: Array) -> Array:
+        """Payloads (blocks, payload) to codewords (blocks, length)."""
+
+    def decode(self, llr: Array) -> Array:
+        """LLRs (blocks, length) to payloads (blocks, payload)."""
+
+
+@dataclass(frozen=True)
+class Code(Part):
+    """A family of block codes. A new one needs `encode` and `decode`.
+
+    `study=ber` sends words of `length` bits (512 unless it is set) with a `payload` of half as
+    many; `study=throughput` chooses both for each block.
+    """
+
+    group = "code"
+    kinds: ClassVar[tuple[str, ...]] = ("coded",)
+    requires: ClassVar[tuple[str, ...]] = ("encode|block", "decode|block")
+
+    length: Bits | None = None
+    payload: Bits | None = None
+
+    def encode(self, bits: Array, length: int) -> Array:
+        """Payloads (blocks, payload) to codewords (blocks, length)."""
+        raise NotImplementedError
+
+    def decode(self, llr: Array, payload: int) -> Array:
+        """LLRs ln(P(0)/P(1)), (blocks, length), to payloads (blocks, payload)."""
+        raise NotImplementedError
+
+    def block(self, length: int, payload: int, mean_llr: float | None = None) -> BlockCode:
+        """The code of that size, for a channel with that mean LLR if it is known."""
+        return _Sized(self, length, payload)
+
+    @property
+    def sizes(self) -> tuple[int, int] | None:
+        """The length and the payload for `study=ber`, or None to send the bits as they are."""
+        length = self.length or DEFAULT_LENGTH
+        return length, self.payload or max(length // 2, 1)
+
+    @property
+    def check_bits(self) -> int:
+        """The bits of a block, such as a CRC, that count in its rate and are no payload."""
+        return 0
+
+    def loss_db(self, bits_a_symbol: Array) -> Array:
+        """The SNR that it needs beyond the normal approximation. The real decoder verifies it."""
+        return np.zeros(np.shape(bits_a_symbol))
+
+    def verify(self, scenario: "Scenario") -> Iterator[str]:
+        if self.length or self.payload:
+            self._require_room()
+        yield from ()
+
+    def _require_room(self) -> None:
+        length, payload = self.sizes or (0, self.payload or 0)
+        if payload + self.check_bits > length:
+            with_crc = f" with code.crc={self.check_bits}" * bool(self.check_bits)
+            raise InputError(
+                f"code.payload={payload}{with_crc} is refused: that needs "
+                f"{payload + self.check_bits} bits, and code.length is {length}."
+            )
+
+
+@register("none")
+@dataclass(frozen=True)
+class Uncoded(Code):
+    """Bits go straight to the modulator."""
+
+    kinds = ()
+    requires = ()
+
+    length: Any = no_key(None)
+    payload: Any = no_key(None)
+
+    @property
+    def sizes(self) -> None:
+        return None
+
+
+@dataclass(frozen=True)
+class _Sized:
+    code: Code
+    length: int
+    payload: int
+
+    def encode(self, bits: Array) -> Array:
+        return self._bits(self.code.encode(bits, self.length), len(bits), self.length)
+
+    def decode(self, llr: Array) -> Array:
+        return self._bits(self.code.decode(llr, self.payload), len(llr), self.payload)
+
+    def _bits(self, bits: Array, *shape: int) -> Array:
+        if np.shape(bits) != shape or not np.isin(bits, (0, 1)).all():
+            raise SolveError(f"code={self.code.name} must return 0s and 1s in the shape {shape}.")
+        return np.asarray(bits, np.uint8)

@@ -1,0 +1,54 @@
+"""The sum of fixed rates under a limit on each user's outage."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
+
+from rsmasim.access import Design
+from rsmasim.arrays import NATS_PER_BIT, Array
+from rsmasim.objectives.sum_rate import SumRate
+from rsmasim.rates.outage import Outage, fixed_rates
+from rsmasim.registry import register
+from rsmasim.schema import Between, no_key
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
+
+LEAST_FAILURES = 10
+
+
+@register("outage_rate")
+@dataclass(frozen=True)
+class OutageRate(SumRate):
+    """The largest sum of fixed stream rates at which each user's outage is at most `outage`.
+
+    A user is in outage on a true channel if it cannot decode any one of its streams there.
+    """
+
+    metric = "outage_sum_rate"
+
+    weights: None = no_key(None)
+    min_rate: tuple[float, ...] = no_key((0.0,))
+    outage: Annotated[float, Between(1e-5, 0.5)] = 0.1
+
+    def outage_goal(self) -> Outage:
+        return Outage(self.outage, self._sum)
+
+    def main_metric(self, groups: int) -> str:
+        return self.metric
+
+    def metrics(
+        self, design: Design, group_rates: Array, power: float, sample_rates: Callable[[], Array]
+    ) -> dict[str, float]:
+        return {self.metric: self._sum(design, sample_rates()) / NATS_PER_BIT}
+
+    def verify(self, scenario: "Scenario") -> Iterator[str]:
+        if not scenario.is_certain and self.outage * scenario.csit.samples < LEAST_FAILURES:
+            yield (
+                f"With csit.samples={scenario.csit.samples}, too few may fail to count an outage "
+                f"of {self.outage:g} well. Use {math.ceil(LEAST_FAILURES / self.outage):,} or more."
+            )
+
+    def _sum(self, design: Design, sample_rates: Array) -> float:
+        return design.plan.time_share * fixed_rates(design.plan, sample_rates, self.outage)[1]

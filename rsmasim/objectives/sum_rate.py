@@ -1,0 +1,87 @@
+"""The weighted sum rate, with optional minimum rates."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from rsmasim.access import Plan
+from rsmasim.arrays import NATS_PER_BIT, Array, water_fill
+from rsmasim.errors import InfeasibleError, InputError
+from rsmasim.objectives.base import Objective
+from rsmasim.objectives.programs import Program, program_for_all
+from rsmasim.registry import register
+from rsmasim.schema import Between
+
+# What a missed minimum rate costs, against a largest weight of 1. It keeps every start feasible.
+SHORTFALL_PRICE = 1000.0
+SHORTFALL_ALLOWED_NATS = 1e-4
+
+
+@register("sum_rate")
+@dataclass(frozen=True)
+class SumRate(Objective):
+    """The sum of the groups' rates, with optional `weights` and `min_rate` in bit/s/Hz."""
+
+    metric = "weighted_sum_rate"
+
+    weights: tuple[Annotated[float, Between(0, 1e12)], ...] | None = None
+    min_rate: tuple[Annotated[float, Between(0, 1000)], ...] = (0.0,)
+
+    def group_weights(self, groups: int) -> Array:
+        return np.ones(groups) if self.weights is None else np.array(self.weights)
+
+    @property
+    def serves_all(self) -> bool:
+        return any(self.min_rate)
+
+    def value(self, group_rates: Array, power: Array | float = 1.0) -> Array:
+        weights = self.group_weights(group_rates.shape[-1])
+        if not self.serves_all:
+            return group_rates @ weights
+        penalty = SHORTFALL_PRICE * weights.max() * self._last_variable(group_rates)
+        return group_rates @ weights - penalty
+
+    def program(self, plan: Plan) -> Program:
+        weights = self.group_weights(plan.group_count)
+        weights = weights / weights.max()
+        if self.serves_all:
+            return program_for_all(plan, weights, -SHORTFALL_PRICE, 1, self._floors(len(weights)))
+        group = np.where(plan.carries, weights, -1).argmax(axis=1)
+        no_rows = np.zeros((0, len(group))), np.zeros(0)
+        usage = np.ascontiguousarray(plan.decodes.T, float)
+        return Program(weights[group], usage, *no_rows, np.arange(len(group)), group)
+
+    def check(self, groups: int) -> None:
+        if self.weights is not None and (len(self.weights) != groups or not any(self.weights)):
+            raise InputError(
+                f"objective.weights={list(self.weights)} is refused: it needs one weight for each "
+                f"of the {groups} users or groups, and not all of them 0."
+            )
+        if len(self.min_rate) not in (1, groups):
+            raise InputError(
+                f"objective.min_rate={list(self.min_rate)} is refused: give one number, or one for "
+                f"each of the {groups} users or groups."
+            )
+
+    def require(self, group_rates: Array) -> None:
+        if (shortfall := self._last_variable(group_rates)) > SHORTFALL_ALLOWED_NATS:
+            raise InfeasibleError(
+                f"objective.min_rate={list(self.min_rate)} is infeasible on this draw: the best "
+                f"design that was found is {shortfall / NATS_PER_BIT:.3g} bit/s/Hz short."
+            )
+
+    def _floors(self, groups: int) -> Array:
+        return np.broadcast_to(self.min_rate, groups) * NATS_PER_BIT
+
+    def _last_variable(self, group_rates: Array) -> Array:
+        return (self._floors(group_rates.shape[-1]) - group_rates).max(axis=-1).clip(0)
+
+    def _split(self, rate: Array, group_rates: Array, carried: Array) -> Array:
+        weights = self.group_weights(len(carried))[carried]
+        best = (weights == weights.max()) / (weights == weights.max()).sum()
+        if not self.serves_all:
+            return rate[..., None] * best
+        lead = (group_rates - self._floors(len(carried)))[..., carried]
+        owed = np.minimum(rate, (-lead).clip(0).sum(axis=-1))
+        return water_fill(lead, owed) + (rate - owed)[..., None] * best

@@ -1,0 +1,5 @@
+"""What only one paper needs. No shared code imports it; importing it registers its parts."""
+
+from rsmasim.papers import abela, liu
+
+__all__ = ["abela", "liu"]

@@ -1,0 +1,20 @@
+"""Receivers. Each names the rate model to design with, and gives the rates that it reaches."""
+
+from rsmasim.receivers.base import Receiver
+from rsmasim.receivers.detectors import Detector, LmmseDetector, OneTapDetector
+from rsmasim.receivers.estimators import Estimator, KnownChannel
+from rsmasim.receivers.joint import Joint
+from rsmasim.receivers.lmmse import Lmmse
+from rsmasim.receivers.one_tap import OneTap
+
+__all__ = [
+    "Detector",
+    "Estimator",
+    "Joint",
+    "KnownChannel",
+    "Lmmse",
+    "LmmseDetector",
+    "OneTap",
+    "OneTapDetector",
+    "Receiver",
+]

@@ -1,0 +1,239 @@
+"""What every receiver offers."""
+
+from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import TYPE_CHECKING, ClassVar, Literal, cast, get_args
+
+import numpy as np
+
+from rsmasim.access import Design, Plan, Step
+from rsmasim.arrays import Array, energy
+from rsmasim.channels import Channel, ChannelSpread, Paths
+from rsmasim.errors import InputError
+from rsmasim.link import Downlink, Equalizer, decodable_rates, downlink
+from rsmasim.link.downlink import in_batches, link_memory
+from rsmasim.rates import Detection, EquivalentChannel, RateModel, is_flat, rate_model
+from rsmasim.rates.base import finite
+from rsmasim.rates.choice import model_memory
+from rsmasim.rates.coupling import couple, coupling_memory
+from rsmasim.receivers.detectors import Detector
+from rsmasim.receivers.estimators import Estimator, KnownChannel
+from rsmasim.registry import PARTS, Part
+from rsmasim.schema import Fraction, Unread
+from rsmasim.waveforms import Waveform
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
+
+# Each sample's gradient is held too, so a model takes only so many at once.
+SAMPLES_AT_ONCE = 1024
+
+
+@dataclass(frozen=True)
+class Receiver(Part):
+    """On samples, a channel estimator and a `detector`. A new one needs that, or `equalizers`.
+
+    Precoders are designed for the rate of its `detection`, and scored by what its equalisers
+    reach. `sic` subtracts each decoded stream, but for the share `sic_residual` of its power.
+    `estimated` knowledge comes from the part that `estimator` names.
+    """
+
+    group = "receiver"
+    kinds: ClassVar[tuple[str, ...]] = ("equalizer",)
+    detection: ClassVar[Detection] = "frame"
+    detector: ClassVar[Detector | None] = None
+
+    sic: bool = True
+    knowledge: Literal["perfect", "estimated"] = "perfect"
+    estimator: str = "affine"
+    _: KW_ONLY
+    sic_residual: Fraction = 0.0
+
+    def adapt(self, plan: Plan, waveform: Waveform) -> Plan:
+        """The plan as this receiver follows it."""
+        if not self.sic:
+            return replace(plan, cancels=False)
+        is_left = self.sic_residual and plan.cancels and max(map(len, plan.orders)) > 1
+        return replace(plan, residual=self.sic_residual) if is_left else plan
+
+    def tune(self, paths: Paths, waveform: Waveform) -> Paths:
+        """The paths as they appear after the front end."""
+        return paths
+
+    @property
+    def design_detection(self) -> Detection:
+        return self.detection
+
+    def for_own_rate(self) -> "Receiver":
+        """The receiver with designs made for the rate that it reaches, as far as a model has it."""
+        return self
+
+    def rate_model(
+        self, geometry: EquivalentChannel, plan: Plan, path_gains: Array, exact: bool, rough: bool
+    ) -> RateModel:
+        """The model to design with; the arguments are those of `rates.rate_model`."""
+        return rate_model(geometry, plan, self.design_detection, path_gains, exact, rough)
+
+    def step_rates(
+        self,
+        geometry: EquivalentChannel,
+        design: Design,
+        samples: int,
+        exact: bool,
+        rng: np.random.Generator,
+    ) -> Array:
+        """Each step's rate in nats a sample, averaged over `samples` errors or else `exact`ly."""
+        if self.is_modelled(design.plan, is_flat(geometry, design.plan)):
+            return self.bound_rates(geometry, design, samples, exact, rng)
+        return self.equalized_rates(
+            geometry, design, geometry.belief.sample(samples, rng), rng
+        ).mean(axis=0)
+
+    def bound_rates(
+        self,
+        geometry: EquivalentChannel,
+        design: Design,
+        samples: int,
+        exact: bool,
+        rng: np.random.Generator,
+    ) -> Array:
+        """The same by the model of its `detection`, which for LMMSE is the log-det bound."""
+        plan = design.plan
+        if self._has_coupling(plan, geometry.antennas, geometry.belief.is_certain):
+            power, bin_power = powers_by_bin(design)
+            even = bool((bin_power.sum(axis=0) == 1).all())
+            return couple(geometry, power, self.detection == "path", even).rates(bin_power)
+        exact = exact and is_flat(geometry, plan)
+        gains = geometry.belief.sample(1 if exact else samples, rng)
+        return finite(
+            self._scoring_model(geometry, plan, gains, exact).rates(design.precoder[None])[0]
+        )
+
+    def sample_rates(
+        self,
+        geometry: EquivalentChannel,
+        design: Design,
+        path_gains: Array,
+        rng: np.random.Generator,
+    ) -> Array:
+        """Each step's rate on each of `path_gains` (samples, users, paths), (samples, steps)."""
+        if not self.is_modelled(design.plan, is_flat(geometry, design.plan)):
+            return self.equalized_rates(geometry, design, path_gains, rng)
+        pieces = np.array_split(path_gains, 1 + len(path_gains) // SAMPLES_AT_ONCE)
+        models = (self._scoring_model(geometry, design.plan, gains, False) for gains in pieces)
+        return finite(
+            np.concatenate([one.sample_rates(design.precoder[None])[0] for one in models])
+        )
+
+    def equalized_rates(
+        self,
+        geometry: EquivalentChannel,
+        design: Design,
+        path_gains: Array,
+        rng: np.random.Generator,
+    ) -> Array:
+        """The same from its equalisers themselves."""
+        rates, waveform, users = [], geometry.waveform, range(geometry.users)
+        for gains in in_batches(path_gains, waveform):
+            links = [downlink(design, waveform, user, [geometry.paths], gains) for user in users]
+            rates.append(decodable_rates(links, self, rng))
+        return finite(np.concatenate(rates))
+
+    def is_modelled(self, plan: Plan, is_flat: bool) -> bool:
+        """Whether a rate model gives its rates. Equalisers of a plugin are always measured."""
+        if self.defines("equalizers") or self.estimates_channel or plan.pilot is not None:
+            return False
+        return self.detector is None or self.detector.reaches(self.detection, is_flat)
+
+    @property
+    def estimates_channel(self) -> bool:
+        return self.knowledge == "estimated" or self.defines("acquire")
+
+    def channel_estimator(self) -> Estimator:
+        if self.knowledge == "perfect":
+            return KnownChannel()
+        return cast(Estimator, PARTS["estimator"][self.estimator.lower()]())
+
+    def acquire(self, link: Downlink, received: Array) -> tuple[Downlink, Array]:
+        """The link as the receiver has estimated it, and the samples without the pilot."""
+        return self.channel_estimator().acquire(link, received)
+
+    def equalizers(self, link: Downlink, steps: list[Step]) -> Iterator[Equalizer]:
+        """The equaliser of each of one user's steps."""
+        self.require_equalizers()
+        return cast(Detector, self.detector).equalizers(link, steps)
+
+    def require_equalizers(self) -> None:
+        """Raise InputError unless it can work on samples."""
+        if not (
+            self.detector.defines("equalizers") if self.detector else self.defines("equalizers")
+        ):
+            raise InputError(
+                f"receiver={self.name} is refused here: to work on samples, its class or its "
+                "detector needs the method equalizers."
+            )
+
+    def check(
+        self, plan: Plan, waveform: Waveform, channel: Channel, reach: ChannelSpread
+    ) -> Iterator[str]:
+        """Raise InputError if the receiver cannot work here, and yield any warnings."""
+        estimator = self.channel_estimator()
+        if estimator.needs_pilot and plan.pilot is None:
+            raise InputError(
+                "receiver.knowledge=estimated is refused: these frames hold no pilot. It works "
+                "with access=coexistence, and receiver=practical brings pilots of its own."
+            )
+        estimator.check(reach)
+        yield from ()
+
+    def verify(self, scenario: "Scenario") -> Iterator[str]:
+        if self.detection not in get_args(Detection):
+            raise InputError(
+                f"receiver={self.name} is refused: its detection is {self.detection!r}, and must "
+                f"be one of {', '.join(get_args(Detection))}."
+            )
+        if self.estimator.lower() not in PARTS["estimator"]:
+            raise InputError(
+                f"receiver.estimator={self.estimator} is refused: it must be one of "
+                f"{', '.join(PARTS['estimator'])}."
+            )
+        if self.detector or not self.is_modelled(scenario.plan, scenario.is_flat):
+            self.require_equalizers()
+        yield from self.check(scenario.plan, scenario.waveform, scenario.channel, scenario.reach)
+
+    def memory(self, scenario: "Scenario") -> float:
+        """That of scoring its rates."""
+        if not self.is_modelled(scenario.plan, scenario.is_flat):
+            return link_memory(scenario, 1, needs_matrices=True)
+        if self._has_coupling(scenario.plan, scenario.system.antennas, scenario.is_certain):
+            return coupling_memory(scenario, powers_vary=False)
+        return model_memory(scenario)
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        if max(map(len, scenario.plan.orders)) == 1:
+            yield "sic sic_residual", "no user decodes more than one stream"
+        elif not self.sic:
+            yield "sic_residual", "receiver.sic=false cancels nothing"
+        if self.knowledge == "perfect":
+            yield "estimator", "receiver.knowledge=perfect estimates nothing"
+
+    def _scoring_model(
+        self, geometry: EquivalentChannel, plan: Plan, path_gains: Array, exact: bool
+    ) -> RateModel:
+        if self.defines("rate_model") and self.is_modelled(plan, is_flat(geometry, plan)):
+            return self.rate_model(geometry, plan, path_gains, exact, False)
+        return rate_model(geometry, plan, self.detection, path_gains, exact)
+
+    def _has_coupling(self, plan: Plan, antennas: int, is_certain: bool) -> bool:
+        """Whether its rates follow from how the bins leak into each other, which is cheaper."""
+        is_by_cell = self.detection in ("bin", "path")
+        return is_by_cell and antennas == 1 and is_certain and plan.has_one_owner_a_bin
+
+
+def powers_by_bin(design: Design) -> tuple[float, Array]:
+    """On one antenna: the largest stream's power, and each bin's relative to it, (streams, n)."""
+    powers = energy(design.precoder[0])
+    relative = powers / max(powers.max(), 1e-300)
+    return float(powers.max()), relative[:, None] * np.array(
+        [s.bin_power for s in design.plan.streams]
+    )

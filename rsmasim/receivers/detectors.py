@@ -1,0 +1,97 @@
+"""Detectors: the second half of a receiver that works on samples."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from rsmasim.access import Step
+from rsmasim.arrays import Array, round_half_up
+from rsmasim.link import Downlink, Equalizer
+from rsmasim.link.covariance import Inverse, invert
+from rsmasim.link.equalizers import LmmseEqualizer, TapEqualizer
+from rsmasim.rates import Detection
+from rsmasim.registry import Part
+from rsmasim.waveforms import Waveform
+
+
+@dataclass(frozen=True)
+class Detector(Part):
+    """Makes the equaliser of each of one user's steps. A new detector needs only `equalizers`."""
+
+    group = "detector"
+    # Whether channels with other delays can go through it in one batch.
+    takes_batches: ClassVar[bool] = True
+
+    def equalizers(self, link: Downlink, steps: list[Step]) -> Iterator[Equalizer]:
+        raise NotImplementedError
+
+    def reaches(self, detection: Detection, is_flat: bool) -> bool:
+        """Whether its rates are exactly those of that rate model, which is faster."""
+        return False
+
+    def is_linear_in_frame(self, waveform: Waveform) -> bool:
+        """Whether it detects signs on whole taps without an n x n matrix."""
+        return False
+
+
+@dataclass(frozen=True)
+class LmmseDetector(Detector):
+    """x = A^H T^-1 y over the whole frame."""
+
+    def equalizers(self, link: Downlink, steps: list[Step]) -> Iterator[Equalizer]:
+        # Streams on different waveforms are equalised as one white signal, which keeps the band.
+        as_white = link.plan.pilot is not None
+        inverses: dict[tuple[int, ...], Inverse] = {}
+        for step in steps:
+            if step.undecoded not in inverses:
+                inverses[step.undecoded] = _remembering(invert(link, step.undecoded, as_white))
+            yield LmmseEqualizer(link, step, inverses[step.undecoded], exact=not as_white)
+
+    def reaches(self, detection: Detection, is_flat: bool) -> bool:
+        return is_flat
+
+    def is_linear_in_frame(self, waveform: Waveform) -> bool:
+        return True
+
+
+@dataclass(frozen=True)
+class OneTapDetector(Detector):
+    """Each symbol from its own bin."""
+
+    def equalizers(self, link: Downlink, steps: list[Step]) -> Iterator[Equalizer]:
+        return (TapEqualizer(link, step) for step in steps)
+
+    def reaches(self, detection: Detection, is_flat: bool) -> bool:
+        return is_flat or detection == "bin"
+
+    def is_linear_in_frame(self, waveform: Waveform) -> bool:
+        return waveform.has_subcarriers
+
+
+@dataclass(frozen=True)
+class FirstPathDetector(OneTapDetector):
+    """Each symbol from the bin to which the user's first path moves it."""
+
+    takes_batches = False
+
+    def equalizers(self, link: Downlink, steps: list[Step]) -> Iterator[Equalizer]:
+        first = round_half_up(np.array([link.delays[0, 0], link.dopplers[0, 0]]))
+        cells = link.waveform.arrival(*first.astype(int))
+        return (TapEqualizer(link, step, cells) for step in steps)
+
+    def reaches(self, detection: Detection, is_flat: bool) -> bool:
+        return is_flat or detection == "path"
+
+
+def _remembering(inverse: Inverse) -> Inverse:
+    """Without SIC, one step after another asks about the very same samples."""
+    last: list[Array] = []
+
+    def apply(samples: Array) -> Array:
+        if not last or last[0] is not samples:
+            last[:] = samples, inverse(samples)
+        return last[1]
+
+    return apply

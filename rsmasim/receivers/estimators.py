@@ -1,0 +1,39 @@
+"""Channel estimators: the first half of a receiver that works on samples."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from rsmasim.arrays import Array
+from rsmasim.channels import ChannelSpread
+from rsmasim.link import Downlink
+from rsmasim.registry import Part
+
+
+@dataclass(frozen=True)
+class Estimator(Part):
+    """Learns a user's channel from its samples. `receiver.estimator` names a registered one."""
+
+    group = "estimator"
+    needs_pilot: ClassVar[bool] = True
+
+    def estimate(self, link: Downlink, received: Array) -> Downlink:
+        """`link` with estimated path `weights`, from the samples (channels, frames, n)."""
+        raise NotImplementedError
+
+    def acquire(self, link: Downlink, received: Array) -> tuple[Downlink, Array]:
+        """The estimated link, and the samples with the pilot taken out."""
+        known = self.estimate(link, received)
+        return known, received if link.plan.pilot is None else received - known.send({}, pilot=True)
+
+    def check(self, reach: ChannelSpread) -> None:
+        """Raise InputError if it cannot work on a channel with these delays and Dopplers."""
+
+
+@dataclass(frozen=True)
+class KnownChannel(Estimator):
+    """The receiver is told its channel."""
+
+    needs_pilot = False
+
+    def estimate(self, link: Downlink, received: Array) -> Downlink:
+        return link

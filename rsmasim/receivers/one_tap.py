@@ -1,0 +1,33 @@
+"""The one-tap receiver of OFDM."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from rsmasim.channels import Paths
+from rsmasim.receivers.base import Receiver
+from rsmasim.receivers.detectors import OneTapDetector
+from rsmasim.registry import register
+from rsmasim.schema import Unread
+from rsmasim.waveforms import Waveform
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
+
+
+@register("one_tap")
+@dataclass(frozen=True)
+class OneTap(Receiver):
+    """One gain a bin; leakage from other bins counts as noise."""
+
+    detection = "bin"
+    detector = OneTapDetector()
+
+    remove_doppler: bool = False
+
+    def tune(self, paths: Paths, waveform: Waveform) -> Paths:
+        return paths.derotated(waveform.frame.samples) if self.remove_doppler else paths
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        yield from super().unread(scenario)
+        if not scenario.reach.doppler_bins:
+            yield "remove_doppler", "this channel has no Doppler"

@@ -1,0 +1,133 @@
+"""What every rate adaptation offers, and the calibration that they share."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rsmasim.access import Design
+from rsmasim.arrays import Array
+from rsmasim.errors import InfeasibleError
+from rsmasim.measurement import Calibration
+from rsmasim.optimizers import Problem
+from rsmasim.rates import EquivalentChannel, is_flat
+from rsmasim.studies.blocks import Blocks, Formats
+from rsmasim.studies.scenario import Scenario
+from rsmasim.studies.scoring import bound_rates
+
+if TYPE_CHECKING:
+    from rsmasim.studies.throughput import Throughput
+
+# The verified BLER stays this many standard errors below the target, so that new draws meet it.
+MARGIN = 1.5
+
+
+@dataclass(frozen=True)
+class Adaptation(ABC):
+    """Its one `choice` for a point is found on draws of its own, and verified by the decoder."""
+
+    study: "Throughput"
+    scenario: Scenario
+
+    def problem(self, trial: int, geometry: EquivalentChannel) -> Problem:
+        return self.scenario.problem(trial, geometry)
+
+    @abstractmethod
+    def sample_rates(self, trial: int, geometry: EquivalentChannel, design: Design) -> Array:
+        """The steps' rates (samples, steps) that formats are chosen from, in nats a sample."""
+
+    @abstractmethod
+    def formats(self, blocks: Blocks, sample_rates: Array, choice: Array) -> Formats:
+        """What the blocks of one estimate carry."""
+
+    @abstractmethod
+    def metrics(self, choice: Array) -> dict[str, float]:
+        """The choice, as it is reported."""
+
+    def predict(self, blocks: Blocks, sample_rates: Array) -> Array:
+        """One draw's part of the `tables`, from which `choose` starts."""
+        return np.zeros(1)
+
+    @abstractmethod
+    def verify(self, draw: int, blocks: Blocks, choice: Array) -> Array:
+        """What the real decoder does with the choice on one draw."""
+
+    @abstractmethod
+    def choose(self, tables: Array, choice: Array | None, decoded: Array) -> Array | None:
+        """The next choice to verify, or None if the last one was seen to hold."""
+
+    def calibrate(self, state: Calibration) -> Calibration:
+        """Design and predict on each draw; then decode each, again after every new choice."""
+        state = {"draw": np.array(0)} | state
+        draw = int(state["draw"])
+        geometry = self.scenario.geometry(draw)
+        if "choice" not in state:
+            state |= self._design(draw, geometry, state)
+        elif f"precoder_{draw}" in state:
+            blocks = self._stored_blocks(draw, geometry, state)
+            state[f"decoded_{draw}"] = self.verify(draw, blocks, state["choice"])
+        state["draw"] = np.array((draw + 1) % self.study.tuning_draws)
+        if state["draw"]:
+            return state
+        if "tables" not in state:
+            raise InfeasibleError("objective.min_rate is infeasible on every tuning draw.")
+        decoded = np.array([value for key, value in state.items() if key.startswith("decoded")])
+        if (choice := self.choose(state["tables"], state.get("choice"), decoded)) is None:
+            return {"choice": state["choice"], "done": np.array(True)}
+        return state | {"choice": choice}
+
+    def blocks(
+        self, trial: int, geometry: EquivalentChannel, design: Design, sample_rates: Array
+    ) -> Blocks:
+        """The design with its steps' mean rates, which on a flat channel are exact."""
+        is_exact = is_flat(geometry, design.plan) and self.scenario.receiver.is_modelled(
+            design.plan, True
+        )
+        rates = (
+            bound_rates(self.scenario, trial, geometry, design)
+            if is_exact
+            else sample_rates.mean(axis=0)
+        )
+        return Blocks(self.scenario, geometry, design, rates, self.study.symbols)
+
+    def _design(self, draw: int, geometry: EquivalentChannel, state: Calibration) -> Calibration:
+        problem = self.problem(draw, geometry)
+        try:
+            design = self.scenario.access.design(problem, self.scenario.optimizer)
+        except InfeasibleError:
+            return {}
+        sample_rates = self.sample_rates(draw, geometry, design)
+        blocks, plan = self.blocks(draw, geometry, design, sample_rates), design.plan
+        orders = [one.orders for one in (*problem.plans, *problem.special_cases)]
+        found = {
+            "tables": state.get("tables", 0) + self.predict(blocks, sample_rates),
+            f"plan_{draw}": np.array(orders.index(plan.orders)),
+            f"precoder_{draw}": design.precoder,
+            f"rates_{draw}": blocks.rates,
+        }
+        if not plan.is_plain:
+            found[f"bins_{draw}"] = np.array([m.power for m in plan.layers(geometry.waveform)])
+        return found
+
+    def _stored_blocks(self, draw: int, geometry: EquivalentChannel, state: Calibration) -> Blocks:
+        problem = self.scenario.problem(draw, geometry)
+        plan = [*problem.plans, *problem.special_cases][int(state[f"plan_{draw}"])]
+        if f"bins_{draw}" in state:
+            plan = plan.with_bin_power(state[f"bins_{draw}"])
+        design = Design(plan, state[f"precoder_{draw}"])
+        return Blocks(self.scenario, geometry, design, state[f"rates_{draw}"], self.study.symbols)
+
+
+def upper_bler(failed: Array, sent: Array) -> float:
+    """The worst user's BLER plus the margin, from counts (draws, users) that cluster by draw."""
+    total = sent.sum(axis=0).clip(1)
+    bler = failed.sum(axis=0) / total
+    error = np.sqrt(((failed - bler * sent) ** 2).sum(axis=0)) / total
+    return min(float((bler + MARGIN * error).max()), 1.0)
+
+
+def group_means(scenario: Scenario, by_user: Array) -> Array:
+    """(..., users) to (..., groups): a multicast message counts once."""
+    member = np.equal.outer(scenario.system.user_groups, np.arange(scenario.plan.group_count))
+    return by_user @ (member / member.sum(axis=0))

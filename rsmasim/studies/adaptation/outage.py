@@ -1,0 +1,138 @@
+"""Precoder and rates chosen together for the block error target, anew for each estimate."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from rsmasim.access import Design
+from rsmasim.arrays import NATS_PER_BIT, Array
+from rsmasim.errors import SolveError
+from rsmasim.link.codec import (
+    MAX_BITS_PER_SYMBOL,
+    MAX_CODE_RATE,
+    decodable_information,
+    predicted_bler,
+)
+from rsmasim.optimizers import Problem
+from rsmasim.rates import EquivalentChannel
+from rsmasim.rates.outage import Outage, fixed_rates
+from rsmasim.studies.adaptation.base import Adaptation, upper_bler
+from rsmasim.studies.blocks import Blocks, Formats
+from rsmasim.studies.scenario import Purpose
+from rsmasim.studies.scoring import equalized_rates, split
+
+# Rates are first chosen for this part of the target, which leaves room for the trials' own scatter.
+AIM = 0.85
+# Each error sample meets so many draws of the noise that about this many blocks in all may fail.
+FAILING_BLOCKS, MOST_BLOCKS = 60, 20_000
+# The design takes the code's loss at this many bits a symbol.
+TYPICAL_BITS = 3.0
+# What each failed verification adds to the loss that is assumed of the code, and the most in all.
+STEP_DB, MOST_DB = 0.25, 20.0
+
+
+class OutageAware(Adaptation):
+    """The choice is the BLER that rates are planned for, and the dB that are kept in reserve."""
+
+    def problem(self, trial: int, geometry: EquivalentChannel) -> Problem:
+        scenario = replace(self.scenario, receiver=self.scenario.receiver.for_own_rate())
+        problem, aim = scenario.problem(trial, geometry), self._first_choice
+
+        def judge(design: Design, sample_rates: Array) -> float:
+            mean = sample_rates.mean(axis=0)
+            blocks = Blocks(scenario, geometry, design, mean, self.study.symbols)
+            return self._payloads(blocks, sample_rates, aim)[1]
+
+        loss_db = float(scenario.code.loss_db(np.array(TYPICAL_BITS)))
+        ceiling = MAX_CODE_RATE * MAX_BITS_PER_SYMBOL * NATS_PER_BIT
+        return replace(problem, outage=Outage(aim[0], judge, loss_db, ceiling))
+
+    def sample_rates(self, trial: int, geometry: EquivalentChannel, design: Design) -> Array:
+        count = Outage(self._first_choice[0], lambda *_: 0).samples(self.study.samples, 16)
+        rng = self.scenario.rng(trial, Purpose.DESIGN)
+        return self.scenario.receiver.sample_rates(
+            geometry, design, geometry.belief.spread(count), rng
+        )
+
+    def formats(self, blocks: Blocks, sample_rates: Array, choice: Array) -> Formats:
+        payloads = self._payloads(blocks, sample_rates, choice)[0]
+        information = np.floor(payloads) + self.scenario.code.check_bits * (payloads >= 1)
+        return blocks.formats(information / blocks.symbols.clip(1), np.zeros(1))
+
+    def metrics(self, choice: Array) -> dict[str, float]:
+        return {"planned_bler": choice[0], "reserve_db": choice[1]}
+
+    def verify(self, draw: int, blocks: Blocks, choice: Array) -> Array:
+        """Each user's blocks, their failures as predicted, and the failures beyond those.
+
+        Whether a block fails depends mostly on its true channel. So the prediction takes many
+        fresh channels, and the decoder has only to show how far off it is on a few of them.
+        """
+        scenario, geometry, design = self.scenario, blocks.geometry, blocks.design
+        formats = self.formats(blocks, self.sample_rates(draw, geometry, design), choice)
+        count = self.study.tuning_blocks
+        _, failed, sent = blocks.send(draw, count, formats)
+        rng, truths = scenario.rng(draw, Purpose.SCORE), blocks.truths(draw, count)
+        met = scenario.receiver.equalized_rates(geometry, design, truths, rng)
+        fresh = equalized_rates(scenario, draw, geometry, design, self.study.samples)
+        chance = partial(self._failure_chance, blocks, formats[1])
+        return np.array([sent, count * chance(fresh), failed - count * chance(met)])
+
+    def choose(self, tables: Array, choice: Array | None, decoded: Array) -> Array | None:
+        if choice is None:
+            return self._first_choice
+        sent, predicted, beyond = decoded.swapaxes(0, 1)
+        target = self.study.target_bler
+        if (seen := upper_bler(predicted + beyond, sent)) <= target:
+            return None
+        if choice[1] >= MOST_DB:
+            raise SolveError(
+                f"No reserve up to {MOST_DB:g} dB keeps every user's BLER within "
+                f"study.target_bler={target:g}."
+            )
+        # A small miss is made up by planning for fewer errors; a large one shows a weaker code.
+        if seen < 1.5 * target:
+            return np.array([choice[0] * min(target / seen, 0.97), choice[1]])
+        return np.array([choice[0], choice[1] + STEP_DB * (4 if seen > 0.5 else 1)])
+
+    @property
+    def _first_choice(self) -> Array:
+        return np.array([AIM * self.study.target_bler, 0.0])
+
+    def _payloads(self, blocks: Blocks, sample_rates: Array, choice: Array) -> tuple[Array, float]:
+        """Each stream's payload bits, and the objective of what is expected to arrive."""
+        from scipy.special import ndtri
+
+        scenario, plan = self.scenario, blocks.design.plan
+        streams = [step.stream for step in plan.steps]
+        repeats = max(int(min(FAILING_BLOCKS / choice[0], MOST_BLOCKS)) // len(sample_rates), 1)
+        rates = np.tile(sample_rates * blocks.to_bits_a_symbol[streams], (repeats, 1))
+        rates = np.log2(1 + (2**rates - 1) * 10 ** (-choice[1] / 10))
+        # The noise's luck is spread evenly too, in another order for each step.
+        even = np.tile(ndtri((np.arange(len(rates)) + 0.5) / len(rates))[:, None], len(streams))
+        luck = np.random.default_rng(0).permuted(even, axis=0)
+        symbols = blocks.symbols[streams]
+        information = decodable_information(rates, luck, symbols.clip(1), scenario.code)
+        if scenario.objective.is_fair:
+            information = np.minimum(information, (blocks.stream_rates * blocks.symbols)[streams])
+        payloads = (information * (symbols > 0) - scenario.code.check_bits).clip(0)
+
+        def worth(arriving: Array) -> Array:
+            rates = arriving * NATS_PER_BIT / blocks.samples * plan.time_share
+            power = scenario.watts * plan.power(blocks.design.precoder)
+            by_group = split(scenario, blocks.design, rates).sum(axis=-2)
+            return scenario.objective.value(by_group.clip(1e-12), power)
+
+        return fixed_rates(plan, payloads, choice[0], worth, counts_losses=True)
+
+    def _failure_chance(self, blocks: Blocks, payloads: Array, sample_rates: Array) -> Array:
+        """Each user's, by the normal approximation, (users,)."""
+        plan, code = blocks.design.plan, self.scenario.code
+        alive = np.ones((len(plan.orders), len(sample_rates)))
+        for index, (user, stream, _) in enumerate(plan.steps):
+            if payloads[stream]:
+                rate = sample_rates[:, index] * blocks.to_bits_a_symbol[stream]
+                information = payloads[stream] + code.check_bits
+                alive[user] *= 1 - predicted_bler(rate, information, blocks.symbols[stream], code)
+        return 1 - alive.mean(axis=1)

@@ -1,0 +1,80 @@
+"""The parts of one simulated system, and what follows from them before any trial."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from rsmasim.access import Access, Plan, Users
+from rsmasim.arrays import Array
+from rsmasim.channels import Channel, ChannelSpread, Csit, Dimensions
+from rsmasim.codes import Code
+from rsmasim.objectives import Objective
+from rsmasim.optimizers import Optimizer
+from rsmasim.receivers import Receiver
+from rsmasim.schema import Settings
+from rsmasim.studies.base import Study
+from rsmasim.studies.system import System
+from rsmasim.waveforms import Waveform
+
+PowerAxis = Literal["snr_db", "ebn0_db", "feed_watts", "power_dbm"]
+
+
+@dataclass(frozen=True)
+class Setup:
+    """One series at one point. The transmit power is `level` on the axis `power_axis`."""
+
+    study: Study
+    waveform: Waveform
+    channel: Channel
+    csit: Csit
+    access: Access
+    receiver: Receiver
+    objective: Objective
+    optimizer: Optimizer
+    system: System
+    code: Code
+    reach: ChannelSpread
+    power_axis: PowerAxis
+    level: float
+
+    @property
+    def parts(self) -> list[Settings]:
+        """In the order in which they are checked: each may rely on those before it."""
+        radio = [self.system, self.waveform, self.channel, self.access, self.objective, self.csit]
+        return [*radio, self.receiver, self.optimizer, self.code, self.study]
+
+    @cached_property
+    def layout(self) -> Dimensions:
+        return Dimensions(self.system.users, self.system.antennas, self.waveform.frame)
+
+    @cached_property
+    def plan(self) -> Plan:
+        """The plan for users of falling strength, which shows the sizes of any trial's plan."""
+        audience = self.audience(np.arange(self.system.users, 0, -1.0))
+        return self.receiver.adapt(self.access.plans(audience)[0], self.waveform)
+
+    def audience(self, strength: Array) -> Users:
+        return Users(self.system.user_groups, strength, self.waveform, self.reach)
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether all samples of a frame are alike in every trial."""
+        return self.reach.is_flat and self.plan.is_plain
+
+    @property
+    def designs_for_outage(self) -> bool:
+        return self.study.designs_for_outage or self.objective.outage_goal() is not None
+
+    @property
+    def averages_by_model(self) -> bool:
+        """Whether the reported rates are a rate model's means, and need no single samples."""
+        is_modelled = self.receiver.is_modelled(self.plan, self.is_flat)
+        return is_modelled and self.objective.outage_goal() is None
+
+    @property
+    def watts(self) -> float:
+        """One unit of `power` in watts on a physical axis, and otherwise 1."""
+        is_dbm = self.power_axis == "power_dbm"
+        return 10 ** (self.channel.noise_level_dbm() / 10 - 3) if is_dbm else 1.0

@@ -1,0 +1,189 @@
+"""A plugin is scored truly, or refused."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from rsmasim.access import Design, Plan, Sdma, Stream
+from rsmasim.arrays import complex_normal, energy
+from rsmasim.codes import Code
+from rsmasim.config.building import SIMULATED
+from rsmasim.config.reading import load_plugins
+from rsmasim.errors import InputError, RunError
+from rsmasim.link import Qam
+from rsmasim.measurement import Measurement
+from rsmasim.objectives import Objective
+from rsmasim.optimizers import Optimizer, Rzf
+from rsmasim.receivers import Lmmse, OneTap, Receiver
+from rsmasim.registry import PARTS, Part, register
+from rsmasim.studies import Study
+from rsmasim.waveforms import Otfs
+from tests.helpers import CHEAP, load, means, run, save_plugins
+
+LINE = "optimizer=rzf trials=5 sweep.snr_db=20"
+
+
+def plugin(base, name="mine", **members):
+    return register(name)(type("Mine", (base,), members | {"__module__": __name__}))
+
+
+def test_the_manual_has_a_short_plugin_of_each_kind():
+    texts = save_plugins()
+    load_plugins([path.name for path in Path().glob("*.py")])
+    ours = {g for g in PARTS for part in PARTS[g].values() if "plugin" in part.__module__}
+    assert ours == {*SIMULATED, "estimator"}
+    assert max(text.count("\n") for text in texts) <= 40
+
+
+@pytest.mark.parametrize("base", [Receiver, OneTap])
+@pytest.mark.parametrize("csit", ["perfect", "gauss_markov csit.samples=20"])
+def test_a_receiver_is_scored_by_its_equalisers(base, csit):
+    plugin(base, equalizers=lambda self, link, steps: Lmmse().equalizers(link, steps))
+    mine, lmmse = (
+        means(run(f"{LINE} csit={csit} receiver={r}"), "sum_rate") for r in ("mine", "lmmse")
+    )
+    assert mine == pytest.approx(lmmse)
+    assert csit != "perfect" or mine == pytest.approx(6.664, abs=1e-3)
+
+
+def test_the_manuals_matched_filter_is_optimal_without_interference_and_poor_with_it():
+    save_plugins()
+    line = f"{LINE} plugins=[matched_filter.py] receiver=matched_filter"
+    assert means(run(f"{line} channel=awgn"), "sum_rate") == pytest.approx(np.log2(101))
+    assert means(run(line), "sum_rate") < 5
+
+
+@pytest.mark.parametrize(
+    ("base", "members", "line", "words"),
+    [
+        (Receiver, {"detection": "zf"}, "", "detection is 'zf'"),
+        (Receiver, {}, "study=ber", "method equalizers"),
+        (Objective, {}, "", "method value"),
+        (Optimizer, {}, "", "method design"),
+        (Study, {}, "", "method measure_one"),
+        (Code, {"encode": lambda self, bits, length: bits}, "study=ber", "method decode"),
+        (Otfs, {"modulate": lambda self, bins: 2 * bins}, "", "not unitary"),
+        (
+            Sdma,
+            {"plans": lambda *_: [Plan((Stream("0", (0, 1)),), (0, 1), ((0,), ()))]},
+            "",
+            "not decode",
+        ),
+    ],
+)
+def test_a_part_that_cannot_be_scored_is_refused_before_any_work(base, members, line, words):
+    assert issubclass(plugin(base, **members), Part)
+    with pytest.raises(InputError, match=words):
+        load(f"{base.group}=mine {line}")
+
+
+@pytest.mark.parametrize("study", ["rate", "ber", "throughput study.tuning_draws=2"])
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda d: Design(d.plan, 2 * d.precoder), "total power limit: it uses 4 times"),
+        (lambda d: Design(d.plan.with_bin_power(np.full((3, 16), 2.0)), d.precoder), "power limit"),
+        (lambda d: Design(d.plan, d.precoder * np.nan), "NaN"),
+        (lambda d: Design(d.plan, d.precoder.T), "shape"),
+        (lambda d: d.precoder, "no Design"),
+    ],
+)
+def test_a_design_that_cannot_be_sent_fails_its_trial(study, spoil, words):
+    plugin(Optimizer, design=lambda self, problem: spoil(Rzf().design(problem)))
+    result = run(f"{LINE} optimizer=mine study={study}")
+    assert result.failed == 5
+    assert words in (result.folder / "failures.log").read_text()
+
+
+def test_a_design_cannot_ask_for_a_better_receiver():
+    def design(self, problem):
+        found = Rzf().design(problem)
+        return Design(Plan(found.plan.streams, (0, 1), found.plan.orders), found.precoder)
+
+    plugin(Optimizer, design=design)
+    for line in ("receiver.sic=false", "receiver.sic_residual=0.1"):
+        assert means(run(f"{LINE} {line} optimizer=mine"), "sum_rate") == means(
+            run(f"{LINE} {line}"), "sum_rate"
+        )
+
+
+@pytest.mark.parametrize(
+    "line", ["", "csit=gauss_markov", "channel=rayleigh system.power_limit=per_antenna"]
+)
+def test_an_objective_of_one_method_reaches_what_the_built_in_one_does(line):
+    plugin(Objective, value=lambda self, group_rates: group_rates @ [1.0, 2.0])
+    line = f"{line} trials=4 sweep.snr_db=20"
+    built_in = means(run(f"{line} objective.weights=[1,2]"), "weighted_sum_rate")
+    assert means(run(f"{line} objective=mine"), "objective") / np.log(2) == pytest.approx(
+        built_in, rel=3e-3
+    )
+
+
+@pytest.mark.parametrize("access", ["rsma", "sdma"])
+def test_the_manuals_fair_objective_finds_the_optimum_of_orthogonal_users(access):
+    save_plugins()
+    np.save("h.npy", np.diag([1, 0.2j])[None])
+    line = "channel=file channel.path=h.npy sweep.snr_db=20 objective=proportional_fair"
+    found = means(run(f"{line} plugins=[proportional_fair.py] access={access}"), "log_utility")
+    power = np.linspace(0.01, 99.99, 9999)
+    best = (np.log(np.log2(1 + power)) + np.log(np.log2(1 + 0.04 * (100 - power)))).max()
+    assert found == pytest.approx(best, abs=1e-5)
+
+
+def test_any_concave_objective_splits_the_common_stream_like_water(rng):
+    plan = next(iter(load("system.users=4").campaign.jobs.values())).plan
+    rates = energy(complex_normal(rng, (30, 5)))
+    fair = plugin(Objective, value=lambda self, group_rates: np.log(group_rates).sum(axis=-1))()
+    assert fair.shares(plan, rates) == pytest.approx(
+        PARTS["objective"]["max_min"]().shares(plan, rates), abs=2e-3
+    )
+
+
+def test_the_manuals_repetition_code_gains_nothing_in_white_noise():
+    save_plugins()
+    line = "plugins=[repetition.py] channel=awgn optimizer=none study=ber code=repetition"
+    result = run(f"{line} code.length=300 code.payload=100 sweep.ebn0_db=3 trials=400")
+    assert means(result, "ber") == pytest.approx(Qam(2).awgn_ber(2 * 10**0.3), rel=0.1)
+
+
+@pytest.mark.parametrize(
+    "form", [list, pd.DataFrame, lambda rows: pd.DataFrame(rows).to_dict("list")]
+)
+def test_a_studys_table_is_stored_and_outlives_its_chunks(form):
+    def measure_one(self, scenario, trial, calibration):
+        rows = [{"step": np.int64(step), "size": trial + step / 2} for step in range(2)]
+        return Measurement({"x": 1.0}, {"steps": form(rows)})
+
+    plugin(Study, measure_one=measure_one)
+    line = f"{CHEAP} study=mine sweep.snr_db=[0,5] output_dir=out"
+    table = run(f"{line} trials=3").read("steps")
+    assert list(table) == ["series", "snr_db", "trial", "step", "size"]
+    assert table["size"].tolist() == [0, 0.5, 1, 1.5, 2, 2.5] * 2
+    shutil.rmtree("out/chunks")
+    run(f"{line} trials=1")
+    assert run(f"{line} trials=3").read("steps").equals(table)
+    Path("out/steps.parquet").write_text("mine")
+    with pytest.raises(RunError, match="overwrite=true"):
+        run(f"{line} trials=3")
+
+
+@pytest.mark.parametrize(
+    ("line", "option"),
+    [
+        ("study=ber", "none"),
+        ("study=ber code.length=64", "polar"),
+        ("study=ber code=polar", "polar"),
+        ("study=ber code.length=64 code=none", "none"),
+        ("study=ber axes.n=code.length sweep.n=[64,128]", "polar"),
+        ("study=throughput", "polar"),
+    ],
+)
+def test_a_length_chooses_the_polar_code_also_over_a_stored_config(line, option):
+    Path("stored.yaml").write_text(load("study=ber").campaign.config_text)
+    for experiment in (None, "stored.yaml"):
+        assert (
+            next(iter(load(line, experiment=experiment).campaign.jobs.values())).code.name == option
+        )
