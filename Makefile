@@ -2,14 +2,29 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: demo test lint bench references
+OLDEST_PYTHON ?= 3.11
+NEWEST_PYTHON ?= 3.14
+PYTEST := -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+.PHONY: demo test test-matrix test-oldest test-newest lint bench references
 
 demo: $(READY)
 	$(BIN)/rsmasim run +experiment=otfs_esr_rho trials=10
 	$(BIN)/rsmasim plot
 
 test: $(READY)
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/python $(PYTEST)
+
+# uv finds or fetches each Python, given as a version or a path. TESTS names the tests to run.
+test-matrix: test-oldest test-newest
+test-oldest: VERSION = $(OLDEST_PYTHON)
+test-oldest: RESOLUTION = lowest-direct
+test-newest: VERSION = $(NEWEST_PYTHON)
+test-newest: RESOLUTION = highest
+test-oldest test-newest: $(READY)
+	$(BIN)/uv venv --quiet --clear --python $(VERSION) .venv-$@
+	$(BIN)/uv pip install --quiet --python .venv-$@ --resolution $(RESOLUTION) --editable ".[test]"
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-$@/numba .venv-$@/bin/python $(PYTEST) $(TESTS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

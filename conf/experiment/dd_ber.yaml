@@ -32,6 +32,8 @@ claims:
     along: cfo
     direction: flat
     tolerance: 1e-3
+    expect: inconclusive
+    reason: The change is a sixth of the tolerance, but a fade that was not drawn could exceed it.
   - text: OTFS is better on D than on B
     published: better on D
     kind: ordering

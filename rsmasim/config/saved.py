@@ -56,6 +56,10 @@ def config_text(
     # With two power axes in one place, neither would win.
     powers = {f"sweep.{next(iter(one.points[0].values))}" for one in series}
     base = {key: value for key, value in base.items() if key not in powers or len(powers) == 1}
+    agreed = dict(base)
+    # "No code" is left unsaid unless it was chosen, so that another study can bring its own.
+    if base.get("code") == "none" and not any(one.points[0].stack.height("code") for one in series):
+        del base["code"]
     # A copy of the file must not write to, or replace, the folder that it came from.
     run_wide = settings_of(general) | {"output_dir": None, "overwrite": False}
     declared = {f"axes.{name}": target for name, target in axes.declared.items()}
@@ -64,7 +68,7 @@ def config_text(
         one.name: {
             key: value
             for key, value in resolved[one.name].items()
-            if key in one.own or key not in base or (key in GROUPS and value != base[key])
+            if key in one.own or key not in agreed or (key in GROUPS and value != agreed[key])
         }
         for one in series
         if one.is_named

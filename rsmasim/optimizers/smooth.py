@@ -71,13 +71,15 @@ def climb(
     scale = -1 / max(
         np.abs(goal(point)[1][size:]) @ point[size:] / max(point[size:].sum(), 1e-9), 1e-300
     )
-    visited = [point]
+    # SLSQP keeps to bounds at every step, and to constraints only in the end. A step far beyond
+    # the power limit would overflow the rate model.
+    visited, largest = [point], 1.01 * np.sqrt(limit.total) / unit
     found = minimize(
         lambda x: tuple(scale * part for part in goal(x)),
         point,
         jac=True,
         method="SLSQP",
-        bounds=[(None, None)] * size + [(0, None)] * len(stream),
+        bounds=[(-largest, largest)] * size + [(0, None)] * len(stream),
         constraints={"type": "ineq", "fun": room, "jac": room_slopes},
         options={"ftol": tolerance, "maxiter": iterations},
         callback=lambda x: visited.append(x.copy()),

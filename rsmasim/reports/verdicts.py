@@ -10,7 +10,7 @@ import pandas as pd
 
 from rsmasim.errors import InputError
 from rsmasim.reports import labels
-from rsmasim.reports.claims import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Claim, Term
+from rsmasim.reports.claims import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, ROUNDING, Claim, Term
 from rsmasim.reports.run import Run
 from rsmasim.reports.statistics import t_quantile
 
@@ -157,7 +157,9 @@ def _as_wide_as(estimate: Estimate, result: pd.DataFrame) -> Estimate:
     trials, ends = len(estimate.influence), result.filter(["ci_low", "ci_high"]).to_numpy(float)
     if trials < 2 or not np.isfinite(ends).any():
         return estimate
-    lacking = np.nanmax(np.abs(ends - estimate.value)) ** 2 - estimate.half_width(False) ** 2
+    # Rounding must not widen an exact difference.
+    shown = estimate.half_width(False) + ROUNDING * abs(estimate.value)
+    lacking = np.nanmax(np.abs(ends - estimate.value)) ** 2 - shown**2
     return replace(estimate, unseen=max(lacking, 0) / t_quantile(trials) ** 2)
 
 

@@ -53,7 +53,8 @@ MAY_NOT_SHOW = {
     *("optimizer.tolerance", "optimizer.iterations", "optimizer.starts", "optimizer.arrange"),
     *("optimizer.search_samples", "access.order", "waveform.prefix_samples", "system.power_limit"),
     *("study.tuning_draws", "study.tuning_blocks", "study.samples", "study.target_bler"),
-    *("objective.min_rate", "code.design", "csit.power_reference", "channel.conjugate"),
+    *("optimizer.robust", "objective.min_rate"),
+    *("code.design", "csit.power_reference", "channel.conjugate"),
     *(
         "channel.variable",
         "channel.speed_m_s",
@@ -64,6 +65,7 @@ MAY_NOT_SHOW = {
 }
 SPECIAL = {"objective.weights": "[1,3]", "system.groups": "[2]", "objective.min_rate": "0.1"}
 SPECIAL |= {"channel.axes": "[trial,antenna,user]", "channel.variable": "H"}
+SPECIAL |= {"receiver.estimator": "frequency"}
 
 
 def another(key, hint, value):
@@ -135,8 +137,9 @@ def test_an_unread_key_is_named_once_and_its_stored_config_replays_silently(sett
 
 
 def test_an_edit_to_a_stored_config_is_named_if_nothing_reads_it():
-    Path("config.yaml").write_text(load("").campaign.config_text.replace("crc: 11", "crc: 6"))
-    assert ["code.crc" in w for w in load("", experiment="config.yaml").warnings] == [True]
+    stored = load("").campaign.config_text
+    Path("config.yaml").write_text(stored.replace("min_trials: ", "min_trials: 1"))
+    assert ["stop.min_trials" in w for w in load("", experiment="config.yaml").warnings] == [True]
 
 
 @pytest.mark.parametrize("name", Library().names("experiment"))

@@ -9,7 +9,8 @@ from benchmarks.plain_link import plain_errors
 from rsmasim.arrays import complex_normal, energy, hermitian
 from rsmasim.link import Codec, Qam, decodable_rates, run_link
 from rsmasim.papers.abela.complexity import operation_counts
-from rsmasim.papers.liu.practical import estimate_gains, moose_offset, zadoff_chu_pilot
+from rsmasim.papers.abela.estimation import estimate_gains
+from rsmasim.papers.liu.practical import moose_offset, zadoff_chu_pilot
 from rsmasim.rates.capacity import frame_capacity
 from rsmasim.waveforms import Ofdm
 from tests.helpers import known, means, paths_at, run, scenario

@@ -53,7 +53,7 @@ def test_the_manuals_matched_filter_is_optimal_without_interference_and_poor_wit
     save_plugins()
     line = f"{LINE} plugins=[matched_filter.py] receiver=matched_filter"
     assert means(run(f"{line} channel=awgn"), "sum_rate") == pytest.approx(np.log2(101))
-    assert means(run(line), "sum_rate") < 5
+    assert means(run(line), "sum_rate") < means(run(f"{LINE} receiver=lmmse"), "sum_rate") - 1
 
 
 @pytest.mark.parametrize(
@@ -117,9 +117,8 @@ def test_an_objective_of_one_method_reaches_what_the_built_in_one_does(line):
     plugin(Objective, value=lambda self, group_rates: group_rates @ [1.0, 2.0])
     line = f"{line} trials=4 sweep.snr_db=20"
     built_in = means(run(f"{line} objective.weights=[1,2]"), "weighted_sum_rate")
-    assert means(run(f"{line} objective=mine"), "objective") / np.log(2) == pytest.approx(
-        built_in, rel=3e-3
-    )
+    # Both are local searches, so the general one may end on a slightly better optimum.
+    assert 0.997 < means(run(f"{line} objective=mine"), "objective") / np.log(2) / built_in < 1.02
 
 
 @pytest.mark.parametrize("access", ["rsma", "sdma"])

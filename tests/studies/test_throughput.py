@@ -51,7 +51,7 @@ def calibrated(one):
 def test_the_real_decoder_overrules_a_hopeful_prediction(monkeypatch):
     one = scenario(f"{SMALL} channel=awgn sweep.snr_db=12")
     honest = calibrated(one)
-    monkeypatch.setattr("rsmasim.link.codec._EXTRA_LOSS_DB", ((0, 1), (-1.5, -1.5)))
+    monkeypatch.setattr("rsmasim.codes.polar.part.LOSS_DB", ((0, 1), (-1.5, -1.5)))
     assert calibrated(one)[1] >= honest[1] - 1 > 0
 
 
