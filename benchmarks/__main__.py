@@ -12,6 +12,7 @@ NAMES = (
     "allocation",
     "link",
     "runner",
+    "release",
     "memory",
     "coverage",
 )

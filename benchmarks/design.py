@@ -15,7 +15,8 @@ from rsmasim.studies.scenario import Purpose
 from rsmasim.studies.scoring import rate_metrics, step_rates
 
 DRAWS = 6
-SETTING = scenario("csit=gauss_markov sweep.rho=0.7 sweep.snr_db=20 csit.samples=1000")
+LINE = "csit=gauss_markov sweep.rho=0.7 sweep.snr_db=20 csit.samples=1000"
+SETTING = scenario(LINE)
 
 
 def measure() -> Iterator[Row]:
@@ -41,6 +42,20 @@ def measure() -> Iterator[Row]:
         "50x; aim 150x",
     )
     yield f"  mean rate of {DRAWS} draws", f"{ours:.4f} against {theirs:.4f}", "at most 0.3% lower"
+
+    own_s, joint_s = (
+        _design_seconds(f"{LINE} receiver=lmmse receiver.design={rate}")
+        for rate in ("own", "joint")
+    )
+    figure = (
+        f"{own_s / joint_s:.1f} times the time ({1e3 * own_s:.3g} against {1e3 * joint_s:.3g} ms)"
+    )
+    yield "A design for the LMMSE rate, against one for the joint rate", figure, "at most 10"
+
+
+def _design_seconds(line: str) -> float:
+    one = scenario(line)
+    return timed(lambda: [one.design(t, one.geometry(t)) for t in range(DRAWS)], 3)[0] / DRAWS
 
 
 def _paper_design(trial: int) -> Design:
