@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rsmasim.arrays import Array, energy
+from rsmasim.errors import InputError
 from rsmasim.waveforms import ResourceMap, Waveform
 
 
@@ -49,6 +50,13 @@ class Plan:
     pilot: Array | None = None
     residual: float = 0.0
     time_share: float = 1.0
+
+    def __post_init__(self) -> None:
+        if self.time_share != 1 and not 0 < self.time_share * len(self.streams) <= 1 + 1e-9:
+            raise InputError(
+                f"time_share={self.time_share:g} is refused: it must be positive, and "
+                f"{len(self.streams)} streams cannot take more than all the time."
+            )
 
     @property
     def group_count(self) -> int:

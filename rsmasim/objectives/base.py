@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from rsmasim.studies import Scenario
 
 # Rates are kept above this many nats, so that a logarithm of them stays finite.
-LEAST_RATE = 1e-12
+LEAST_RATE = 1e-30
 SPLIT_ROUNDS = 60
 
 

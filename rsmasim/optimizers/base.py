@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 # A solver may pass the power limit by this much, which is then scaled away.
 POWER_SLACK = 1e-4
+# An ascent on a quantile stops short at its kinks, by far less than the quantile's sampling error.
+QUANTILE_SLACK = 1e-2
 
 
 @dataclass(frozen=True)
@@ -139,6 +141,7 @@ class Problem:
         """Raise InfeasibleError if the precoder misses the minimum rates."""
         if self.objective.serves_all:
             rates = model.plan.stream_rates(model.rates(precoder[None])[0])
+            rates = rates * (1 + QUANTILE_SLACK * (self.outage is not None))
             self.objective.require(self.objective.shares(model.plan, rates).sum(axis=0))
 
     @cached_property

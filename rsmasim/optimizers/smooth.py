@@ -12,12 +12,16 @@ from rsmasim.rates import RateModel
 
 # The parts of the full power that are tried for a start, since less may be better.
 POWER_STEPS = 10.0 ** -np.arange(0.5, 20, 0.5)
+# Below this SNR a rate is linear in the power, so less power gains nothing but rounding.
+LINEAR_SNR = 1e-5
 
 
 def scaled_starts(problem: Problem, model: RateModel, starts: Array) -> Array:
     """Each start (count, antennas, streams) at the power that suits the objective best."""
     best, values = starts.copy(), problem.values(model, starts)
-    for part in POWER_STEPS:
+    for part in POWER_STEPS[
+        problem.snr * POWER_STEPS * problem.limit.load(starts).min() > LINEAR_SNR
+    ]:
         lower = problem.values(model, np.sqrt(part) * starts)
         if not (gains := lower > values).any():
             break
@@ -37,6 +41,9 @@ def climb(
     size, unit = 2 * start.size, np.sqrt(energy(start).sum())
     rows = np.eye(len(start)) if limit.per_antenna else np.ones((1, len(start)))
     rows = rows.repeat(size // len(start), axis=1) * len(rows) * unit**2 / limit.total
+    # The last row keeps the power from falling far below the linear range.
+    least = min(LINEAR_SNR / max(problem.snr, 1e-300) * limit.total / unit**2, 1) / 2
+    ceilings, rows = np.append(np.ones(len(rows)), -least), np.vstack([rows, -np.ones(size)])
     watts = problem.watts * unit**2 * np.tile(plan.loads.repeat(2), len(start))
 
     first = finite(model.rates(start[None])[0])
@@ -62,7 +69,7 @@ def climb(
 
     def room(x: Array) -> Array:
         rates = linearized(x[:size].tobytes())[0]
-        return np.append(rates - usage @ x[size:], 1 - rows @ x[:size] ** 2)
+        return np.append(rates - usage @ x[size:], ceilings - rows @ x[:size] ** 2)
 
     def room_slopes(x: Array) -> Array:
         free = np.zeros((len(rows), len(stream)))

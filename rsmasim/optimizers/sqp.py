@@ -7,6 +7,7 @@ import numpy as np
 
 from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array, energy
+from rsmasim.errors import InfeasibleError
 from rsmasim.optimizers.arrangement import NO_ARRANGEMENT, arrange, can_arrange
 from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.base import Optimizer, Problem
@@ -56,7 +57,7 @@ class Sqp(Optimizer):
         special_cases = problem.special_cases if self.start == "many" else []
         simpler = [self._solve(problem, plan, []) for plan in special_cases]
         designs = [self._solve(problem, plan, simpler) for plan in problem.plans]
-        best = _judged(problem, designs)
+        best = self._judged(problem, designs)
         while self.arrange and problem.outage is None and problem.objective.is_linear:
             model = self._model(problem, best.plan, self.samples)
             plan = arrange(problem, model, model.bound(best.precoder), best.precoder, self.solver)
@@ -64,8 +65,7 @@ class Sqp(Optimizer):
                 break
             better = self.refine(problem, plan, best.precoder)
             best = replace(better, trace=best.trace + better.trace)
-        if problem.objective.serves_all:
-            problem.require(self._model(problem, best.plan, self.samples), best.precoder)
+        self._require(problem, best)
         return best
 
     def refine(self, problem: Problem, plan: Plan, start: Array) -> Design:
@@ -98,7 +98,9 @@ class Sqp(Optimizer):
         elif is_flat(problem.geometry, plan):
             return problem.model(plan)
         gains = problem.geometry.belief.spread(samples)
-        return problem.model(plan, gains, rough and problem.snr < SINGLE_PRECISION_SNR)
+        # Other objectives may lower the power until single precision loses the signal.
+        rough = rough and problem.objective.is_linear and problem.snr < SINGLE_PRECISION_SNR
+        return problem.model(plan, gains, rough)
 
     def _refiner(self, problem: Problem, plan: Plan) -> tuple[RateModel, float]:
         """The model of the last stage, and its tolerance."""
@@ -138,7 +140,7 @@ class Sqp(Optimizer):
         if problem.outage is None:
             return best
         # A quantile of each step alone overrates streams whose users must decode several.
-        return _judged(problem, [*(replace(best, precoder=p) for p in embedded), best])
+        return self._judged(problem, [*(replace(best, precoder=p) for p in embedded), best])
 
     def _search_smoothly(
         self,
@@ -161,7 +163,7 @@ class Sqp(Optimizer):
         found.sort(key=lambda design: -design.trace[-1])
         refined = [*(design.precoder for design in found[:2]), *rivals]
         designs = [climb(problem, model, start, tolerance, self.iterations) for start in refined]
-        return _judged(problem, designs)
+        return self._judged(problem, designs)
 
     def _choose_starts(self, problem: Problem, model: RateModel, embedded: list[Array]) -> Array:
         """The best start of each family, then the next best; and each simpler design, woken up."""
@@ -200,19 +202,26 @@ class Sqp(Optimizer):
                 trace.append(values.max())
         return Design(model.plan, precoder, tuple(np.maximum.accumulate(trace).tolist()))
 
+    def _judged(self, problem: Problem, designs: list[Design]) -> Design:
+        """The best design, and among equals the first."""
+        if problem.outage is None or len(designs) == 1:
+            return max(designs, key=lambda design: design.trace[-1])
+        gains = problem.geometry.belief.spread(problem.outage.samples(1, OUTAGES_TO_JUDGE))
+        judge = problem.outage.judge
 
-def _judged(problem: Problem, designs: list[Design]) -> Design:
-    """The best design, and among equals the first."""
-    if problem.outage is None or len(designs) == 1:
-        return max(designs, key=lambda design: design.trace[-1])
-    gains = problem.geometry.belief.spread(problem.outage.samples(1, OUTAGES_TO_JUDGE))
-    judge = problem.outage.judge
-    return max(
-        designs,
-        key=lambda one: judge(
-            one, problem.model(one.plan, gains).sample_rates(one.precoder[None])[0]
-        ),
-    )
+        def merit(one: Design) -> tuple[bool, float]:
+            value = judge(one, problem.model(one.plan, gains).sample_rates(one.precoder[None])[0])
+            try:
+                self._require(problem, one)
+            except InfeasibleError:
+                return False, value
+            return True, value
+
+        return max(designs, key=merit)
+
+    def _require(self, problem: Problem, design: Design) -> None:
+        if problem.objective.serves_all:
+            problem.require(self._model(problem, design.plan, self.samples), design.precoder)
 
 
 def _miniature(problem: Problem, plan: Plan) -> Problem:

@@ -204,3 +204,22 @@ def test_a_stream_that_carries_nothing_is_not_sent():
     line = "channel=file channel.path=h.npy study=throughput optimizer=mrt sweep.snr_db=20"
     delivered = means(run(f"{line} study.tuning_draws=2"), "throughput_user_0")
     assert delivered > 0.75 * np.log2(1 + 25)
+
+
+@pytest.mark.parametrize("channel", ["", "channel=rayleigh", "csit=gauss_markov"])
+def test_energy_efficiency_tends_to_its_limit_as_the_circuit_power_vanishes(channel):
+    line = f"{channel} objective=energy_efficiency trials=2 sweep.snr_db=22 objective.circuit_power"
+    limit = values(f"{line}=1e-7", "energy_efficiency")
+    for tiny in ("1e-12", "0"):
+        assert values(f"{line}={tiny}", "energy_efficiency") == pytest.approx(limit, rel=5e-3)
+
+
+def test_the_full_power_is_most_efficient_at_a_very_low_snr():
+    line = "channel=rayleigh objective=energy_efficiency trials=2 sweep.snr_db=-130"
+    assert 1e13 * values(line, "transmit_power") == pytest.approx(1, rel=1e-3)
+
+
+def test_a_minimum_rate_that_can_be_met_for_an_outage_is_not_called_infeasible():
+    line = "channel=rayleigh csit=gauss_markov study=throughput study.adaptation=outage trials=2"
+    line += " study.tuning_draws=3 study.tuning_blocks=5 study.samples=50 sweep.snr_db=20"
+    assert run(f"{line} objective.min_rate=1").failed == 0

@@ -1,6 +1,7 @@
 """A plugin is scored truly, or refused."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -89,6 +90,7 @@ def test_a_part_that_cannot_be_scored_is_refused_before_any_work(base, members, 
         (lambda d: Design(d.plan, d.precoder * np.nan), "NaN"),
         (lambda d: Design(d.plan, d.precoder.T), "shape"),
         (lambda d: d.precoder, "no Design"),
+        (lambda d: Design(replace(d.plan, time_share=0.99), d.precoder), "more than all the time"),
     ],
 )
 def test_a_design_that_cannot_be_sent_fails_its_trial(study, spoil, words):
