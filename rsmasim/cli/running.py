@@ -38,10 +38,11 @@ def run_command(arguments: list[str]) -> int:
     for_hydra = [word for word in flags.words if word.lstrip("+~").startswith(("hydra.", "hydra/"))]
     if flags.cfg in ("hydra", "all") or flags.info or flags.hydra_help:
         shown = ["--cfg", "hydra"] if flags.cfg else ["--info", flags.info] * bool(flags.info)
-        words = [word for word in for_hydra if not re.match(r"\+*hydra\.(run|sweep)\.", word)]
-        call_hydra(
-            [*(shown or ["--hydra-help"]), *words], hydra_settings(request), request.config_dirs
-        )
+        written = read_layers(request, Library(request.config_dirs))[0]
+        folders = {k: v for k, v in written.items() if re.match(r"hydra\.(run|sweep)\.", k)}
+        ours = {"hydra.job.name": "rsmasim", "hydra.run.dir": "${output_dir}"}
+        settings = ours | hydra_settings(request) | folders
+        call_hydra([*(shown or ["--hydra-help"]), *for_hydra], settings, request.config_dirs)
         if flags.cfg != "all":
             return 0
     if multirun:

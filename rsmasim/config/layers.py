@@ -260,7 +260,8 @@ def defaults_for(chosen: Flat) -> dict[str, Any]:
     settings = {k: v for k, v in (stack.defaults | stack.merged).items() if k[:5] != "hydra"}
     # Hydra has merged the axis of conf/config.yaml already, and only a null takes it out again.
     idle = settings.keys() & {f"sweep.{name}" for name in POWER_AXES if name != stack.power_axis()}
-    return nest(settings | dict.fromkeys(idle))
+    required = (f"{p.group}.{name}" for p in stack.parts.values() for name in key_fields(p))
+    return nest(dict.fromkeys(required, "???") | settings | dict.fromkeys(idle))
 
 
 def is_deleted(key: str, request: Request) -> bool:

@@ -108,6 +108,7 @@ class Reading:
     def idle_hydra_settings(self) -> Iterator[str]:
         for key, value in (self.base[0] | self.base[1]).items():
             is_idle = key not in _USED and _GIVEN.get(key, ...) != value
+            is_idle &= "override_dirname" not in key and key != "hydra.job.config"
             if key.startswith("hydra") and is_idle and "hydra.job.num" not in self._request.hydra:
                 yield f"{key} has no effect without -m: Hydra only launches multiruns."
 

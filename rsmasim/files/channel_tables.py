@@ -18,8 +18,8 @@ from rsmasim.files.text import refusal
 from rsmasim.files.variables import as_complex
 
 SECONDS = {"delay_s": 1.0, "delay_us": 1e-6, "delay_ns": 1e-9}
-# Delays that all lie below this many samples were written in seconds.
-LEAST_DELAY_SAMPLES = 0.01
+# Delays that all lie below this, in their column's unit, were written in seconds.
+LEAST_DELAY = {"delay_samples": 0.01, "delay_us": 1e-4, "delay_ns": 0.01}
 # For each optional quantity, what a column may be called that was meant to hold it.
 _MEANT = {
     ("trial",): r"trial|reali[sz]ation|snapshot|^(drop|draw|run|sample|frame|iter\w*)(_i\w*)?$",
@@ -132,7 +132,13 @@ def _from_path_table(whole: Table) -> ChannelFile:
     if "delay_s" in arrays:
         # The time of flight is no part of a frame: a receiver synchronises to its first path.
         arrays["delay_s"] = (arrays["delay_s"] - arrays["delay_s"][..., :1]) * occupied + 0.0
-    return ChannelFile(**arrays, notes=grid.notes)
+    # An unwrapped phase is rightly large, but then it seldom stays within 360.
+    doubts = tuple(
+        f"{table.path}: {name}_rad reaches {largest:g}. If it is in degrees, name it {name}_deg."
+        for name in ("angle", "phase")
+        if 6.3 < (largest := np.abs(table.columns.get(f"{name}_rad", 0)).max(initial=0)) <= 360
+    )
+    return ChannelFile(**arrays, notes=grid.notes, doubts=doubts)
 
 
 def _grid_of_paths(table: Table, is_path: Array) -> Grid:
@@ -167,11 +173,8 @@ def _in_our_units(table: Table) -> dict[str, Array]:
         gain = 10 ** (given["power_db"] / 20) * np.exp(1j * phase_rad)
     name = next(name for name in ("delay_samples", *SECONDS) if name in given)
     table.require(name, given[name] >= 0, "must not be negative")
-    if (
-        name == "delay_samples"
-        and 0 < (longest := given[name].max(initial=0)) < LEAST_DELAY_SAMPLES
-    ):
-        cause = f"the longest of delay_samples is {longest:g}, which looks like seconds"
+    if 0 < (longest := given[name].max(initial=0)) < LEAST_DELAY.get(name, 0):
+        cause = f"the longest of {name} is {longest:g}, which looks like seconds"
         raise refusal(table.path, f"{cause}. Name the column delay_s, and give channel.spacing_hz")
     doppler = "doppler_hz" if "doppler_hz" in given else "doppler_bins"
     return {

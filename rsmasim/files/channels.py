@@ -14,6 +14,7 @@ from rsmasim.files.limits import MAX_FILE_BYTES, MAX_FILES, check_gains
 from rsmasim.files.matrices import MATRIX_SUFFIXES, arranged, doubt, opened_matrix
 from rsmasim.files.tables import has_header
 from rsmasim.files.text import MEGABYTE, check_file, natural_order, refusal
+from rsmasim.files.variables import IMAGINARY
 
 FLAT = ("trial", "user", "antenna", "re", "im")
 MULTIPATH = ("trial", "user", "gain_re", "gain_im", "angle_deg", "delay_samples", "doppler_bins")
@@ -85,9 +86,12 @@ def _read_one(path: Path, variable: Names, axes: Names, is_trial: bool) -> Chann
             raise refusal(path, f"{key} is for arrays, and this is a table with named columns")
         return read_channel_table(path)
     with opened_matrix(path, variable, axes is not None) as (name, found):
-        if is_trial and axes and len(axes) > sum(size > 1 for size in found.shape):
-            # The files themselves may be the axis `trial`.
-            axes = axes if len(axes) == len(found.shape) else [a for a in axes if a != "trial"]
+        if is_trial and not found.is_complex and IMAGINARY.search(path.stem):
+            cause = "each file of a folder or a glob is a trial, but this seems an imaginary part"
+            remedy = "Save both parts in one file, and name them as channel.variable=[RE,IM]"
+            raise refusal(path, f"{cause}. {remedy}")
+        if is_trial and axes and len(found.shape) != len(axes) > sum(n > 1 for n in found.shape):
+            axes = _within_a_trial(path, axes)
         gain = arranged(path, name, found, axes)
     if axes is not None:
         return ChannelFile(gain)
@@ -101,6 +105,14 @@ def _read_one(path: Path, variable: Names, axes: Names, is_trial: bool) -> Chann
     said = (f"{path}: {note}. channel.axes gives another order.",)
     is_doubtful = gain.shape[1] > gain.shape[2]
     return ChannelFile(gain, doubts=said) if is_doubtful else ChannelFile(gain, notes=said)
+
+
+def _within_a_trial(path: Path, axes: Sequence[str]) -> list[str]:
+    """The files themselves may be named as the axis `trial`, before or after their own axes."""
+    if "trial" in [axis for axis in axes if axis != "part"][1:-1]:
+        cause = f"channel.axes=[{','.join(axes)}] has more names than this array has axes"
+        raise refusal(path, f"{cause}. Each file is a trial; save users and antennas in one file")
+    return [axis for axis in axes if axis != "trial"]
 
 
 def _joined(path: Path, files: list[Path], read: list[ChannelFile]) -> ChannelFile:

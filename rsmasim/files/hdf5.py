@@ -51,19 +51,19 @@ class _Walk:
         if "MATLAB_sparse" in group.attrs:
             return {"": no_numbers((), "sparse")}
         variables: Variables = {}
+        joint = "." if self._is_matlab else "/"
         # MATLAB keeps its own bookkeeping under names such as #refs#.
         for name in (name for name in group if not name.startswith("#")):
             if isinstance(group.get(name, getlink=True), h5py.HardLink):
-                variables |= within(name, self.contents(group[name], depth + 1))
+                variables |= within(name, self.contents(group[name], depth + 1), joint)
             else:
                 problem = "is a link, which is not followed; save the array itself"
                 variables[name] = Variable((), problem=problem)
-        if self._is_matlab:
-            return variables
-        return {name.replace(".", "/"): one for name, one in variables.items()}
+        return variables
 
     def _array(self, stored: Any) -> Variable:
-        parts = stored.dtype.names if stored.dtype.names in _PARTS else None
+        fields = {name.lower(): name for name in stored.dtype.names or ()}
+        parts = next(([fields[n] for n in pair] for pair in _PARTS if {*pair} == {*fields}), None)
         kinds = {stored.dtype[part].kind for part in parts} if parts else {stored.dtype.kind}
         kind = stored.attrs.get("MATLAB_class", "double" if kinds <= {*"iufc"} else stored.dtype)
         kind = kind.decode() if isinstance(kind, bytes) else str(kind)

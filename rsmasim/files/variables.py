@@ -1,6 +1,7 @@
 """The arrays of a file, known by shape and type before any of them is read."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,6 +13,7 @@ from rsmasim.files.limits import check_gains
 from rsmasim.files.text import refusal
 
 MAX_NESTING, MAX_CELLS, MOST_LISTED = 16, 1_000_000, 20
+IMAGINARY = re.compile(r"imag(?!e)|^h_?im?$|(^|_)im(_|$)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -35,12 +37,13 @@ class Variable:
         return math.prod(self.shape)
 
 
-# By name; the fields of a struct and the members of a group are joined by dots.
+# By name; the fields of a struct are joined by dots, and the members of a group by slashes.
 Variables = dict[str, Variable]
 
 
 def no_numbers(shape: tuple[int, ...], kind: object, is_text: bool = False) -> Variable:
     problem = f"must be a full array of numbers, but its type is {kind}"
+    problem += ". Save full() of it" * ("sparse" in str(kind))
     return Variable(shape, problem=problem, is_text=is_text)
 
 
@@ -82,8 +85,8 @@ def stacked(cells: Sequence[Variables], shape: tuple[int, ...]) -> Variables:
     return {name: joined([cell.get(name) for cell in cells]) for name in names}
 
 
-def within(prefix: str, variables: Variables) -> Variables:
-    return {".".join(filter(None, (prefix, name))): one for name, one in variables.items()}
+def within(prefix: str, variables: Variables, joint: str = ".") -> Variables:
+    return {joint.join(filter(None, (prefix, name))): one for name, one in variables.items()}
 
 
 def choose(path: Path, variables: Variables, names: Sequence[str] | None) -> tuple[str, Variable]:
@@ -97,6 +100,7 @@ def choose(path: Path, variables: Variables, names: Sequence[str] | None) -> tup
                 f"expected exactly one array named H, but found {_listed(variables)}. Name one as "
                 "channel.variable=NAME, or real and imaginary parts as channel.variable=[RE,IM]",
             )
+        _refuse_a_lone_real_part(path, variables, names[0])
     by_plain_name = {name.replace("/", "."): one for name, one in variables.items()}
     parts = []
     for name in names:
@@ -118,6 +122,17 @@ def choose(path: Path, variables: Variables, names: Sequence[str] | None) -> tup
         )
     both = replace(real, load=lambda: as_complex(real.load(), imaginary.load()), is_complex=True)
     return " + j ".join(names), both
+
+
+def _refuse_a_lone_real_part(path: Path, variables: Variables, name: str) -> None:
+    chosen = variables[name]
+    for other in filter(IMAGINARY.search, [] if chosen.is_complex else variables):
+        if other != name and variables[other].shape == chosen.shape:
+            raise refusal(
+                path,
+                f"{name} is real, and {other} may be its imaginary part. Say which is meant: "
+                f"channel.variable=[{name},{other}] or channel.variable={name}",
+            )
 
 
 def as_complex(real: Array, imaginary: Array) -> Array:

@@ -1,5 +1,6 @@
 """Whether a campaign may use a folder: nothing is mixed in, and nothing is replaced unasked."""
 
+import glob
 from contextlib import suppress
 from dataclasses import asdict
 from typing import NamedTuple
@@ -85,7 +86,8 @@ def _asks_for_less(campaign: Campaign, earlier: Manifest) -> bool:
 def _say_why_anew(store: Store, campaign: Campaign) -> None:
     """A default folder is named by a hash, so one beside it may hold the very same settings."""
     settings = campaign.description["settings"]
-    marks = store.folder.parent.glob(f"*/{MANIFEST}")
+    # The other jobs of a multirun have other labels before their hashes.
+    marks = store.folder.parent.glob(f"{glob.escape(store.folder.name[:-8])}*/{MANIFEST}")
     for mark in sorted(marks, key=lambda path: -path.stat().st_mtime):
         with suppress(InputError):
             other = read_manifest(mark.parent) or {"description": {"settings": {}}}

@@ -208,3 +208,14 @@ def test_the_completion_script_works_in_bash(cli):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     shown = subprocess.check_output(["bash", "-c", script], env=os.environ | {"PATH": path})
     assert shown == b"noma\n"
+
+
+def test_compose_takes_a_key_that_has_no_default():
+    with initialize_config_dir(str(conf_dir()), version_base="1.3"):
+        assert compose("config", ["channel=file", "channel.path=h.mat"]).channel.path == "h.mat"
+
+
+def test_cfg_hydra_shows_the_users_folders(cli):
+    Path("mine.yaml").write_text("hydra: {sweep: {dir: many}}")
+    shown = yaml.safe_load(cli("run mine.yaml hydra.run.dir=one --cfg hydra").out)["hydra"]
+    assert (shown["run"]["dir"], shown["sweep"]["dir"]) == ("one", "many")

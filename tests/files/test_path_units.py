@@ -101,3 +101,14 @@ def test_a_mistaken_unit_or_name_is_refused_with_its_likely_cause(text, words):
 def test_an_unknown_column_beside_a_missing_one_is_said():
     Path("h.csv").write_text(CLEAN.replace("doppler_bins", "shift"))
     assert "shift is ignored" in load(LINE).warnings[0]
+
+
+@pytest.mark.parametrize("column", ["delay_us", "delay_ns"])
+def test_seconds_under_another_unit_are_refused(column):
+    with pytest.raises(InputError, match="looks like seconds"):
+        paths(CLEAN.replace("delay_samples", column).replace(",2,", ",2e-6,"))
+
+
+def test_degrees_in_a_column_of_radians_get_a_warning():
+    Path("h.csv").write_text(CLEAN.replace("angle_deg", "angle_rad"))
+    assert ["name it angle_deg" in doubt for doubt in read_channels(Path("h.csv")).doubts] == [True]

@@ -285,3 +285,29 @@ def test_the_max_min_rates_of_luo_and_mao_are_reached_on_their_channels(channels
     line = f"{authors_file(f'maxmin_channels_{channels}.csv')} objective=max_min access={scheme}"
     ours = means(run(f"{line} access.order=best sweep.snr_db=[5,25]"), "min_rate")
     assert ours == pytest.approx(theirs.mean_maxmin_rate_bits.to_numpy(), abs=0.004)
+
+
+@pytest.mark.parametrize("name", ["H_imag", "Hi", "H_im"])
+def test_a_real_part_is_not_taken_for_the_channel(name):
+    np.savez("h.npz", H=GAIN.real, **{name: GAIN.imag})
+    with pytest.raises(InputError, match=rf"channel\.variable=\[H,{name}\]"):
+        read_channels(Path("h.npz"))
+    assert (read_channels(Path("h.npz"), ["H", name]).gain == GAIN).all()
+    assert (read_channels(Path("h.npz"), ["H"]).gain == GAIN.real).all()
+
+
+def test_files_that_are_no_trials_are_refused():
+    for name, part in {"u0": GAIN[:, 0], "u1": GAIN[:, 1], "H_imag": GAIN[0].imag}.items():
+        np.save(name, part)
+    with pytest.raises(InputError, match="Each file is a trial"):
+        read_channels(Path("u*.npy"), axes=["user", "trial", "antenna"])
+    with pytest.raises(InputError, match="imaginary part"):
+        read_channels(Path("H_*.npy"))
+
+
+def test_hdf5_parts_are_known_by_name_and_groups_keep_their_dots():
+    with h5py.File("h.h5", "w") as file:
+        file["run.1/H"] = np.rec.fromarrays([GAIN.imag, GAIN.real], names="Im,Re")
+    assert (read_channels(Path("h.h5")).gain == GAIN).all()
+    with pytest.raises(InputError, match=r"run\.1/H"):
+        read_channels(Path("h.h5"), ["G"])
