@@ -44,8 +44,6 @@ claims:
     of: {metric: bler}
     at: {series: [RSMA, SDMA]}
     at_most: 0.1
-    expect: inconclusive
-    reason: At 5 dB SDMA has room for data in so few draws that its error rate stays uncertain.
   - text: Worse CSIT lowers the throughput
     published: lower for alpha 0.6
     kind: trend
