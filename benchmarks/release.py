@@ -6,23 +6,24 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 
 from benchmarks.common import Row
 
-RELEASE = "b95f8dc"
-ROUNDS = 7
+RELEASE = "b95f8dc34f329c595cd5b7cd7d0b26be6f43f95a"
+ROUNDS = 31
 ROBUST = "csit=gauss_markov sweep.rho=0.7 sweep.snr_db=20"
 MULTICAST = "channel=rayleigh csit=scaled objective=max_min system.antennas=6 system.users=6"
-# The settings, and as many trials as take some tenths of a second.
+# The settings, and as many trials as take about a tenth of a second.
 WORK = {
-    "A robust RSMA design": (ROBUST, 8),
-    "A design with perfect CSIT": ("sweep.snr_db=20", 20),
-    "A max-min design": (f"{MULTICAST} system.groups=[1,2,3] sweep.snr_db=20", 10),
-    "An allocation at 64 x 16": ("+experiment=dd_allocation", 20),
+    "A robust RSMA design": (ROBUST, 3),
+    "A design with perfect CSIT": ("sweep.snr_db=20", 6),
+    "A max-min design": (f"{MULTICAST} system.groups=[1,2,3] sweep.snr_db=20", 3),
+    "An allocation at 64 x 16": ("+experiment=dd_allocation", 100),
     "An uncoded OTFS link": ("+experiment=dd_ber", 100),
-    "A coexistence link": ("access=coexistence study=ber sweep.snr_db=20", 100),
-    "A coded RSMA link": (f"study=ber code.length=512 optimizer=rzf {ROBUST}", 50),
-    "A one-symbol trial": ("channel=rayleigh access=sdma optimizer=mrt sweep.snr_db=20", 500),
+    "A coexistence link": ("access=coexistence study=ber sweep.snr_db=20", 512),
+    "A coded RSMA link": (f"study=ber code.length=512 optimizer=rzf {ROBUST}", 20),
+    "A one-symbol trial": ("channel=rayleigh access=sdma optimizer=mrt sweep.snr_db=20", 200),
 }
 # It uses released names only, so both sides run it. It answers each line with its CPU seconds.
 TIMER = """
@@ -54,8 +55,9 @@ def measure() -> Iterator[Row]:
                     [_seconds(side, f"{trials} {line}") for side in (released, today)]
                     for _ in range(ROUNDS)
                 ]
-                old_ms, new_ms = (1e3 * min(side) / trials for side in zip(*rounds, strict=True))
-                figure = f"{new_ms / old_ms:.2f} of its time ({new_ms:.3g} against {old_ms:.3g} ms)"
+                part = median(new / old for old, new in rounds)
+                new_ms = 1e3 * median(new for _, new in rounds) / trials
+                figure = f"{part:.2f} of its time ({new_ms:.3g} ms a trial)"
                 yield f"{what}, against the release", figure, "1.05"
 
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 from typing import Any, ClassVar, TypeVar
 
@@ -30,6 +31,7 @@ class Part(Settings):
     requires: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
+    @cache
     def defines(cls, method: str) -> bool:
         """Whether it has a method of that name other than the one that its group starts with."""
         first = next(base for base in reversed(cls.__mro__) if method in vars(base))

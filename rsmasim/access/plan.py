@@ -58,7 +58,7 @@ class Plan:
                 f"{len(self.streams)} streams cannot take more than all the time."
             )
 
-    @property
+    @cached_property
     def group_count(self) -> int:
         return max(self.user_groups) + 1
 
@@ -119,7 +119,7 @@ class Plan:
         """(streams, groups): whether the stream carries part of the group's message."""
         return np.array([[g in s.groups for g in range(self.group_count)] for s in self.streams])
 
-    @property
+    @cached_property
     def is_plain(self) -> bool:
         """Whether every stream fills the frame of the system's waveform evenly."""
         return all(s.bin_power is None and s.waveform is None for s in self.streams)
@@ -129,7 +129,7 @@ class Plan:
         least = np.where(self.decodes, step_rates[..., None, :], np.inf).min(axis=-1).clip(0)
         return least if self.time_share == 1 else self.time_share * least
 
-    @property
+    @cached_property
     def has_one_owner_a_bin(self) -> bool:
         """Whether each user has one stream, on bins of the system's waveform that no other uses."""
         if self.pilot is not None or any(s.bin_power is None or s.waveform for s in self.streams):
@@ -138,7 +138,7 @@ class Plan:
         used = np.count_nonzero([s.bin_power for s in self.streams], axis=0)  # type: ignore[arg-type]
         return is_own and self.time_share == 1 and used.max() <= 1
 
-    @property
+    @cached_property
     def loads(self) -> Array:
         """The mean power a sample of each stream at unit amplitude, with the pilot on the first."""
         loads = np.array([1.0 if s.bin_power is None else s.bin_power.mean() for s in self.streams])

@@ -1,6 +1,7 @@
 """Paths: the one description of every channel."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -68,7 +69,7 @@ class Paths:
             line_of_sight=line_of_sight,
         )
 
-    @property
+    @cached_property
     def is_flat(self) -> bool:
         return not (self.delay_samples.any() or self.doppler_bins.any())
 

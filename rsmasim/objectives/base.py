@@ -97,8 +97,6 @@ class Objective(Part):
         self, design: Design, group_rates: Array, power: float, sample_rates: Callable[[], Array]
     ) -> dict[str, float]:
         """Its own metrics. `sample_rates` gives the rates on fresh errors, (samples, steps)."""
-        if self.is_linear:
-            return {}
         return {self.metric: float(self.value(group_rates.clip(LEAST_RATE), power))}
 
     def shares(self, plan: Plan, stream_rates: Array, power: Array | float = 1.0) -> Array:

@@ -28,14 +28,14 @@ def beams(problem: Problem, plan: Plan, protected: Array, twist: Array | None = 
     covariance = (estimate + error) * problem.limit.total / plan.group_count
     directions = geometry.keep("directions", lambda: _directions(estimate + error))
     found = np.empty((len(protected), geometry.antennas, len(plan.streams)), complex)
+    # The second term keeps the matrix invertible at any SNR.
+    ridge = (1 + 1e-13 * problem.snr) * np.eye(geometry.antennas)
     for stream, listeners in enumerate(map(list, plan.listeners)):
         victims = protected.astype(float)
         victims[:, listeners] = 0
         own = directions[listeners].T
-        leakage = np.tensordot(victims, covariance, 1)
-        # The second term keeps the matrix invertible at any SNR.
-        ridge = 1 + 1e-13 * problem.snr
-        towards = np.linalg.solve(leakage + ridge * np.eye(geometry.antennas), own)
+        leakage = victims.dot(covariance.reshape(geometry.users, -1)).reshape(-1, *ridge.shape)
+        towards = np.linalg.solve(leakage + ridge, own)
         if len(listeners) > 1:
             size, axes = np.linalg.eigh(hermitian(own) @ towards)
             phases = np.exp(1j * np.angle(axes[..., -1]))

@@ -67,6 +67,8 @@ def objective_metrics(
     scenario: Scenario, trial: int, geometry: EquivalentChannel, design: Design, shares: Array
 ) -> dict[str, float]:
     """The objective's own metrics, for the `shares` that `rate_metrics` gave."""
+    if scenario.objective.is_linear and not scenario.objective.defines("metrics"):
+        return {}
 
     def sample_rates() -> Array:
         samples, _, rng = _averaging(scenario, trial)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -39,9 +39,13 @@ class Otfs(Waveform):
         return _dft(samples, self.frame, axis=-2, inverse=False)
 
     def arrival(self, delay_samples: int, doppler_bins: int) -> Array:
-        doppler = (np.arange(self.doppler_bins) + doppler_bins) % self.doppler_bins
-        delay = (np.arange(self.delay_bins) + delay_samples) % self.delay_bins
-        return (doppler[:, None] * self.delay_bins + delay).ravel()
+        return _shifted_grid(self.delay_bins, self.doppler_bins, delay_samples, doppler_bins).copy()
+
+
+@lru_cache(maxsize=64)
+def _shifted_grid(delays: int, dopplers: int, delay_samples: int, doppler_bins: int) -> Array:
+    doppler = (np.arange(dopplers) + doppler_bins) % dopplers
+    return (doppler[:, None] * delays + (np.arange(delays) + delay_samples) % delays).ravel()
 
 
 @register("ofdm")
