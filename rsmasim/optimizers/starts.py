@@ -3,16 +3,14 @@
 Nothing here depends on the order of the users or on the scale of the channel.
 """
 
-from itertools import combinations, islice
-
 import numpy as np
 
 from rsmasim.access import Plan
 from rsmasim.arrays import Array, hermitian, phasor
 from rsmasim.optimizers.base import Problem
-from rsmasim.rates import RateModel
+from rsmasim.optimizers.subsets import promising_subsets, uplink_rate
+from rsmasim.rates import EquivalentChannel, RateModel
 
-MAX_SUBSETS = 10
 PHASE_SETS = 3
 GOLDEN = (np.sqrt(5) - 1) / 2
 
@@ -26,7 +24,7 @@ def beams(problem: Problem, plan: Plan, protected: Array, twist: Array | None = 
     geometry = problem.geometry
     estimate, error = geometry.covariance
     covariance = (estimate + error) * problem.limit.total / plan.group_count
-    directions = geometry.keep("directions", lambda: _directions(estimate + error))
+    directions = _directions(geometry)
     found = np.empty((len(protected), geometry.antennas, len(plan.streams)), complex)
     # The second term keeps the matrix invertible at any SNR.
     ridge = (1 + 1e-13 * problem.snr) * np.eye(geometry.antennas)
@@ -85,9 +83,7 @@ def candidates(problem: Problem, plan: Plan) -> tuple[Array, Array]:
     if max(map(len, plan.listeners)) > 1:
         families += [(everybody, everybody, 1 + index) for index in range(PHASE_SETS)]
     if may_drop or plan.is_shared.any():
-        for subset in _subsets(ranked, np.bincount(member), problem.geometry.antennas):
-            chosen = np.isin(np.arange(groups), subset)
-            families.append((np.where(chosen, 1, off), chosen, 0))
+        families += [(np.where(chosen, 1, off), chosen, 0) for chosen in _subsets(problem, plan)]
     if not problem.objective.is_fair and groups > 1:
         families += [(1 + 9 * (np.arange(groups) == g), everybody, 0) for g in ranked[:4]]
     emphasis, protected, phase_set = map(np.array, zip(*families, strict=True))
@@ -103,19 +99,30 @@ def candidates(problem: Problem, plan: Plan) -> tuple[Array, Array]:
     return problem.limit.fill(starts), np.tile(np.arange(len(families)), len(power))
 
 
-def _directions(covariance: Array) -> Array:
+def _directions(geometry: EquivalentChannel) -> Array:
     """Each user's strongest beam, as long as its amplitude gain relative to the best user's."""
-    size, axes = np.linalg.eigh(covariance)
-    strongest = axes[..., -1] * np.exp(-1j * np.angle(axes[:, :1, -1]))
-    return strongest * np.sqrt(size[:, -1:].clip(0) / max(size.max(), 1e-300))
+
+    def find() -> Array:
+        size, axes = np.linalg.eigh(sum(geometry.covariance))
+        strongest = axes[..., -1] * np.exp(-1j * np.angle(axes[:, :1, -1]))
+        return strongest * np.sqrt(size[:, -1:].clip(0) / max(size.max(), 1e-300))
+
+    return geometry.keep("directions", find)
 
 
-def _subsets(ranked: list[int], sizes: Array, antennas: int) -> list[tuple[int, ...]]:
-    """Each group alone, then sets of as many groups as the antennas can keep apart, or one less."""
-    groups = len(ranked)
-    separable = int((1 + np.cumsum(np.sort(sizes)) - sizes.min() <= antennas).sum())
-    counts = {1, separable - 1, separable} - {0, groups}
-    return [s for count in sorted(counts) for s in islice(combinations(ranked, count), MAX_SUBSETS)]
+def _subsets(problem: Problem, plan: Plan) -> Array:
+    """Sets of groups to serve, (sets, groups), of up to as many as the antennas can keep apart."""
+    geometry, member = problem.geometry, np.array(plan.user_groups)
+    sizes = np.bincount(member)
+    separable = int((1 + np.cumsum(np.sort(sizes)) - sizes.min() <= geometry.antennas).sum())
+    weights = problem.objective.group_weights(plan.group_count)
+
+    def rate(masks: Array) -> Array:
+        covariance = problem.limit.total * sum(geometry.covariance)
+        return uplink_rate(covariance, _directions(geometry), member, weights, masks)
+
+    key = ("subsets", plan.user_groups, problem.limit.total, weights.tobytes())
+    return geometry.keep(key, lambda: promising_subsets(rate, plan.group_count, separable))
 
 
 def _private_parts(problem: Problem, plan: Plan) -> list[float]:
