@@ -65,7 +65,9 @@ def reference(problem: Problem, seed: int) -> float:
         ascent = Ascent(problem, _model(problem, plan), starts, 1e-7)
         ascent.climb(1000)
         found.append(ascent.values.max())
-    has_sdma = any(plan.step_count == geometry.users for plan in problem.plans + problem.special_cases)
+    has_sdma = any(
+        plan.step_count == geometry.users for plan in problem.plans + problem.special_cases
+    )
     if has_sdma and geometry.paths.by_antenna and geometry.belief.is_certain:
         found.append(wmmse_on_subsets(geometry.paths.gain, problem.limit.total))
     return max(found)

@@ -20,11 +20,12 @@ class Ascent:
         self._problem, self._program = problem, problem.objective.program(model.plan)
         self._unit = np.sqrt(problem.limit.total)
         self._scale = 1 / np.clip(problem.snr / 10, 1e-100, 1)
-        batch, antennas, _ = starts.shape
         self._precoder_shape = starts.shape[1:]
-        self._size = size = 2 * starts[0].size
+        first, strides, limited = self._coordinates(starts / self._unit)
+        batch, size = first.shape
+        self._size = size
         steps, variables = self._program.usage.shape
-        limits = antennas if problem.limit.per_antenna else 1
+        limits = starts.shape[1] if problem.limit.per_antenna else 1
         linear = np.vstack(
             [-self._program.usage, np.zeros((limits, variables)), self._program.rows]
         )
@@ -32,25 +33,29 @@ class Ascent:
             [np.zeros(steps), np.ones(limits), -self._scale * self._program.floors]
         )
         self._shape = Shape(
-            self._program.reward, np.ascontiguousarray(linear), constants, limits, tolerance
+            self._program.reward,
+            np.ascontiguousarray(linear),
+            constants,
+            limits,
+            limited,
+            tolerance,
         )
 
         points = [(size + variables,)] * 3
         local = [(steps,), (steps + limits, size), (size, size), (len(linear),), (len(linear),)]
         floats = [np.zeros((batch, *shape)) for shape in (*points, *local, (), (), ())]
         self._state = State(*floats, *np.zeros((2, batch), np.int64))
-        scaled = np.ascontiguousarray(starts / self._unit)
-        self._state.point[:, :size] = scaled.view(float).reshape(batch, size)
-        # A stream moves at first in proportion to its size; one that is off stays off.
-        power = energy(scaled).sum(axis=1)
-        floor = min(1e-2, 1 / max(problem.snr, 1))
-        stride = np.tile(np.where(power > 0, power.clip(floor), 0).repeat(2, axis=1), antennas)
-        self._state.inverse_hessian[:, np.arange(size), np.arange(size)] = stride / 2
+        self._state.point[:, :size] = first
+        self._state.inverse_hessian[:, np.arange(size), np.arange(size)] = strides
         self.switch(model, tolerance)
 
     @property
     def precoders(self) -> Array:
         return self._unpack(self._state.point)
+
+    @property
+    def unknowns(self) -> int:
+        return self._size
 
     @property
     def values(self) -> Array:
@@ -63,7 +68,7 @@ class Ascent:
 
         state, rows = self._state, np.arange(len(self._state.phase))
         self._model, self._shape = model, self._shape._replace(tolerance=tolerance)
-        rates, gradients = model.linearize(self.precoders)
+        rates, gradients = self._linearize(state.point)
         z = self._problem.objective.variables(model.plan, self._program, finite(rates))
         state.trial[:] = np.hstack([state.point[:, : self._size], self._scale * z])
         state.phase[:] = FRESH
@@ -77,7 +82,7 @@ class Ascent:
             rows = np.flatnonzero(self._state.phase != DONE)
             if not len(rows):
                 return False
-            self._advance(rows, *self._model.linearize(self._unpack(self._state.trial[rows])))
+            self._advance(rows, *self._linearize(self._state.trial[rows]))
         return True
 
     def keep_best(self, count: int, distinct: float = 0.0, within: float = np.inf) -> None:
@@ -88,6 +93,22 @@ class Ascent:
         rows = order[apart & (values[order] >= values.max() - within)][:count]
         self._state = type(self._state)(*(array[rows] for array in self._state))
 
+    def _coordinates(self, starts: Array) -> tuple[Array, Array, int]:
+        """The points of starts at unit power, each entry's stride, and how many make the power."""
+        points = np.ascontiguousarray(starts).view(float).reshape(len(starts), -1)
+        strides = np.tile(self._strides(starts).repeat(2, axis=1), starts.shape[1])
+        return points, strides, points.shape[1]
+
+    def _strides(self, starts: Array) -> Array:
+        """A stream moves at first in proportion to its size; one that is off stays off."""
+        power = energy(starts).sum(axis=1)
+        return np.where(power > 0, power.clip(min(1e-2, 1 / max(self._problem.snr, 1))), 0) / 2
+
+    def _linearize(self, points: Array) -> tuple[Array, Array]:
+        """The rates (batch, steps) and their gradients in the points' entries."""
+        rates, gradients = self._model.linearize(self._unpack(points))
+        return rates, (gradients * self._unit).view(float).reshape(*rates.shape, -1)
+
     def _unpack(self, points: Array) -> Array:
         scaled = points[:, : self._size] * self._unit
         return scaled.view(complex).reshape(-1, *self._precoder_shape)
@@ -95,5 +116,5 @@ class Ascent:
     def _advance(self, rows: Array, rates: Array, gradients: Array) -> None:
         from rsmasim.optimizers.kernels.sqp import advance
 
-        real = (gradients * (self._scale * self._unit)).view(float).reshape(*rates.shape, -1)
-        advance(self._shape, self._state, rows, np.ascontiguousarray(rates * self._scale), real)
+        scaled = (np.ascontiguousarray(part * self._scale) for part in (rates, gradients))
+        advance(self._shape, self._state, rows, *scaled)

@@ -107,6 +107,17 @@ class Problem:
         plan = Plan((Stream("0", (0,)),), (0,) * len(users), ((0,),) * len(users))
         return replace(self, geometry=alone, plans=[plan], special_cases=[], objective=SumRate())
 
+    def in_span(self, design: Callable[["Problem"], Design]) -> Design:
+        """What `design` makes of the problem, posed in the few directions that reach a user.
+
+        Power that goes elsewhere is wasted, unless each antenna has a limit of its own.
+        """
+        if self.limit.per_antenna or self.geometry.span is None:
+            return design(self)
+        beams, geometry = self.geometry.span
+        found = design(replace(self, geometry=geometry))
+        return replace(found, precoder=beams @ found.precoder)
+
     def checked(self, design: Design) -> Design:
         """The design as the system would send it, or a SolveError that says why it cannot."""
         if not isinstance(design, Design):

@@ -26,6 +26,9 @@ class ClosedForm(Optimizer):
     common_share: Fraction = 0.5
 
     def design(self, problem: Problem) -> Design:
+        return problem.in_span(self._design)
+
+    def _design(self, problem: Problem) -> Design:
         designs = [
             Design(plan, even_precoder(problem, plan, self.zero_forcing, self.common_share))
             for plan in problem.plans

@@ -11,6 +11,7 @@ from rsmasim.errors import InfeasibleError
 from rsmasim.optimizers.arrangement import NO_ARRANGEMENT, arrange, can_arrange
 from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.base import Optimizer, Problem
+from rsmasim.optimizers.inverse import ascent_for
 from rsmasim.optimizers.smooth import climb, scaled_starts
 from rsmasim.optimizers.starts import candidates, even_precoder, single_start
 from rsmasim.rates import RateModel, is_flat
@@ -54,6 +55,9 @@ class Sqp(Optimizer):
     arrange: bool = False
 
     def design(self, problem: Problem) -> Design:
+        return problem.in_span(self._design)
+
+    def _design(self, problem: Problem) -> Design:
         special_cases = problem.special_cases if self.start == "many" else []
         simpler = [self._solve(problem, plan, []) for plan in special_cases]
         designs = [self._solve(problem, plan, simpler) for plan in problem.plans]
@@ -122,10 +126,10 @@ class Sqp(Optimizer):
         starts = self._choose_starts(small, rough, embedded)
         if not problem.objective.is_linear:
             return self._search_smoothly(problem, model, rough, starts, embedded)
-        ascent = Ascent(problem, rough, starts, max(self.tolerance, SEARCH_TOLERANCE))
+        ascent = ascent_for(problem, rough, starts, max(self.tolerance, SEARCH_TOLERANCE))
         # Quasi-Newton steps need about one evaluation an unknown to learn the curvature. Without
         # error samples an evaluation costs so little that the rounds can be longer.
-        evaluations = max(ROUND_EVALUATIONS, starts[0].size // 2)
+        evaluations = max(ROUND_EVALUATIONS, ascent.unknowns // 4)
         evaluations *= 3 if problem.geometry.belief.is_certain else 1
         count = len(starts)
         while count > 3 and ascent.climb(evaluations):

@@ -7,12 +7,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from rsmasim.arrays import Array, energy, round_half_up
-from rsmasim.channels import ChannelEstimate, Propagation, propagate
+from rsmasim.arrays import Array, energy, hermitian, round_half_up
+from rsmasim.channels import ChannelEstimate, Paths, Propagation, propagate
 from rsmasim.frame import Prefix
 from rsmasim.waveforms import Otfs, Waveform
 
 Made = TypeVar("Made")
+# From so many antennas on, it pays to work in the few directions that matter.
+LARGE_ARRAY = 8
 
 
 class EquivalentChannel:
@@ -26,8 +28,9 @@ class EquivalentChannel:
         self.belief, self.paths, self.waveform = belief, belief.paths, waveform
         self.users, paths, self.antennas = self.paths.steering.shape
         self._by_antenna = belief.is_certain and self.antennas < paths
-        identity = np.tile(np.eye(self.antennas, dtype=complex), (self.users, 1, 1))
-        self.steering = identity if self._by_antenna else self.paths.steering
+        self.steering = self.paths.steering
+        if self._by_antenna:
+            self.steering = np.tile(np.eye(self.antennas, dtype=complex), (self.users, 1, 1))
         self._kept: dict[Hashable, Any] = {}
 
     def gains(self, path_gains: Array) -> Array:
@@ -66,18 +69,51 @@ class EquivalentChannel:
 
         Both are (users, antennas, antennas), so that a beam p delivers the power p^H (.) p.
         """
-        steering, paths = self.paths.steering, self.paths.gain.shape[1]
-        overlap = np.ones((self.users, paths, paths), complex)
-        if not self.paths.is_flat:
-            for user in range(self.users):
-                taps = self.through(user, np.eye(paths)).taps.reshape(paths, -1)
-                overlap[user] = taps.conj() @ taps.T / self.waveform.frame.samples
-        mean = self.paths.gain[..., None] * steering
-        error = self.belief.error_variance * np.einsum("kqq->kq", overlap).real
-        return (
-            np.einsum("kqm,kqr,krn->kmn", mean.conj(), overlap, mean),
-            np.einsum("kqm,kq,kqn->kmn", steering.conj(), error, steering),
-        )
+        steering, variance = self.paths.steering, self.belief.error_variance
+        if self.paths.is_flat:
+            estimate = self.flat_channel.conj()[:, :, None] * self.flat_channel[:, None]
+        else:
+            overlap = np.array([self._overlap(user) for user in range(self.users)])
+            mean = self.paths.gain[..., None] * steering
+            estimate = hermitian(mean) @ overlap @ mean
+            variance = variance * np.einsum("kqq->kq", overlap).real
+        return estimate, hermitian(steering) @ (variance[..., None] * steering)
+
+    @cached_property
+    def flat_channel(self) -> Array:
+        """The estimate (users, antennas), if no path has a delay or a Doppler."""
+        return (self.paths.gain[:, None] @ self.paths.steering)[:, 0]
+
+    def within(self, beams: Array) -> "EquivalentChannel":
+        """The channel of an array whose antennas are these `beams` (antennas, count)."""
+        paths = replace(self.paths, steering=self.paths.steering @ beams, by_antenna=False)
+        return EquivalentChannel(replace(self.belief, paths=paths), self.waveform)
+
+    @cached_property
+    def span(self) -> "tuple[Array, EquivalentChannel] | None":
+        """Fewer orthonormal beams than antennas that reach all users, and the channel within them.
+
+        They span the paths' steering vectors; or, on a flat channel whose errors are the same in
+        all directions, the estimates. None if the array is small, or there are no such beams.
+        """
+        paths, variance = self.paths, self.belief.error_variance
+        is_even = paths.by_antenna and (variance == variance[:, :1]).all()
+        by_user = paths.is_flat and (is_even or self.belief.is_certain)
+        count = self.users if by_user else paths.gain.size
+        if self.antennas < max(LARGE_ARRAY, count + 1):
+            return None
+        rows = self.flat_channel if by_user else paths.steering.reshape(count, -1)
+        beams = np.linalg.qr(hermitian(rows))[0]
+        if not by_user:
+            return beams, self.within(beams)
+        belief = ChannelEstimate(Paths.flat(rows @ beams), variance[:, :1].repeat(count, axis=1))
+        return beams, EquivalentChannel(belief, self.waveform)
+
+    def _overlap(self, user: int) -> Array:
+        """tr(D_q^H D_r)/n."""
+        paths = self.paths.gain.shape[1]
+        taps = self.through(user, np.eye(paths)).taps.reshape(paths, -1)
+        return taps.conj() @ taps.T / self.waveform.frame.samples
 
     @property
     def strength(self) -> Array:

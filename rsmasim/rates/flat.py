@@ -17,8 +17,7 @@ class ExactFlatModel(TermModel):
 
     def __init__(self, geometry: EquivalentChannel, plan: Plan) -> None:
         super().__init__(plan, [0] * len(plan.streams))
-        paths = geometry.paths
-        self._mean = np.einsum("kq,kqm->km", paths.gain, paths.steering).conj()
+        self._mean = geometry.flat_channel.conj()
         self._error = np.ascontiguousarray(geometry.covariance[1])
 
     def evaluate(self, terms: Terms, precoders: Array, slopes: bool) -> tuple[Array, Array]:
@@ -38,7 +37,7 @@ class SampledFlatModel(TermModel):
 
     def __init__(self, geometry: EquivalentChannel, plan: Plan, path_gains: Array) -> None:
         super().__init__(plan, [0] * len(plan.streams))
-        self._channel = np.einsum("skq,kqm->ksm", path_gains, geometry.paths.steering, order="C")
+        self._channel = path_gains.swapaxes(0, 1) @ geometry.paths.steering
 
     def evaluate(self, terms: Terms, precoders: Array, slopes: bool) -> tuple[Array, Array]:
         _, samples, antennas = self._channel.shape

@@ -16,6 +16,7 @@ from rsmasim.rates import Detection, EquivalentChannel, RateModel, is_flat, rate
 from rsmasim.rates.base import finite
 from rsmasim.rates.choice import model_memory
 from rsmasim.rates.coupling import couple, coupling_memory
+from rsmasim.rates.equivalent import LARGE_ARRAY
 from rsmasim.receivers.detectors import Detector
 from rsmasim.receivers.estimators import Estimator, KnownChannel
 from rsmasim.registry import PARTS, Part
@@ -103,6 +104,7 @@ class Receiver(Part):
             power, bin_power = powers_by_bin(design)
             even = bool((bin_power.sum(axis=0) == 1).all())
             return couple(geometry, power, self.detection == "path", even).rates(bin_power)
+        geometry, design = _within_beams(geometry, design)
         exact = exact and is_flat(geometry, plan)
         gains = geometry.belief.sample(1 if exact else samples, rng)
         return finite(
@@ -119,6 +121,7 @@ class Receiver(Part):
         """Each step's rate on each of `path_gains` (samples, users, paths), (samples, steps)."""
         if not self.is_modelled(design.plan, is_flat(geometry, design.plan)):
             return self.equalized_rates(geometry, design, path_gains, rng)
+        geometry, design = _within_beams(geometry, design)
         pieces = np.array_split(path_gains, 1 + len(path_gains) // SAMPLES_AT_ONCE)
         models = (self._scoring_model(geometry, design.plan, gains, False) for gains in pieces)
         return finite(
@@ -228,6 +231,15 @@ class Receiver(Part):
         """Whether its rates follow from how the bins leak into each other, which is cheaper."""
         is_by_cell = self.detection in ("bin", "path")
         return is_by_cell and antennas == 1 and is_certain and plan.has_one_owner_a_bin
+
+
+def _within_beams(geometry: EquivalentChannel, design: Design) -> tuple[EquivalentChannel, Design]:
+    """The same transmission from one antenna a stream, if the array is larger than that."""
+    streams = design.precoder.shape[1]
+    if geometry.antennas < max(LARGE_ARRAY, streams + 1):
+        return geometry, design
+    beams, precoder = np.linalg.qr(design.precoder)
+    return geometry.within(beams), replace(design, precoder=precoder)
 
 
 def powers_by_bin(design: Design) -> tuple[float, Array]:

@@ -20,12 +20,16 @@ FRESH, SEARCHING, ALMOST, DONE = range(4)
 
 
 class Shape(NamedTuple):
-    """What all starts share. x has `limits` equal parts, each with a power limit of its own."""
+    """What all starts share.
+
+    The first `limited` entries of x form `limits` equal parts, each with a power limit of its own.
+    """
 
     reward: Array
     linear: Array
     constants: Array
     limits: int
+    limited: int
     tolerance: float
 
 
@@ -195,7 +199,9 @@ def _accept(shape: Shape, state: State, b: int, rates: Array, gradients: Array) 
     step = np.empty(size)
     for j in range(size):
         step[j] = state.trial[b, j] - state.point[b, j]
-        jacobian[len(rates) + j * shape.limits // size, j] = -2 * shape.limits * state.trial[b, j]
+    for j in range(shape.limited):
+        row = len(rates) + j * shape.limits // shape.limited
+        jacobian[row, j] = -2 * shape.limits * state.trial[b, j]
     for i in range(len(rates)):
         state.rates[b, i] = rates[i]
         for j in range(size):
@@ -213,7 +219,7 @@ def _accept(shape: Shape, state: State, b: int, rates: Array, gradients: Array) 
 @kernel(error_model="numpy")
 def _propose(shape: Shape, state: State, b: int) -> None:
     """The next trial point, pulled back into the power limits."""
-    trial, part = state.trial[b], state.jacobian.shape[2] // shape.limits
+    trial, part = state.trial[b], shape.limited // shape.limits
     for j in range(len(trial)):
         trial[j] = state.point[b, j] + state.length[b] * state.direction[b, j]
     for first in range(0, part * shape.limits, part):
@@ -241,8 +247,9 @@ def advance(shape: Shape, state: State, rows: Array, rates: Array, gradients: Ar
         values, merit = _times(shape.linear, z), 0.0
         for i in range(len(values)):
             values[i] += shape.constants[i] + (rates[index, i] if i < steps else 0.0)
-        for j in range(size):
-            values[steps + j * shape.limits // size] -= shape.limits * state.trial[b, j] ** 2
+        for j in range(shape.limited):
+            load = shape.limits * state.trial[b, j] ** 2
+            values[steps + j * shape.limits // shape.limited] -= load
         for j in range(len(z)):
             merit += shape.reward[j] * z[j]
         for i in range(len(values)):

@@ -101,7 +101,7 @@ def average_logs(
     batch, antennas, _ = precoders.shape
     terms = len(term_user)
     values = np.zeros((batch, terms))
-    derivatives = np.zeros((batch, terms, 1, antennas, antennas), np.complex128)
+    derivatives = np.zeros((batch, terms, int(slopes), antennas, antennas), np.complex128)
     # Terms with the same streams and the same error share their axes, the costly part.
     leader = np.arange(terms)
     for term in range(terms):
