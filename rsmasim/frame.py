@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
+from rsmasim.arrays import Array, phasor
+
 Prefix = Literal["none", "frame", "symbol"]
 
 
@@ -25,3 +29,30 @@ class Frame:
     @property
     def samples(self) -> int:
         return self.delay_bins * self.doppler_bins
+
+    @property
+    def is_chirped(self) -> bool:
+        return bool(self.prefix_chirp) and self.prefix == "frame"
+
+    def block(self, ideal: bool = False) -> int:
+        """The run of samples within which a path mixes them. An `ideal` path stays in a symbol."""
+        return self.delay_bins if ideal or self.prefix == "symbol" else self.samples
+
+    def times(self, ideal: bool = False) -> Array:
+        """When each sample is sent, in samples. An `ideal` path meets a symbol all at once."""
+        time = np.arange(self.samples)
+        if ideal:
+            return time - time % self.delay_bins
+        return time + (self.prefix == "symbol") * self.prefix_samples * (
+            time // self.delay_bins + 1
+        )
+
+    def signed(self, lags: Array, whole: bool) -> Array:
+        """Cyclic lags as true ones: the far half of a fractional delay's pulse is its precursor."""
+        return lags if whole else np.where(lags > self.samples // 2, lags - self.samples, lags)
+
+    def extension_phase(self, read: Array) -> Array:
+        """The phase of the samples `read` from the chirp-periodic extension of the frame."""
+        size = self.samples
+        turns = (read >= size) * (2 * read - size) - (read < 0) * (size + 2 * read)
+        return phasor(self.prefix_chirp * turns / 2 % 1)

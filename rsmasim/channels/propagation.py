@@ -85,16 +85,11 @@ def propagate(
     if channels > 2 * paths and (delay == delay[0]).all() and (doppler == doppler[0]).all():
         unit = propagate(np.eye(paths), delay[0], doppler[0], frame, ideal)
         return replace(unit, taps=np.tensordot(weight, unit.taps, 1))
-    samples, symbol = frame.samples, frame.delay_bins
-    block = symbol if ideal or frame.prefix == "symbol" else samples
+    samples, block = frame.samples, frame.block(ideal)
     if not (delay.any() or doppler.any()):
         taps = np.repeat(weight.sum(axis=1).astype(complex)[:, None, None], samples, axis=-1)
         return Propagation(taps, np.zeros(1, int), block)
-    time = np.arange(samples)
-    if ideal:
-        time = time - time % symbol
-    elif frame.prefix == "symbol":
-        time = time + frame.prefix_samples * (time // symbol + 1)
+    time = frame.times(ideal)
     whole = bool((delay == delay.round()).all())
     lags = np.unique(delay.astype(int) % block) if whole else np.arange(block)
     lossy = frame.prefix == "none" and not ideal
@@ -117,19 +112,9 @@ def propagate(
         else:
             pulse = np.fft.ifft(phasor(-late[:, None] * np.fft.fftfreq(block)))
             taps += ramp[:, None] * pulse[..., None]
-    if frame.prefix_chirp and frame.prefix == "frame" and not ideal:
-        taps *= _chirp_phase(lags, whole, frame)
+    if frame.is_chirped and not ideal:
+        taps *= frame.extension_phase(np.arange(samples) - frame.signed(lags, whole)[:, None])
     return Propagation(taps, lags, block)
-
-
-def _chirp_phase(lags: Array, whole: bool, frame: Frame) -> Array:
-    """The phase of samples that are read from the chirp-periodic extension of the frame."""
-    samples = frame.samples
-    # The far half of a fractional delay's pulse is its precursor, which reads past the end.
-    signed = lags if whole else np.where(lags > samples // 2, lags - samples, lags)
-    read = np.arange(samples) - signed[:, None]
-    turns = (read >= samples) * (2 * read - samples) - (read < 0) * (samples + 2 * read)
-    return phasor(frame.prefix_chirp * turns / 2 % 1)
 
 
 def _source(lags: Array, samples: int, block: int) -> Array:

@@ -14,7 +14,7 @@ from rsmasim.errors import SolveError
 from rsmasim.objectives import Objective, SumRate
 from rsmasim.rates import Detection, EquivalentChannel, RateModel, rate_model
 from rsmasim.rates.base import finite
-from rsmasim.rates.choice import model_memory
+from rsmasim.rates.choice import is_large, model_memory
 from rsmasim.rates.outage import Outage, QuantileModel
 from rsmasim.registry import Part
 from rsmasim.schema import Unread
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 POWER_SLACK = 1e-4
 # An ascent on a quantile stops short at its kinks, by far less than the quantile's sampling error.
 QUANTILE_SLACK = 1e-2
+# In nats: the rough rates of a large frame jump by less than this between nearby precoders.
+LARGE_FRAME_SLACK = 2e-3
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,14 @@ class Problem:
         else:
             model = self.models(self.geometry, plan, gains, exact, rough)
         return model if self.outage is None else QuantileModel(model, self.outage)
+
+    def is_large(self, plan: Plan) -> bool:
+        """Whether only a `rough` model of `plan` is affordable."""
+        return is_large(self.geometry, plan, self.detection)
+
+    def affordable_model(self, plan: Plan, path_gains: Array | None = None) -> RateModel:
+        """The exact model, or on a large frame the rough one."""
+        return self.model(plan, path_gains, rough=self.is_large(plan))
 
     def values(self, model: RateModel, precoders: Array) -> Array:
         """The objective of each precoder of a batch."""
@@ -153,6 +163,7 @@ class Problem:
         if self.objective.serves_all:
             rates = model.plan.stream_rates(model.rates(precoder[None])[0])
             rates = rates * (1 + QUANTILE_SLACK * (self.outage is not None))
+            rates = rates + LARGE_FRAME_SLACK * self.is_large(model.plan)
             self.objective.require(self.objective.shares(model.plan, rates).sum(axis=0))
 
     @cached_property
@@ -173,6 +184,8 @@ class Optimizer(Part):
     requires = ("design",)
     # Whether its design is the same on every channel.
     is_fixed: ClassVar[bool] = False
+    # Whether it designs large frames on estimated rates, and needs no n x n matrix for them.
+    takes_rough_models: ClassVar[bool] = False
     # Whether it switches bins of a stream off.
     arrange = False
 
@@ -193,7 +206,7 @@ class Optimizer(Part):
         antennas, steps = scenario.system.antennas, scenario.plan.step_count
         unknowns = 2 * antennas * len(scenario.plan.streams)
         search = 20 * (unknowns * (unknowns + 3 * steps) // 2 + 2 * steps * antennas**2)
-        return search + model_memory(scenario, self.arrange)
+        return search + model_memory(scenario, self.arrange, self.takes_rough_models)
 
     def unread(self, scenario: "Scenario") -> Unread:
         if scenario.is_certain:

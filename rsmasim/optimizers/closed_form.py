@@ -34,9 +34,11 @@ class ClosedForm(Optimizer):
             for plan in problem.plans
         ]
         if len(designs) > 1:
-            designs.sort(key=lambda d: -problem.values(problem.model(d.plan), d.precoder[None])[0])
+            designs.sort(
+                key=lambda d: -problem.values(problem.affordable_model(d.plan), d.precoder[None])[0]
+            )
         if problem.objective.serves_all:
-            problem.require(problem.model(designs[0].plan), designs[0].precoder)
+            problem.require(problem.affordable_model(designs[0].plan), designs[0].precoder)
         return designs[0]
 
     def unread(self, scenario: "Scenario") -> Unread:
@@ -79,7 +81,7 @@ class Unoptimized(Optimizer):
         plan = problem.plans[0]
         precoder = uniform_precoder(plan, problem.geometry.antennas, problem.limit.total)
         if problem.objective.serves_all:
-            problem.require(problem.model(plan), precoder)
+            problem.require(problem.affordable_model(plan), precoder)
         return Design(plan, precoder)
 
     def unread(self, scenario: "Scenario") -> Unread:

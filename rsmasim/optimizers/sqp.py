@@ -27,6 +27,9 @@ SEARCH_FRAME_SAMPLES = 32
 SINGLE_PRECISION_SNR = 1e4
 # In nats: for the search, and for refining on samples or on a large frame, where steps cost much.
 SEARCH_TOLERANCE, COSTLY_TOLERANCE = 1e-4, 2e-5
+import os
+
+LARGE_FRAME_TOLERANCE = float(os.environ.get("LT", 5e-4))
 # A runner-up is refined too if it is another optimum, and no further behind than this.
 DISTINCT, HOPELESS = 1e-3, 0.05
 ROUND_EVALUATIONS = 8
@@ -45,6 +48,7 @@ class Sqp(Optimizer):
     """
 
     kinds = ("iterative",)
+    takes_rough_models = True
 
     start: Literal["many", "best", "matched"] = "many"
     starts: Annotated[int, Between(1, 1000)] = 16
@@ -63,7 +67,7 @@ class Sqp(Optimizer):
         designs = [self._solve(problem, plan, simpler) for plan in problem.plans]
         best = self._judged(problem, designs)
         while self.arrange and problem.outage is None and problem.objective.is_linear:
-            model = self._model(problem, best.plan, self.samples)
+            model = problem.model(best.plan, problem.geometry.belief.spread(self.samples))
             plan = arrange(problem, model, model.bound(best.precoder), best.precoder, self.solver)
             if plan is None:
                 break
@@ -95,33 +99,36 @@ class Sqp(Optimizer):
         elif not scenario.study.scores_rates:
             yield "csit.samples", "no rate is scored, and the design takes optimizer.samples"
 
-    def _model(self, problem: Problem, plan: Plan, samples: int, rough: bool = False) -> RateModel:
+    def _model(
+        self, problem: Problem, plan: Plan, searching: bool, rough: bool = False
+    ) -> RateModel:
+        samples = self.search_samples if searching else self.samples
         if problem.outage is not None:
-            in_the_tail = OUTAGES_TO_REFINE if samples == self.samples else OUTAGES_TO_SEARCH
+            in_the_tail = OUTAGES_TO_SEARCH if searching else OUTAGES_TO_REFINE
             samples = problem.outage.samples(samples, in_the_tail)
         elif is_flat(problem.geometry, plan):
             return problem.model(plan)
         gains = problem.geometry.belief.spread(samples)
         # Other objectives may lower the power until single precision loses the signal.
         rough = rough and problem.objective.is_linear and problem.snr < SINGLE_PRECISION_SNR
-        return problem.model(plan, gains, rough)
+        return problem.model(plan, gains, rough or problem.is_large(plan))
 
     def _refiner(self, problem: Problem, plan: Plan) -> tuple[RateModel, float]:
         """The model of the last stage, and its tolerance."""
         is_averaged = is_flat(problem.geometry, plan) and problem.outage is None
         exact = problem.geometry.belief.is_certain or is_averaged
-        model = self._model(problem, plan, self.samples, rough=not exact and problem.snr >= 1)
-        is_cheap = exact and _miniature(problem, plan) is problem
-        return model, self.tolerance if is_cheap or problem.snr < 1 else max(
-            self.tolerance, COSTLY_TOLERANCE
-        )
+        model = self._model(problem, plan, searching=False, rough=not exact and problem.snr >= 1)
+        if problem.is_large(plan):
+            return model, max(self.tolerance, LARGE_FRAME_TOLERANCE)
+        is_cheap = problem.snr < 1 or (exact and _miniature(problem, plan) is problem)
+        return model, self.tolerance if is_cheap else max(self.tolerance, COSTLY_TOLERANCE)
 
     def _solve(self, problem: Problem, plan: Plan, simpler: list[Design]) -> Design:
         model, tolerance = self._refiner(problem, plan)
         if self.start != "many":
             return self.refine(problem, plan, single_start(problem, model, self.start == "matched"))
         small = _miniature(problem, plan)
-        rough = self._model(small, plan, self.search_samples, rough=small.snr > 1)
+        rough = self._model(small, plan, searching=True, rough=small.snr > 1)
         embedded = [_embed(design, plan) for design in simpler]
         starts = self._choose_starts(small, rough, embedded)
         if not problem.objective.is_linear:
@@ -214,7 +221,9 @@ class Sqp(Optimizer):
         judge = problem.outage.judge
 
         def merit(one: Design) -> tuple[bool, float]:
-            value = judge(one, problem.model(one.plan, gains).sample_rates(one.precoder[None])[0])
+            value = judge(
+                one, problem.affordable_model(one.plan, gains).sample_rates(one.precoder[None])[0]
+            )
             try:
                 self._require(problem, one)
             except InfeasibleError:
@@ -225,13 +234,14 @@ class Sqp(Optimizer):
 
     def _require(self, problem: Problem, design: Design) -> None:
         if problem.objective.serves_all:
-            problem.require(self._model(problem, design.plan, self.samples), design.precoder)
+            problem.require(self._model(problem, design.plan, searching=False), design.precoder)
 
 
 def _miniature(problem: Problem, plan: Plan) -> Problem:
     geometry = problem.geometry
     large = geometry.waveform.frame.samples > 1.5 * SEARCH_FRAME_SAMPLES
-    if not large or geometry.paths.is_flat or problem.detection != "frame" or not plan.is_plain:
+    is_joint = problem.detection == "frame" and plan.is_plain and not geometry.paths.is_flat
+    if not (large and is_joint) and not problem.is_large(plan):
         return problem
     small = geometry.keep("miniature", lambda: geometry.miniature(SEARCH_FRAME_SAMPLES))
     return replace(problem, geometry=small)

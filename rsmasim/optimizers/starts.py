@@ -118,7 +118,7 @@ def _subsets(problem: Problem, plan: Plan) -> Array:
     weights = problem.objective.group_weights(plan.group_count)
 
     def rate(masks: Array) -> Array:
-        covariance = problem.limit.total * sum(geometry.covariance)
+        covariance = problem.limit.total * np.add(*geometry.covariance)
         return uplink_rate(covariance, _directions(geometry), member, weights, masks)
 
     key = ("subsets", plan.user_groups, problem.limit.total, weights.tobytes())

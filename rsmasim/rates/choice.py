@@ -8,8 +8,9 @@ from rsmasim.rates.base import RateModel
 from rsmasim.rates.cells import CellModel
 from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.flat import ExactFlatModel, SampledFlatModel
+from rsmasim.rates.large import design_model
 from rsmasim.rates.lmmse import LmmseModel
-from rsmasim.rates.logdet import LogDetModel
+from rsmasim.rates.logdet import SMALL_FRAME, LogDetModel
 from rsmasim.rates.residual import ResidualModel
 
 if TYPE_CHECKING:
@@ -18,11 +19,25 @@ if TYPE_CHECKING:
 # The whole frame at once; each symbol after a linear MMSE equaliser; each in its own bin; or each
 # where the first path puts it.
 Detection = Literal["frame", "linear", "bin", "path"]
+# A known channel needs one factorisation and not one for each error, so it stays exact for longer.
+LARGE_KNOWN_FRAME = 128
 
 
 def is_flat(geometry: EquivalentChannel, plan: Plan) -> bool:
     """Whether all samples of a frame are alike, so that waveform and detection do not matter."""
     return geometry.paths.is_flat and plan.is_plain
+
+
+def is_large(geometry: EquivalentChannel, plan: Plan, detection: Detection) -> bool:
+    """Whether rates are better estimated from products with vectors than from n x n matrices."""
+    least = LARGE_KNOWN_FRAME if geometry.belief.is_certain else SMALL_FRAME
+    return (
+        geometry.waveform.frame.samples > least
+        and detection in ("frame", "linear")
+        and plan.is_plain
+        and plan.pilot is None
+        and not geometry.paths.is_flat
+    )
 
 
 def rate_model(
@@ -35,7 +50,7 @@ def rate_model(
 ) -> RateModel:
     """Rates averaged over `path_gains` (samples, users, paths), or, if `exact` and flat, exactly.
 
-    `rough` allows single precision.
+    `rough` allows single precision and, on a large frame, an estimate that serves to design.
     """
     if plan.residual:
         return ResidualModel(
@@ -45,6 +60,8 @@ def rate_model(
         if exact or geometry.belief.is_certain:
             return ExactFlatModel(geometry, plan)
         return SampledFlatModel(geometry, plan, path_gains)
+    if rough and is_large(geometry, plan, detection):
+        return design_model(geometry, plan, path_gains, detection == "linear")
     if detection == "frame":
         return LogDetModel(geometry, plan, path_gains, rough)
     if detection == "linear":
@@ -52,12 +69,15 @@ def rate_model(
     return CellModel(geometry, plan, path_gains, follows_path=detection == "path")
 
 
-def model_memory(scenario: "Scenario", is_arranged: bool = False) -> float:
+def model_memory(scenario: "Scenario", is_arranged: bool = False, rough: bool = False) -> float:
     """The complex numbers that a rate model holds. Its n x n matrices usually decide."""
     if scenario.is_flat:
         return 0
     plan, samples = scenario.plan, scenario.waveform.frame.samples
     users, paths, antennas = scenario.paths(0).steering.shape
+    detection = scenario.receiver.detection
+    if rough and not is_arranged and is_large(scenario.geometry(0), plan, detection):
+        return samples * (paths * (40 * users + 64) + 256)
     errors, paths = (
         (1, min(paths, antennas)) if scenario.is_certain else (scenario.csit.samples, paths)
     )

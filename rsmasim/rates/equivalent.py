@@ -9,6 +9,7 @@ import numpy as np
 
 from rsmasim.arrays import Array, energy, hermitian, round_half_up
 from rsmasim.channels import ChannelEstimate, Paths, Propagation, propagate
+from rsmasim.channels.factored import FactoredPaths
 from rsmasim.frame import Prefix
 from rsmasim.waveforms import Otfs, Waveform
 
@@ -42,6 +43,11 @@ class EquivalentChannel:
         paths = self.paths
         place = paths.delay_samples[user], paths.doppler_bins[user]
         return propagate(weight, *place, self.waveform.frame, paths.ideal)
+
+    def factored(self, user: int) -> FactoredPaths:
+        paths = self.paths
+        place = paths.delay_samples[user], paths.doppler_bins[user], self.waveform.frame
+        return self.keep(("factored", user), lambda: FactoredPaths(*place, paths.ideal))
 
     def matrices(self, user: int) -> list[Array]:
         """The user's D_q, each (n, n)."""
@@ -111,6 +117,8 @@ class EquivalentChannel:
 
     def _overlap(self, user: int) -> Array:
         """tr(D_q^H D_r)/n."""
+        if self.waveform.frame.samples > 64 and (self.paths.delay_samples[user] % 1).any():
+            return self.factored(user).overlap
         paths = self.paths.gain.shape[1]
         taps = self.through(user, np.eye(paths)).taps.reshape(paths, -1)
         return taps.conj() @ taps.T / self.waveform.frame.samples

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rsmasim.access import Plan
+from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array
 from rsmasim.rates.base import Bound, RateModel
 
@@ -17,13 +17,8 @@ class ResidualModel(RateModel):
     """
 
     def __init__(self, plan: Plan, make: Callable[[Plan], RateModel]) -> None:
-        self.plan, self._amplitude, count = plan, np.sqrt(plan.residual), len(plan.streams)
-        doubled = replace(plan, streams=plan.streams * 2, residual=0.0)
-        vars(doubled)["steps"] = tuple(
-            step._replace(undecoded=(*step.undecoded, *(count + s for s in plan.cancelled(step))))
-            for step in plan.steps
-        )
-        self._model = make(doubled)
+        self.plan, self._amplitude = plan, np.sqrt(plan.residual)
+        self._model = make(_with_twins(plan))
 
     def rates(self, precoders: Array) -> Array:
         return self._model.rates(self._doubled(precoders))
@@ -47,6 +42,23 @@ class ResidualModel(RateModel):
 
     def _doubled(self, precoders: Array) -> Array:
         return np.concatenate([precoders, self._amplitude * precoders], axis=-1)
+
+
+def doubled_design(design: Design) -> tuple[Plan, Array]:
+    """A plan without a residual, and its precoder, whose steps have the design's rates."""
+    plan, precoder = design.plan, design.precoder
+    if not plan.residual:
+        return plan, precoder
+    return _with_twins(plan), np.hstack([precoder, np.sqrt(plan.residual) * precoder])
+
+
+def _with_twins(plan: Plan) -> Plan:
+    doubled, count = replace(plan, streams=plan.streams * 2, residual=0.0), len(plan.streams)
+    vars(doubled)["steps"] = tuple(
+        step._replace(undecoded=(*step.undecoded, *(count + s for s in plan.cancelled(step))))
+        for step in plan.steps
+    )
+    return doubled
 
 
 def _folded(values: Array, factor: float, axis: int) -> Array:

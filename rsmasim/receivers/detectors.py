@@ -31,6 +31,11 @@ class Detector(Part):
         """Whether its rates are exactly those of that rate model, which is faster."""
         return False
 
+    @property
+    def is_lmmse(self) -> bool:
+        """Whether its equalisers are the LMMSE ones, whose rates a large frame can estimate."""
+        return type(self).equalizers is LmmseDetector.equalizers
+
     def is_linear_in_frame(self, waveform: Waveform) -> bool:
         """Whether it detects signs on whole taps without an n x n matrix."""
         return False
