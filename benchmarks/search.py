@@ -30,6 +30,7 @@ CASES = {
     "4 users, 4 antennas, 4 x 4 OTFS, 20 dB": OTFS.format(4, 4, 4, 4, 20),
     "6 users, 3 antennas, 4 x 2 OTFS, 30 dB": OTFS.format(4, 2, 6, 3, 30),
     "3 users, 2 antennas, 4 x 2 OTFS, rho 0.9, 20 dB": OTFS.format(4, 2, 3, 2, 20) + ROBUST,
+    "6 users, 4 antennas, Rayleigh, max-min, 20 dB": FLAT.format(6, 4, 20) + " objective=max_min",
 }
 
 
@@ -68,7 +69,8 @@ def reference(problem: Problem, seed: int) -> float:
     has_sdma = any(
         plan.step_count == geometry.users for plan in problem.plans + problem.special_cases
     )
-    if has_sdma and geometry.paths.by_antenna and geometry.belief.is_certain:
+    is_known = geometry.paths.by_antenna and geometry.belief.is_certain
+    if has_sdma and is_known and not problem.objective.is_fair:
         found.append(wmmse_on_subsets(geometry.paths.gain, problem.limit.total))
     return max(found)
 

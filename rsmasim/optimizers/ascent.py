@@ -93,6 +93,11 @@ class Ascent:
         rows = order[apart & (values[order] >= values.max() - within)][:count]
         self._state = type(self._state)(*(array[rows] for array in self._state))
 
+    def join(self, other: "Ascent") -> None:
+        """Take over the starts of another ascent of the same kind, on the same model."""
+        pairs = zip(self._state, other._state, strict=True)
+        self._state = type(self._state)(*(np.concatenate(pair) for pair in pairs))
+
     def _coordinates(self, starts: Array) -> tuple[Array, Array, int]:
         """The points of starts at unit power, each entry's stride, and how many make the power."""
         points = np.ascontiguousarray(starts).view(float).reshape(len(starts), -1)

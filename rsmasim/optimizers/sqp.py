@@ -13,7 +13,7 @@ from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.base import Optimizer, Problem
 from rsmasim.optimizers.inverse import ascent_for
 from rsmasim.optimizers.smooth import climb, scaled_starts
-from rsmasim.optimizers.starts import candidates, even_precoder, single_start
+from rsmasim.optimizers.starts import candidates, even_precoder, neighbours, single_start
 from rsmasim.rates import RateModel, is_flat
 from rsmasim.registry import register
 from rsmasim.schema import Between, Iterations, Samples, Tolerance, Unread
@@ -27,9 +27,8 @@ SEARCH_FRAME_SAMPLES = 32
 SINGLE_PRECISION_SNR = 1e4
 # In nats: for the search, and for refining on samples or on a large frame, where steps cost much.
 SEARCH_TOLERANCE, COSTLY_TOLERANCE = 1e-4, 2e-5
-import os
-
-LARGE_FRAME_TOLERANCE = float(os.environ.get("LT", 5e-4))
+# The estimated rates of a large frame resolve no less than this.
+LARGE_FRAME_TOLERANCE = 5e-4
 # A runner-up is refined too if it is another optimum, and no further behind than this.
 DISTINCT, HOPELESS = 1e-3, 0.05
 ROUND_EVALUATIONS = 8
@@ -108,6 +107,9 @@ class Sqp(Optimizer):
             samples = problem.outage.samples(samples, in_the_tail)
         elif is_flat(problem.geometry, plan):
             return problem.model(plan)
+        elif problem.is_large(plan) and problem.objective.serves_all:
+            # Where rates must be equal, their errors cost in the first order and not the second.
+            samples *= 4
         gains = problem.geometry.belief.spread(samples)
         # Other objectives may lower the power until single precision loses the signal.
         rough = rough and problem.objective.is_linear and problem.snr < SINGLE_PRECISION_SNR
@@ -133,16 +135,10 @@ class Sqp(Optimizer):
         starts = self._choose_starts(small, rough, embedded)
         if not problem.objective.is_linear:
             return self._search_smoothly(problem, model, rough, starts, embedded)
-        ascent = ascent_for(problem, rough, starts, max(self.tolerance, SEARCH_TOLERANCE))
-        # Quasi-Newton steps need about one evaluation an unknown to learn the curvature. Without
-        # error samples an evaluation costs so little that the rounds can be longer.
-        evaluations = max(ROUND_EVALUATIONS, ascent.unknowns // 4)
-        evaluations *= 3 if problem.geometry.belief.is_certain else 1
-        count = len(starts)
-        while count > 3 and ascent.climb(evaluations):
-            count = max(3, (count + 1) // 2)
-            ascent.keep_best(count, SEARCH_TOLERANCE)
-        ascent.climb(self.iterations)
+        ascent = self._race(problem, rough, starts, 3)
+        near = neighbours(small, rough, ascent.precoders[ascent.values.argmax()])
+        if len(near):
+            ascent.join(self._race(problem, rough, near, 2))
         # A miniature ranks the optima less surely than a few samples do.
         ascent.keep_best(2 if small is problem else 3, DISTINCT)
         ascent.switch(model, tolerance)
@@ -152,6 +148,20 @@ class Sqp(Optimizer):
             return best
         # A quantile of each step alone overrates streams whose users must decode several.
         return self._judged(problem, [*(replace(best, precoder=p) for p in embedded), best])
+
+    def _race(self, problem: Problem, model: RateModel, starts: Array, finalists: int) -> Ascent:
+        """Climb from all starts, drop the worse half in rounds, and let the last few finish."""
+        ascent = ascent_for(problem, model, starts, max(self.tolerance, SEARCH_TOLERANCE))
+        # Quasi-Newton steps need about one evaluation an unknown to learn the curvature. Without
+        # error samples an evaluation costs so little that the rounds can be longer.
+        evaluations = max(ROUND_EVALUATIONS, ascent.unknowns // 4)
+        evaluations *= 3 if problem.geometry.belief.is_certain else 1
+        count = len(starts)
+        while count > finalists and ascent.climb(evaluations):
+            count = max(finalists, (count + 1) // 2)
+            ascent.keep_best(count, SEARCH_TOLERANCE)
+        ascent.climb(self.iterations)
+        return ascent
 
     def _search_smoothly(
         self,

@@ -9,7 +9,7 @@ import numpy as np
 from rsmasim.arrays import Array
 
 # All sets are rated if there are at most so many; otherwise they are grown and then swapped.
-RATED_AT_MOST = 400
+RATED_AT_MOST = 1000
 BEST_OF_ALL, BEST_OF_A_SIZE, SWAP_ROUNDS, SWAPS_AT_ONCE = 14, 2, 4, 128
 
 

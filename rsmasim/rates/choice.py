@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 # where the first path puts it.
 Detection = Literal["frame", "linear", "bin", "path"]
 # A known channel needs one factorisation and not one for each error, so it stays exact for longer.
-LARGE_KNOWN_FRAME = 128
+LARGE_KNOWN_FRAME = 256
 
 
 def is_flat(geometry: EquivalentChannel, plan: Plan) -> bool:

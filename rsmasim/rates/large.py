@@ -5,9 +5,6 @@ and c = steering . p. Streams, antennas and errors enter through this small matr
 """
 
 import math
-
-# The error that is allowed in each term of a design's rates, in nats.
-import os
 from collections.abc import Callable
 from functools import cache
 
@@ -23,9 +20,11 @@ from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.krylov import Covariances, random_probes
 from rsmasim.rates.terms import ABSENT, TermModel, Terms
 
-DESIGN_TOLERANCE = float(os.environ.get("DT", 2e-3))
-# A design takes so many error samples on the true frame, and probes with so many samples in all.
-ERROR_SAMPLES, PROBED_SAMPLES = int(os.environ.get("ES", 16)), 4096
+# The error that is allowed in each term of a design's rates, in nats.
+DESIGN_TOLERANCE = 2e-3
+# A design takes a quarter of its error samples on the true frame, within these limits. On a known
+# channel it takes probes of so many samples in all.
+LEAST_ERRORS, MOST_ERRORS, PROBED_SAMPLES = 16, 128, 8192
 # For the LMMSE rate it takes so many symbols; many more where each has a subcarrier of its own.
 SYMBOLS, UNEQUAL_SYMBOLS = 32, 256
 IRRATIONAL = np.array([(math.sqrt(5) - 1) / 2, math.sqrt(2) - 1])
@@ -259,7 +258,7 @@ def design_model(
     probes = math.ceil(PROBED_SAMPLES / frame.samples)
     if is_linear:
         probes = UNEQUAL_SYMBOLS if geometry.waveform.has_subcarriers else SYMBOLS
-    count = max(probes, min(len(path_gains), ERROR_SAMPLES))
+    count = max(probes, min(len(path_gains), max(len(path_gains) // 4, LEAST_ERRORS), MOST_ERRORS))
     few = path_gains[np.arange(count) % len(path_gains)]
     if len(path_gains) == 1:
         return costly(few)
