@@ -82,13 +82,18 @@ class FactoredPaths:
         """tr(D_q^H D_r)/n, (paths, paths)."""
         rows = []
         for pulse, ramp in zip(self.pulses, self.ramps, strict=True):
-            # A lag meets the inputs up to one end of the block.
-            products = ramp.conj() * self.ramps
-            late, early = products[:, ::-1].cumsum(axis=1), products.cumsum(axis=1)
-            met = np.hstack([late, early[:, -2::-1]])
-            rows.append((self.pulses * met) @ pulse.conj())
+            rows.append((self.pulses * _met_by_each_lag(ramp.conj() * self.ramps)) @ pulse.conj())
         parts = np.array(rows) * (self.phases.conj() @ self.phases.T) / self.frame.samples
         return self.joined(parts)
+
+    def subcarrier_gains(self, weights: Array) -> Array:
+        """The gain (..., n) of sum_q weights[..., q] D_q from each OFDM bin to itself."""
+        size, parts = self.frame.delay_bins, len(self.owners)
+        ramps = (self.phases[..., None] * self.ramps[:, None]).reshape(parts, -1, size)
+        near = self.pulses[:, None, self.block - size : self.block + size - 1]
+        by_lag = near * _met_by_each_lag(ramps) / size
+        by_lag[..., size:] += by_lag[..., : size - 1]
+        return weights[..., self.owners] @ np.fft.fft(by_lag[..., size - 1 :]).reshape(parts, -1)
 
     def joined(self, of_parts: Array) -> Array:
         """Sums (..., paths, paths) over the pairs of parts (..., parts, parts)."""
@@ -156,3 +161,9 @@ class FactoredPaths:
     def _turned(self, time: Array) -> Array:
         """An ideal path does not turn within a block."""
         return phasor(self.doppler_bins[:, None] * time * (not self.ideal) / self.frame.samples)
+
+
+def _met_by_each_lag(inputs: Array) -> Array:
+    """For each lag from 1 - m on, the sum of the m `inputs` that it keeps within their run."""
+    late, early = inputs[..., ::-1].cumsum(axis=-1), inputs.cumsum(axis=-1)
+    return np.concatenate([late, early[..., -2::-1]], axis=-1)

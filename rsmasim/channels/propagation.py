@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from rsmasim.arrays import Array, phasor
+from rsmasim.channels.factored import FactoredPaths
 from rsmasim.frame import Frame
 
 
@@ -69,6 +70,34 @@ class Propagation:
         return filter_samples(
             self.taps, self.source, np.ascontiguousarray(samples, complex), adjoint
         )
+
+
+class FactoredPropagation(Propagation):
+    """The same for `weights` (channels, paths) on one set of paths, applied by FFT.
+
+    A fractional delay has a tap for every lag, and they are only computed if they are asked for.
+    """
+
+    weights: Array
+    paths: FactoredPaths
+    is_scalar = is_sparse = False
+
+    def __init__(self, weights: Array, paths: FactoredPaths) -> None:
+        vars(self).update(
+            weights=weights, paths=paths, lags=np.arange(paths.block), block=paths.block
+        )
+
+    @cached_property
+    def taps(self) -> Array:
+        paths = self.paths
+        place = paths.delay_samples, paths.doppler_bins, paths.frame, paths.ideal
+        return propagate(self.weights, *place).taps
+
+    def apply(self, samples: Array) -> Array:
+        return self.paths.apply(self.weights[:, None], samples)
+
+    def adjoint(self, samples: Array) -> Array:
+        return self.paths.adjoint(self.weights[:, None], samples)
 
 
 def propagate(

@@ -53,12 +53,12 @@ class Codec:
         symbols = equalizer.estimate(received)
         # The sign alone decides QPSK, which spares the costly gain of every symbol.
         if self.code is not None or self.qam.bits_per_symbol > 2:
-            gain = equalizer.moments[0][:, None]
+            gain = equalizer.quality[0][:, None]
             symbols = symbols / np.where(np.abs(gain) > 1e-200, gain, 1)
         flat = symbols.reshape(len(symbols), -1)
         if self.code is None:
             return self.qam.decide(flat)
-        llr = self.qam.llr(flat, np.tile(equalizer.sinr, self.frames))
+        llr = self.qam.llr(flat, np.tile(equalizer.quality[1], self.frames))
         places, _, flips = _sequences(self.capacity, self.code.length, self.stream)
         return self.code.decode(llr.take(places, 1) * (1.0 - 2.0 * flips))
 

@@ -1,24 +1,40 @@
 """The inverse of a received covariance, T = noise I + sum_s A_s A_s^H, by the cheapest way."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
 from rsmasim.arrays import Array, energy, hermitian
 from rsmasim.channels import Propagation
 from rsmasim.errors import SolveError
-from rsmasim.link.downlink import Downlink
+from rsmasim.link.downlink import DENSE_SAMPLES, Downlink
+from rsmasim.rates.krylov import Covariances
 
 Inverse = Callable[[Array], Array]
 
-# Above this size, and on few taps, iterating beats forming the matrix.
-DENSE_SAMPLES = 128
 RESIDUAL = 1e-9
+# A matrix of up to this size is formed after all, once there is a frame for every so many samples.
+FORMED_SAMPLES, SAMPLES_A_FRAME = 2048, 8
 
 
 def invert(link: Downlink, streams: Sequence[int], as_white: bool = False) -> Inverse:
     """y -> T^-1 y. With `as_white`, each stream counts as spread evenly over the frame."""
-    if as_white or link.is_white(streams):
+    size, is_white = link.waveform.frame.samples, as_white or link.is_white(streams)
+    if link.factored is None:
+        return _from_taps(link, streams, is_white)
+    formed = cache(lambda: _from_taps(link, streams, is_white))
+
+    def inverse(samples: Array) -> Array:
+        if size <= min(FORMED_SAMPLES, SAMPLES_A_FRAME * samples.shape[1]):
+            return formed()(samples)
+        return (_lanczos if is_white else _conjugate_gradients)(link, streams, samples)
+
+    return inverse
+
+
+def _from_taps(link: Downlink, streams: Sequence[int], is_white: bool) -> Inverse:
+    if is_white:
         powers = link.beam_powers(streams)
         return invert_white(
             [link.channels[beam] for beam in powers], [*powers.values()], link.noise
@@ -58,6 +74,16 @@ def _dense(matrices: list[Array], powers: list[float], noise: Array) -> Inverse:
     for power, matrix in zip(powers, matrices, strict=True):
         total += power * matrix @ hermitian(matrix)
     return lambda samples: np.linalg.solve(total, samples.swapaxes(1, 2)).swapaxes(1, 2)
+
+
+def _lanczos(link: Downlink, streams: Sequence[int], samples: Array) -> Array:
+    assert link.factored is not None
+    powers, noise = link.beam_powers(streams), link.noise[:, None, None]
+    weights = link.weights[list(powers)]
+    mixes = np.einsum("b,bcq,bcr->cqr", [*powers.values()], weights, weights.conj()) / noise
+    given = samples / noise
+    items = mixes.repeat(given.shape[1], axis=0), given.reshape(-1, given.shape[-1])
+    return Covariances(link.factored).solve(*items, RESIDUAL**1.5).reshape(given.shape)
 
 
 def _conjugate_gradients(link: Downlink, streams: Sequence[int], samples: Array) -> Array:

@@ -13,6 +13,8 @@ import numpy as np
 from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array
 from rsmasim.channels import Paths, Propagation, propagate
+from rsmasim.channels.factored import FactoredPaths
+from rsmasim.channels.propagation import FactoredPropagation
 from rsmasim.waveforms import ResourceMap, Waveform
 
 if TYPE_CHECKING:
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
 
 # Matrix entries of the channels that are equalised at once.
 ENTRIES_AT_ONCE = 2**16
+# Above this size, iterating beats forming the matrix.
+DENSE_SAMPLES = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +51,19 @@ class Downlink:
     @cached_property
     def channels(self) -> list[Propagation]:
         """H for each beam."""
+        if self.factored is not None:
+            return [FactoredPropagation(weight, self.factored) for weight in self.weights]
         return [self.through(weight, self.delays, self.dopplers) for weight in self.weights]
+
+    @cached_property
+    def factored(self) -> FactoredPaths | None:
+        """The paths that all channels share, if their delays are fractional and the frame large."""
+        frame = self.waveform.frame
+        if frame.samples <= DENSE_SAMPLES or not (self.delays % 1).any():
+            return None
+        if (self.delays != self.delays[0]).any() or (self.dopplers != self.dopplers[0]).any():
+            return None
+        return FactoredPaths(self.delays[0], self.dopplers[0], frame, self.ideal)
 
     def through(self, weight: Array, delays: Array, dopplers: Array) -> Propagation:
         return propagate(weight, delays, dopplers, self.waveform.frame, self.ideal)
@@ -150,9 +166,12 @@ def link_memory(scenario: "Scenario", frames: int, needs_matrices: bool) -> floa
     """The complex numbers that the link holds for so many frames a block."""
     system, streams = scenario.system, len(scenario.plan.streams)
     samples, reach = scenario.waveform.frame.samples, scenario.reach
-    band = 2 * min(reach.delay_samples, samples) + 4 * scenario.paths(0).gain.shape[1]
+    paths = scenario.paths(0).gain.shape[1]
+    band = 2 * min(reach.delay_samples, samples) + 4 * paths
     matrices = 8 * needs_matrices
-    if not reach.whole:
+    if not reach.whole and samples > DENSE_SAMPLES and not needs_matrices:
+        band = 16 * paths * system.users / streams
+    elif not reach.whole:
         # Each user keeps the taps and the matrix of every beam.
         matrices = 8 + 2 * system.users * (streams if system.antennas > 1 else 1)
     return samples * (8 * (system.users + streams) * frames + band * streams + matrices * samples)

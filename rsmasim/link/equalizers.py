@@ -10,7 +10,11 @@ from rsmasim.access import Step
 from rsmasim.arrays import Array, energy
 from rsmasim.link.covariance import Inverse
 from rsmasim.link.downlink import Downlink
+from rsmasim.rates.diagonal import probed_errors
 from rsmasim.rates.response import own_gain
+
+# Up to so many symbols, the LMMSE demapper knows the exact error of each.
+EXACT_SYMBOLS = 256
 
 
 class Equalizer(ABC):
@@ -39,6 +43,11 @@ class Equalizer(ABC):
         gain, power = self.moments
         wanted = energy(gain)
         return wanted / np.maximum(power - wanted, 1e-15 * power + 1e-300)
+
+    @property
+    def quality(self) -> tuple[Array, Array]:
+        """The gain and the SINR that the demapper assumes."""
+        return self.moments[0], self.sinr
 
     def moments_on(self, link: Downlink) -> tuple[Array, Array]:
         """The same on any channel: both (channels, symbols)."""
@@ -73,6 +82,20 @@ class LmmseEqualizer(Equalizer):
             return self.moments_on(self.link)
         gain = np.vecdot(self.filters, self._pulses).real
         return gain, gain
+
+    @cached_property
+    def quality(self) -> tuple[Array, Array]:
+        """Exact moments take a solve for each symbol, so a large frame estimates them."""
+        link, stream = self.link, self.step.stream
+        amplitude = link.layers[stream].amplitude
+        if len(amplitude) <= EXACT_SYMBOLS or not self._exact or np.ptp(amplitude):
+            return self.moments[0], self.sinr
+        errors = probed_errors(
+            lambda combs: combs - self.estimate(link.send({stream: combs[None]})),
+            link.layers[stream].active,
+            link.waveform.delay_bins,
+        )
+        return 1 - errors, 1 / errors - 1
 
     @cached_property
     def _pulses(self) -> Array:

@@ -128,7 +128,7 @@ def neighbours(problem: Problem, model: RateModel, precoder: Array) -> Array:
 
     is_wide = is_on & (np.array([*map(len, plan.listeners)]) > 2)
     if is_wide.any() and is_on.sum() > 1:
-        stream = np.argmax(power * is_wide)
+        stream = int(np.argmax(power * is_wide))
         turns = _twists(problem, 1 + PHASE_SETS + np.arange(OTHER_PHASES))
         starts = np.tile(precoder, (OTHER_PHASES, 1, 1))
         others = beams(problem, plan, protected.repeat(OTHER_PHASES, 0), turns, [stream])

@@ -5,26 +5,56 @@ from collections.abc import Callable
 import numpy as np
 
 from rsmasim.arrays import Array, phasor
+from rsmasim.progress import report
 
 COMBS = 32
+# The root mean square of the relative error that is accepted: half a decibel.
+RELATIVE_ERROR = 0.12
+# From one Doppler bin to the next the combs move by this odd number of delay bins.
+STAGGER = 13
 
 
-def probed_errors(error_of: Callable[[Array], Array], symbols: int) -> Array:
-    """The diagonal (..., symbols) of an error covariance E, which `error_of` applies to rows.
+def probed_errors(
+    error_of: Callable[[Array], Array], bins: Array, delay_bins: int, most_combs: float = np.inf
+) -> Array:
+    """The diagonal (channels, symbols) of the error covariance E of the symbols in `bins`.
 
-    Comb c holds the symbols c, c + 32, ... with random phases, and E times a comb gives their
-    errors, disturbed by the comb's other symbols. The imaginary parts, which should be 0, measure
-    that disturbance. The estimates are drawn towards their mean by the part of their variance that
-    it explains: wholly on OTFS, whose errors are nearly equal, and hardly at all on OFDM.
+    `error_of` applies E to rows. A comb holds scattered symbols with random phases, and E times
+    it gives their errors, disturbed by the comb's other symbols. The imaginary parts, which should
+    be 0, measure that disturbance. It is small on OFDM. On OTFS it is averaged out over the symbols
+    of one delay bin, whose errors are nearly equal, and on AFDM over all. The combs get finer
+    until one of the three is accurate, at the latest when each holds a single symbol.
     """
-    index = np.arange(symbols)
-    teeth, phases = index % COMBS, phasor(np.random.default_rng(symbols).random(symbols))
-    combs = phases * (teeth == np.arange(COMBS)[:, None])
-    found = error_of(combs)[..., teeth, index] * phases.conj()
-    mean = found.real.mean(axis=-1, keepdims=True).clip(1e-15, 1)
-    spread = np.maximum(found.real, 0.1 * np.abs(found.imag) + 1e-15)
-    # Relative to each error, since on OFDM the errors span decades and so does the disturbance.
-    angles = np.angle(found).var(axis=-1, keepdims=True)
-    trust = (1 - angles / np.log(spread).var(axis=-1, keepdims=True).clip(1e-300)).clip(0)
-    shrunk = spread ** np.where(angles < 0.1, trust, 0)
-    return (shrunk * mean / shrunk.mean(axis=-1, keepdims=True)).clip(1e-15, 1)
+    symbols, combs = np.arange(len(bins)), COMBS
+    doppler, delay = np.divmod(bins, delay_bins)
+    phases = phasor(np.random.default_rng(len(bins)).random(len(bins)))
+    while True:
+        teeth = symbols
+        if 2 * combs < len(bins):
+            teeth = (delay + (STAGGER + combs // COMBS // 2 * 2 * STAGGER) * doppler) % combs
+        found = 0j * phases
+        for first in range(0, teeth.max() + 1, COMBS):
+            report(f"probing the equaliser, {first:,} of {teeth.max() + 1:,} combs")
+            own = teeth == first + np.arange(COMBS)[:, None]
+            found = found + (error_of(own * phases) * own).sum(axis=-2) * phases.conj()
+        choices = [_alone(found), _pooled(found, delay), _pooled(found, 0 * delay)]
+        errors, misses = map(np.array, zip(*choices, strict=True))
+        if teeth is symbols or misses.min(axis=0).max() < RELATIVE_ERROR**2 or combs >= most_combs:
+            return errors[misses.argmin(axis=0), np.arange(len(found))].clip(1e-15, 1)
+        combs *= 4
+
+
+def _alone(found: Array) -> tuple[Array, Array]:
+    """Each estimate as it is, and their mean squared relative error."""
+    return np.maximum(found.real, np.abs(found.imag)), (np.angle(found) ** 2).mean(axis=-1)
+
+
+def _pooled(found: Array, pools: Array) -> tuple[Array, Array]:
+    """The same for the mean of each pool. What varies within one beyond the noise is an error."""
+    sizes = np.bincount(pools)[pools]
+    means = np.array([np.bincount(pools, row)[pools] for row in found.real]) / sizes
+    means = means.clip(1e-15)
+    noise = (found.imag / means) ** 2
+    excess = (found.real / means - 1) ** 2 - noise * (1 - 1 / sizes)
+    doubt = excess.std(axis=-1) / np.sqrt(len(pools))
+    return means, excess.mean(axis=-1).clip(0) + doubt + (noise / sizes).mean(axis=-1)

@@ -1,6 +1,7 @@
 """The reported rates of a large frame: random estimates, taken until their error is small."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -81,14 +82,10 @@ class Estimate:
     def _on_known_channel(self) -> Array:
         """Replicates grow side by side, and their spread measures the error.
 
-        For LMMSE each replicate is an even sequence of symbols from a random place, and corrects
-        a guess at all symbols. If that would take as many solves as there are symbols, all are.
+        For LMMSE each replicate is an even sequence of symbols from a random place. If that would
+        take as many solves as there are symbols, all of them are solved for.
         """
         gains, size = self._geometry.paths.gain[None], self._frame.samples
-        guesses = np.zeros((size, len(self._plan.steps)))
-        if self._is_linear and self._geometry.waveform.has_subcarriers:
-            model = SymbolModel(self._geometry, self._plan, gains, np.zeros(1, int))
-            guesses = model.guesses(self._precoder)
         offsets, sums = self._rng.random((REPLICATES, 1, 2)), np.zeros((REPLICATES, 1))
         done, more = 0, REPLICATES * (4 if self._is_linear else 1)
         while more:
@@ -96,14 +93,14 @@ class Estimate:
                 return self._once(gains.repeat(size, 0), np.arange(size)).mean(axis=0)
             counts = done + np.arange(math.ceil(more / REPLICATES))
             symbols = spread_symbols(self._frame, counts, offsets).ravel()
-            rates = self._once(gains.repeat(len(symbols), 0), symbols) - guesses[symbols]
+            rates = self._once(gains.repeat(len(symbols), 0), symbols)
             sums, done = (
                 sums + rates.reshape(REPLICATES, len(counts), -1).sum(axis=1),
                 done + len(counts),
             )
             variance = self._variance(sums / done).max() * self._geometry.users
             more = _more(REPLICATES * done, done * variance / STANDARD_ERROR**2, "probes")
-        return (sums / done).mean(axis=0) + guesses.mean(axis=0)
+        return (sums / done).mean(axis=0)
 
     def _once(self, path_gains: Array, symbols: Array | None = None) -> Array:
         """An unbiased estimate for each error sample, from one probe or one of `symbols`."""
@@ -118,7 +115,15 @@ class Estimate:
                 else LanczosModel(*given, self._rng, self._tolerance)
             )
             rates.append(model.sample_rates(self._precoder[None])[0])
-        return np.concatenate(rates)
+        return np.concatenate(rates) - (self._leads[symbols] if self._is_linear else 0)
+
+    @cached_property
+    def _leads(self) -> Array:
+        """A guess at how far each symbol's rate lies above the frame's, (n, steps). Its mean is 0."""
+        gains = self._geometry.paths.gain[None]
+        model = SymbolModel(self._geometry, self._plan, gains, np.zeros(1, int))
+        guesses = model.guesses(self._precoder)
+        return guesses - guesses.mean(axis=0)
 
     def _cheap(self, path_gains: Array) -> Array:
         pieces = np.array_split(

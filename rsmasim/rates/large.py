@@ -156,6 +156,7 @@ class SymbolModel(RateModel):
     def guesses(self, precoder: Array) -> Array:
         """A rough rate of every symbol on the first error sample, (n, steps)."""
         waveform = self._geometry.waveform
+        bins = np.arange(waveform.frame.samples)
 
         def guess(covariances: Covariances, mixes: Array, weights: Array) -> Array:
             def error_of(combs: Array) -> Array:
@@ -165,7 +166,11 @@ class SymbolModel(RateModel):
                     covariances.paths.adjoint(weights[0, 0], filtered)
                 )
 
-            return -np.log(probed_errors(error_of, waveform.frame.samples))
+            return -np.log(
+                probed_errors(lambda combs: error_of(combs)[None], bins, waveform.delay_bins, 128)[
+                    0
+                ]
+            )
 
         steps = range(len(self.plan.steps))
         return np.transpose([guess(*self._step(index, precoder[None])) for index in steps])

@@ -4,6 +4,7 @@ import numpy as np
 
 from rsmasim.arrays import Array, energy, phasor
 from rsmasim.channels import Propagation
+from rsmasim.channels.propagation import FactoredPropagation
 from rsmasim.waveforms import ResourceMap, Waveform
 
 
@@ -19,6 +20,8 @@ def own_gain(channel: Propagation, waveform: Waveform, cells: Array | None = Non
         return channel.taps[:, 0]
     if not waveform.has_subcarriers:
         return bin_response(channel, waveform)[:, bins, bins if cells is None else cells]
+    if isinstance(channel, FactoredPropagation):
+        return channel.paths.subcarrier_gains(channel.weights)
     # Only what is read from the same symbol belongs to it; each lag then turns by its delay.
     size = waveform.delay_bins
     inside = channel.source // size == bins // size

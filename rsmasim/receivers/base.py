@@ -16,6 +16,7 @@ from rsmasim.rates import Detection, EquivalentChannel, RateModel, is_flat, rate
 from rsmasim.rates.base import finite
 from rsmasim.rates.choice import is_large, model_memory
 from rsmasim.rates.coupling import couple, coupling_memory
+from rsmasim.rates.diagonal import COMBS
 from rsmasim.rates.equivalent import LARGE_ARRAY
 from rsmasim.rates.estimation import Estimate
 from rsmasim.receivers.detectors import Detector
@@ -223,6 +224,16 @@ class Receiver(Part):
         if self._has_coupling(scenario.plan, scenario.system.antennas, scenario.is_certain):
             return coupling_memory(scenario, powers_vary=False)
         return model_memory(scenario, rough=self._estimates_model(geometry, plan))
+
+    def link_memory(self, scenario: "Scenario", frames: int, by_sign: bool) -> float:
+        """That of detecting so many frames, from the estimates' signs or from their quality too."""
+        detector, plan = self.detector, scenario.plan
+        is_light = detector is not None and detector.is_linear_in_frame(scenario.waveform)
+        is_even = scenario.optimizer.is_fixed or not scenario.access.is_fixed
+        is_probed = detector is not None and detector.is_lmmse and plan.pilot is None and is_even
+        if not by_sign and is_probed:
+            frames += COMBS
+        return link_memory(scenario, frames, not (is_light and (by_sign or is_probed)))
 
     def unread(self, scenario: "Scenario") -> Unread:
         if max(map(len, scenario.plan.orders)) == 1:

@@ -37,7 +37,7 @@ class Detector(Part):
         return type(self).equalizers is LmmseDetector.equalizers
 
     def is_linear_in_frame(self, waveform: Waveform) -> bool:
-        """Whether it detects signs on whole taps without an n x n matrix."""
+        """Whether it detects signs without an n x n matrix."""
         return False
 
 

@@ -11,7 +11,6 @@ from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array, energy
 from rsmasim.errors import InputError
 from rsmasim.link import Codec, Outcome, Qam, run_link
-from rsmasim.link.downlink import link_memory
 from rsmasim.measurement import Calibration, Measurement, Tally
 from rsmasim.registry import register
 from rsmasim.schema import Between
@@ -71,10 +70,8 @@ class Ber(Study):
         return max(1, min(SAMPLES_AT_ONCE // (samples * frames), 1024))
 
     def memory(self, scenario: Scenario) -> float:
-        detector = scenario.receiver.detector
-        is_light = detector is not None and detector.is_linear_in_frame(scenario.waveform)
         frames = self.frames + (scenario.code.sizes or (0, 0))[0] // scenario.waveform.frame.samples
-        link = link_memory(scenario, frames, not (is_light and self._decides_by_sign(scenario)))
+        link = scenario.receiver.link_memory(scenario, frames, self._decides_by_sign(scenario))
         return max(link, scenario.optimizer.memory(scenario))
 
     def measure(

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import Annotated, Literal
 
-from rsmasim.link.downlink import link_memory
 from rsmasim.measurement import Calibration, Measurement, Tally
 from rsmasim.rates.choice import model_memory
 from rsmasim.registry import register
@@ -58,7 +57,10 @@ class Throughput(Study):
         yield from ()
 
     def memory(self, scenario: Scenario) -> float:
-        scoring = model_memory(scenario) + link_memory(scenario, 1, needs_matrices=True)
+        scoring = scenario.receiver.memory(scenario) + scenario.receiver.link_memory(
+            scenario, 1, False
+        )
+        scoring += model_memory(scenario, rough=True)
         return max(scoring, scenario.optimizer.memory(scenario))
 
     def unread(self, scenario: Scenario) -> Unread:

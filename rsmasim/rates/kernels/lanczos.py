@@ -36,7 +36,7 @@ class Factors(NamedTuple):
 
 
 class Goal(NamedTuple):
-    """A run ends when sum_s weights_s (upper - lower bound) <= fixed + relative x the first value."""
+    """A run ends when the weighted gaps of its bounds are within fixed + relative x value 0."""
 
     shifts: Array
     weights: Array
@@ -137,7 +137,7 @@ def resolvents(
     small: Array,
     solutions: Array,
 ) -> tuple[Array, Array]:
-    """z^H (K + s)^-1 z, (items, shifts), and z^H K z, with item i on the start i modulo their count.
+    """z^H (K + s)^-1 z, (items, shifts), and z^H K z, for each item's mix and start z.
 
     A run that does not meet its goal gives NaN. Unless it is empty, `solutions` (items, shifts,
     length) gets (K + s)^-1 z. `room` has three rows, and one for each shift.
@@ -146,7 +146,7 @@ def resolvents(
     values, means = np.zeros((len(mixes), shifts)), np.zeros(len(mixes))
     pivots, residuals, radau = np.empty(shifts), np.empty(shifts), np.empty(shifts)
     for item in range(len(mixes)):
-        now, before, image, start = room[0], room[1], room[2], starts[item % len(starts)]
+        now, before, image, start = room[0], room[1], room[2], starts[item]
         for i in range(octets):
             put(now, i, repeated(now, 0))
             put(before, i, repeated(now, 0))
