@@ -4,6 +4,7 @@ import numpy as np
 
 from rsmasim.arrays import Array, energy
 from rsmasim.optimizers.base import Problem, finite
+from rsmasim.progress import report
 from rsmasim.rates import RateModel
 
 
@@ -23,7 +24,7 @@ class Ascent:
         self._precoder_shape = starts.shape[1:]
         first, strides, limited = self._coordinates(starts / self._unit)
         batch, size = first.shape
-        self._size = size
+        self._size, self._steps = size, 0
         steps, variables = self._program.usage.shape
         limits = starts.shape[1] if problem.limit.per_antenna else 1
         linear = np.vstack(
@@ -82,6 +83,8 @@ class Ascent:
             rows = np.flatnonzero(self._state.phase != DONE)
             if not len(rows):
                 return False
+            self._steps += 1
+            report(f"designing {len(self._model.plan.streams)} beams, step {self._steps}")
             self._advance(rows, *self._linearize(self._state.trial[rows]))
         return True
 

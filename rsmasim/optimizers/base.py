@@ -128,6 +128,24 @@ class Problem:
         found = design(replace(self, geometry=geometry))
         return replace(found, precoder=beams @ found.precoder)
 
+    def describe(self, plan: Plan, optimizer: "Optimizer") -> str | None:
+        """Text that fixes the optimiser's design for `plan`, if its inputs are that plain.
+
+        A user's own parts may depend on more than their keys, so they are never described.
+        """
+        geometry, maker = self.geometry, getattr(self.models, "__self__", self.models)
+        parts = optimizer, self.objective, geometry.waveform, maker
+        is_plain = plan.is_plain and plan.pilot is None and self.exact and self.outage is None
+        if not is_plain or not all(type(one).__module__.startswith("rsmasim.") for one in parts):
+            return None
+        paths = geometry.paths
+        arrays = paths.gain, paths.steering, paths.delay_samples, paths.doppler_bins
+        numbers = [(a.shape, a.tobytes().hex()) for a in (*arrays, geometry.belief.error_variance)]
+        streams = [(stream.name, stream.groups) for stream in plan.streams]
+        decoding = plan.user_groups, plan.orders, plan.cancels, plan.residual, plan.time_share
+        task = self.limit, self.detection, self.traced, self.watts, paths.ideal, paths.by_antenna
+        return repr((parts, numbers, streams, decoding, task))
+
     def checked(self, design: Design) -> Design:
         """The design as the system would send it, or a SolveError that says why it cannot."""
         if not isinstance(design, Design):

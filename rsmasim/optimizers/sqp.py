@@ -12,11 +12,14 @@ from rsmasim.optimizers.arrangement import NO_ARRANGEMENT, arrange, can_arrange
 from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.base import Optimizer, Problem
 from rsmasim.optimizers.inverse import ascent_for
+from rsmasim.optimizers.neighbours import neighbours
 from rsmasim.optimizers.smooth import climb, scaled_starts
-from rsmasim.optimizers.starts import candidates, even_precoder, neighbours, single_start
+from rsmasim.optimizers.starts import candidates, even_precoder, single_start
+from rsmasim.progress import report
 from rsmasim.rates import RateModel, is_flat
 from rsmasim.registry import register
 from rsmasim.schema import Between, Iterations, Samples, Tolerance, Unread
+from rsmasim.sharing import shared
 
 if TYPE_CHECKING:
     from rsmasim.studies import Scenario
@@ -62,8 +65,11 @@ class Sqp(Optimizer):
 
     def _design(self, problem: Problem) -> Design:
         special_cases = problem.special_cases if self.start == "many" else []
-        simpler = [self._solve(problem, plan, []) for plan in special_cases]
-        designs = [self._solve(problem, plan, simpler) for plan in problem.plans]
+        simpler = [self._solve_alone(problem, plan) for plan in special_cases]
+        designs = [
+            self._solve(problem, plan, simpler) if simpler else self._solve_alone(problem, plan)
+            for plan in problem.plans
+        ]
         best = self._judged(problem, designs)
         while self.arrange and problem.outage is None and problem.objective.is_linear:
             model = problem.model(best.plan, problem.geometry.belief.spread(self.samples))
@@ -125,7 +131,17 @@ class Sqp(Optimizer):
         is_cheap = problem.snr < 1 or (exact and _miniature(problem, plan) is problem)
         return model, self.tolerance if is_cheap else max(self.tolerance, COSTLY_TOLERANCE)
 
+    def _solve_alone(self, problem: Problem, plan: Plan) -> Design:
+        """A design without rivals, which another series may have made for the same draw."""
+
+        def solve() -> tuple[Array, tuple[float, ...]]:
+            design = self._solve(problem, plan, [])
+            return design.precoder, design.trace
+
+        return Design(plan, *shared(lambda: problem.describe(plan, self), solve))
+
     def _solve(self, problem: Problem, plan: Plan, simpler: list[Design]) -> Design:
+        report(f"designing {len(plan.streams)} beams")
         model, tolerance = self._refiner(problem, plan)
         if self.start != "many":
             return self.refine(problem, plan, single_start(problem, model, self.start == "matched"))

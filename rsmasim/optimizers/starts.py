@@ -8,15 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from rsmasim.access import Plan
-from rsmasim.arrays import Array, energy, hermitian, phasor
+from rsmasim.arrays import Array, hermitian, phasor
 from rsmasim.optimizers.base import Problem
 from rsmasim.optimizers.subsets import promising_subsets, uplink_rate
 from rsmasim.rates import EquivalentChannel, RateModel
 
 PHASE_SETS = 3
-# Near an optimum, so many other phases are rated and the best are climbed from; so many streams
-# are woken. A stream with less than this part of the private power counts as off.
-OTHER_PHASES, TURNED, WOKEN, FAINT = 24, 5, 2, 1e-3
 GOLDEN = (np.sqrt(5) - 1) / 2
 
 
@@ -101,7 +98,7 @@ def candidates(problem: Problem, plan: Plan) -> tuple[Array, Array]:
         families += [(1 + 9 * (np.arange(groups) == g), everybody, 0) for g in ranked[:4]]
     emphasis, protected, phase_set = map(np.array, zip(*families, strict=True))
 
-    shapes = beams(problem, plan, protected[:, member], _twists(problem, phase_set))
+    shapes = beams(problem, plan, protected[:, member], twists(problem, phase_set))
     per_stream = (emphasis[:, None] * plan.carries).max(axis=-1)
     # Where all must be served, a stream that several groups decode is never faint.
     per_stream = np.where(plan.is_shared & (not may_drop), per_stream.clip(1e-2), per_stream)
@@ -110,42 +107,7 @@ def candidates(problem: Problem, plan: Plan) -> tuple[Array, Array]:
     return problem.limit.fill(starts), np.tile(np.arange(len(families)), len(power))
 
 
-def neighbours(problem: Problem, model: RateModel, precoder: Array) -> Array:
-    """Starts that differ from a local optimum in one stream, (count, antennas, streams).
-
-    A beam for three or more listeners has an optimum for each way of turning their phases, so it
-    gets others. And a private stream that is off is switched on.
-    """
-    plan, power = model.plan, energy(precoder).sum(axis=0)
-    is_on = power > FAINT * power[~plan.is_shared].sum() + 1e-9 * power.sum()
-    served = (is_on & ~plan.is_shared) @ plan.carries
-    protected = served[None, list(plan.user_groups)]
-    found = [np.zeros((0, *precoder.shape), complex)]
-
-    def keep_best(starts: Array, count: int) -> None:
-        starts = problem.limit.fill(starts)
-        found.append(starts[np.argsort(-problem.values(model, starts), kind="stable")[:count]])
-
-    is_wide = is_on & (np.array([*map(len, plan.listeners)]) > 2)
-    if is_wide.any() and is_on.sum() > 1:
-        stream = int(np.argmax(power * is_wide))
-        turns = _twists(problem, 1 + PHASE_SETS + np.arange(OTHER_PHASES))
-        starts = np.tile(precoder, (OTHER_PHASES, 1, 1))
-        others = beams(problem, plan, protected.repeat(OTHER_PHASES, 0), turns, [stream])
-        starts[..., stream] = others[..., 0] * np.sqrt(power[stream])
-        keep_best(starts, TURNED)
-    asleep = np.flatnonzero(~is_on & ~plan.is_shared)
-    is_rated_exactly = problem.geometry.paths.is_flat and problem.geometry.belief.is_certain
-    if len(asleep) and served.any() and plan.group_count > 2 and not is_rated_exactly:
-        starts = np.tile(precoder, (len(asleep), 1, 1))
-        share = power[is_on & ~plan.is_shared].mean() / 2
-        woken = beams(problem, plan, protected, None, asleep)[0] * np.sqrt(share)
-        starts[np.arange(len(asleep)), :, asleep] = woken.T
-        keep_best(starts, WOKEN)
-    return np.concatenate(found)
-
-
-def _twists(problem: Problem, phase_sets: Array) -> Array:
+def twists(problem: Problem, phase_sets: Array) -> Array:
     """A turn of each user's phase (sets, users). Set 0 turns nothing."""
     rank = np.argsort(np.argsort(-problem.geometry.strength, kind="stable"))
     return phasor(GOLDEN * phase_sets[:, None] * (rank + phase_sets[:, None]) ** 2)

@@ -14,6 +14,7 @@ from rsmasim.optimizers.arrangement import NO_ARRANGEMENT, arrange, can_arrange
 from rsmasim.optimizers.base import Optimizer, Problem, finite
 from rsmasim.optimizers.solvers import solve
 from rsmasim.optimizers.starts import single_start
+from rsmasim.progress import report
 from rsmasim.rates import Bound, RateModel
 from rsmasim.registry import register
 from rsmasim.schema import Iterations, Tolerance, Unread
@@ -81,7 +82,8 @@ class Wmmse(Optimizer):
         bound = model.bound(start)
         trace = [float(problem.objective.score(plan, finite(bound.rates)))]
         unit = NATS_PER_BIT * problem.objective.group_weights(plan.group_count).max()
-        for _ in range(self.iterations):
+        for iteration in range(self.iterations):
+            report(f"WMMSE iteration {iteration + 1}")
             moved = _step_for(problem, model.plan).take(problem, bound, self.solver)
             masked = arrange(problem, model, bound, moved, self.solver) if self.arrange else None
             next_model = model if masked is None else make_model(masked)

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 # The whole frame at once; each symbol after a linear MMSE equaliser; each in its own bin; or each
 # where the first path puts it.
 Detection = Literal["frame", "linear", "bin", "path"]
-# A known channel needs one factorisation and not one for each error, so it stays exact for longer.
-LARGE_KNOWN_FRAME = 256
+# A known channel is scored by one factorisation and not one for each error, up to this size.
+EXACT_KNOWN_FRAME = 256
 
 
 def is_flat(geometry: EquivalentChannel, plan: Plan) -> bool:
@@ -30,14 +30,19 @@ def is_flat(geometry: EquivalentChannel, plan: Plan) -> bool:
 
 def is_large(geometry: EquivalentChannel, plan: Plan, detection: Detection) -> bool:
     """Whether rates are better estimated from products with vectors than from n x n matrices."""
-    least = LARGE_KNOWN_FRAME if geometry.belief.is_certain else SMALL_FRAME
     return (
-        geometry.waveform.frame.samples > least
+        geometry.waveform.frame.samples > SMALL_FRAME
         and detection in ("frame", "linear")
         and plan.is_plain
         and plan.pilot is None
         and not geometry.paths.is_flat
     )
+
+
+def is_estimated(geometry: EquivalentChannel, plan: Plan, detection: Detection) -> bool:
+    """The same for the rates that are reported."""
+    is_cheap = geometry.belief.is_certain and geometry.waveform.frame.samples <= EXACT_KNOWN_FRAME
+    return is_large(geometry, plan, detection) and not is_cheap
 
 
 def rate_model(

@@ -119,7 +119,7 @@ class Estimate:
 
     @cached_property
     def _leads(self) -> Array:
-        """A guess at how far each symbol's rate lies above the frame's, (n, steps). Its mean is 0."""
+        """A guess at each symbol's rate less the frame's, (n, steps). Its mean is 0."""
         gains = self._geometry.paths.gain[None]
         model = SymbolModel(self._geometry, self._plan, gains, np.zeros(1, int))
         guesses = model.guesses(self._precoder)

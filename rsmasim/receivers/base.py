@@ -14,7 +14,7 @@ from rsmasim.link import Downlink, Equalizer, decodable_rates, downlink
 from rsmasim.link.downlink import in_batches, link_memory
 from rsmasim.rates import Detection, EquivalentChannel, RateModel, is_flat, rate_model
 from rsmasim.rates.base import finite
-from rsmasim.rates.choice import is_large, model_memory
+from rsmasim.rates.choice import is_estimated, model_memory
 from rsmasim.rates.coupling import couple, coupling_memory
 from rsmasim.rates.diagonal import COMBS
 from rsmasim.rates.equivalent import LARGE_ARRAY
@@ -252,13 +252,13 @@ class Receiver(Part):
 
     def _estimates_model(self, geometry: EquivalentChannel, plan: Plan) -> bool:
         """Whether the rates of its `detection` are estimated, since the frame is large."""
-        return is_large(geometry, plan, self.detection) and not self.defines("rate_model")
+        return is_estimated(geometry, plan, self.detection) and not self.defines("rate_model")
 
     def _estimates_linear_rates(self, geometry: EquivalentChannel, plan: Plan) -> bool:
         """The same for the rates of its equalisers, if those are plain LMMSE ones."""
         is_plain = not (self.defines("equalizers") or self.estimates_channel)
         is_lmmse = is_plain and self.detector is not None and self.detector.is_lmmse
-        return is_lmmse and is_large(geometry, plan, "linear")
+        return is_lmmse and is_estimated(geometry, plan, "linear")
 
     def _has_coupling(self, plan: Plan, antennas: int, is_certain: bool) -> bool:
         """Whether its rates follow from how the bins leak into each other, which is cheaper."""

@@ -24,13 +24,17 @@ class Stop(Settings):
     errors: Annotated[int, Between(1, 1e15)] | None = None
     min_trials: Annotated[int, Between(2, MAX_TRIALS)] = 16
 
+    @property
+    def has_rule(self) -> bool:
+        return self.relative_error is not None or self.errors is not None
+
     def unread(self, scenario: Any) -> Unread:
-        if self.relative_error is None and self.errors is None:
+        if not self.has_rule:
             yield "min_trials", "there is no stop rule"
 
     def checkpoints(self, trials: int) -> Iterator[int]:
         """The counts of trials at which the rule is tested. They depend on no timing."""
-        count = trials if self.relative_error is None and self.errors is None else self.min_trials
+        count = self.min_trials if self.has_rule else trials
         while count < trials:
             yield count
             count = math.ceil(count * CHECKPOINT_GROWTH)

@@ -11,6 +11,7 @@ from rsmasim.arrays import Array
 from rsmasim.errors import InfeasibleError, InputError, SolveError
 from rsmasim.measurement import Measurement, Tally
 from rsmasim.runner.signals import raise_hidden_interrupt
+from rsmasim.sharing import Shelf
 from rsmasim.source import libraries
 
 
@@ -38,7 +39,8 @@ class Chunk:
     """`values[metric]` has one entry a trial, NaN where it has none.
 
     An error rate has its errors there, and the bits or blocks in `counts`. `records` holds rows
-    for further tables, each with its `trial`. `libraries` are those that computed it.
+    for further tables, each with its `trial`. `libraries` are those that computed it. The
+    shared work of each trial, and the seconds that one took, are not stored.
     """
 
     key: str
@@ -49,6 +51,8 @@ class Chunk:
     records: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     has_records: bool = False
     libraries: str = ""
+    shelves: dict[int, Shelf] = field(default_factory=dict)
+    trial_s: float | None = None
 
     @classmethod
     def pack(

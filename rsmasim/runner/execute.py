@@ -1,6 +1,5 @@
 """One go at a campaign: claim the folder, compute what is missing, write the tables."""
 
-import queue
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -13,7 +12,7 @@ from rsmasim.errors import RunError
 from rsmasim.runner.campaign import Campaign
 from rsmasim.runner.claim import Claim, claim_folder
 from rsmasim.runner.collect import Collector
-from rsmasim.runner.executors import Pool
+from rsmasim.runner.dispatch import dispatch
 from rsmasim.runner.failures import first_failure, log_failures
 from rsmasim.runner.manifest import (
     Manifest,
@@ -25,7 +24,6 @@ from rsmasim.runner.manifest import (
 )
 from rsmasim.runner.planner import Planner
 from rsmasim.runner.store import CONFIG, FIGURES, Store
-from rsmasim.runner.worker import Task
 from rsmasim.source import fingerprint, name_libraries
 
 # After an interrupt there is time to write tables of about this many chunks and trials.
@@ -154,39 +152,7 @@ def _compute(
         _progress(title, total, total - remaining) as advance,
     ):
         on_start()
-        _dispatch(pool, waiting, advance)
-
-
-def _dispatch(pool: Pool, planners: list[Planner], advance: Callable[[int], None]) -> None:
-    ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    running: dict[Any, tuple[Planner, Task]] = {}
-    deaths, checked_s = 0, time.monotonic()
-    while planners:
-        suspects = [planner for planner in planners if planner.is_suspect] if deaths else []
-        window = 1 if suspects else pool.window
-        for planner in suspects or planners:
-            while len(running) < window and (task := planner.next_task(pool.workers)):
-                future = pool.submit(task)
-                running[future] = planner, task
-                future.add_done_callback(ended.put)
-            if len(running) >= window:
-                break
-        if time.monotonic() - checked_s > 1:
-            pool.check()
-            checked_s = time.monotonic()
-        try:
-            future = ended.get(timeout=0.25)
-        except queue.Empty:
-            continue
-        planner, task = running.pop(future)
-        answer, before = pool.answer(future), planner.remaining
-        planner.take(task, answer)
-        advance(before - planner.remaining)
-        if planner.is_finished:
-            planners.remove(planner)
-        deaths = deaths + 1 if answer is None else min(deaths, 1)
-        if deaths > 10 * pool.window:
-            raise RunError("The workers keep dying. What was finished is kept; try workers=1.")
+        dispatch(pool, waiting, advance)
 
 
 @contextmanager

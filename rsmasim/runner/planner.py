@@ -65,18 +65,17 @@ class Planner:
         return max(self._deaths.values(), default=0) >= MAX_DEATHS - 1
 
     def next_task(self, workers: int) -> Task | None:
-        if not self._pending or (self._is_calibrating and self._running):
+        if not self._pending or (self.is_calibrating and self._running):
             return None
         trials = None
-        if not self._is_calibrating:
+        if not self.is_calibrating:
             size = min(self._piece, math.ceil(self._target / workers))
             whole = self._pending.popleft()
             trials = whole[:size]
             self._put_back(whole[size:])
         self._running += 1
-        return Task(
-            self.cell.key, self._job.excerpt(trials), trials, self._calibration, self._keeps_records
-        )
+        job, cell = self._job.excerpt(trials), self.cell
+        return Task(cell.key, job, trials, self._calibration, self._keeps_records, cell.label)
 
     def take(self, task: Task, answer: Answer | None) -> None:
         """Store a task's answer; None says that its worker died."""
@@ -96,7 +95,8 @@ class Planner:
         elif isinstance(answer, Chunk):
             self._add(answer)
             self._put_back((task.trials or range(0))[len(answer.trials) :])
-            self._piece = min(4 * len(answer.trials), MAX_PIECE_TRIALS)
+            if not task.is_scout:
+                self._piece = min(4 * len(answer.trials), MAX_PIECE_TRIALS)
         elif task.trials is not None:
             self._fail(task.trials[:1], answer)
             self._put_back(task.trials[1:])
@@ -105,7 +105,7 @@ class Planner:
         self._advance()
 
     @property
-    def _is_calibrating(self) -> bool:
+    def is_calibrating(self) -> bool:
         return self._job.is_calibrated and "done" not in self._calibration
 
     def _put_back(self, trials: range) -> None:

@@ -5,13 +5,16 @@ import pickle
 import platform
 import sys
 import time
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
 from rsmasim.errors import InputError, SolveError
 from rsmasim.measurement import Calibration, Job, Measurement
+from rsmasim.progress import watched
 from rsmasim.runner.chunks import Chunk, Failure
+from rsmasim.sharing import Shelf, sharing
 from rsmasim.source import Plugin, fingerprint
 
 # A worker hands in what it has after this long, which bounds the work that a kill can lose.
@@ -20,13 +23,20 @@ TASK_SECONDS = 1.5
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """Measure `trials` of a cell or, if that is None, take its calibration further."""
+    """Measure `trials` of a cell or, if that is None, take its calibration further.
+
+    `shelves` holds, by trial, the work that other series have shared; None shares nothing. A
+    task that `is_scout` ends as soon as it has timed a trial.
+    """
 
     key: str
     job: Job
     trials: range | None
     calibration: Calibration
     keeps_records: bool = False
+    label: str = "A cell"
+    shelves: dict[int, Shelf] | None = None
+    is_scout: bool = False
 
 
 Answer = Chunk | Calibration | Failure
@@ -34,24 +44,42 @@ Answer = Chunk | Calibration | Failure
 
 def perform(task: Task) -> Answer:
     """A chunk of the first trials, as many as the time allows; or the calibration's new state."""
-    deadline = time.monotonic() + TASK_SECONDS
-    if task.trials is None:
-        state = task.calibration
-        try:
-            while "done" not in (state := task.job.calibrate(state)):
-                if time.monotonic() > deadline:
-                    break
-        except Exception as error:
-            return Failure.of(error)
-        return state
+    with watched() as begin:
+        if task.trials is not None:
+            return _measure_some(task, task.trials, begin)
+        begin(f"{task.label}: the calibration")
+        return _calibrate(task)
 
+
+def _calibrate(task: Task) -> Calibration | Failure:
+    state, deadline = task.calibration, time.monotonic() + TASK_SECONDS
+    try:
+        while "done" not in (state := task.job.calibrate(state)):
+            if time.monotonic() > deadline:
+                break
+    except Exception as error:
+        return Failure.of(error)
+    return state
+
+
+def _measure_some(task: Task, trials: range, begin: Callable[[str], None]) -> Chunk:
     outcomes: list[Measurement | Failure] = []
-    size = task.job.batch_trials
-    for start in range(0, len(task.trials), size):
-        outcomes += _measure(task, task.trials[start : start + size])
-        if time.monotonic() > deadline:
+    size, times, shelves = task.job.batch_trials, [time.monotonic()], {}
+    for first in trials[::size]:
+        begin(f"{task.label}: trial {first}")
+        shelf = None if task.shelves is None else dict(task.shelves.get(first, {}))
+        with sharing(shelf):
+            outcomes += _measure(task, range(first, min(first + size, trials.stop)))
+        if shelf:
+            shelves[first] = shelf
+        times.append(time.monotonic())
+        if times[-1] - times[0] > TASK_SECONDS or (task.is_scout and len(times) > 2):
             break
-    return Chunk.pack(task.key, task.trials.start, outcomes, task.keeps_records)
+    # The first trials may have waited for kernels to load.
+    skipped = int(len(times) > 2)
+    trial_s = (times[-1] - times[skipped]) / (len(outcomes) - skipped * size)
+    chunk = Chunk.pack(task.key, trials.start, outcomes, task.keeps_records)
+    return replace(chunk, shelves=shelves, trial_s=trial_s)
 
 
 def perform_remotely(payload: bytes, plugins: tuple[Plugin, ...], source: str) -> Answer:

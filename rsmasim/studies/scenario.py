@@ -12,6 +12,7 @@ from rsmasim.channels import Paths
 from rsmasim.link import Downlink, downlink
 from rsmasim.measurement import Calibration, Measurement
 from rsmasim.optimizers import PowerLimit, Problem
+from rsmasim.progress import report
 from rsmasim.rates import EquivalentChannel
 from rsmasim.studies.setup import Setup
 
@@ -101,7 +102,9 @@ class Scenario(Setup):
         )
 
     def design(self, trial: int, geometry: EquivalentChannel) -> Design:
-        return self.access.design(self.problem(trial, geometry), self.optimizer)
+        design = self.access.design(self.problem(trial, geometry), self.optimizer)
+        report("the design is made, and is being tried")
+        return design
 
     def links(
         self, design: Design, paths: list[Paths], gains: Array | None = None
