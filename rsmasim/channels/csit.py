@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 import numpy as np
 
 from rsmasim.arrays import Array, complex_normal, energy, from_db
 from rsmasim.channels.base import Channel
+from rsmasim.channels.lattice import even_normals
 from rsmasim.channels.paths import Paths
 from rsmasim.errors import InputError
 from rsmasim.registry import Part, register
@@ -47,28 +48,13 @@ class ChannelEstimate:
         """
         if self.is_certain:
             return self.paths.gain[None]
-        return self._around(_even_normals(count, self.paths.gain.shape[1])[:, None])
+        return self._around(even_normals(count, self.paths.gain.shape[1])[:, None])
 
     def of_users(self, users: list[int]) -> "ChannelEstimate":
         return ChannelEstimate(self.paths.of_users(users), self.error_variance[users])
 
     def _around(self, normals: Array) -> Array:
         return self.paths.gain + np.sqrt(self.error_variance) * normals
-
-
-@cache
-def _even_normals(count: int, dimensions: int) -> Array:
-    """Scrambled Sobol points as CN(0, I), given the exact mean and covariance where they can be."""
-    from scipy.special import ndtri
-    from scipy.stats.qmc import Sobol
-
-    points = Sobol(2 * dimensions, rng=0).random_base2(math.ceil(math.log2(count)))[:count]
-    normals = ndtri(points.clip(1e-9))
-    if count > 1:
-        left, size, right = np.linalg.svd(normals - normals.mean(axis=0), full_matrices=False)
-        rank = int((size > 1e-9).sum())
-        normals = left[:, :rank] @ right[:rank] * np.sqrt(count * 2 * dimensions / rank)
-    return np.ascontiguousarray(normals).view(complex) * np.sqrt(0.5)
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Annotated, Literal
 
 import numpy as np
-from scipy.constants import Boltzmann, speed_of_light
 
 from rsmasim.arrays import Array, from_db, phasor
 from rsmasim.channels.base import Dimensions
 from rsmasim.channels.flat import FlatChannel
 from rsmasim.channels.paths import Paths
+from rsmasim.constants import BOLTZMANN_J_K, SPEED_OF_LIGHT_M_S
 from rsmasim.errors import InputError
 from rsmasim.registry import register
 from rsmasim.schema import Between, Decibels, Hertz
@@ -56,8 +56,8 @@ class Geo(FlatChannel):
         pattern = beam_pattern(angle, np.radians(self.half_power_deg))
         gain = from_db(self.beam_gain_db + self.user_gain_db) * pattern
         distance_m = 1e3 * np.linalg.norm(user, axis=-1, keepdims=True)
-        noise_watts = Boltzmann * self.noise_kelvin * self.bandwidth_hz
-        wavelength_m = speed_of_light / self.carrier_hz
+        noise_watts = BOLTZMANN_J_K * self.noise_kelvin * self.bandwidth_hz
+        wavelength_m = SPEED_OF_LIGHT_M_S / self.carrier_hz
         return np.sqrt(gain / noise_watts) * wavelength_m / (4 * np.pi * distance_m)
 
     @property

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
-from scipy.constants import speed_of_light
 
 from rsmasim.arrays import from_db, phasor
 from rsmasim.channels.base import Channel, ChannelSpread, Dimensions
 from rsmasim.channels.paths import Paths
+from rsmasim.constants import SPEED_OF_LIGHT_M_S
 from rsmasim.registry import register
 from rsmasim.schema import Between, Decibels, Fraction, Hertz, Unread
 
@@ -28,7 +28,7 @@ def satellite_doppler_hz(altitude_km: float, elevation_deg: float, carrier_hz: f
     orbit_km = EARTH_RADIUS_KM + altitude_km
     speed_m_s = 1e3 * np.sqrt(EARTH_GRAVITY_KM3_S2 / orbit_km)
     towards_user = EARTH_RADIUS_KM / orbit_km * np.cos(np.radians(elevation_deg))
-    return float(carrier_hz * speed_m_s / speed_of_light * towards_user)
+    return float(carrier_hz * speed_m_s / SPEED_OF_LIGHT_M_S * towards_user)
 
 
 @register("leo")
@@ -74,7 +74,7 @@ class Leo(Channel):
         return ChannelSpread(((0, -doppler), (delay, doppler)), whole=False)
 
     def largest_doppler_hz(self) -> float:
-        return self.carrier_hz * self.speed_m_s / speed_of_light
+        return self.carrier_hz * self.speed_m_s / SPEED_OF_LIGHT_M_S
 
     def check(self, layout: Dimensions) -> Iterator[str]:
         reach = self.reach(layout)

@@ -6,11 +6,11 @@ from functools import cache
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
-from scipy.constants import speed_of_light
 
 from rsmasim.arrays import Array, complex_normal, phasor, round_half_up
 from rsmasim.channels.base import Channel, ChannelSpread, Dimensions, reach_of
 from rsmasim.channels.paths import Paths
+from rsmasim.constants import SPEED_OF_LIGHT_M_S
 from rsmasim.errors import InputError
 from rsmasim.registry import register
 from rsmasim.schema import Between, Hertz, Unread
@@ -129,7 +129,7 @@ class NtnTdl(Channel):
         """A carrier offset turns all paths alike, so only their spread ages an estimate."""
         if self.doppler == "spread":
             return abs(self.cfo) * self.spacing_hz
-        return self.speed_kmh / 3.6 * self.carrier_hz / speed_of_light
+        return self.speed_kmh / 3.6 * self.carrier_hz / SPEED_OF_LIGHT_M_S
 
     def carrier_offset(self, layout: Dimensions) -> float:
         return self.offset(layout.frame.doppler_bins)

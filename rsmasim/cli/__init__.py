@@ -1,175 +1,17 @@
-"""The command line. Each command imports what it needs, so that --help answers at once."""
+"""The command line."""
 
+import gc
+import os
 import sys
-from enum import StrEnum
-from pathlib import Path
-from typing import Annotated
-
-import typer
+from importlib import import_module
+from typing import Any
 
 from rsmasim.cli.interrupts import interruptible
 from rsmasim.console import say
 from rsmasim.errors import InputError, RunError, SolveError
-from rsmasim.threads import use_one_thread
+from rsmasim.threads import collect_rarely, use_one_thread
 
 FAILED, REFUSED = 1, 2
-FREE_ARGUMENTS = {"allow_extra_args": True, "ignore_unknown_options": True}
-
-app = typer.Typer(
-    help="Simulate rate-splitting multiple access over satellite and high-mobility channels.",
-    add_completion=False,
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-Runs = Annotated[
-    list[Path] | None,
-    typer.Argument(metavar="[RUN]...", help="Folders of runs or multiruns. Default: the latest."),
-]
-Metrics = Annotated[
-    list[str] | None, typer.Option("--metric", help="May be repeated. Default: the figure's.")
-]
-ConfigDirs = Annotated[
-    list[Path] | None, typer.Option("--config-dir", help="A folder with experiment/<name>.yaml.")
-]
-
-
-class Format(StrEnum):
-    TABLE = "table"
-    CSV = "csv"
-    LATEX = "latex"
-
-
-@app.command(
-    context_settings=FREE_ARGUMENTS, options_metavar="[+experiment=NAME] [group=option] [key=value]"
-)
-def run(context: typer.Context) -> None:
-    """Run an experiment, or finish it.
-
-    \b
-      rsmasim run +experiment=otfs_esr_rho trials=20 sweep.snr_db=0..30/10
-      rsmasim run my_experiment.yaml
-      rsmasim run -m access=rsma,sdma,noma system.users=2,4
-
-    \b
-      -m, --multirun     one run for each combination of the listed values
-      --cfg job          print the resolved settings, and run nothing
-      --config-dir DIR   also look for DIR/experiment/NAME.yaml and DIR/GROUP/OPTION.yaml
-      --replay TRIAL     compute one trial in this process, and print it
-      -sc install=bash   print the script that completes keys and options; also zsh, fish
-      hydra/launcher=L   where the jobs of a multirun go, such as submitit_slurm
-
-    `rsmasim list` shows the experiments, and `rsmasim list GROUP` the options and their keys.
-    """
-    from rsmasim.cli.running import run_command
-
-    raise typer.Exit(run_command(context.args))
-
-
-@app.command()
-def plot(
-    runs: Runs = None,
-    x: Annotated[str | None, typer.Option("--x", help="The horizontal axis.")] = None,
-    metrics: Metrics = None,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", help="A .pdf, .png or .svg. Default: PDF and PNG in the run."
-        ),
-    ] = None,
-) -> None:
-    """Draw runs on one figure."""
-    from rsmasim.api import load
-    from rsmasim.files.text import user_path
-    from rsmasim.reports.figures import save
-
-    output = output and user_path(output)
-    loaded = load(*runs or ())
-    if not loaded.is_finished:
-        say("Warning: the run is unfinished, and the figure says so.")
-    name = "comparison" if len(runs or ()) > 1 else "figure"
-    place = output / name if output and output.is_dir() else output or loaded.folder / name
-    for path in save(loaded.plot(x, metrics), place):
-        print(path)
-
-
-@app.command()
-def show(
-    runs: Runs = None,
-    form: Annotated[
-        Format, typer.Option("--format", help="csv holds every metric.")
-    ] = Format.TABLE,
-    metrics: Metrics = None,
-) -> None:
-    """Print the results of runs. --metric all prints every metric."""
-    from rsmasim.api import load
-    from rsmasim.reports import tables
-
-    loaded = load(*runs or ())
-    if metrics == ["all"]:
-        metrics = list(loaded.results.metric.unique())
-    write = {Format.TABLE: tables.as_text, Format.CSV: tables.as_csv, Format.LATEX: tables.as_latex}
-    if form == Format.CSV and not loaded.is_finished:
-        say("Warning: the run is unfinished; the column stop_reason says where.")
-    print(write[form](loaded, metrics), end="")
-
-
-@app.command("list", context_settings=FREE_ARGUMENTS)
-def list_options(
-    words: Annotated[
-        list[str] | None,
-        typer.Argument(metavar="[GROUP] [plugins=[FILE]]", help="A group, to see its keys."),
-    ] = None,
-    config_dirs: ConfigDirs = None,
-) -> None:
-    """List the experiments, the options of each group, and what fits what."""
-    from rsmasim.cli.listing import listing
-
-    print(listing(words or [], tuple(config_dirs or ())))
-
-
-@app.command()
-def reproduce(
-    names: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[NAME]...",
-            help="Experiments or YAML files, and overrides such as workers=8. Default: all.",
-        ),
-    ] = None,
-    quick: Annotated[bool, typer.Option("--quick", help="Fewer trials and points.")] = False,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Default: outputs/reproduce[-quick].")
-    ] = None,
-    config_dirs: ConfigDirs = None,
-    renew_references: Annotated[bool, typer.Option("--renew-references", hidden=True)] = False,
-) -> None:
-    """Run the published experiments, judge each claim, and write a report."""
-    from rsmasim import reproduction
-    from rsmasim.config.request import Request, is_override, parse_overrides
-    from rsmasim.files.text import user_path
-    from rsmasim.reports.scorecard import headline
-
-    if quick and renew_references:
-        raise InputError(
-            "--renew-references is refused with --quick: references are made at full size."
-        )
-    folder = user_path(output or Path("outputs", "reproduce-quick" if quick else "reproduce"))
-    overrides = [name for name in names or () if is_override(name)]
-    request = parse_overrides(overrides, Request(config_dirs=tuple(config_dirs or ())))
-    chosen = [
-        name for name in (*(names or ()), request.experiment) if name and name not in overrides
-    ]
-    entries = reproduction.prepare(chosen, quick, folder, request)
-    sections, problems = reproduction.reproduce(entries, quick, folder, renew_references)
-    width = max(len(section.name) for section in sections)
-    for section in sections:
-        print(f"{section.name:<{width}}  {headline([section])}")
-    print(f"\n{headline(sections)}\nReport: {folder / 'index.html'}")
-    for problem in problems:
-        say(f"Error: {problem}")
-    raise typer.Exit(FAILED if problems else 0)
 
 
 def invoke(arguments: list[str]) -> int:
@@ -177,9 +19,16 @@ def invoke(arguments: list[str]) -> int:
     if arguments[:1] in (["-sc"], ["--shell-completion"]):
         arguments = ["run", *arguments]
     try:
-        app(arguments, prog_name="rsmasim")
+        # `run` sorts its own arguments, and need not wait for Typer to load.
+        if arguments[:1] == ["run"] and not {"-h", "--help", "--"} & {*arguments}:
+            return import_module("rsmasim.cli.running").run_command(arguments[1:])
+        import_module("rsmasim.cli.commands").app(arguments, prog_name="rsmasim")
     except SystemExit as end:
         return int(end.code or 0)
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
     except InputError as error:
         say(f"Error: {error}")
         return REFUSED
@@ -191,5 +40,15 @@ def invoke(arguments: list[str]) -> int:
 
 def main() -> None:
     use_one_thread()
+    collect_rarely()
     with interruptible():
-        sys.exit(invoke(sys.argv[1:]))
+        code = invoke(sys.argv[1:])
+    # Otherwise Python searches all that the libraries have made for garbage before it exits.
+    gc.freeze()
+    sys.exit(code)
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("app", "Format", "run", "plot", "show", "list_options", "reproduce"):
+        return getattr(import_module("rsmasim.cli.commands"), name)
+    raise AttributeError(f"module 'rsmasim.cli' has no attribute {name!r}")

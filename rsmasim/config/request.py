@@ -84,6 +84,11 @@ class _Sweep(tuple[Any, ...]):
 
 
 def _parse_value(key: str, text: str, request: Request, multirun: bool) -> Any:
+    # Hydra's parser is slow to load, and plain numbers and words do not need it.
+    if key not in PATH_KEYS and re.fullmatch(r"-?(0|[1-9][0-9]{0,15})(\.[0-9]+)?", text):
+        return float(text) if "." in text else int(text)
+    if re.fullmatch(r"(?!(true|false|null|inf|nan)$)[a-z][a-z0-9_]*", text):
+        return text
     from hydra.core.override_parser.types import ValueType
     from hydra.errors import HydraException
 

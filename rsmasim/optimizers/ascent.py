@@ -16,7 +16,7 @@ class Ascent:
     """
 
     def __init__(self, problem: Problem, model: RateModel, starts: Array, tolerance: float) -> None:
-        from rsmasim.optimizers.kernels.sqp import Shape, State
+        from rsmasim.optimizers.kernels.sqp import Shape, blank_room, blank_state
 
         self._problem, self._program = problem, problem.objective.program(model.plan)
         self._unit = np.sqrt(problem.limit.total)
@@ -42,10 +42,8 @@ class Ascent:
             tolerance,
         )
 
-        points = [(size + variables,)] * 3
-        local = [(steps,), (steps + limits, size), (size, size), (len(linear),), (len(linear),)]
-        floats = [np.zeros((batch, *shape)) for shape in (*points, *local, (), (), ())]
-        self._state = State(*floats, *np.zeros((2, batch), np.int64))
+        self._state = blank_state(self._shape, batch, size, steps)
+        self._room = blank_room(self._shape, size, steps)
         self._state.point[:, :size] = first
         self._state.inverse_hessian[:, np.arange(size), np.arange(size)] = strides
         self.switch(model, tolerance)
@@ -125,4 +123,4 @@ class Ascent:
         from rsmasim.optimizers.kernels.sqp import advance
 
         scaled = (np.ascontiguousarray(part * self._scale) for part in (rates, gradients))
-        advance(self._shape, self._state, rows, *scaled)
+        advance(self._shape, self._state, self._room, rows, *scaled)

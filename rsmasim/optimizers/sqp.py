@@ -61,6 +61,10 @@ class Sqp(Optimizer):
     arrange: bool = False
 
     def design(self, problem: Problem) -> Design:
+        from rsmasim.compiling import expect
+
+        if problem.objective.is_linear:
+            expect("rsmasim.optimizers.kernels.sqp")
         return problem.in_span(self._design)
 
     def _design(self, problem: Problem) -> Design:

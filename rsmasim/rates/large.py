@@ -264,9 +264,9 @@ def design_model(
     if is_linear:
         probes = UNEQUAL_SYMBOLS if geometry.waveform.has_subcarriers else SYMBOLS
     count = max(probes, min(len(path_gains), max(len(path_gains) // 4, LEAST_ERRORS), MOST_ERRORS))
-    few = path_gains[np.arange(count) % len(path_gains)]
-    if len(path_gains) == 1:
-        return costly(few)
+    if count >= len(path_gains):
+        return costly(np.tile(path_gains, (math.ceil(count / len(path_gains)), 1, 1)))
+    few = geometry.belief.spread(count)
     on_all, on_few = (MeanPowerModel(geometry, plan, gains) for gains in (path_gains, few))
     return ControlledModel(costly(few), on_all, on_few, lambda: costly(path_gains))
 

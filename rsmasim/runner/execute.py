@@ -137,8 +137,6 @@ def _say_what_is_left(
 def _compute(
     campaign: Campaign, planners: list[Planner], title: str, on_start: Callable[[], None]
 ) -> None:
-    from joblib import cpu_count
-
     total = sum(cell.trials for cell in campaign.cells)
     if not (remaining := sum(planner.remaining for planner in planners)):
         on_start()
@@ -146,13 +144,19 @@ def _compute(
     # Taking the series in turn gives whole points early, and a steadier estimate of the time left.
     by_series = [list(own) for _, own in groupby(planners, lambda planner: planner.cell.series)]
     waiting = [p for turn in zip_longest(*by_series) for p in turn if p and not p.is_finished]
-    workers = min(campaign.workers or cpu_count(), remaining)
+    workers = 1 if remaining == 1 else min(campaign.workers or _cores(), remaining)
     with (
         campaign.executor.start(workers) as pool,
         _progress(title, total, total - remaining) as advance,
     ):
         on_start()
         dispatch(pool, waiting, advance)
+
+
+def _cores() -> int:
+    from joblib import cpu_count
+
+    return cpu_count()
 
 
 @contextmanager

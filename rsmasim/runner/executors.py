@@ -18,7 +18,7 @@ from rsmasim.runner import worker
 from rsmasim.runner.signals import keeping_interrupts
 from rsmasim.schema import Between, Unread
 from rsmasim.source import fingerprint, loaded_plugins
-from rsmasim.threads import ONE_THREAD
+from rsmasim.threads import ONE_THREAD, collect_rarely
 
 _ADDRESS = re.compile(
     r"((tcp|tls|wss?|ucxx?)://)?([\w.-]+|\[[\w:%.]+\]):(?P<port>\d+)(/.*)?|inproc://.*"
@@ -242,5 +242,6 @@ def _follow_parent(parent: int) -> None:
                 time.sleep(0.2)
         os._exit(1)
 
+    collect_rarely()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()

@@ -1,6 +1,7 @@
 """What a worker does with a task. It needs no disk."""
 
 import ctypes
+import os
 import pickle
 import platform
 import sys
@@ -16,6 +17,7 @@ from rsmasim.progress import watched
 from rsmasim.runner.chunks import Chunk, Failure
 from rsmasim.sharing import Shelf, sharing
 from rsmasim.source import Plugin, fingerprint
+from rsmasim.threads import ONE_THREAD, collect_as_usual
 
 # A worker hands in what it has after this long, which bounds the work that a kill can lose.
 TASK_SECONDS = 1.5
@@ -55,6 +57,7 @@ def _calibrate(task: Task) -> Calibration | Failure:
     state, deadline = task.calibration, time.monotonic() + TASK_SECONDS
     try:
         while "done" not in (state := task.job.calibrate(state)):
+            collect_as_usual()
             if time.monotonic() > deadline:
                 break
     except Exception as error:
@@ -72,6 +75,7 @@ def _measure_some(task: Task, trials: range, begin: Callable[[str], None]) -> Ch
             outcomes += _measure(task, range(first, min(first + size, trials.stop)))
         if shelf:
             shelves[first] = shelf
+        collect_as_usual()
         times.append(time.monotonic())
         if times[-1] - times[0] > TASK_SECONDS or (task.is_scout and len(times) > 2):
             break
@@ -106,8 +110,10 @@ def prepare_process() -> Any:
     Trials are the parallel unit, and on one thread sums keep their order. By default glibc hands
     every large array back to the system, and faulting it in again took half of a link's time.
     """
-    import scipy.linalg  # noqa: F401 (it has a BLAS of its own, which must be loaded to be limited)
     from threadpoolctl import threadpool_limits
+
+    if any(os.environ.get(name) != count for name, count in ONE_THREAD.items()):
+        import scipy.linalg  # noqa: F401 (its own BLAS must be loaded to be limited)
 
     if platform.libc_ver()[0] == "glibc":
         trim_threshold, mmap_threshold = -1, -3

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rsmasim.arrays import Array
-from rsmasim.compiling import kernel
+from rsmasim.compiling import helper, kernel
 
 # z enters linearly; this small curvature makes the subproblem strictly convex.
 PROXIMITY = 1e-4
@@ -51,32 +51,40 @@ class State(NamedTuple):
     phase: Array
 
 
-@kernel(fastmath={"contract", "reassoc"})
-def _times(matrix: Array, vector: Array) -> Array:
-    product = np.empty(len(matrix))
+class Room(NamedTuple):
+    """Space to work in. Code that allocates nothing compiles in half the time."""
+
+    vectors: Array
+    images: Array
+    matrix: Array
+    factor: Array
+    chosen: Array
+
+
+@helper(fastmath={"contract", "reassoc"})
+def _times(matrix: Array, vector: Array, product: Array) -> None:
     for i in range(len(matrix)):
         total = 0.0
-        for j in range(len(vector)):
+        for j in range(matrix.shape[1]):
             total += matrix[i, j] * vector[j]
         product[i] = total
-    return product
 
 
-@kernel(fastmath={"contract", "reassoc"})
-def _combine(weights: Array, matrix: Array) -> Array:
+@helper(fastmath={"contract", "reassoc"})
+def _combine(weights: Array, matrix: Array, total: Array) -> None:
     """The sum of weights[i] matrix[i] over the rows of `matrix`."""
-    total = np.zeros(matrix.shape[1])
+    for j in range(matrix.shape[1]):
+        total[j] = 0.0
     for i in range(len(matrix)):
         if weights[i] != 0:
-            for j in range(len(total)):
+            for j in range(matrix.shape[1]):
                 total[j] += weights[i] * matrix[i, j]
-    return total
 
 
-@kernel(error_model="numpy")
-def _solve_on(matrix: Array, offset: Array, chosen: Array, count: int) -> Array:
+@helper()
+def _solve_on(room: Room, offset: Array, count: int, y: Array) -> None:
     """Solve matrix y = -offset on the indices chosen[:count], by Cholesky with a tiny ridge."""
-    factor, y = np.empty((count, count)), np.empty(count)
+    matrix, factor, chosen = room.matrix, room.factor, room.chosen[0]
     for i in range(count):
         for j in range(i + 1):
             total = matrix[chosen[i], chosen[j]]
@@ -95,14 +103,13 @@ def _solve_on(matrix: Array, offset: Array, chosen: Array, count: int) -> Array:
         y[i] /= factor[i, i]
         for k in range(i):
             y[k] -= factor[i, k] * y[i]
-    return y
 
 
-@kernel(error_model="numpy")
-def _minimize_nonnegative(matrix: Array, offset: Array, y: Array) -> None:
+@helper()
+def _minimize_nonnegative(room: Room, offset: Array, y: Array) -> None:
     """Minimise y . (matrix y / 2 + offset) over y >= 0 by active sets, starting from `y`."""
     size = len(y)
-    free, chosen = np.empty(size, np.bool_), np.empty(size, np.int64)
+    chosen, free, target, slack = room.chosen[0], room.chosen[1], room.vectors[2], room.vectors[3]
     for i in range(size):
         free[i] = y[i] > 0
     for _ in range(5 * size):
@@ -110,7 +117,7 @@ def _minimize_nonnegative(matrix: Array, offset: Array, y: Array) -> None:
         for i in range(size):
             chosen[count] = i
             count += free[i]
-        target = _solve_on(matrix, offset, chosen, count)
+        _solve_on(room, offset, count, target)
         fraction, blocking = 1.0, -1
         for i in range(count):
             now = y[chosen[i]]
@@ -121,7 +128,8 @@ def _minimize_nonnegative(matrix: Array, offset: Array, y: Array) -> None:
         if blocking >= 0:
             y[blocking], free[blocking] = 0, False
             continue
-        slack, worst, entering = _times(matrix, y), -1e-9, -1
+        _times(room.matrix, y, slack)
+        worst, entering = -1e-9, -1
         for i in range(size):
             if not free[i] and slack[i] + offset[i] < worst:
                 worst, entering = slack[i] + offset[i], i
@@ -130,59 +138,58 @@ def _minimize_nonnegative(matrix: Array, offset: Array, y: Array) -> None:
         free[entering] = True
 
 
-@kernel(fastmath={"contract", "reassoc"}, error_model="numpy")
-def _update_hessian(inverse: Array, step: Array, change: Array, expected: Array) -> None:
+@helper(fastmath={"contract", "reassoc"})
+def _update_hessian(inverse: Array, vectors: Array) -> None:
     """BFGS on the inverse. Powell's damping mixes in the `expected` change of the gradient."""
+    step, change, expected, image = vectors[1], vectors[2], vectors[3], vectors[4]
     seen = foreseen = 0.0
-    for i in range(len(step)):
+    for i in range(len(inverse)):
         seen += step[i] * change[i]
         foreseen += step[i] * expected[i]
     if seen < 0.2 * foreseen and foreseen > 0:
         mix = 0.8 * foreseen / (foreseen - seen)
-        for i in range(len(step)):
+        for i in range(len(inverse)):
             change[i] = mix * change[i] + (1 - mix) * expected[i]
         seen = 0.2 * foreseen
     if seen <= 1e-16:
         return
-    image, stretch = _times(inverse, change), 1.0
-    for i in range(len(step)):
+    _times(inverse, change, image)
+    stretch = 1.0
+    for i in range(len(inverse)):
         stretch += image[i] * change[i] / seen
-    for i in range(len(step)):
+    for i in range(len(inverse)):
         along, across = (stretch * step[i] - image[i]) / seen, step[i] / seen
-        for j in range(len(step)):
+        for j in range(len(inverse)):
             inverse[i, j] += along * step[j] - across * image[j]
 
 
-@kernel(error_model="numpy")
-def _find_direction(shape: Shape, state: State, b: int, values: Array) -> None:
-    jacobian, multipliers = state.jacobian[b], state.multipliers[b]
+@helper()
+def _find_direction(shape: Shape, state: State, room: Room, b: int) -> None:
+    jacobian, multipliers, linear = state.jacobian[b], state.multipliers[b], shape.linear
+    values, offset, in_x, in_z = room.vectors[0], room.vectors[1], room.vectors[2], room.vectors[3]
     curved, size = jacobian.shape
-    images = np.empty((curved, size))
-    matrix, offset = np.empty((len(values), len(values))), _times(shape.linear, shape.reward)
-    for i in range(len(values)):
+    _times(linear, shape.reward, offset)
+    for i in range(len(linear)):
         offset[i] = values[i] + offset[i] / PROXIMITY
-        row = _times(shape.linear, shape.linear[i])
-        for j in range(len(values)):
-            matrix[i, j] = row[j] / PROXIMITY
-    for i in range(curved):
-        image = _times(state.inverse_hessian[b], jacobian[i])
-        row = _times(jacobian, image)
-        for j in range(size):
-            images[i, j] = image[j]
-        for j in range(curved):
-            matrix[i, j] += row[j]
-    _minimize_nonnegative(matrix, offset, multipliers)
+        _times(linear, linear[i], in_z)
+        if i < curved:
+            _times(state.inverse_hessian[b], jacobian[i], room.images[i])
+            _times(jacobian, room.images[i], in_x)
+        for j in range(len(linear)):
+            room.matrix[i, j] = in_z[j] / PROXIMITY + (in_x[j] if max(i, j) < curved else 0.0)
+    _minimize_nonnegative(room, offset, multipliers)
 
-    in_x, in_z = _combine(multipliers, images), _combine(multipliers, shape.linear)
+    _combine(multipliers, room.images, in_x)
+    _combine(multipliers, linear, in_z)
     merit = slope = norm = 0.0
     for j in range(size):
         state.direction[b, j] = in_x[j]
         norm += in_x[j] ** 2
-    for j in range(len(in_z)):
+    for j in range(len(shape.reward)):
         state.direction[b, size + j] = (shape.reward[j] + in_z[j]) / PROXIMITY
         merit += shape.reward[j] * state.point[b, size + j]
         slope += shape.reward[j] * state.direction[b, size + j]
-    for i in range(len(values)):
+    for i in range(len(linear)):
         penalty = max(1.05 * multipliers[i], (state.penalties[b, i] + multipliers[i]) / 2)
         state.penalties[b, i] = penalty
         merit += penalty * min(values[i], 0.0)
@@ -191,12 +198,14 @@ def _find_direction(shape: Shape, state: State, b: int, values: Array) -> None:
     state.length[b] = 1 / np.sqrt(max(norm, 1.0)) if np.isfinite(norm + slope) else 0.0
 
 
-@kernel(error_model="numpy")
-def _accept(shape: Shape, state: State, b: int, rates: Array, gradients: Array) -> None:
+@helper()
+def _accept(
+    shape: Shape, state: State, vectors: Array, b: int, rates: Array, gradients: Array
+) -> None:
     jacobian, multipliers = state.jacobian[b], state.multipliers[b]
     size = jacobian.shape[1]
-    before = _combine(multipliers, jacobian)
-    step = np.empty(size)
+    step, change, before = vectors[1], vectors[2], vectors[3]
+    _combine(multipliers, jacobian, before)
     for j in range(size):
         step[j] = state.trial[b, j] - state.point[b, j]
     for j in range(shape.limited):
@@ -209,14 +218,14 @@ def _accept(shape: Shape, state: State, b: int, rates: Array, gradients: Array) 
     for j in range(state.point.shape[1]):
         state.point[b, j] = state.trial[b, j]
     if state.phase[b] != FRESH:
-        change = _combine(multipliers, jacobian)
+        _combine(multipliers, jacobian, change)
         for j in range(size):
             change[j] = before[j] - change[j]
             before[j] *= state.length[b]
-        _update_hessian(state.inverse_hessian[b], step, change, before)
+        _update_hessian(state.inverse_hessian[b], vectors)
 
 
-@kernel(error_model="numpy")
+@helper()
 def _propose(shape: Shape, state: State, b: int) -> None:
     """The next trial point, pulled back into the power limits."""
     trial, part = state.trial[b], shape.limited // shape.limits
@@ -230,8 +239,10 @@ def _propose(shape: Shape, state: State, b: int) -> None:
             trial[j] /= np.sqrt(max(load, 1.0))
 
 
-@kernel(error_model="numpy")
-def advance(shape: Shape, state: State, rows: Array, rates: Array, gradients: Array) -> None:
+@kernel(error_model="numpy", _nrt=False)
+def advance(
+    shape: Shape, state: State, room: Room, rows: Array, rates: Array, gradients: Array
+) -> None:
     """Take the `rates` and `gradients` at the trial points of `rows`, and propose the next."""
     steps, size = gradients.shape[1:]
     for index in range(len(rows)):
@@ -243,24 +254,24 @@ def advance(shape: Shape, state: State, rows: Array, rates: Array, gradients: Ar
             for i in range(steps):
                 if shape.linear[i, j] != 0 and rates[index, i] < state.trial[b, size + j]:
                     state.trial[b, size + j] = rates[index, i]
-        z = state.trial[b, size:].copy()
-        values, merit = _times(shape.linear, z), 0.0
-        for i in range(len(values)):
+        z, values, merit = state.trial[b, size:], room.vectors[0], 0.0
+        _times(shape.linear, z, values)
+        for i in range(len(shape.linear)):
             values[i] += shape.constants[i] + (rates[index, i] if i < steps else 0.0)
         for j in range(shape.limited):
             load = shape.limits * state.trial[b, j] ** 2
             values[steps + j * shape.limits // shape.limited] -= load
         for j in range(len(z)):
             merit += shape.reward[j] * z[j]
-        for i in range(len(values)):
+        for i in range(len(shape.linear)):
             merit += state.penalties[b, i] * (0.0 if values[i] > 0 else values[i])
 
         gain, hoped = merit - state.merit[b], state.length[b] * state.slope[b]
         is_fresh = state.phase[b] == FRESH
         least_hope = shape.tolerance if state.phase[b] == ALMOST else shape.tolerance / 100
         if np.isfinite(merit) and (is_fresh or gain >= 0.1 * hoped):
-            _accept(shape, state, b, rates[index], gradients[index])
-            _find_direction(shape, state, b, values)
+            _accept(shape, state, room.vectors, b, rates[index], gradients[index])
+            _find_direction(shape, state, room, b)
             # Along a curved, nearly level ridge, steps go on promising what they never gain.
             is_crawling = not is_fresh and gain < shape.tolerance / 5
             if not state.length[b] > 0:
@@ -277,3 +288,26 @@ def advance(shape: Shape, state: State, rows: Array, rates: Array, gradients: Ar
             state.length[b] *= shrink if shrink > 0.1 else 0.1
             state.backtracks[b] += 1
         _propose(shape, state, b)
+
+
+def blank_state(shape: Shape, batch: int, size: int, steps: int) -> State:
+    """Zeros for `batch` starts with `size` entries in x, and so many rates."""
+    constraints, variables = shape.linear.shape
+    points = [(size + variables,)] * 3
+    local = [(steps,), (steps + shape.limits, size), (size, size), (constraints,), (constraints,)]
+    floats = [np.zeros((batch, *lengths)) for lengths in (*points, *local, (), (), ())]
+    return State(*floats, *np.zeros((2, batch), np.int64))
+
+
+def blank_room(shape: Shape, size: int, steps: int) -> Room:
+    constraints, longest = len(shape.linear), max(size, *shape.linear.shape)
+    vectors, images = np.zeros((5, longest)), np.zeros((steps + shape.limits, size))
+    squares = np.zeros((2, constraints, constraints))
+    return Room(vectors, images, squares[0], squares[1], np.zeros((2, constraints), np.int64))
+
+
+def prepare() -> None:
+    """Compile `advance`, by a call without any start."""
+    shape = Shape(np.zeros(1), np.zeros((2, 1)), np.zeros(2), 1, 1, 0.0)
+    nothing = np.zeros(0, np.intp), np.zeros((0, 1)), np.zeros((0, 1, 1))
+    advance(shape, blank_state(shape, 1, 1, 1), blank_room(shape, 1, 1), *nothing)

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import extending, njit, types
+from numba import extending, types
 from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
 from rsmasim.arrays import Array
-from rsmasim.compiling import kernel
+from rsmasim.compiling import helper, kernel, meanwhile
 
 VECTOR_BYTES = 64
 # Numba's annotations do not know that an intrinsic is called without its first argument.
@@ -102,7 +102,7 @@ _define(operator.mul, "fmul")
 _define(operator.truediv, "fdiv")
 
 
-@njit(inline="always")
+@helper(forceinline=True)
 def _dot(left: Array, first: int, right: Array, second: int, count: int) -> tuple[Any, Any]:
     """sum_k left[first + k] conj(right[second + k]); entry e has its parts in rows 2e, 2e + 1."""
     rr = ii = ir_ = ri = fill(left, 0)
@@ -113,7 +113,7 @@ def _dot(left: Array, first: int, right: Array, second: int, count: int) -> tupl
     return rr + ii, ir_ - ri
 
 
-@njit(inline="always")
+@helper(forceinline=True)
 def _mix(matrix: Array, source: Array, target: Array) -> None:
     """target = matrix @ source, three rows at a time so that the sums overlap."""
     rows, columns = matrix.shape
@@ -130,7 +130,7 @@ def _mix(matrix: Array, source: Array, target: Array) -> None:
         store(target, bottom, c)
 
 
-@njit(inline="always")
+@helper(forceinline=True)
 def _factorize(matrix: Array, size: int, pivots: Array, scales: Array) -> None:
     """I + matrix = L L^H in place, column by column; `scales` is 1 over L's diagonal."""
     one = fill(matrix, 1)
@@ -148,7 +148,7 @@ def _factorize(matrix: Array, size: int, pivots: Array, scales: Array) -> None:
             store(matrix, at + 1, (load(matrix, at + 1) - imaginary) * scale)
 
 
-@njit(inline="always")
+@helper(forceinline=True)
 def _invert(factor: Array, size: int, scales: Array, columns: Array) -> None:
     """Overwrite L with (L L^H)^-1, doubled off the diagonal so that a trace is a plain sum.
 
@@ -172,7 +172,7 @@ def _invert(factor: Array, size: int, scales: Array, columns: Array) -> None:
             store(factor, i * (i + 1) + 2 * j + 1, imaginary * weight)
 
 
-@njit(inline="always")
+@helper(allocates=True)
 def _rows(count: int, like: Array) -> Array:
     """Zeros (count, lanes) whose rows do not straddle cache lines."""
     lanes = VECTOR_BYTES // like.itemsize
@@ -217,7 +217,13 @@ def log_determinants(basis: Array, probes: Array, weights: Array, size: int) -> 
     return logs, traces
 
 
-@njit(inline="always")
+@meanwhile
+def _prepare_scoring() -> None:
+    """A design searches in single precision, and its score will need double."""
+    log_determinants(np.zeros((1, 2)), np.zeros((0, 2)), np.zeros((0, 1)), 1)
+
+
+@helper(forceinline=True)
 def _equalize(
     factor: Array, columns: Array, scales: Array, size: int, pulses: Array, start: int
 ) -> Any:
@@ -246,7 +252,7 @@ def _equalize(
     return error
 
 
-@njit(inline="always")
+@helper(forceinline=True)
 def _copy(source: Array, entry: int, target: Array, place: int, factor: Any) -> None:
     store(target, 2 * place, load(source, 2 * entry) * factor)
     store(target, 2 * place + 1, load(source, 2 * entry + 1) * factor)

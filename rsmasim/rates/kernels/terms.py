@@ -19,7 +19,11 @@ def basis_weights(
     """(Re + Im) W_qr: (the user's terms x batch x samples, layers x paths x paths)."""
     batch, antennas, streams = precoders.shape
     samples, _, paths = gains.shape
-    weights = np.empty(((term_user == user).sum() * batch * samples, layers * paths * paths))
+    # An array's sum would make every start import Numba's linear algebra, and SciPy's with it.
+    own = 0
+    for term in range(len(term_user)):
+        own += term_user[term] == user
+    weights = np.empty((own * batch * samples, layers * paths * paths))
     along = np.empty(paths, np.complex128)
     outer = np.empty((layers, paths, paths), np.complex128)
     item = 0
