@@ -13,6 +13,9 @@ NAMES = (
     "link",
     "runner",
     "release",
+    "sizes",
+    "start",
+    "search",
     "memory",
     "coverage",
 )

@@ -5,9 +5,6 @@ from collections.abc import Iterator
 from benchmarks.common import Row, command
 
 CASES = {
-    "32 x 32 frame, perfect CSIT": (
-        "waveform.delay_bins=32 waveform.doppler_bins=32 sweep.snr_db=20"
-    ),
     "8 x 8 frame, 1000 samples": "+experiment=otfs_frame_size sweep.snr_db=20",
     "wmmse with the arrangement step": "+experiment=otfs_as_printed sweep.rho=0.7",
     "GEO throughput": "+experiment=multicast_geo sweep.feed_watts=60 study.tuning_draws=4",

@@ -1,11 +1,13 @@
 """What the default search loses against two slow ones, on full and overloaded systems."""
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, product
+from statistics import median
 
 import numpy as np
 
-from benchmarks.common import Row, scenario, timed
+from benchmarks.common import Row, scenario
+from benchmarks.installed import Timer, installed
 from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array, complex_normal, energy, hermitian
 from rsmasim.optimizers import Problem
@@ -13,6 +15,8 @@ from rsmasim.optimizers.ascent import Ascent
 from rsmasim.studies import Scenario
 
 DRAWS, RANDOM_STARTS, WMMSE_ITERATIONS = 100, 48, 200
+# The references are slow for plans with more steps, such as NOMA of eight users.
+MANY_STEPS = 30
 SCHEMES = ("sdma", "noma", "rsma")
 FLAT = "channel=rayleigh system.users={} system.antennas={} sweep.snr_db={}"
 OTFS = (
@@ -35,16 +39,17 @@ CASES = {
 
 
 def measure() -> Iterator[Row]:
-    for name, line in CASES.items():
-        for scheme in SCHEMES:
-            job = scenario(f"{line} access={scheme}")
-            loss = 100 * np.array([loss_of(job, trial) for trial in range(DRAWS)])
-            seconds, _ = timed(lambda job=job: [job.design(t, job.geometry(t)) for t in range(10)])
+    with installed() as folder, Timer(folder) as released, Timer() as today:
+        for (name, case), scheme in product(CASES.items(), SCHEMES):
+            job = scenario(line := f"{case} access={scheme}")
+            draws = DRAWS if job.plan.step_count <= MANY_STEPS else DRAWS // 5
+            loss = 100 * np.array([loss_of(job, trial) for trial in range(draws)])
+            cost = median(today.trial_s(5, line) / released.trial_s(5, line) for _ in range(7))
             figure = (
                 f"mean loss {loss.mean():.3f}%, largest {loss.max():.2f}%, {(loss > 1).sum()} of "
-                f"{DRAWS} draws over 1%, {100 * seconds:.3g} ms a design"
+                f"{draws} draws over 1%, {cost:.2f} of the release's time"
             )
-            yield f"{scheme.upper()}, {name}", figure, "0.1%, and 1 draw in 100"
+            yield f"{scheme.upper()}, {name}", figure, "0.1%, 1 draw in 100, 1.5"
 
 
 def loss_of(job: Scenario, trial: int) -> float:

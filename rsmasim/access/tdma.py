@@ -30,7 +30,7 @@ class Tdma(Access):
         plan = plan.with_bin_power([slot.plan.streams[0].bin_power for slot in slots])
         precoder = np.hstack([slot.precoder for slot in slots])
         if problem.objective.serves_all:
-            problem.require(problem.model(plan), precoder)
+            problem.require(problem.affordable_model(plan), precoder)
         if not problem.traced:
             return Design(plan, precoder)
         longest = max(len(slot.trace) for slot in slots)

@@ -78,8 +78,7 @@ class Problem:
     @cached_property
     def snr(self) -> float:
         """The strongest user's mean SNR if it had all the power."""
-        estimate, error = self.geometry.covariance
-        return float(self.limit.total * np.einsum("kmm->k", estimate + error).real.max())
+        return self.geometry.snr(self.limit.total)
 
     def model(self, plan: Plan, path_gains: Array | None = None, rough: bool = False) -> RateModel:
         """The rates of `plan`, averaged over `path_gains` or else over the problem's samples."""
@@ -93,7 +92,7 @@ class Problem:
 
     def is_large(self, plan: Plan) -> bool:
         """Whether only a `rough` model of `plan` is affordable."""
-        return is_large(self.geometry, plan, self.detection)
+        return is_large(self.geometry, plan, self.detection, self.snr)
 
     def affordable_model(self, plan: Plan, path_gains: Array | None = None) -> RateModel:
         """The exact model, or on a large frame the rough one."""

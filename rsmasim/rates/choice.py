@@ -2,8 +2,10 @@
 
 from typing import TYPE_CHECKING, Literal
 
-from rsmasim.access import Plan
-from rsmasim.arrays import Array
+import numpy as np
+
+from rsmasim.access import Design, Plan
+from rsmasim.arrays import Array, energy
 from rsmasim.rates.base import RateModel
 from rsmasim.rates.cells import CellModel
 from rsmasim.rates.equivalent import EquivalentChannel
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 Detection = Literal["frame", "linear", "bin", "path"]
 # A known channel is scored by one factorisation and not one for each error, up to this size.
 EXACT_KNOWN_FRAME = 256
+EXTREME_SNR = 1e5
 
 
 def is_flat(geometry: EquivalentChannel, plan: Plan) -> bool:
@@ -28,10 +31,18 @@ def is_flat(geometry: EquivalentChannel, plan: Plan) -> bool:
     return geometry.paths.is_flat and plan.is_plain
 
 
-def is_large(geometry: EquivalentChannel, plan: Plan, detection: Detection) -> bool:
-    """Whether rates are better estimated from products with vectors than from n x n matrices."""
+def is_large(
+    geometry: EquivalentChannel, plan: Plan, detection: Detection, snr: float = 1.0
+) -> bool:
+    """Whether rates are better estimated from products with vectors than from n x n matrices.
+
+    In deep fades the products needed grow with the root of the `snr`, so at an extreme one the
+    matrices stay the cheaper way for longer.
+    """
+    samples, is_certain = geometry.waveform.frame.samples, geometry.belief.is_certain
+    even = (5e5 * snr**0.5) ** (1 / 3) if is_certain else (20 * snr**0.5) ** 0.5
     return (
-        geometry.waveform.frame.samples > SMALL_FRAME
+        samples > (SMALL_FRAME if snr < EXTREME_SNR else np.clip(even, SMALL_FRAME, 1024))
         and detection in ("frame", "linear")
         and plan.is_plain
         and plan.pilot is None
@@ -39,10 +50,13 @@ def is_large(geometry: EquivalentChannel, plan: Plan, detection: Detection) -> b
     )
 
 
-def is_estimated(geometry: EquivalentChannel, plan: Plan, detection: Detection) -> bool:
+def is_estimated(geometry: EquivalentChannel, design: Design, detection: Detection) -> bool:
     """The same for the rates that are reported."""
-    is_cheap = geometry.belief.is_certain and geometry.waveform.frame.samples <= EXACT_KNOWN_FRAME
-    return is_large(geometry, plan, detection) and not is_cheap
+    least = EXACT_KNOWN_FRAME if geometry.belief.is_certain else SMALL_FRAME
+    if geometry.waveform.frame.samples <= least or geometry.paths.is_flat:
+        return False
+    snr = geometry.snr(float(energy(design.precoder).sum()))
+    return is_large(geometry, design.plan, detection, snr)
 
 
 def rate_model(

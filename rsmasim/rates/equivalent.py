@@ -90,6 +90,10 @@ class EquivalentChannel:
         """The estimate (users, antennas), if no path has a delay or a Doppler."""
         return (self.paths.gain[:, None] @ self.paths.steering)[:, 0]
 
+    def snr(self, power: float) -> float:
+        """The strongest user's mean SNR if it had all of `power`."""
+        return float(power * np.einsum("kmm->k", np.add(*self.covariance)).real.max())
+
     def within(self, beams: Array) -> "EquivalentChannel":
         """The channel of an array whose antennas are these `beams` (antennas, count)."""
         paths = replace(self.paths, steering=self.paths.steering @ beams, by_antenna=False)

@@ -69,7 +69,7 @@ class Estimate:
     def each(self, path_gains: Array) -> Array:
         """The rates on each error sample, (samples, steps), with noise far below their spread."""
         if self._geometry.belief.is_certain:
-            return np.tile(self._on_known_channel(), (len(path_gains), 1))
+            return np.tile(self._on_known_channel().clip(0), (len(path_gains), 1))
         rates, rounds = self._once(path_gains), 1
         pilot = path_gains[np.arange(REPLICATES) % len(path_gains)]
         noise = self._variance(self._once(pilot) - self._once(pilot)) / 2
@@ -77,7 +77,7 @@ class Estimate:
         needed = (noise / np.maximum(spread / 100, STANDARD_ERROR**2)).max()
         while _more(rounds * len(rates), needed * len(rates), "probes"):
             rates, rounds = rates + self._once(path_gains), rounds + 1
-        return rates / rounds
+        return (rates / rounds).clip(0)
 
     def _on_known_channel(self) -> Array:
         """Replicates grow side by side, and their spread measures the error.

@@ -86,7 +86,7 @@ class Receiver(Part):
         rng: np.random.Generator,
     ) -> Array:
         """Each step's rate in nats a sample, averaged over `samples` errors or else `exact`ly."""
-        if self._estimates_linear_rates(geometry, design.plan):
+        if self._estimates_linear_rates(geometry, design):
             return Estimate(geometry, design, True, rng).mean(samples)
         if self.is_modelled(design.plan, is_flat(geometry, design.plan)):
             return self.bound_rates(geometry, design, samples, exact, rng)
@@ -108,7 +108,7 @@ class Receiver(Part):
             power, bin_power = powers_by_bin(design)
             even = bool((bin_power.sum(axis=0) == 1).all())
             return couple(geometry, power, self.detection == "path", even).rates(bin_power)
-        if self._estimates_model(geometry, plan):
+        if self._estimates_model(geometry, design):
             return Estimate(geometry, design, self.detection == "linear", rng).mean(samples)
         geometry, design = _within_beams(geometry, design)
         exact = exact and is_flat(geometry, plan)
@@ -127,7 +127,7 @@ class Receiver(Part):
         """Each step's rate on each of `path_gains` (samples, users, paths), (samples, steps)."""
         if not self.is_modelled(design.plan, is_flat(geometry, design.plan)):
             return self.equalized_rates(geometry, design, path_gains, rng)
-        if self._estimates_model(geometry, design.plan):
+        if self._estimates_model(geometry, design):
             return Estimate(geometry, design, self.detection == "linear", rng).each(path_gains)
         geometry, design = _within_beams(geometry, design)
         pieces = np.array_split(path_gains, 1 + len(path_gains) // SAMPLES_AT_ONCE)
@@ -144,7 +144,7 @@ class Receiver(Part):
         rng: np.random.Generator,
     ) -> Array:
         """The same from its equalisers themselves."""
-        if self._estimates_linear_rates(geometry, design.plan):
+        if self._estimates_linear_rates(geometry, design):
             return Estimate(geometry, design, True, rng).each(path_gains)
         rates, waveform, users = [], geometry.waveform, range(geometry.users)
         for gains in in_batches(path_gains, waveform):
@@ -216,14 +216,14 @@ class Receiver(Part):
 
     def memory(self, scenario: "Scenario") -> float:
         """That of scoring its rates."""
-        geometry, plan = scenario.geometry(0), scenario.plan
-        if self._estimates_linear_rates(geometry, plan):
+        geometry, design = scenario.geometry(0), Design(scenario.plan, np.ones((1, 1)))
+        if self._estimates_linear_rates(geometry, design):
             return model_memory(scenario, rough=True)
         if not self.is_modelled(scenario.plan, scenario.is_flat):
             return link_memory(scenario, 1, needs_matrices=True)
         if self._has_coupling(scenario.plan, scenario.system.antennas, scenario.is_certain):
             return coupling_memory(scenario, powers_vary=False)
-        return model_memory(scenario, rough=self._estimates_model(geometry, plan))
+        return model_memory(scenario, rough=self._estimates_model(geometry, design))
 
     def link_memory(self, scenario: "Scenario", frames: int, by_sign: bool) -> float:
         """That of detecting so many frames, from the estimates' signs or from their quality too."""
@@ -250,15 +250,15 @@ class Receiver(Part):
             return self.rate_model(geometry, plan, path_gains, exact, False)
         return rate_model(geometry, plan, self.detection, path_gains, exact)
 
-    def _estimates_model(self, geometry: EquivalentChannel, plan: Plan) -> bool:
+    def _estimates_model(self, geometry: EquivalentChannel, design: Design) -> bool:
         """Whether the rates of its `detection` are estimated, since the frame is large."""
-        return is_estimated(geometry, plan, self.detection) and not self.defines("rate_model")
+        return is_estimated(geometry, design, self.detection) and not self.defines("rate_model")
 
-    def _estimates_linear_rates(self, geometry: EquivalentChannel, plan: Plan) -> bool:
+    def _estimates_linear_rates(self, geometry: EquivalentChannel, design: Design) -> bool:
         """The same for the rates of its equalisers, if those are plain LMMSE ones."""
         is_plain = not (self.defines("equalizers") or self.estimates_channel)
         is_lmmse = is_plain and self.detector is not None and self.detector.is_lmmse
-        return is_lmmse and is_estimated(geometry, plan, "linear")
+        return is_lmmse and is_estimated(geometry, design, "linear")
 
     def _has_coupling(self, plan: Plan, antennas: int, is_certain: bool) -> bool:
         """Whether its rates follow from how the bins leak into each other, which is cheaper."""

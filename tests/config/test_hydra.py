@@ -10,9 +10,12 @@ import numpy as np
 import pytest
 import yaml
 from hydra import compose, initialize_config_dir
+from hypothesis import given
+from hypothesis import strategies as st
 from omegaconf import OmegaConf
 
 import rsmasim
+from rsmasim.config import request
 from rsmasim.config.documents import GROUPS, Library, conf_dir, flatten
 from rsmasim.registry import PARTS
 from tests.helpers import CHEAP, load, scenario
@@ -219,3 +222,13 @@ def test_cfg_hydra_shows_the_users_folders(cli):
     Path("mine.yaml").write_text("hydra: {sweep: {dir: many}}")
     shown = yaml.safe_load(cli("run mine.yaml hydra.run.dir=one --cfg hydra").out)["hydra"]
     assert (shown["run"]["dir"], shown["sweep"]["dir"]) == ("one", "many")
+
+
+@given(
+    st.from_regex(
+        r"-?[0-9]{1,18}(\.[0-9]{1,3})?|[a-z][a-z0-9_]{0,5}|true|null|inf|nan", fullmatch=True
+    )
+)
+def test_plain_values_are_read_as_hydra_reads_them(text):
+    ours = request._parse_value("seed", text, request.Request(), multirun=False)
+    assert repr(ours) == repr(request._parser().parse_override(f"key={text}").value())

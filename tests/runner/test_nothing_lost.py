@@ -2,6 +2,7 @@
 
 import errno
 import json
+import os
 import shlex
 import shutil
 import signal
@@ -270,3 +271,15 @@ def test_a_file_that_a_reader_holds_open_is_replaced_a_moment_later(monkeypatch)
 
     monkeypatch.setattr(Path, "replace", held)
     assert run(BASE).is_finished
+
+
+def test_a_kernel_is_compiled_once_says_so_and_then_loads_without_the_compiler(tmp_path):
+    Path("toy.py").write_text(
+        "import sys\nfrom rsmasim.compiling import kernel\n"
+        "@kernel()\ndef double(x):\n    return 2 * x\n"
+        "print(double(21), 'numba.np.linalg' in sys.modules)"
+    )
+    command, own = [sys.executable, "toy.py"], os.environ | {"PYTHONPATH": str(ROOT)}
+    first, second = (subprocess.run(command, env=own, capture_output=True) for _ in range(2))
+    assert (first.stdout, b"Compiling" in first.stderr) == (b"42 True\n", True)
+    assert (second.stdout, second.stderr) == (b"42 False\n", b"")
