@@ -7,7 +7,7 @@ import numpy as np
 from rsmasim.access import Plan
 from rsmasim.arrays import Array
 from rsmasim.optimizers.base import Problem
-from rsmasim.optimizers.solvers import solve
+from rsmasim.optimizers.solvers import solve_mixed
 from rsmasim.rates import Bound, RateModel
 
 if TYPE_CHECKING:
@@ -33,22 +33,20 @@ def arrange(
     With its MMSE filters held, the WMMSE `bound` is linear in each bin's state, so the step is a
     mixed-integer linear program.
     """
-    import cvxpy
-
     slopes = model.bin_slopes(bound.anchor, precoder)
     if slopes is None:
         return None
     plan, program = model.plan, problem.objective.program(model.plan)
     on = np.array([layer.power for layer in plan.layers(problem.geometry.waveform)]).ravel()
     slopes, rates = slopes.reshape(len(slopes), -1), bound.at(precoder)
-    mask, z = cvxpy.Variable(len(on), boolean=True), cvxpy.Variable(len(program.reward))
-    constraints = [program.usage @ z <= rates + slopes @ (mask - on), mask <= on]
-    if len(program.rows):
-        constraints.append(program.rows @ z >= program.floors)
-    goal = cvxpy.Maximize(program.reward @ z + BIN_BONUS * cvxpy.sum(mask))
-    solve(cvxpy.Problem(goal, constraints), solver)
+    reward = np.append(np.full(len(on), BIN_BONUS), program.reward)
+    matrix = np.block(
+        [[-slopes, program.usage], [np.zeros((len(program.rows), len(on))), -program.rows]]
+    )
+    limits = np.append(rates - slopes @ on, -program.floors)
+    mask = solve_mixed(reward, matrix, limits, np.floor(on.clip(0, 1)), solver)[: len(on)]
 
-    chosen = np.round(np.asarray(mask.value)).clip(0, 1) + 0.0
+    chosen = np.round(mask).clip(0, 1) + 0.0
     before, after = problem.objective.score(plan, np.array([rates, rates + slopes @ (chosen - on)]))
     if after <= before + LEAST_GAIN:
         return None

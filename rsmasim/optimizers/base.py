@@ -192,7 +192,7 @@ class Problem:
 class Optimizer(Part):
     """A method that designs a transmission. A new optimiser needs only `design`.
 
-    `solver` serves the steps that go through CVXPY; with CLARABEL, integer steps go to HiGHS.
+    `solver` serves the convex steps; with CLARABEL, integer steps go to HiGHS.
     Unless it is `robust`, it is told that the estimate is exact; its design is scored all the same.
     """
 

@@ -1,9 +1,17 @@
-"""The one place that calls a CVXPY solver."""
+"""The one place that calls a convex or an integer solver.
+
+The small programs of an iteration go to Clarabel and HiGHS directly, since CVXPY takes ten times
+as long to hand one over as they take to solve it. Other solvers are reached through CVXPY.
+"""
 
 import warnings
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
+from rsmasim.arrays import Array
 from rsmasim.errors import InputError, SolveError
 
 # Clarabel's default factorisation took five times as long on the allocation problem.
@@ -71,3 +79,76 @@ def solve(problem: Any, solver: str, compile_once: bool = True) -> None:
         if cause in (cvxpy.OPTIMAL, cvxpy.OPTIMAL_INACCURATE):
             return
     raise SolveError(f"{solver} found no solution: {cause}")
+
+
+def solve_cones(reward: Array, matrix: Any, offset: Array, cones: list[int], solver: str) -> Array:
+    """The x that maximises reward . x, where the sparse matrix x + offset lies in the cones.
+
+    Its first rows form second-order cones of the given sizes, and the others are not negative.
+    """
+    ends = np.cumsum([0, *cones])
+    if solver != "CLARABEL":
+        import cvxpy
+
+        x = cvxpy.Variable(len(reward))
+        rows = matrix @ x + offset
+        within: list[Any] = [cvxpy.SOC(rows[a], rows[a + 1 : b]) for a, b in pairwise(ends)]
+        within += [rows[ends[-1] :] >= 0] if len(offset) > ends[-1] else []
+        solve(cvxpy.Problem(cvxpy.Maximize(reward @ x), within), solver)
+        return np.asarray(x.value)
+    import clarabel
+    from scipy.sparse import csc_matrix
+
+    kinds = [
+        *map(clarabel.SecondOrderConeT, cones),
+        clarabel.NonnegativeConeT(len(offset) - ends[-1]),
+    ]
+    data = csc_matrix((len(reward), len(reward))), -reward, csc_matrix(-matrix), offset, kinds
+    for extra in _ATTEMPTS[solver]:
+        settings = clarabel.DefaultSettings()
+        for name, value in ({"verbose": False} | _OPTIONS[solver] | extra).items():
+            setattr(settings, name, value)
+        found = clarabel.DefaultSolver(*data, settings).solve()
+        if str(found.status) in ("Solved", "AlmostSolved"):
+            return np.array(found.x)
+    raise SolveError(f"{solver} found no solution: {found.status}")
+
+
+def solve_mixed(reward: Array, matrix: Array, limits: Array, largest: Array, solver: str) -> Array:
+    """The x that maximises reward . x subject to matrix x <= limits.
+
+    Its first entries are whole numbers from 0 to `largest`, and the others are free.
+    """
+    whole, free = len(largest), len(reward) - len(largest)
+    if solver == "MOSEK":
+        import cvxpy
+
+        counts = cvxpy.Variable(whole, integer=True)
+        x = cvxpy.hstack([counts, cvxpy.Variable(free)])
+        within = [matrix @ x <= limits, counts >= 0, counts <= largest]
+        solve(cvxpy.Problem(cvxpy.Maximize(reward @ x), within), solver)
+        return np.asarray(x.value)
+    import highspy
+
+    program = highspy.HighsLp()
+    program.num_row_, program.num_col_ = matrix.shape
+    program.col_cost_ = -reward
+    program.col_lower_ = np.append(np.zeros(whole), np.full(free, -np.inf))
+    program.col_upper_ = np.append(largest, np.full(free, np.inf))
+    program.row_lower_, program.row_upper_ = np.full(len(limits), -np.inf), limits
+    program.a_matrix_.start_ = len(limits) * np.arange(len(reward) + 1)
+    program.a_matrix_.index_ = np.tile(np.arange(len(limits)), len(reward))
+    program.a_matrix_.value_ = matrix.T.ravel()
+    kinds = highspy.HighsVarType
+    program.integrality_ = [kinds.kInteger] * whole + [kinds.kContinuous] * free
+    for extra in _ATTEMPTS["HIGHS"]:
+        highs = highspy.Highs()
+        for name, value in ({"output_flag": False} | _OPTIONS["HIGHS"] | extra).items():
+            highs.setOptionValue(name, value)
+        highs.passModel(program)
+        highs.run()
+        if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            return np.array(highs.getSolution().col_value)
+    raise SolveError(
+        f"HIGHS found no solution: {highs.modelStatusToString(highs.getModelStatus())}"
+    )

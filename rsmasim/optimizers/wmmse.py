@@ -1,9 +1,8 @@
 """The published method: alternate MMSE filters and weights with a convex step in the precoder."""
 
-import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from rsmasim.arrays import NATS_PER_BIT, Array, hermitian
 from rsmasim.errors import InputError
 from rsmasim.optimizers.arrangement import NO_ARRANGEMENT, arrange, can_arrange
 from rsmasim.optimizers.base import Optimizer, Problem, finite
-from rsmasim.optimizers.solvers import solve
+from rsmasim.optimizers.solvers import solve_cones
 from rsmasim.optimizers.starts import single_start
 from rsmasim.progress import report
 from rsmasim.rates import Bound, RateModel
@@ -21,9 +20,6 @@ from rsmasim.schema import Iterations, Tolerance, Unread
 
 if TYPE_CHECKING:
     from rsmasim.studies import Scenario
-
-COMPILED_STEPS_KEPT = 8
-_thread = threading.local()
 
 
 @register("wmmse")
@@ -84,7 +80,7 @@ class Wmmse(Optimizer):
         unit = NATS_PER_BIT * problem.objective.group_weights(plan.group_count).max()
         for iteration in range(self.iterations):
             report(f"WMMSE iteration {iteration + 1}")
-            moved = _step_for(problem, model.plan).take(problem, bound, self.solver)
+            moved = _convex_step(problem, model.plan, bound, self.solver)
             masked = arrange(problem, model, bound, moved, self.solver) if self.arrange else None
             next_model = model if masked is None else make_model(masked)
             next_bound = next_model.bound(moved)
@@ -99,72 +95,53 @@ class Wmmse(Optimizer):
         return Design(model.plan, bound.anchor, tuple(trace))
 
 
-class _ConvexStep:
-    """The QCQP, compiled once for a shape of problem.
+def _convex_step(problem: Problem, plan: Plan, bound: Bound, solver: str) -> Array:
+    """The precoder that maximises the objective of the bound: a QCQP, posed with cones.
 
-    Its unknown is the step over sqrt(power), real parts above imaginary ones. Written in the
-    precoder itself, large terms cancel and the solver fails from about 20 dB.
+    Its unknowns are the step over sqrt(power), stream by stream, and then the objective's z.
+    Written in the precoder itself, large terms cancel and the solver fails from about 20 dB. A
+    step's constraint |R x|^2 <= t is the cone |(t - 1, 2 R x)| <= t + 1.
     """
+    from scipy.sparse import coo_array
 
-    def __init__(self, problem: Problem, plan: Plan) -> None:
-        import cvxpy
+    program, (antennas, streams) = problem.objective.program(plan), bound.anchor.shape
+    unit, scale = np.sqrt(problem.limit.total), 1 / np.clip(problem.snr, 1e-100, 1)
+    width, unknowns = 2 * antennas, 2 * antennas * streams
+    size, axes = np.linalg.eigh(bound.curvature)
+    roots = 2 * unit * np.sqrt(scale * size.clip(0))[..., None] * hermitian(axes)
+    roots = np.block([[roots.real, -roots.imag], [roots.imag, roots.real]])
+    rooms = np.hstack([_unknowns(scale * unit * bound.gradients), -program.usage])
 
-        antennas, program = problem.geometry.antennas, problem.objective.program(plan)
-        shape = (2 * antennas, len(plan.streams))
-        self.step, self.anchor = cvxpy.Variable(shape), cvxpy.Parameter(shape)
-        self.rates = cvxpy.Parameter(len(plan.steps))
-        self.gradients = cvxpy.Parameter((len(plan.steps), shape[0] * shape[1]))
-        self.floors = cvxpy.Parameter(len(program.floors) or 1)
-        z = cvxpy.Variable(len(program.reward))
-        room = self.rates + self.gradients @ cvxpy.vec(self.step, order="C") - program.usage @ z
+    # Each block has its first column, its entries, and its rows' offsets.
+    blocks: list[tuple[int, Array, Array]] = []
+    cones = []
+    for room, rate, own in zip(rooms, scale * bound.rates.clip(0), roots, strict=True):
+        heard = np.flatnonzero(own.any(axis=(1, 2)))
+        blocks.append((0, np.array([room, room]), np.array([rate + 1, rate - 1])))
+        blocks += [(stream * width, own[stream], np.zeros(width)) for stream in heard]
+        cones.append(2 + len(heard) * width)
+    limits = antennas if problem.limit.per_antenna else 1
+    anchor, identity = _unknowns(bound.anchor / unit), np.eye(unknowns)
+    for first in range(limits):
+        blocks.append((0, np.zeros((1, 1)), np.array([limits**-0.5])))
+        blocks.append((0, identity[first::limits], anchor[first::limits]))
+        cones.append(1 + unknowns // limits)
+    blocks.append((unknowns, program.rows, -scale * program.floors))
 
-        self.roots: dict[tuple[int, int], Any] = {}
-        constraints = [program.rows @ z >= self.floors] if len(program.rows) else []
-        for index, step in enumerate(plan.steps):
-            # Streams that fill the frame alike have the same curvature.
-            alike = [step.undecoded] if plan.is_plain else [(s,) for s in step.undecoded]
-            parts = []
-            for streams in alike + [(s,) for s in plan.cancelled(step) if plan.residual]:
-                root = self.roots[index, streams[0]] = cvxpy.Parameter((shape[0], shape[0]))
-                parts.append(root @ self.step[:, list(streams)])
-            constraints.append(cvxpy.sum_squares(cvxpy.hstack(parts)) <= room[index])
-        moved = self.anchor + self.step
-        if problem.limit.per_antenna:
-            rows = cvxpy.hstack([moved[:antennas], moved[antennas:]])
-            constraints.append(cvxpy.norm(rows, axis=1) <= antennas**-0.5)
-        else:
-            constraints.append(cvxpy.norm(moved, "fro") <= 1)
-        self.problem = cvxpy.Problem(cvxpy.Maximize(program.reward @ z), constraints)
-        self._floors = program.floors if len(program.floors) else np.zeros(1)
-
-    def take(self, problem: Problem, bound: Bound, solver: str) -> Array:
-        """The precoder that maximises the objective of the bound."""
-        unit, scale = np.sqrt(problem.limit.total), 1 / np.clip(problem.snr, 1e-100, 1)
-        size, axes = np.linalg.eigh(bound.curvature)
-        roots = unit * np.sqrt(scale * size.clip(0))[..., None] * hermitian(axes)
-        self.anchor.value = _stacked(bound.anchor / unit)
-        self.rates.value = scale * bound.rates.clip(0)
-        self.floors.value = scale * self._floors
-        self.gradients.value = _stacked(scale * unit * bound.gradients).reshape(len(roots), -1)
-        for place, parameter in self.roots.items():
-            parameter.value = np.hstack([_stacked(roots[place]), _stacked(1j * roots[place])])
-        solve(self.problem, solver)
-        real, imaginary = np.split(np.asarray(self.step.value), 2)
-        moved = bound.anchor + unit * (real + 1j * imaginary)
-        return moved / np.sqrt(problem.limit.load(moved).clip(1))
+    entries, offset = [], np.concatenate([block[2] for block in blocks])
+    tops = np.cumsum([0, *(len(block[2]) for block in blocks[:-1])])
+    for top, (left, values, _) in zip(tops, blocks, strict=True):
+        rows, columns = values.nonzero()
+        entries.append((values[rows, columns], top + rows, left + columns))
+    values, *places = map(np.concatenate, zip(*entries, strict=True))
+    matrix = coo_array((values, places), shape=(len(offset), rooms.shape[1])).tocsc()
+    reward = np.append(np.zeros(unknowns), program.reward)
+    step = solve_cones(reward, matrix, offset, cones, solver)[:unknowns].reshape(streams, 2, -1)
+    moved = bound.anchor + unit * (step[:, 0] + 1j * step[:, 1]).T
+    return moved / np.sqrt(problem.limit.load(moved).clip(1))
 
 
-def _stacked(values: Array) -> Array:
-    return np.concatenate([values.real, values.imag], axis=-2)
-
-
-def _step_for(problem: Problem, plan: Plan) -> _ConvexStep:
-    """Compiling takes as long as many solves. Each thread keeps its own, as they hold values."""
-    compiled = vars(_thread).setdefault("steps", {})
-    shape = (problem.geometry.antennas, problem.limit.per_antenna, problem.objective)
-    key = (*shape, plan.steps, plan.carries.tobytes(), plan.is_plain, plan.residual > 0)
-    if key not in compiled:
-        if len(compiled) >= COMPILED_STEPS_KEPT:
-            compiled.clear()
-        compiled[key] = _ConvexStep(problem, plan)
-    return compiled[key]
+def _unknowns(precoders: Array) -> Array:
+    """(..., antennas, streams) to each stream's real and then imaginary parts, in one row."""
+    stacked = np.concatenate([precoders.real, precoders.imag], axis=-2)
+    return stacked.swapaxes(-1, -2).reshape(*precoders.shape[:-2], -1)

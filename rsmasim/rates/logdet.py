@@ -8,7 +8,7 @@ from rsmasim.access import Plan
 from rsmasim.arrays import Array, hermitian
 from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.sampled import SampledModel, distinct
-from rsmasim.rates.terms import ABSENT
+from rsmasim.rates.terms import ABSENT, Terms
 from rsmasim.waveforms import ResourceMap
 
 # Up to this many samples a frame, factorising eight matrices side by side beats LAPACK.
@@ -48,13 +48,39 @@ class LogDetModel(SampledModel):
         geometry, terms = self.geometry, self.terms_with_noise
         bins = [ResourceMap(geometry.waveform, one) for one in np.eye(self._size)]
         probes = geometry.keep("bins", lambda: _basis(geometry, bins))
-        slopes = self.evaluate(terms, np.ascontiguousarray(anchor[None]), True, probes)[1][0]
+        slopes = self._slopes_along(probes, terms, np.ascontiguousarray(anchor[None]))
         rest, total = slopes[terms.rest], slopes[terms.total]
         cost = np.einsum("ms,ibmn,ns->isb", precoder.conj(), rest - total, precoder).real
         gain = 2 * np.einsum("ms,ibmn,ns->isb", anchor.conj(), rest, precoder).real
         on = np.array([layer.power for layer in self.plan.layers(geometry.waveform)])
         heard = terms.layer[terms.total] != ABSENT
         return gain * on * self.plan.decodes.T[..., None] - cost * heard[..., None]
+
+    def _slopes_along(self, probes: list[Array], terms: Terms, precoder: Array) -> Array:
+        """G (terms, layers, antennas, antennas) for probes of very many layers.
+
+        A trace is linear in T^-1, so the inverses are averaged first and probed only once.
+        """
+        if self._size > SMALL_FRAME or len(self._gains) < 8:
+            return self.evaluate(terms, precoder, True, probes)[1][0]
+        from rsmasim.rates.kernels.cholesky import summed_inverses
+
+        slopes, (samples, _, paths) = [], self._gains.shape
+        for user in np.unique(terms.user):
+            gains, steering = self._gains[:, user], self.geometry.steering[user]
+            pairs = gains[:, :, None] * gains[:, None].conj() / (samples * self._size)
+            shares = (pairs.real + pairs.imag).reshape(samples, -1)
+            for weights in self.weights(user, terms, precoder).reshape(
+                -1, samples, len(self.basis[user])
+            ):
+                sums = summed_inverses(self.basis[user], weights, shares, self._size).sum(axis=1)
+                sums = sums.reshape(-1, paths, paths).transpose(1, 2, 0)
+                means = ((1 + 1j) * sums + (1 - 1j) * sums.swapaxes(0, 1)) / 2
+                own = probes[user].reshape(-1, paths, paths, sums.shape[-1])
+                traces = (1 - 1j) * np.einsum("lqre,qre->lrq", own, means)
+                traces += (1 + 1j) * np.einsum("lrqe,qre->lrq", own, means)
+                slopes.append(hermitian(steering) @ (traces / 2) @ steering)
+        return np.array(slopes)
 
 
 def _basis(geometry: EquivalentChannel, layers: list[ResourceMap]) -> list[Array]:

@@ -217,6 +217,38 @@ def log_determinants(basis: Array, probes: Array, weights: Array, size: int) -> 
     return logs, traces
 
 
+@kernel(error_model="numpy")
+def summed_inverses(basis: Array, weights: Array, shares: Array, size: int) -> Array:
+    """sum_i shares[i, k] T_i^-1 as `_invert` packs it, (entries x k, lanes that add up to it)."""
+    lanes, (items, count), entries = VECTOR_BYTES // basis.itemsize, shares.shape, basis.shape[1]
+    weight, share, sums = (
+        _rows(len(basis), basis),
+        _rows(count, basis),
+        _rows(count * entries, basis),
+    )
+    matrix, columns = _rows(entries, basis), _rows(entries, basis)
+    pivots, scales = _rows(size, basis), _rows(size, basis)
+    for start in range(0, items, lanes):
+        for lane in range(lanes):
+            item = min(start + lane, items - 1)
+            for index in range(len(basis)):
+                weight[index, lane] = weights[item, index]
+            for k in range(count):
+                share[k, lane] = shares[item, k] if item == start + lane else 0.0
+        _mix(basis.T, weight, matrix)
+        _factorize(matrix, size, pivots, scales)
+        _invert(matrix, size, scales, columns)
+        for entry in range(entries):
+            inverse = load(matrix, entry)
+            for k in range(count):
+                store(
+                    sums,
+                    entry * count + k,
+                    load(sums, entry * count + k) + inverse * load(share, k),
+                )
+    return sums
+
+
 @meanwhile
 def _prepare_scoring() -> None:
     """A design searches in single precision, and its score will need double."""
