@@ -29,6 +29,7 @@ _ATTEMPTS: dict[str, tuple[dict[str, Any], ...]] = {
     ),
     "HIGHS": ({"threads": 1}, {"threads": 0}),
 }
+_HURRIED = {"iterative_refinement_enable": False, "tol_gap_rel": 1e-7, "tol_feas": 1e-7}
 
 
 def check_solver(solver: str) -> None:
@@ -57,16 +58,18 @@ def _check_mosek() -> None:
         ) from None
 
 
-def solve(problem: Any, solver: str, compile_once: bool = True) -> None:
+def solve(problem: Any, solver: str, compile_once: bool = True, hurried: bool = False) -> None:
     """Solve a CVXPY problem in place, or raise SolveError.
 
-    A solution of reduced accuracy is accepted, because callers recompute every rate from it.
+    A solution of reduced accuracy is accepted, because callers recompute every rate from it. If
+    `hurried`, Clarabel first tries for a digit less, which halves its time on large problems.
     """
     import cvxpy
 
     if problem.is_mixed_integer() and solver != "MOSEK":
         solver = "HIGHS"
-    for extra in _ATTEMPTS.get(solver, ({},)):
+    first = (_HURRIED,) if hurried and solver == "CLARABEL" else ()
+    for extra in (*first, *_ATTEMPTS.get(solver, ({},))):
         try:
             with warnings.catch_warnings(action="ignore"):
                 # A warm start would make the result depend on which trial came before.

@@ -99,7 +99,7 @@ class _Step:
         )
         for parameter, value in zip(self._parameters, values, strict=True):
             parameter.value = value
-        solve(self._problem, solver, compile_once=power.size <= COMPILED_POWERS)
+        solve(self._problem, solver, compile_once=power.size <= COMPILED_POWERS, hurried=True)
         return [np.asarray(variable.value).clip(0) for variable in self._variables]
 
 
