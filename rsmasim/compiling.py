@@ -6,7 +6,7 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from numba import njit
@@ -29,6 +29,7 @@ def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
         compiled = njit(**{"no_cfunc_wrapper": True, **options})(function)
         try:
             compiled._cache = _Cache(function)
+            compiled.compile = partial(compiled._cache.compile_and_release, compiled.compile)
         except RuntimeError:
             _say_uncached()
         return compiled
@@ -76,17 +77,16 @@ class _Cache(FunctionCache):
                 while _meanwhile:
                     _meanwhile.pop()()
                 self._lock.acquire()
-        if (found := super().load_overload(signature, context)) is not None:
-            self._lock.release(force=True)
-        else:
+        if (found := super().load_overload(signature, context)) is None:
             _begin_compiling()
         return found
 
-    def save_overload(self, signature: Any, data: Any) -> None:
+    def compile_and_release(self, compile_it: Callable[[Any], Any], signature: Any) -> Any:
         try:
-            super().save_overload(signature, data)
+            return compile_it(signature)
         finally:
-            self._lock.release(force=True)
+            if self._lock is not None:
+                self._lock.release(force=True)
 
 
 @cache

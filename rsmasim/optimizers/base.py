@@ -119,9 +119,13 @@ class Problem:
     def in_span(self, design: Callable[["Problem"], Design]) -> Design:
         """What `design` makes of the problem, posed in the few directions that reach a user.
 
-        Power that goes elsewhere is wasted, unless each antenna has a limit of its own.
+        Power that goes elsewhere is wasted, unless each antenna has a limit of its own. A
+        rate model of the user's own may depend on the real antennas, so it keeps them.
         """
-        if self.limit.per_antenna or self.geometry.span is None:
+        is_built_in = self.models is None or getattr(self.models, "__module__", "").startswith(
+            "rsmasim."
+        )
+        if self.limit.per_antenna or not is_built_in or self.geometry.span is None:
             return design(self)
         beams, geometry = self.geometry.span
         found = design(replace(self, geometry=geometry))

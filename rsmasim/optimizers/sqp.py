@@ -34,7 +34,7 @@ SEARCH_TOLERANCE, COSTLY_TOLERANCE = 1e-4, 2e-5
 LARGE_FRAME_TOLERANCE = 5e-4
 # A runner-up is refined too if it is another optimum, and no further behind than this.
 DISTINCT, HOPELESS = 1e-3, 0.05
-ROUND_EVALUATIONS = 8
+ROUND_EVALUATIONS, NEAR_EVALUATIONS = 8, 10
 # For an outage, each stage takes so many samples that this many of them fail.
 OUTAGES_TO_SEARCH, OUTAGES_TO_REFINE, OUTAGES_TO_JUDGE = 3, 12, 40
 
@@ -155,10 +155,13 @@ class Sqp(Optimizer):
         starts = self._choose_starts(small, rough, embedded)
         if not problem.objective.is_linear:
             return self._search_smoothly(problem, model, rough, starts, embedded)
-        ascent = self._race(problem, rough, starts, 3)
+        ascent = self._race(problem, rough, starts, finalists=3)
+        ascent.climb(self.iterations)
         near = neighbours(small, rough, ascent.precoders[ascent.values.argmax()])
         if len(near):
-            ascent.join(self._race(problem, rough, near, 2))
+            ascent.join(self._race(problem, rough, near, finalists=2, is_near=True))
+            ascent.keep_best(4, within=HOPELESS)
+            ascent.climb(self.iterations)
         # A miniature ranks the optima less surely than a few samples do.
         ascent.keep_best(2 if small is problem else 3, DISTINCT)
         ascent.switch(model, tolerance)
@@ -169,18 +172,27 @@ class Sqp(Optimizer):
         # A quantile of each step alone overrates streams whose users must decode several.
         return self._judged(problem, [*(replace(best, precoder=p) for p in embedded), best])
 
-    def _race(self, problem: Problem, model: RateModel, starts: Array, finalists: int) -> Ascent:
-        """Climb from all starts, drop the worse half in rounds, and let the last few finish."""
+    def _race(
+        self,
+        problem: Problem,
+        model: RateModel,
+        starts: Array,
+        finalists: int,
+        is_near: bool = False,
+    ) -> Ascent:
+        """Climb from all starts, and drop the worse half in rounds: short ones near an optimum."""
         ascent = ascent_for(problem, model, starts, max(self.tolerance, SEARCH_TOLERANCE))
         # Quasi-Newton steps need about one evaluation an unknown to learn the curvature. Without
         # error samples an evaluation costs so little that the rounds can be longer.
         evaluations = max(ROUND_EVALUATIONS, ascent.unknowns // 4)
         evaluations *= 3 if problem.geometry.belief.is_certain else 1
         count = len(starts)
+        if is_near:
+            evaluations = min(evaluations, NEAR_EVALUATIONS)
+            ascent.climb(evaluations * (count <= finalists))
         while count > finalists and ascent.climb(evaluations):
             count = max(finalists, (count + 1) // 2)
             ascent.keep_best(count, SEARCH_TOLERANCE)
-        ascent.climb(self.iterations)
         return ascent
 
     def _search_smoothly(

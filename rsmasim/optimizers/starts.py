@@ -133,7 +133,11 @@ def _subsets(problem: Problem, plan: Plan) -> Array:
 
     def rate(masks: Array) -> Array:
         covariance = problem.limit.total * np.add(*geometry.covariance)
-        return uplink_rate(covariance, _directions(geometry), member, weights, masks)
+        pieces = np.array_split(
+            masks, min(len(masks), 1 + len(masks) * covariance[0].size // 2**20)
+        )
+        given = covariance, _directions(geometry), member, weights
+        return np.concatenate([uplink_rate(*given, piece) for piece in pieces])
 
     key = ("subsets", plan.user_groups, problem.limit.total, weights.tobytes())
     return geometry.keep(key, lambda: promising_subsets(rate, plan.group_count, separable))

@@ -94,9 +94,12 @@ def model_memory(scenario: "Scenario", is_arranged: bool = False, rough: bool = 
         return 0
     plan, samples = scenario.plan, scenario.waveform.frame.samples
     users, paths, antennas = scenario.paths(0).steering.shape
-    detection = scenario.receiver.detection
-    if rough and not is_arranged and is_large(scenario.geometry(0), plan, detection):
-        return samples * (paths * (40 * users + 64) + 256)
+    if rough and not is_arranged and samples > SMALL_FRAME:
+        geometry, detection = scenario.geometry(0), scenario.receiver.detection
+        if is_large(geometry, plan, detection) and is_large(
+            geometry, plan, detection, geometry.snr(scenario.power)
+        ):
+            return samples * (paths * (40 * users + 64) + 256)
     errors, paths = (
         (1, min(paths, antennas)) if scenario.is_certain else (scenario.csit.samples, paths)
     )

@@ -110,7 +110,7 @@ class Receiver(Part):
             return couple(geometry, power, self.detection == "path", even).rates(bin_power)
         if self._estimates_model(geometry, design):
             return Estimate(geometry, design, self.detection == "linear", rng).mean(samples)
-        geometry, design = _within_beams(geometry, design)
+        geometry, design = self._within_beams(geometry, design)
         exact = exact and is_flat(geometry, plan)
         gains = geometry.belief.sample(1 if exact else samples, rng)
         return finite(
@@ -129,7 +129,7 @@ class Receiver(Part):
             return self.equalized_rates(geometry, design, path_gains, rng)
         if self._estimates_model(geometry, design):
             return Estimate(geometry, design, self.detection == "linear", rng).each(path_gains)
-        geometry, design = _within_beams(geometry, design)
+        geometry, design = self._within_beams(geometry, design)
         pieces = np.array_split(path_gains, 1 + len(path_gains) // SAMPLES_AT_ONCE)
         models = (self._scoring_model(geometry, design.plan, gains, False) for gains in pieces)
         return finite(
@@ -216,7 +216,10 @@ class Receiver(Part):
 
     def memory(self, scenario: "Scenario") -> float:
         """That of scoring its rates."""
-        geometry, design = scenario.geometry(0), Design(scenario.plan, np.ones((1, 1)))
+        if scenario.is_flat and self.is_modelled(scenario.plan, True):
+            return 0
+        geometry = scenario.geometry(0)
+        design = Design(scenario.plan, np.full((1, 1), np.sqrt(scenario.power)))
         if self._estimates_linear_rates(geometry, design):
             return model_memory(scenario, rough=True)
         if not self.is_modelled(scenario.plan, scenario.is_flat):
@@ -250,13 +253,28 @@ class Receiver(Part):
             return self.rate_model(geometry, plan, path_gains, exact, False)
         return rate_model(geometry, plan, self.detection, path_gains, exact)
 
+    def _within_beams(
+        self, geometry: EquivalentChannel, design: Design
+    ) -> tuple[EquivalentChannel, Design]:
+        """The same transmission from one antenna a stream, if the array is larger than that.
+
+        A model of the user's own may depend on the real antennas, so it always gets those.
+        """
+        streams = design.precoder.shape[1]
+        if geometry.antennas < max(LARGE_ARRAY, streams + 1) or self.defines("rate_model"):
+            return geometry, design
+        beams, precoder = np.linalg.qr(design.precoder)
+        return geometry.within(beams), replace(design, precoder=precoder)
+
     def _estimates_model(self, geometry: EquivalentChannel, design: Design) -> bool:
         """Whether the rates of its `detection` are estimated, since the frame is large."""
         return is_estimated(geometry, design, self.detection) and not self.defines("rate_model")
 
     def _estimates_linear_rates(self, geometry: EquivalentChannel, design: Design) -> bool:
         """The same for the rates of its equalisers, if those are plain LMMSE ones."""
-        is_plain = not (self.defines("equalizers") or self.estimates_channel)
+        is_plain = not (
+            self.defines("equalizers") or self.defines("equalized_rates") or self.estimates_channel
+        )
         is_lmmse = is_plain and self.detector is not None and self.detector.is_lmmse
         return is_lmmse and is_estimated(geometry, design, "linear")
 
@@ -264,15 +282,6 @@ class Receiver(Part):
         """Whether its rates follow from how the bins leak into each other, which is cheaper."""
         is_by_cell = self.detection in ("bin", "path")
         return is_by_cell and antennas == 1 and is_certain and plan.has_one_owner_a_bin
-
-
-def _within_beams(geometry: EquivalentChannel, design: Design) -> tuple[EquivalentChannel, Design]:
-    """The same transmission from one antenna a stream, if the array is larger than that."""
-    streams = design.precoder.shape[1]
-    if geometry.antennas < max(LARGE_ARRAY, streams + 1):
-        return geometry, design
-    beams, precoder = np.linalg.qr(design.precoder)
-    return geometry.within(beams), replace(design, precoder=precoder)
 
 
 def powers_by_bin(design: Design) -> tuple[float, Array]:

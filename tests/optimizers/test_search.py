@@ -1,6 +1,6 @@
 """Whom the search serves, and its shortcuts for large arrays and many users."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -11,6 +11,8 @@ from rsmasim.arrays import complex_normal, energy
 from rsmasim.optimizers import Sqp, inverse, subsets
 from rsmasim.optimizers.inverse import InverseAscent
 from rsmasim.rates import equivalent
+from rsmasim.receivers import Receiver
+from rsmasim.registry import register
 from tests.helpers import known, measure_once, problem_for, scenario
 
 
@@ -112,3 +114,17 @@ def test_errors_that_differ_between_antennas_keep_the_whole_array(rng):
     geometry = known(complex_normal(rng, (2, 12)))
     uneven = replace(geometry.belief, error_variance=rng.random((2, 12)))
     assert type(geometry)(uneven, geometry.waveform).span is None
+
+
+def test_a_rate_model_of_the_users_own_is_given_the_real_array():
+    seen = set()
+
+    @register("watching")
+    @dataclass(frozen=True)
+    class Watching(Receiver):
+        def rate_model(self, geometry, *others):
+            seen.add(geometry.antennas)
+            return super().rate_model(geometry, *others)
+
+    measure_once(scenario("channel=rayleigh system.antennas=8 receiver=watching sweep.snr_db=10"))
+    assert seen == {8}

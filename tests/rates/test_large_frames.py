@@ -21,6 +21,7 @@ from rsmasim.rates.kernels import fourier
 from rsmasim.rates.krylov import Covariances, random_probes
 from rsmasim.rates.large import LanczosModel, SymbolModel
 from rsmasim.rates.response import own_gain
+from rsmasim.studies.checks import estimated_bytes
 from rsmasim.waveforms import Afdm, Ofdm, Otfs
 from tests.helpers import measure_once, problem_for, scenario, value_bits
 
@@ -227,3 +228,9 @@ def test_the_link_equalises_as_the_dense_matrix_and_knows_its_errors(rng, line):
     assert np.allclose(equalizer.estimate(received), one.waveform.demodulate(back), atol=1e-6)
     misses = np.log1p(equalizer.quality[1]) - np.log1p(equalizer.sinr)
     assert 0 < np.sqrt(np.mean(misses**2)) < 0.15
+
+
+def test_the_memory_estimate_knows_when_an_extreme_snr_brings_the_matrices_back():
+    line = "waveform.delay_bins=64 waveform.doppler_bins=16 sweep.snr_db="
+    usual, extreme = (estimated_bytes(scenario(f"{line}{snr_db}")) for snr_db in (20, 90))
+    assert usual < 16 * 1024**2 < extreme / 10
