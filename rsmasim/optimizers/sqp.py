@@ -160,7 +160,7 @@ class Sqp(Optimizer):
         near = neighbours(small, rough, ascent.precoders[ascent.values.argmax()])
         if len(near):
             ascent.join(self._race(problem, rough, near, finalists=2, is_near=True))
-            ascent.keep_best(4, within=HOPELESS)
+            ascent.keep_best(4, SEARCH_TOLERANCE)
             ascent.climb(self.iterations)
         # A miniature ranks the optima less surely than a few samples do.
         ascent.keep_best(2 if small is problem else 3, DISTINCT)
