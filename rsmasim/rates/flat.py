@@ -17,17 +17,24 @@ class ExactFlatModel(TermModel):
 
     def __init__(self, geometry: EquivalentChannel, plan: Plan) -> None:
         super().__init__(plan, [0] * len(plan.streams))
-        self._mean = geometry.flat_channel.conj()
-        self._error = np.ascontiguousarray(geometry.covariance[1])
+        self._channel, error = np.ascontiguousarray(geometry.flat_channel), geometry.covariance[1]
+        self._is_known = not error.any()
+        if not self._is_known:
+            from rsmasim.rates.kernels.quadrature import blank_room
+
+            self._belief = np.concatenate([error, self._channel[:, None]], axis=1, dtype=complex)
+            self._room = blank_room(geometry.antennas, len(plan.streams))
 
     def evaluate(self, terms: Terms, precoders: Array, slopes: bool) -> tuple[Array, Array]:
-        from rsmasim.rates.kernels.quadrature import average_logs
+        from rsmasim.rates.kernels.quadrature import average_logs, known_logs
 
-        return average_logs(self._mean, self._error, terms.user, terms.layer, precoders, slopes)
+        if self._is_known:
+            return known_logs(self._channel, terms.user, terms.layer, precoders, slopes)
+        return average_logs(self._room, self._belief, terms.user, terms.layer, precoders, slopes)
 
     def evaluate_samples(self, terms: Terms, precoders: Array) -> tuple[Array, Array]:
         """A known channel is its own one sample."""
-        assert not self._error.any()
+        assert self._is_known
         values, slopes = self.evaluate(terms, precoders, slopes=True)
         return values[:, None], slopes[:, None]
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import extending, types
+from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
 WIDTH = 8
@@ -143,7 +144,15 @@ class _Fused:
         self.add = lambda a, b: builder.fadd(a, b, **FUSED)
         self.sub = lambda a, b: builder.fsub(a, b, **FUSED)
         self.mul = lambda a, b: builder.fmul(a, b, **FUSED)
+        self.div, self.builder = builder.fdiv, builder
         self.pick = lambda a, b, lanes: _shuffle(builder, a, b, lanes)
+        self.larger = lambda a, b: builder.select(builder.fcmp_ordered("<", a, b), b, a)
+
+    def root(self, a: Any) -> Any:
+        name = f"llvm.sqrt.v{WIDTH}f{64 if isinstance(a.type.element, ir.DoubleType) else 32}"
+        kind = ir.FunctionType(a.type, [a.type])
+        function = cgutils.get_or_insert_function(self.builder.module, kind, name)
+        return self.builder.call(function, [a])
 
 
 def _overload(operation: Callable[..., Any], formula: Callable[..., tuple[Any, Any]]) -> None:
@@ -169,6 +178,11 @@ _overload(
 times_conjugate = _arithmetic(
     lambda f, a, b, c, d: (f.add(f.mul(a, c), f.mul(b, d)), f.sub(f.mul(b, c), f.mul(a, d)))
 )
+# These take only the real part of the right octet, and the last two of the left one too.
+times_real = _arithmetic(lambda f, a, b, c, d: (f.mul(a, c), f.mul(b, c)))
+over_real = _arithmetic(lambda f, a, b, c, d: (f.div(a, c), f.div(b, c)))
+root_of_ratio = _arithmetic(lambda f, a, b, c, d: (f.root(f.div(a, c)), a.type(None)))
+larger = _arithmetic(lambda f, a, b, c, d: (f.larger(a, c), a.type(None)))
 plus_j = _arithmetic(lambda f, a, b, c, d: (f.sub(a, d), f.add(b, c)))
 minus_j = _arithmetic(lambda f, a, b, c, d: (f.add(a, d), f.sub(b, c)))
 first_fours, first_twos, first_ones = (_runs(length, False) for length in (4, 2, 1))
