@@ -8,7 +8,7 @@ from rsmasim.access import Plan
 from rsmasim.arrays import Array, hermitian
 from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.sampled import SampledModel, distinct
-from rsmasim.rates.terms import ABSENT, Terms
+from rsmasim.rates.terms import ABSENT
 from rsmasim.waveforms import ResourceMap
 
 # Up to this many samples a frame, factorising eight matrices side by side beats LAPACK.
@@ -21,6 +21,8 @@ class LogDetModel(SampledModel):
     G_s = sum_q g_q (steering_q . p_s) D_q V_s. Basis matrices are stored as their lower triangles,
     row by row, with real and imaginary parts in turn. `rough` allows single precision.
     """
+
+    _averaged: tuple[Array, list[tuple[Array, Array]]] | None = None
 
     def __init__(
         self, geometry: EquivalentChannel, plan: Plan, path_gains: Array, rough: bool = False
@@ -48,7 +50,7 @@ class LogDetModel(SampledModel):
         geometry, terms = self.geometry, self.terms_with_noise
         bins = [ResourceMap(geometry.waveform, one) for one in np.eye(self._size)]
         probes = geometry.keep("bins", lambda: _basis(geometry, bins))
-        slopes = self._slopes_along(probes, terms, np.ascontiguousarray(anchor[None]))
+        slopes = self._along(probes, np.ascontiguousarray(anchor[None]))[1][0]
         rest, total = slopes[terms.rest], slopes[terms.total]
         cost = np.einsum("ms,ibmn,ns->isb", precoder.conj(), rest - total, precoder).real
         gain = 2 * np.einsum("ms,ibmn,ns->isb", anchor.conj(), rest, precoder).real
@@ -56,31 +58,44 @@ class LogDetModel(SampledModel):
         heard = terms.layer[terms.total] != ABSENT
         return gain * on * self.plan.decodes.T[..., None] - cost * heard[..., None]
 
-    def _slopes_along(self, probes: list[Array], terms: Terms, precoder: Array) -> Array:
-        """G (terms, layers, antennas, antennas) for probes of very many layers.
+    def evaluate_anchor(self, precoders: Array) -> tuple[Array, Array]:
+        return self._along(self.basis, precoders)
 
-        A trace is linear in T^-1, so the inverses are averaged first and probed only once.
+    def _along(self, probes: list[Array], anchor: Array) -> tuple[Array, Array]:
+        """The terms at one precoder, and their G for the layers of `probes`.
+
+        A trace is linear in T^-1, so the inverses are averaged first and probed only once. A
+        bound and its arrangement step probe the same averages.
         """
+        terms = self.terms_with_noise
         if self._size > SMALL_FRAME or len(self._gains) < 8:
-            return self.evaluate(terms, precoder, True, probes)[1][0]
+            return self.evaluate(terms, anchor, True, probes)
+        if self._averaged is None or not np.array_equal(self._averaged[0], anchor):
+            self._averaged = (
+                anchor.copy(),
+                [self._average(u, anchor) for u in np.unique(terms.user)],
+            )
+        slopes = []
+        for user, (_, sums) in zip(np.unique(terms.user), self._averaged[1], strict=True):
+            own, steering = probes[user].reshape(-1, *sums.shape[2:]), self.geometry.steering[user]
+            traces = np.vecdot(own, sums) + 1j * np.vecdot(own, sums.swapaxes(2, 3))
+            slopes.append(hermitian(steering) @ ((traces + hermitian(traces)) / 2) @ steering)
+        values = np.concatenate([logs for logs, _ in self._averaged[1]])
+        return values[None], np.concatenate(slopes)[None]
+
+    def _average(self, user: int, anchor: Array) -> tuple[Array, Array]:
+        """The user's terms, and the means of (Re + Im)(g_q conj(g_r)) T^-1/n for each."""
         from rsmasim.rates.kernels.cholesky import summed_inverses
 
-        slopes, (samples, _, paths) = [], self._gains.shape
-        for user in np.unique(terms.user):
-            gains, steering = self._gains[:, user], self.geometry.steering[user]
-            pairs = gains[:, :, None] * gains[:, None].conj() / (samples * self._size)
-            shares = (pairs.real + pairs.imag).reshape(samples, -1)
-            for weights in self.weights(user, terms, precoder).reshape(
-                -1, samples, len(self.basis[user])
-            ):
-                sums = summed_inverses(self.basis[user], weights, shares, self._size).sum(axis=1)
-                sums = sums.reshape(-1, paths, paths).transpose(1, 2, 0)
-                means = ((1 + 1j) * sums + (1 - 1j) * sums.swapaxes(0, 1)) / 2
-                own = probes[user].reshape(-1, paths, paths, sums.shape[-1])
-                traces = (1 - 1j) * np.einsum("lqre,qre->lrq", own, means)
-                traces += (1 + 1j) * np.einsum("lrqe,qre->lrq", own, means)
-                slopes.append(hermitian(steering) @ (traces / 2) @ steering)
-        return np.array(slopes)
+        basis, gains = self.basis[user], self._gains[:, user]
+        samples, paths = gains.shape
+        pairs = gains[:, :, None] * gains[:, None].conj() / (samples * self._size)
+        shares = (pairs.real + pairs.imag).reshape(samples, -1)
+        weights = self.weights(user, self.terms_with_noise, anchor).reshape(-1, samples, len(basis))
+        logs, sums = zip(
+            *(summed_inverses(basis, w, shares, self._size) for w in weights), strict=True
+        )
+        return np.mean(logs, axis=1), np.reshape(sums, (len(weights), 1, paths, paths, -1))
 
 
 def _basis(geometry: EquivalentChannel, layers: list[ResourceMap]) -> list[Array]:
@@ -96,8 +111,8 @@ def _basis(geometry: EquivalentChannel, layers: list[ResourceMap]) -> list[Array
             # With every bin on, V V^H = I whatever the waveform.
             shaped = matrices if layer.bin_power is None else np.array(matrices) @ layer.pulses().T
             for q, r in combinations_with_replacement(range(paths), 2):
-                product = shaped[q] @ hermitian(shaped[r])
-                below, above = product[lower], product.T[lower].conj()
+                gram = shaped[q] @ hermitian(shaped[r])
+                below, above = gram[lower], gram.T[lower].conj()
                 basis[index, q, r] = ((1 + 1j) * below + (1 - 1j) * above) / 2
                 basis[index, r, q] = ((1 + 1j) * above + (1 - 1j) * below) / 2
         bases.append(basis.reshape(-1, basis.shape[-1]).view(float))

@@ -76,11 +76,15 @@ class TermModel(RateModel):
         from rsmasim.rates.kernels.terms import subtract_terms
 
         terms, precoders = self.terms_with_noise, np.ascontiguousarray(precoder[None])
-        values, slopes = self.evaluate(terms, precoders, slopes=True)
+        values, slopes = self.evaluate_anchor(precoders)
         rates, gradients = subtract_terms(values, slopes, precoders, *terms[1:])
         difference = (slopes[0, terms.rest] - slopes[0, terms.total])[:, self.heard]
         heard = terms.layer[terms.total] != ABSENT
         return Bound(precoder, rates[0], gradients[0], difference * heard[..., None, None])
+
+    def evaluate_anchor(self, precoders: Array) -> tuple[Array, Array]:
+        """`evaluate` for a bound: at one precoder, with slopes, and with the noise's terms."""
+        return self.evaluate(self.terms_with_noise, precoders, slopes=True)
 
     @cached_property
     def terms_with_noise(self) -> Terms:

@@ -1,151 +1,95 @@
-"""Many small Hermitian factorisations side by side, one in each lane of a SIMD vector.
-
-Numba's own vectoriser keeps partial sums in memory. The few intrinsics below give it a vector type
-that lives in registers instead; LLVM maps it onto whatever the processor has.
-"""
+"""Many small Hermitian factorisations side by side, one in each lane of a SIMD vector."""
 
 import math
-import operator
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import extending, types
-from numba.core import cgutils
-from numba.extending import models, overload, register_model
 
 from rsmasim.arrays import Array
 from rsmasim.compiling import helper, kernel, meanwhile
+from rsmasim.rates.kernels.lanes import (
+    VECTOR_BYTES,
+    blank_rows,
+    entry,
+    fill,
+    load,
+    minus_product,
+    root,
+    set_entry,
+    store,
+)
 
-VECTOR_BYTES = 64
-# Numba's annotations do not know that an intrinsic is called without its first argument.
-intrinsic: Any = extending.intrinsic
-
-
-class Lanes(types.Type):
-    """64 bytes of floats: one row of a work array."""
-
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        element = ir.DoubleType() if dtype.bitwidth == 64 else ir.FloatType()
-        self.vector = ir.VectorType(element, 8 * VECTOR_BYTES // dtype.bitwidth)
-        super().__init__(name=f"Lanes({dtype})")
-
-
-@register_model(Lanes)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, lanes: Lanes) -> None:
-        super().__init__(manager, lanes, lanes.vector)
-
-
-def _row(context: Any, builder: Any, kind: Any, array: Any, row: Any) -> Any:
-    data = context.make_array(kind)(context, builder, array).data
-    return builder.gep(builder.bitcast(data, Lanes(kind.dtype).vector.as_pointer()), [row])
-
-
-@intrinsic
-def load(_: Any, array: Any, row: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_row(context, builder, array, *values), align=4)
-
-    return Lanes(array.dtype)(array, types.intp), emit
-
-
-@intrinsic
-def store(_: Any, array: Any, row: Any, lanes: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[2], _row(context, builder, array, *values[:2]), align=4)
-
-    return types.void(array, types.intp, lanes), emit
-
-
-@intrinsic
-def fill(_: Any, array: Any, value: Any) -> Any:
-    """`value` in every lane, at the precision of `array`."""
-    lanes = Lanes(array.dtype)
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        first = builder.insert_element(lanes.vector(ir.Undefined), values[1], ir.IntType(32)(0))
-        everywhere = ir.VectorType(ir.IntType(32), lanes.vector.count)(None)
-        return builder.shuffle_vector(first, first, everywhere)
-
-    return lanes(array, array.dtype), emit
-
-
-@intrinsic
-def root(_: Any, lanes: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        name = f"llvm.sqrt.v{lanes.vector.count}f{lanes.dtype.bitwidth}"
-        kind = ir.FunctionType(lanes.vector, [lanes.vector])
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
-
-    return lanes(lanes), emit
-
-
-def _define(operation: Callable, instruction: str) -> None:
-    @intrinsic
-    def apply(_: Any, left: Any, right: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            return getattr(builder, instruction)(*values, flags=["contract"])
-
-        return left(left, right), emit
-
-    @overload(operation, strict=False)
-    def _(left: Any, right: Any) -> Any:
-        return (lambda left, right: apply(left, right)) if isinstance(left, Lanes) else None
-
-
-_define(operator.add, "fadd")
-_define(operator.sub, "fsub")
-_define(operator.mul, "fmul")
-_define(operator.truediv, "fdiv")
+# So many vectors of inverses of a 4 x 4 frame stay in the processor's cache until they are summed.
+GROUPS_AT_ONCE = 9
 
 
 @helper(forceinline=True)
-def _dot(left: Array, first: int, right: Array, second: int, count: int) -> tuple[Any, Any]:
-    """sum_k left[first + k] conj(right[second + k]); entry e has its parts in rows 2e, 2e + 1."""
-    rr = ii = ir_ = ri = fill(left, 0)
+def _minus_dots(
+    one: Any, two: Any, left: Array, at: int, right: Array, first: int, second: int, count: int
+) -> tuple[Any, Any]:
+    """one - sum_k left[at + k] conj(right[first + k]), and the same for `two` and `second`.
+
+    Loads set the pace, and two sums share those of `left`.
+    """
     for k in range(count):
-        a, b = load(left, 2 * (first + k)), load(left, 2 * (first + k) + 1)
-        c, d = load(right, 2 * (second + k)), load(right, 2 * (second + k) + 1)
-        rr, ii, ir_, ri = rr + a * c, ii + b * d, ir_ + b * c, ri + a * d
-    return rr + ii, ir_ - ri
+        shared = entry(left, at + k)
+        one = minus_product(one, shared, entry(right, first + k))
+        two = minus_product(two, shared, entry(right, second + k))
+    return one, two
 
 
 @helper(forceinline=True)
 def _mix(matrix: Array, source: Array, target: Array) -> None:
-    """target = matrix @ source, three rows at a time so that the sums overlap."""
-    rows, columns = matrix.shape
-    for top in range(0, rows, 3):
-        middle, bottom = min(top + 1, rows - 1), min(top + 2, rows - 1)
-        a = b = c = fill(source, 0)
-        for column in range(columns):
+    """target = matrix @ source, four rows at a time so that the sums overlap."""
+    last = np.uintp(len(matrix) - 1)
+    for top in range(0, len(matrix), 4):
+        i = np.uintp(top)
+        j, k, m = (
+            min(np.uintp(top + 1), last),
+            min(np.uintp(top + 2), last),
+            min(np.uintp(top + 3), last),
+        )
+        a = b = c = d = fill(source, 0)
+        for column in range(np.uintp(matrix.shape[1])):
             value = load(source, column)
-            a = a + value * fill(source, matrix[np.uintp(top), np.uintp(column)])
-            b = b + value * fill(source, matrix[np.uintp(middle), np.uintp(column)])
-            c = c + value * fill(source, matrix[np.uintp(bottom), np.uintp(column)])
-        store(target, top, a)
-        store(target, middle, b)
-        store(target, bottom, c)
+            a, b = (
+                a + value * fill(source, matrix[i, column]),
+                b + value * fill(source, matrix[j, column]),
+            )
+            c, d = (
+                c + value * fill(source, matrix[k, column]),
+                d + value * fill(source, matrix[m, column]),
+            )
+        store(target, i, a)
+        store(target, j, b)
+        store(target, k, c)
+        store(target, m, d)
 
 
 @helper(forceinline=True)
 def _factorize(matrix: Array, size: int, pivots: Array, scales: Array) -> None:
-    """I + matrix = L L^H in place, column by column; `scales` is 1 over L's diagonal."""
-    one = fill(matrix, 1)
-    for j in range(size):
+    """I + matrix = L L^H in place, two columns at a time; `scales` is 1 over L's diagonal."""
+    one = scale = later = fill(matrix, 1)
+    link = entry(matrix, 0)
+    for j in range(0, size, 2):
         own = j * (j + 1) // 2
-        pivot = one + load(matrix, 2 * (own + j)) - _dot(matrix, own, matrix, own, j)[0]
-        scale = one / root(pivot)
-        store(pivots, j, pivot)
-        store(scales, j, scale)
-        for i in range(j + 1, size):
-            row = i * (i + 1) // 2
-            real, imaginary = _dot(matrix, row, matrix, own, j)
-            at = 2 * (row + j)
-            store(matrix, at, (load(matrix, at) - real) * scale)
-            store(matrix, at + 1, (load(matrix, at + 1) - imaginary) * scale)
+        for i in range(j, size):
+            row, beyond = i * (i + 1) // 2, min(i - j, 1)
+            a, b = entry(matrix, row + j), entry(matrix, row + j + beyond)
+            a, b = _minus_dots(a, b, matrix, row, matrix, own, own + beyond * (j + 1), j)
+            if i == j:
+                scale = one / root(one + a[0])
+                store(pivots, j, one + a[0])
+                store(scales, j, scale)
+                continue
+            a = set_entry(matrix, row + j, a, scale)
+            if i == j + 1:
+                link, pivot = a, one + minus_product(b, a, a)[0]
+                later = one / root(pivot)
+                store(pivots, i, pivot)
+                store(scales, i, later)
+            else:
+                set_entry(matrix, row + j + 1, minus_product(b, a, link), later)
 
 
 @helper(forceinline=True)
@@ -154,31 +98,56 @@ def _invert(factor: Array, size: int, scales: Array, columns: Array) -> None:
 
     `columns` holds conj(L^-1) column by column, which makes every sum run along memory.
     """
-    zero = fill(factor, 0)
+    nought = fill(factor, 0)
+    zero, one = (nought, nought), (fill(factor, 1), nought)
+    for j in range(size):
+        column = j * size - j * (j - 1) // 2
+        for i in range(j, size, 2):
+            lower = min(i + 1, size - 1)
+            row, below = i * (i + 1) // 2, lower * (lower + 1) // 2
+            a, b = _minus_dots(
+                one if i == j else zero, zero, columns, column, factor, row + j, below + j, i - j
+            )
+            a = set_entry(columns, column + i - j, a, load(scales, i))
+            if lower > i:
+                b = minus_product(b, a, entry(factor, below + i))
+                set_entry(columns, column + lower - j, b, load(scales, lower))
     for i in range(size):
-        scale = load(scales, i)
-        for j in range(i + 1):
-            column = j * size - j * (j - 1) // 2
-            real, imaginary = _dot(factor, i * (i + 1) // 2 + j, columns, column, i - j)
-            store(columns, 2 * (column + i - j), scale if i == j else zero - real * scale)
-            store(columns, 2 * (column + i - j) + 1, imaginary * scale)
-    for i in range(size):
-        own = i * size - i * (i - 1) // 2
-        for j in range(i + 1):
-            other = j * size - j * (j - 1) // 2 + i - j
-            real, imaginary = _dot(columns, own, columns, other, size - i)
-            weight = fill(factor, 1 if i == j else 2)
-            store(factor, i * (i + 1) + 2 * j, real * weight)
-            store(factor, i * (i + 1) + 2 * j + 1, imaginary * weight)
+        own, row = i * size - i * (i - 1) // 2, i * (i + 1) // 2
+        for j in range(0, i + 1, 2):
+            k = min(j + 1, i)
+            first, second = j * size - j * (j + 1) // 2 + i, k * size - k * (k + 1) // 2 + i
+            a, b = _minus_dots(zero, zero, columns, own, columns, first, second, size - i)
+            set_entry(factor, row + j, a, fill(factor, (i == j) - 2))
+            set_entry(factor, row + k, b, fill(factor, (i == k) - 2))
 
 
-@helper(allocates=True)
-def _rows(count: int, like: Array) -> Array:
-    """Zeros (count, lanes) whose rows do not straddle cache lines."""
-    lanes = VECTOR_BYTES // like.itemsize
-    memory = np.zeros((count + 1) * lanes, like.dtype)
-    skip = -np.int64(memory.ctypes.data) % VECTOR_BYTES // like.itemsize
-    return memory[skip : skip + count * lanes].reshape((count, lanes))
+@helper(forceinline=True)
+def _begin(
+    basis: Array,
+    weights: Array,
+    start: int,
+    weight: Array,
+    matrix: Array,
+    pivots: Array,
+    scales: Array,
+    logs: Array,
+) -> None:
+    """Form and factorise the T of the items from `start` on, and fill in their ln det(T)/n."""
+    used = min(weight.shape[1], len(weights) - start)
+    for lane in range(used):
+        for index in range(len(basis)):
+            weight[index, lane] = weights[start + lane, index]
+    _mix(basis.T, weight, matrix)
+    _factorize(matrix, len(pivots), pivots, scales)
+    for lane in range(used):
+        total, product = 0.0, 1.0
+        for j in range(len(pivots)):
+            # Every pivot of I + (positive semidefinite) is at least 1.
+            product *= pivots[j, lane] if pivots[j, lane] > 0.5 else np.nan
+            if product > 1e200:
+                total, product = total + math.log(product), 1.0
+        logs[start + lane] = (total + math.log(product)) / len(pivots)
 
 
 @kernel(error_model="numpy")
@@ -190,63 +159,46 @@ def log_determinants(basis: Array, probes: Array, weights: Array, size: int) -> 
     """
     items, lanes = len(weights), VECTOR_BYTES // basis.itemsize
     logs, traces = np.empty(items), np.empty((items, len(probes)))
-    weight, trace = _rows(len(basis), basis), _rows(len(probes), basis)
-    matrix, columns = _rows(basis.shape[1], basis), _rows(basis.shape[1], basis)
-    pivots, scales = _rows(size, basis), _rows(size, basis)
+    weight, trace = blank_rows(len(basis), basis), blank_rows(len(probes), basis)
+    matrix, columns = blank_rows(basis.shape[1], basis), blank_rows(basis.shape[1], basis)
+    pivots, scales = blank_rows(size, basis), blank_rows(size, basis)
     for start in range(0, items, lanes):
-        used = min(lanes, items - start)
-        for lane in range(used):
-            for index in range(len(basis)):
-                weight[index, lane] = weights[start + lane, index]
-        _mix(basis.T, weight, matrix)
-        _factorize(matrix, size, pivots, scales)
-        for lane in range(used):
-            total, product = 0.0, 1.0
-            for j in range(size):
-                # Every pivot of I + (positive semidefinite) is at least 1.
-                product *= pivots[j, lane] if pivots[j, lane] > 0.5 else np.nan
-                if product > 1e200:
-                    total, product = total + math.log(product), 1.0
-            logs[start + lane] = (total + math.log(product)) / size
+        _begin(basis, weights, start, weight, matrix, pivots, scales, logs)
         if len(probes):
             _invert(matrix, size, scales, columns)
             _mix(probes, matrix, trace)
-            for lane in range(used):
+            for lane in range(min(lanes, items - start)):
                 for index in range(len(probes)):
                     traces[start + lane, index] = trace[index, lane] / size
     return logs, traces
 
 
 @kernel(error_model="numpy")
-def summed_inverses(basis: Array, weights: Array, shares: Array, size: int) -> Array:
-    """sum_i shares[i, k] T_i^-1 as `_invert` packs it, (entries x k, lanes that add up to it)."""
+def summed_inverses(basis: Array, weights: Array, shares: Array, size: int) -> tuple[Array, Array]:
+    """ln det(T)/n of each T, and sum_i shares[i, k] T_i^-1 as `_invert` packs it, (k, entries)."""
     lanes, (items, count), entries = VECTOR_BYTES // basis.itemsize, shares.shape, basis.shape[1]
-    weight, share, sums = (
-        _rows(len(basis), basis),
-        _rows(count, basis),
-        _rows(count * entries, basis),
-    )
-    matrix, columns = _rows(entries, basis), _rows(entries, basis)
-    pivots, scales = _rows(size, basis), _rows(size, basis)
-    for start in range(0, items, lanes):
-        for lane in range(lanes):
-            item = min(start + lane, items - 1)
-            for index in range(len(basis)):
-                weight[index, lane] = weights[item, index]
-            for k in range(count):
-                share[k, lane] = shares[item, k] if item == start + lane else 0.0
-        _mix(basis.T, weight, matrix)
-        _factorize(matrix, size, pivots, scales)
-        _invert(matrix, size, scales, columns)
-        for entry in range(entries):
-            inverse = load(matrix, entry)
-            for k in range(count):
-                store(
-                    sums,
-                    entry * count + k,
-                    load(sums, entry * count + k) + inverse * load(share, k),
-                )
-    return sums
+    logs, sums, run = np.empty(items), np.zeros((count, entries)), GROUPS_AT_ONCE * lanes
+    weight, share = blank_rows(len(basis), basis), blank_rows(run, basis)
+    pivots, scales = blank_rows(size, basis), blank_rows(size, basis)
+    matrix, columns = blank_rows(entries, basis), blank_rows(entries, basis)
+    found = blank_rows(entries * GROUPS_AT_ONCE, basis).reshape((entries, run))
+    for start in range(0, items, run):
+        used = min(run, items - start)
+        for group in range(-(-used // lanes)):
+            _begin(basis, weights, start + group * lanes, weight, matrix, pivots, scales, logs)
+            _invert(matrix, size, scales, columns)
+            for row in range(entries):
+                store(found, row * GROUPS_AT_ONCE + group, load(matrix, row))
+        # For the sum over the items, the lanes hold the shares.
+        for first in range(0, count, lanes):
+            for item in range(run):
+                for k in range(min(lanes, count - first)):
+                    share[item, k] = shares[start + item, first + k] if item < used else 0.0
+            _mix(found, share, matrix)
+            for k in range(min(lanes, count - first)):
+                for row in range(entries):
+                    sums[first + k, row] += matrix[row, k]
+    return logs, sums
 
 
 @meanwhile
@@ -257,37 +209,27 @@ def _prepare_scoring() -> None:
 
 @helper(forceinline=True)
 def _equalize(
-    factor: Array, columns: Array, scales: Array, size: int, pulses: Array, start: int
-) -> Any:
-    """Turn the pulse g at `start` into a = T^-1 g, and return its error 1 - g^H a.
+    factor: Array, columns: Array, scales: Array, size: int, pulses: Array, first: int, second: int
+) -> tuple[Any, Any]:
+    """Turn the pulses g at `first` and `second` into a = T^-1 g; returns their errors 1 - g^H a.
 
-    `factor` holds L by rows, and `columns` by columns.
+    `factor` holds L by rows, and `columns` by columns. Between the passes a pulse is conjugated.
     """
-    zero, error = fill(factor, 0), fill(factor, 1)
-    # Forwards the conjugates are kept, which is what _dot needs.
+    zero = fill(factor, 0)
+    error = other = fill(factor, 1)
     for t in range(size):
-        real, imaginary = _dot(factor, t * (t + 1) // 2, pulses, start, t)
-        at, scale = 2 * (start + t), load(scales, t)
-        real, imaginary = (
-            (load(pulses, at) - real) * scale,
-            (imaginary - load(pulses, at + 1)) * scale,
-        )
-        store(pulses, at, real)
-        store(pulses, at + 1, imaginary)
-        error = error - real * real - imaginary * imaginary
+        a, b = entry(pulses, first + t), entry(pulses, second + t)
+        a, b = _minus_dots(a, b, factor, t * (t + 1) // 2, pulses, first, second, t)
+        a = set_entry(pulses, first + t, (a[0], zero - a[1]), load(scales, t))
+        b = set_entry(pulses, second + t, (b[0], zero - b[1]), load(scales, t))
+        error, other = error - a[0] * a[0] - a[1] * a[1], other - b[0] * b[0] - b[1] * b[1]
     for t in range(size - 1, -1, -1):
-        below = t * size - t * (t - 1) // 2 + 1
-        real, imaginary = _dot(pulses, start + t + 1, columns, below, size - t - 1)
-        at, scale = 2 * (start + t), load(scales, t)
-        store(pulses, at, (load(pulses, at) - real) * scale)
-        store(pulses, at + 1, (zero - load(pulses, at + 1) - imaginary) * scale)
-    return error
-
-
-@helper(forceinline=True)
-def _copy(source: Array, entry: int, target: Array, place: int, factor: Any) -> None:
-    store(target, 2 * place, load(source, 2 * entry) * factor)
-    store(target, 2 * place + 1, load(source, 2 * entry + 1) * factor)
+        below, later = t * size - t * (t - 1) // 2 + 1, size - t - 1
+        a, b = entry(pulses, first + t), entry(pulses, second + t)
+        a, b = _minus_dots(a, b, columns, below, pulses, first + t + 1, second + t + 1, later)
+        set_entry(pulses, first + t, (a[0], zero - a[1]), load(scales, t))
+        set_entry(pulses, second + t, (b[0], zero - b[1]), load(scales, t))
+    return error, other
 
 
 @kernel(error_model="numpy")
@@ -301,10 +243,11 @@ def lmmse_rates(
     """
     items, lanes = len(weights), VECTOR_BYTES // basis.itemsize
     rates, traces, along = np.empty(items), np.empty(weights.shape), np.empty(mixes.shape)
-    weight, mix = _rows(len(basis), basis), _rows(len(shapes), basis)
-    matrix, columns = _rows(basis.shape[1], basis), _rows(basis.shape[1], basis)
-    pulses, by_rows = _rows(shapes.shape[1], basis), _rows(shapes.shape[1], basis)
-    errors, scales, one = _rows(size, basis), _rows(size, basis), fill(basis, 1)
+    weight, mix = blank_rows(len(basis), basis), blank_rows(len(shapes), basis)
+    matrix, columns = blank_rows(basis.shape[1], basis), blank_rows(basis.shape[1], basis)
+    pulses, by_rows = blank_rows(shapes.shape[1], basis), blank_rows(shapes.shape[1], basis)
+    errors, scales, one = blank_rows(size, basis), blank_rows(size, basis), fill(basis, 1)
+    zero = fill(basis, 0), fill(basis, 0)
     for start in range(0, items, lanes):
         used = min(lanes, items - start)
         weight[:, :used] = weights[start : start + used].T
@@ -314,20 +257,24 @@ def lmmse_rates(
         _factorize(matrix, size, errors, scales)
         for i in range(size):
             for j in range(i + 1):
-                _copy(matrix, i * (i + 1) // 2 + j, columns, j * size - j * (j + 1) // 2 + i, one)
-        for i in range(size):
-            error = _equalize(matrix, columns, scales, size, pulses, i * size)
+                at = j * size - j * (j + 1) // 2 + i
+                set_entry(columns, at, entry(matrix, i * (i + 1) // 2 + j), one)
+        for i in range(0, size, 2):
+            k = min(i + 1, size - 1)
+            error, other = _equalize(matrix, columns, scales, size, pulses, i * size, k * size)
             store(errors, i, error)
-            scale = one / root(error * fill(basis, size))
-            for t in range(size):
-                _copy(pulses, i * size + t, by_rows, t * size + i, scale)
-                _copy(pulses, i * size + t, pulses, i * size + t, scale * scale)
+            store(errors, k, other)
         for i in range(size):
-            for j in range(i + 1):
-                real, imaginary = _dot(by_rows, i * size, by_rows, j * size, size)
-                twice = fill(basis, 1 if i == j else 2)
-                store(matrix, i * (i + 1) + 2 * j, real * twice)
-                store(matrix, i * (i + 1) + 2 * j + 1, imaginary * twice)
+            scale = one / root(load(errors, i) * fill(basis, size))
+            for t in range(size):
+                scaled = set_entry(by_rows, t * size + i, entry(pulses, i * size + t), scale)
+                set_entry(pulses, i * size + t, scaled, scale)
+        for i in range(size):
+            for j in range(0, i + 1, 2):
+                k, row = min(j + 1, i), i * (i + 1) // 2
+                a, b = _minus_dots(zero, zero, by_rows, i * size, by_rows, j * size, k * size, size)
+                set_entry(matrix, row + j, a, fill(basis, (i == j) - 2))
+                set_entry(matrix, row + k, b, fill(basis, (i == k) - 2))
         _mix(basis, matrix, weight)
         _mix(shapes, pulses, mix)
         traces[start : start + used] = weight[:, :used].T

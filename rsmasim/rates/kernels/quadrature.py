@@ -74,7 +74,11 @@ def _project(room: Room, antennas: int, rank: int) -> None:
     beams, shaped = room.beams, room.shaped
     for m in range(antennas + 1):
         for i in range(rank):
-            put(shaped, m * rank + i, _inner(room.belief, m * antennas, beams, i * antennas, antennas))
+            put(
+                shaped,
+                m * rank + i,
+                _inner(room.belief, m * antennas, beams, i * antennas, antennas),
+            )
     mean = _inner(shaped, antennas * rank, shaped, antennas * rank, rank)
     for i in range(rank):
         for j in range(rank):
@@ -282,7 +286,7 @@ def blank_room(antennas: int, streams: int) -> Room:
 def average_logs(
     room: Room, belief: Array, term_user: Array, term_layer: Array, precoders: Array, slopes: bool
 ) -> tuple[Array, Array]:
-    """Terms (batch, terms) and their slopes. `belief` (users, antennas + 1, antennas) is as Room's."""
+    """Terms (batch, terms) and their slopes, for each user's `belief` as `Room` describes it."""
     batch, antennas, _ = precoders.shape
     values = np.empty((batch, len(term_user)))
     derivatives = np.empty((*values.shape, int(slopes), antennas, antennas), complex)
