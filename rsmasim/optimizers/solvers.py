@@ -6,14 +6,15 @@ as long to hand one over as they take to solve it. Other solvers are reached thr
 
 import warnings
 from functools import cache
-from itertools import pairwise
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from rsmasim.arrays import Array
 from rsmasim.errors import InputError, SolveError
 
+# A kind of cone and its number of rows. The exponential one is (x, y, z) with y exp(x/y) <= z.
+Cone = tuple[Literal["zero", "nonnegative", "second-order", "exponential"], int]
 # Clarabel's default factorisation took five times as long on the allocation problem.
 _OPTIONS: dict[str, dict[str, Any]] = {
     "CLARABEL": {"direct_solve_method": "qdldl"},
@@ -58,18 +59,16 @@ def _check_mosek() -> None:
         ) from None
 
 
-def solve(problem: Any, solver: str, compile_once: bool = True, hurried: bool = False) -> None:
+def solve(problem: Any, solver: str, compile_once: bool = True) -> None:
     """Solve a CVXPY problem in place, or raise SolveError.
 
-    A solution of reduced accuracy is accepted, because callers recompute every rate from it. If
-    `hurried`, Clarabel first tries for a digit less, which halves its time on large problems.
+    A solution of reduced accuracy is accepted, because callers recompute every rate from it.
     """
     import cvxpy
 
     if problem.is_mixed_integer() and solver != "MOSEK":
         solver = "HIGHS"
-    first = (_HURRIED,) if hurried and solver == "CLARABEL" else ()
-    for extra in (*first, *_ATTEMPTS.get(solver, ({},))):
+    for extra in _ATTEMPTS.get(solver, ({},)):
         try:
             with warnings.catch_warnings(action="ignore"):
                 # A warm start would make the result depend on which trial came before.
@@ -84,30 +83,27 @@ def solve(problem: Any, solver: str, compile_once: bool = True, hurried: bool = 
     raise SolveError(f"{solver} found no solution: {cause}")
 
 
-def solve_cones(reward: Array, matrix: Any, offset: Array, cones: list[int], solver: str) -> Array:
+def solve_cones(
+    reward: Array, matrix: Any, offset: Array, cones: list[Cone], solver: str, hurried: bool = False
+) -> Array:
     """The x that maximises reward . x, where the sparse matrix x + offset lies in the cones.
 
-    Its first rows form second-order cones of the given sizes, and the others are not negative.
+    If `hurried`, Clarabel first tries for a digit less, which halves its time on large problems.
     """
-    ends = np.cumsum([0, *cones])
     if solver != "CLARABEL":
-        import cvxpy
-
-        x = cvxpy.Variable(len(reward))
-        rows = matrix @ x + offset
-        within: list[Any] = [cvxpy.SOC(rows[a], rows[a + 1 : b]) for a, b in pairwise(ends)]
-        within += [rows[ends[-1] :] >= 0] if len(offset) > ends[-1] else []
-        solve(cvxpy.Problem(cvxpy.Maximize(reward @ x), within), solver)
-        return np.asarray(x.value)
+        return _solve_cones_by_cvxpy(reward, matrix, offset, cones, solver)
     import clarabel
     from scipy.sparse import csc_matrix
 
-    kinds = [
-        *map(clarabel.SecondOrderConeT, cones),
-        clarabel.NonnegativeConeT(len(offset) - ends[-1]),
-    ]
+    makers = {
+        "zero": clarabel.ZeroConeT,
+        "nonnegative": clarabel.NonnegativeConeT,
+        "second-order": clarabel.SecondOrderConeT,
+        "exponential": lambda _: clarabel.ExponentialConeT(),
+    }
+    kinds = [makers[kind](size) for kind, size in cones]
     data = csc_matrix((len(reward), len(reward))), -reward, csc_matrix(-matrix), offset, kinds
-    for extra in _ATTEMPTS[solver]:
+    for extra in (*[_HURRIED] * hurried, *_ATTEMPTS[solver]):
         settings = clarabel.DefaultSettings()
         for name, value in ({"verbose": False} | _OPTIONS[solver] | extra).items():
             setattr(settings, name, value)
@@ -115,6 +111,28 @@ def solve_cones(reward: Array, matrix: Any, offset: Array, cones: list[int], sol
         if str(found.status) in ("Solved", "AlmostSolved"):
             return np.array(found.x)
     raise SolveError(f"{solver} found no solution: {found.status}")
+
+
+def _solve_cones_by_cvxpy(
+    reward: Array, matrix: Any, offset: Array, cones: list[Cone], solver: str
+) -> Array:
+    import cvxpy
+
+    x = cvxpy.Variable(len(reward))
+    rows, within, logarithms, top = matrix @ x + offset, [], [], 0
+    for kind, size in cones:
+        if kind == "exponential":
+            logarithms.append(top)
+        elif kind == "second-order":
+            within.append(cvxpy.norm(rows[top + 1 : top + size]) <= rows[top])
+        elif size:
+            part = rows[top : top + size]
+            within.append(part == 0 if kind == "zero" else part >= 0)
+        top += size
+    if logarithms:
+        within.append(cvxpy.ExpCone(*(rows[np.add(logarithms, k)] for k in range(3))))
+    solve(cvxpy.Problem(cvxpy.Maximize(reward @ x), within), solver)
+    return np.asarray(x.value)
 
 
 def solve_mixed(reward: Array, matrix: Array, limits: Array, largest: Array, solver: str) -> Array:

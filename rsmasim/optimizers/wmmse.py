@@ -11,7 +11,7 @@ from rsmasim.arrays import NATS_PER_BIT, Array, hermitian
 from rsmasim.errors import InputError
 from rsmasim.optimizers.arrangement import NO_ARRANGEMENT, arrange, can_arrange
 from rsmasim.optimizers.base import Optimizer, Problem, finite
-from rsmasim.optimizers.solvers import solve_cones
+from rsmasim.optimizers.solvers import Cone, solve_cones
 from rsmasim.optimizers.starts import single_start
 from rsmasim.progress import report
 from rsmasim.rates import Bound, RateModel
@@ -114,19 +114,20 @@ def _convex_step(problem: Problem, plan: Plan, bound: Bound, solver: str) -> Arr
 
     # Each block has its first column, its entries, and its rows' offsets.
     blocks: list[tuple[int, Array, Array]] = []
-    cones = []
+    cones: list[Cone] = []
     for room, rate, own in zip(rooms, scale * bound.rates.clip(0), roots, strict=True):
         heard = np.flatnonzero(own.any(axis=(1, 2)))
         blocks.append((0, np.array([room, room]), np.array([rate + 1, rate - 1])))
         blocks += [(stream * width, own[stream], np.zeros(width)) for stream in heard]
-        cones.append(2 + len(heard) * width)
+        cones.append(("second-order", 2 + len(heard) * width))
     limits = antennas if problem.limit.per_antenna else 1
     anchor, identity = _unknowns(bound.anchor / unit), np.eye(unknowns)
     for first in range(limits):
         blocks.append((0, np.zeros((1, 1)), np.array([limits**-0.5])))
         blocks.append((0, identity[first::limits], anchor[first::limits]))
-        cones.append(1 + unknowns // limits)
+        cones.append(("second-order", 1 + unknowns // limits))
     blocks.append((unknowns, program.rows, -scale * program.floors))
+    cones.append(("nonnegative", len(program.rows)))
 
     entries, offset = [], np.concatenate([block[2] for block in blocks])
     tops = np.cumsum([0, *(len(block[2]) for block in blocks[:-1])])

@@ -7,16 +7,15 @@ import numpy as np
 
 from rsmasim.arrays import NATS_PER_BIT, Array
 from rsmasim.optimizers.base import Problem
-from rsmasim.optimizers.solvers import solve
+from rsmasim.optimizers.solvers import Cone, solve_cones
 from rsmasim.optimizers.waterfilling import Allocator
+from rsmasim.progress import report
 from rsmasim.rates.coupling import Coupling
 from rsmasim.registry import register
 from rsmasim.schema import Iterations, Tolerance
 
 PENALTY_GROWTH, MAX_PENALTY = 4.0, 1e6
 LEAST_POWER = 1e-6
-# With more unknown powers than this, CVXPY takes longer to compile once than for every step.
-COMPILED_POWERS = 512
 
 
 @register("ccp")
@@ -40,7 +39,8 @@ class Ccp(Allocator):
         )
         power, schedule, slack, penalty = owned, owned, np.zeros(owned.shape), 1.0
         chosen, trace = owned, [weights @ coupling.rates(owned)]
-        for _ in range(self.iterations):
+        for iteration in range(self.iterations):
+            report(f"CCP step {iteration + 1}")
             new_power, schedule, new_slack = step.take(power, schedule, penalty, self.solver)
             moved = max(np.abs(new_power - power).sum() / bins, np.abs(new_slack - slack).sum())
             power, slack, penalty = new_power, new_slack, min(PENALTY_GROWTH * penalty, MAX_PENALTY)
@@ -57,50 +57,68 @@ class _Step:
 
     rho is each user's power in each bin, and J all that disturbs it there, other users' power in
     that bin included. Each logarithm's argument is divided by its current value, for the solver.
+    The slack bounds the tangent of share (1 - share), which is never negative, so it equals that.
     """
 
     def __init__(self, coupling: Coupling, weights: Array, fixed: Array | None) -> None:
-        import cvxpy
+        from scipy.sparse import block_array, eye_array, kron, vstack
 
-        self._coupling, shape = coupling, coupling.gain.shape
-        self._variables = rho, share, slack = [cvxpy.Variable(shape, nonneg=True) for _ in range(3)]
-        self._parameters = [*(cvxpy.Parameter(shape) for _ in range(4)), cvxpy.Parameter()]
-        per_heard, per_disturbed, square, tangent, penalty = self._parameters
-        # With the total as a variable of its own, the problem stays sparse.
-        bins, total = shape[1], cvxpy.Variable(shape[1])
-        heard = 1 + cvxpy.vstack(
-            [_heard_matrix(coupling, user) @ total for user in range(shape[0])]
-        )
-        disturbed = heard - cvxpy.multiply(coupling.gain, rho)
-        rates = cvxpy.log(cvxpy.multiply(per_heard, heard)) - cvxpy.multiply(
-            per_disturbed, disturbed
-        )
-        constraints = [
-            total == cvxpy.sum(rho, axis=0),
-            cvxpy.sum(total) <= bins,
-            bins * (share - 1) + LEAST_POWER <= rho,
-            rho <= bins * (share if fixed is None else fixed),
-            cvxpy.sum(share, axis=0) <= 1,
-            square + cvxpy.multiply(tangent, share) <= slack,
+        users, bins = coupling.gain.shape
+        self._coupling, self._weights = coupling, weights.repeat(bins) / NATS_PER_BIT
+        self._heard = vstack([_heard_matrix(coupling, user) for user in range(users)])
+        each, summed = eye_array(users * bins), kron(np.ones((1, users)), eye_array(bins))
+        # The columns are rho, the shares, each bin's total power and the logarithms. With the
+        # total as an unknown of its own, the problem stays sparse.
+        limits = [
+            ([summed, None, -eye_array(bins), None], np.zeros(bins)),
+            ([None, None, -np.ones((1, bins)), None], [bins]),
+            ([None, -summed, None, None], np.ones(bins)),
+            ([each, -bins * each, None, None], np.full(users * bins, bins - LEAST_POWER)),
+            ([each, None, None, None], np.zeros(users * bins)),
         ]
-        goal = weights @ cvxpy.sum(rates, axis=1) / NATS_PER_BIT - penalty * cvxpy.sum(slack)
-        self._problem = cvxpy.Problem(cvxpy.Maximize(goal), constraints)
+        if fixed is None:
+            limits.append(([-each, bins * each, None, None], np.zeros(users * bins)))
+        else:
+            limits.append(([-each, None, None, None], bins * fixed.ravel()))
+            limits.append(([None, each, None, None], np.zeros(users * bins)))
+        logarithms = [
+            [None, None, None, each],
+            [0 * each, None, None, None],
+            [None, None, self._heard, None],
+        ]
+        matrix = block_array([*(row for row, _ in limits), *logarithms], format="csr")
+        self._offset = np.concatenate(
+            [*(offset for _, offset in limits), np.tile([0, 1, 1], users * bins)]
+        )
+        self._first = len(self._offset) - 3 * users * bins
+        cones = self._first + np.arange(3 * users * bins).reshape(3, -1).T.ravel()
+        self._matrix = matrix[np.append(np.arange(self._first), cones)].tocsc()
+        self._matrix.eliminate_zeros()
+        self._cones: list[Cone] = [("zero", bins), ("nonnegative", self._first - bins)]
+        self._cones += [("exponential", 3) for _ in range(users * bins)]
 
     def take(self, power: Array, schedule: Array, penalty: float, solver: str) -> list[Array]:
         """The next powers, relaxed owners and slacks."""
         coupling, total = self._coupling, power.sum(axis=0)
         heard = coupling.disturbance(total) + coupling.gain * total
-        values = (
-            1 / heard,
-            1 / (heard - coupling.gain * power),
-            schedule**2,
-            1 - 2 * schedule,
-            penalty,
+        cost = self._weights / (heard - coupling.gain * power).ravel()
+        tangent = 1 - 2 * schedule
+        rewards = (
+            cost * coupling.gain.ravel(),
+            -penalty * tangent.ravel(),
+            -(cost @ self._heard),
+            self._weights,
         )
-        for parameter, value in zip(self._parameters, values, strict=True):
-            parameter.value = value
-        solve(self._problem, solver, compile_once=power.size <= COMPILED_POWERS, hurried=True)
-        return [np.asarray(variable.value).clip(0) for variable in self._variables]
+        scale, matrix = np.ones(len(self._offset)), self._matrix.copy()
+        scale[self._first + 2 :: 3] = 1 / heard.ravel()
+        matrix.data *= scale[matrix.indices]
+        # The shares count from where they are, or the penalty would swamp the solver's tolerance.
+        start = np.zeros(matrix.shape[1])
+        start[power.size : 2 * power.size] = schedule.ravel()
+        offset, reward = scale * self._offset + matrix @ start, np.concatenate(rewards)
+        found = start + solve_cones(reward, matrix, offset, self._cones, solver, hurried=True)
+        rho, share = found[: 2 * power.size].clip(0).reshape(2, *power.shape)
+        return [rho, share, (schedule**2 + tangent * share).clip(0)]
 
 
 def _heard_matrix(coupling: Coupling, user: int) -> Any:
