@@ -71,6 +71,22 @@ def _times(matrix: Array, vector: Array, product: Array) -> None:
 
 
 @helper(fastmath={"contract", "reassoc"})
+def _products(left: Array, right: Array, products: Array) -> None:
+    """left right^T, for four rows of `left` at a time."""
+    last = len(left) - 1
+    for i in range(0, len(left), 4):
+        j, k, m = min(i + 1, last), min(i + 2, last), min(i + 3, last)
+        one, two, three, four = left[i], left[j], left[k], left[m]
+        for n in range(len(right)):
+            a = b = c = d = 0.0
+            for index in range(right.shape[1]):
+                shared = right[n, index]
+                a, b = a + one[index] * shared, b + two[index] * shared
+                c, d = c + three[index] * shared, d + four[index] * shared
+            products[i, n], products[j, n], products[k, n], products[m, n] = a, b, c, d
+
+
+@helper(fastmath={"contract", "reassoc"})
 def _combine(weights: Array, matrix: Array, total: Array) -> None:
     """The sum of weights[i] matrix[i] over the rows of `matrix`."""
     for j in range(matrix.shape[1]):
@@ -169,14 +185,14 @@ def _find_direction(shape: Shape, state: State, room: Room, b: int) -> None:
     values, offset, in_x, in_z = room.vectors[0], room.vectors[1], room.vectors[2], room.vectors[3]
     curved, size = jacobian.shape
     _times(linear, shape.reward, offset)
+    _products(jacobian, state.inverse_hessian[b], room.images)
+    _products(jacobian, room.images, room.factor)
+    _products(linear, linear, room.matrix)
     for i in range(len(linear)):
         offset[i] = values[i] + offset[i] / PROXIMITY
-        _times(linear, linear[i], in_z)
-        if i < curved:
-            _times(state.inverse_hessian[b], jacobian[i], room.images[i])
-            _times(jacobian, room.images[i], in_x)
         for j in range(len(linear)):
-            room.matrix[i, j] = in_z[j] / PROXIMITY + (in_x[j] if max(i, j) < curved else 0.0)
+            in_rates = room.factor[i, j] if max(i, j) < curved else 0.0
+            room.matrix[i, j] = room.matrix[i, j] * (1 / PROXIMITY) + in_rates
     _minimize_nonnegative(room, offset, multipliers)
 
     _combine(multipliers, room.images, in_x)

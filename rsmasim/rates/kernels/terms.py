@@ -93,7 +93,7 @@ def average_traces(
                                 slopes[b, term, layer, m, n] += left * steering[user, q, n]
 
 
-@kernel()
+@kernel(fastmath={"contract", "reassoc"})
 def subtract_terms(
     values: Array, slopes: Array, precoders: Array, term_layer: Array, total: Array, rest: Array
 ) -> tuple[Array, Array]:
