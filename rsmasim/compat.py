@@ -36,6 +36,7 @@ LOST = {
     "channels.csit": "Belief=channels:ChannelEstimate",
     "link": "codes:PolarCode receivers:Joint receivers:Lmmse receivers:OneTap receivers:Receiver "
     "papers.liu:Practical papers.liu:Symbolwise",
+    "link.codec": "codes.base:MAX_CODE_RATE link.mcs:MAX_BITS_PER_SYMBOL",
     "optimizers": "papers.liu:Ccp objectives:MaxMin objectives:Objective objectives:SumRate",
     "rates": "Geometry=rates:EquivalentChannel",
     "rates.coupling": "papers.liu.symbolwise:printed_rates",

@@ -21,6 +21,9 @@ METRICS = {
     "ber_common": "BER, common stream",
     "ber_private": "BER, private stream",
     "bler": "BLER",
+    "nmse": "NMSE",
+    "channel_error": "Energy of the channel estimates' errors",
+    "channel_energy": "Energy of the channels",
     "csit_rho": r"CSIT correlation $\rho$",
     "planned_bler": "BLER that the rates are chosen for",
     "reserve_db": "Reserve against the code's loss (dB)",
@@ -29,6 +32,8 @@ METRICS = {
     "backoff_private_db": "Private back-off (dB)",
 }
 ERROR_RATES = ("ber", "bler")
+# Over many trials each of these is one metric's sum over another's. Figures show it in dB.
+RATIOS = {"nmse": ("channel_error", "channel_energy")}
 
 
 def rate_metrics_of(rates: Array, weights: Array, user_groups: Sequence[int]) -> dict[str, float]:

@@ -27,7 +27,18 @@ from rsmasim.shell import command_line, override
 
 MOVED_POINTS_SHOWN = 10
 # The report follows the papers, and then what only the whole simulator can ask.
-ORDER = ("otfs_", "multicast_", "rate_", "polar_", "qam_", "dd_", "afdm_", "leo_", "waveform_")
+ORDER = (
+    "otfs_",
+    "multicast_",
+    "rate_",
+    "polar_",
+    "ldpc_",
+    "qam_",
+    "dd_",
+    "afdm_",
+    "leo_",
+    "waveform_",
+)
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,7 @@ class BinAccess(Access):
         "csit": ("perfect",),
         "objective": ("sum_rate",),
         "optimizer": ("none", "waterfilling", "ccp"),
-        "receiver": ("symbolwise", "one_tap", "joint", "lmmse"),
+        "receiver": ("symbolwise", "one_tap", "joint", "lmmse", "iterative"),
     }
     spelling: ClassVar[str]
 
@@ -125,7 +125,7 @@ class Scheduled(BinAccess):
     needs = {
         **BinAccess.needs,
         "optimizer": ("waterfilling", "ccp"),
-        "receiver": ("symbolwise", "one_tap", "lmmse"),
+        "receiver": ("symbolwise", "one_tap", "lmmse", "iterative"),
     }
     spelling = "Scheduled"
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rsmasim.arrays import Array, energy
+from rsmasim.arrays import Array, energy, from_db
 from rsmasim.errors import InputError
 from rsmasim.waveforms import ResourceMap, Waveform
+from rsmasim.waveforms.pilots import PilotLayout
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +36,27 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class Pilots:
+    """A pilot for each stream, through that stream's beam.
+
+    Stream s sends mix[s] @ layout.pilots. `bare` is the plan that was designed, without pilots and
+    guards, and `scales` (streams,) says by what each stream's symbols have changed in energy.
+    """
+
+    layout: PilotLayout
+    mix: Array
+    bare: "Plan"
+    scales: Array
+
+
+@dataclass(frozen=True, eq=False)
 class Plan:
     """The streams, each user's group, and the streams that each user decodes, in order.
 
     If `cancels`, a decoded stream is subtracted before the next, but for the share `residual` of
     its power. `pilot` (n,) holds known samples, which are sent through the beam of the first
     stream. With a `time_share` below 1, each stream is sent alone for that part of the time.
+    `pilots` are those that a receiver has asked for, one for each stream.
     """
 
     streams: tuple[Stream, ...]
@@ -50,6 +66,7 @@ class Plan:
     pilot: Array | None = None
     residual: float = 0.0
     time_share: float = 1.0
+    pilots: Pilots | None = None
 
     def __post_init__(self) -> None:
         if self.time_share != 1 and not 0 < self.time_share * len(self.streams) <= 1 + 1e-9:
@@ -132,7 +149,7 @@ class Plan:
     @cached_property
     def has_one_owner_a_bin(self) -> bool:
         """Whether each user has one stream, on bins of the system's waveform that no other uses."""
-        if self.pilot is not None or any(s.bin_power is None or s.waveform for s in self.streams):
+        if self.has_pilot or any(s.bin_power is None or s.waveform for s in self.streams):
             return False
         is_own = self.orders == tuple((user,) for user in range(len(self.streams)))
         used = np.count_nonzero([s.bin_power for s in self.streams], axis=0)  # type: ignore[arg-type]
@@ -143,7 +160,40 @@ class Plan:
         """The mean power a sample of each stream at unit amplitude, with the pilot on the first."""
         loads = np.array([1.0 if s.bin_power is None else s.bin_power.mean() for s in self.streams])
         loads[0] += 0 if self.pilot is None else energy(self.pilot).mean()
-        return loads
+        return loads if self.pilots is None else self.pilots.bare.loads
+
+    @property
+    def has_pilot(self) -> bool:
+        return self.pilot is not None or self.pilots is not None
+
+    @property
+    def bare(self) -> "Plan":
+        """The plan as it was designed, before any `pilots` went in."""
+        return self if self.pilots is None else self.pilots.bare
+
+    @property
+    def pilot_slots(self) -> int:
+        """The pilots that are on the air at once."""
+        return len(self.streams) if self.time_share == 1 else 1
+
+    def with_pilots(self, layout: PilotLayout, pilot_db: float | None) -> "Plan":
+        """The plan with pilots and guards in place of some data. Each stream keeps its energy.
+
+        `pilot_db` is each pilot's energy over a data symbol's. By default a stream's pilots take
+        the energy that the reserved bins would have had.
+        """
+        even = np.ones(len(layout.reserved))
+        power = np.array([even if s.bin_power is None else s.bin_power for s in self.streams])
+        data, slot = power * ~layout.reserved, np.arange(len(power)) % len(layout.pilots)
+        counts = np.count_nonzero(layout.pilots, axis=1)[slot]
+        if pilot_db is None:
+            each = power.mean(axis=1) * layout.reserved.sum() / counts
+        else:
+            each = data.sum(axis=1) / np.count_nonzero(data, axis=1).clip(1) * from_db(pilot_db)
+        scales = power.sum(axis=1) / (data.sum(axis=1) + counts * each).clip(1e-100)
+        mix = np.sqrt(scales * each)[:, None] * np.eye(len(layout.pilots))[slot]
+        plan = self.with_bin_power(scales[:, None] * data)
+        return replace(plan, pilots=Pilots(layout, mix, self, scales))
 
     def power(self, precoders: Array) -> Array:
         """The transmit power over all the time, (..., antennas, streams) to (...)."""

@@ -9,6 +9,7 @@ from rsmasim.channels.paths import Paths
 from rsmasim.channels.propagation import Propagation, propagate
 from rsmasim.channels.recorded import Recorded, Recording
 from rsmasim.channels.tapped import NtnTdl, TwoTap
+from rsmasim.channels.tdl import Tdl
 
 __all__ = [
     "Awgn",
@@ -29,6 +30,7 @@ __all__ = [
     "Recorded",
     "Recording",
     "Scaled",
+    "Tdl",
     "TwoTap",
     "TwoUser",
     "propagate",

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rsmasim.arrays import Array, phasor
+from rsmasim.arrays import Array, phasor, tones
 from rsmasim.frame import Frame
 
 
@@ -56,7 +56,8 @@ class FactoredPaths:
     @cached_property
     def responses(self) -> Array:
         """Each cyclic delay over the frequencies of a block, (paths, block)."""
-        return phasor(-self.delay_samples[:, None] * np.fft.fftfreq(self.block))
+        rising = tones(-self.delay_samples / self.block, -(self.block // 2), self.block)
+        return np.fft.ifftshift(rising, axes=1)
 
     @cached_property
     def pulses(self) -> Array:
@@ -159,8 +160,8 @@ class FactoredPaths:
         return self.frame.is_chirped and not self.ideal
 
     def _turned(self, time: Array) -> Array:
-        """An ideal path does not turn within a block."""
-        return phasor(self.doppler_bins[:, None] * time * (not self.ideal) / self.frame.samples)
+        """The Doppler's turn at consecutive times. An ideal path does not turn within a block."""
+        return tones(self.doppler_bins * (not self.ideal) / self.frame.samples, time[0], len(time))
 
 
 def _met_by_each_lag(inputs: Array) -> Array:

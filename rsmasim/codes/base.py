@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 Bits = Annotated[int, Between(1, 2**20)]
 DEFAULT_LENGTH = 512
+MAX_CODE_RATE = 0.9
 
 
 class BlockCode(Protocol):
@@ -34,6 +35,18 @@ class BlockCode(Protocol):
         """LLRs (blocks, length) to payloads (blocks, payload)."""
 
 
+def checked_blocks(values: Array, width: int, dtype: type, code: str, what: str) -> Array:
+    """`values` as (blocks, width), in the one array type that a code's kernels are compiled for."""
+    if np.shape(values)[-1:] != (width,):
+        raise InputError(
+            f"The {code} code takes {width} {what} on the last axis, not shape {np.shape(values)}."
+        )
+    blocks = np.require(values, dtype, ["C", "W"]).reshape(-1, width)
+    if blocks.dtype.kind == "f" and np.isnan(blocks).any():
+        raise InputError(f"The {code} decoder was given an LLR that is not a number.")
+    return blocks
+
+
 @dataclass(frozen=True)
 class Code(Part):
     """A family of block codes. A new one needs `encode` and `decode`.
@@ -45,6 +58,8 @@ class Code(Part):
     group = "code"
     kinds: ClassVar[tuple[str, ...]] = ("coded",)
     requires: ClassVar[tuple[str, ...]] = ("encode|block", "decode|block")
+    # The code rates up to which QPSK, 16-, 64- and 256-QAM are used, where the rate is adapted.
+    highest_rates: ClassVar[tuple[float, ...]] = (MAX_CODE_RATE,) * 4
 
     length: Bits | None = None
     payload: Bits | None = None
@@ -61,6 +76,13 @@ class Code(Part):
         """The code of that size, for a channel with that mean LLR if it is known."""
         return _Sized(self, length, payload)
 
+    def for_symbols(self, length: int, payload: int, bits_per_symbol: int) -> BlockCode | None:
+        """The code of that size, if it has an interleaver of its own for such symbols.
+
+        Each symbol's bits then come with the most reliable first, as 3GPP orders them.
+        """
+        return None
+
     @property
     def sizes(self) -> tuple[int, int] | None:
         """The length and the payload for `study=ber`, or None to send the bits as they are."""
@@ -71,6 +93,14 @@ class Code(Part):
     def check_bits(self) -> int:
         """The bits of a block, such as a CRC, that count in its rate and are no payload."""
         return 0
+
+    def information(self, payload: Array) -> Array:
+        """Each payload with its check bits."""
+        return payload + self.check_bits
+
+    def payload_within(self, information: Array) -> Array:
+        """The largest payloads that have at most so many bits with their checks."""
+        return (information - self.check_bits).clip(0)
 
     def loss_db(self, bits_a_symbol: Array) -> Array:
         """The SNR that it needs beyond the normal approximation. The real decoder verifies it."""

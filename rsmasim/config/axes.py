@@ -3,7 +3,9 @@
 import math
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any, get_origin
+from functools import reduce
+from operator import or_
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 from rsmasim.config import keys
 from rsmasim.config.documents import GROUPS, Flat
@@ -26,6 +28,8 @@ BUILT_IN = {
     "cfo": "channel.cfo",
     "pilot_db": "access.pilot_db",
 }
+# The pilot's axis sets this key instead, for a series whose scheme has no pilot of its own.
+PILOT_AXIS, RECEIVER_PILOT = "pilot_db", "receiver.pilot_db"
 RESULT_COLUMNS = (
     *("series", "metric", "mean", "ci_low", "ci_high", "trials", "failed", "infeasible"),
     *("errors", "count", "stop_reason", "trial", "value", "iteration", "stream", "antenna"),
@@ -59,18 +63,34 @@ class Axes:
                 )
         built_in = {n: t for n, t in BUILT_IN.items() if t not in self.declared.values()}
         self.targets = built_in | self.declared
+        self.sets_any_pilot = (
+            PILOT_AXIS in self.targets and RECEIVER_PILOT not in self.targets.values()
+        )
+
+    def keys_of(self, name: str) -> list[str]:
+        """The keys that the axis may set."""
+        others = [RECEIVER_PILOT] * (name == PILOT_AXIS and self.sets_any_pilot)
+        return [self.targets[name], *others] if name in self.targets else []
 
     def normalize(self, layer: Flat, below: Flat) -> Flat:
         """The layer with each axis as a checked list. Setting an axis's key sets the axis."""
         by_target = {target: name for name, target in self.targets.items()}
+        if self.sets_any_pilot and layer.get(RECEIVER_PILOT) is not None:
+            by_target[RECEIVER_PILOT] = PILOT_AXIS
         normal: Flat = {}
+        setters: dict[str, str] = {}
         for key, value in layer.items():
             if key in by_target:
+                if (other := setters.setdefault(f"sweep.{by_target[key]}", key)) != key:
+                    raise InputError(
+                        f"{other} with {key} is refused: both set sweep.{by_target[key]}. Set each "
+                        "under its own series."
+                    )
                 normal[f"sweep.{by_target[key]}"] = [keys.check_value(key, value)]
             if not key.startswith("sweep.") and (key in GROUPS or key not in by_target):
                 normal[key] = value
         for key, value in _gather_ranges(layer, below).items():
-            target = self.targets.get(key.removeprefix("sweep."))
+            target = setters.get(key)
             if key in normal and value is not None and target not in GROUPS:
                 raise InputError(f"{target} with {key} is refused: both set the same thing.")
             normal[key] = None if value is None else self._values(key, value)
@@ -88,13 +108,20 @@ class Axes:
                 f"{key}={value} is refused: there is no such axis.{suggest(name, known)} The axes "
                 f"are {', '.join(known)}; declare another as axes.{name}=<the key that it sets>."
             )
-        hint = POWER_AXES.get(name) or keys.hints(self.targets[name])[0]
+        hint = POWER_AXES.get(name) or _any_of(keys.hints(self.targets[name]))
         entries = _expand(key, value)
         if not entries:
             raise InputError(f"{key}={value} is refused: an axis needs at least one value.")
         if _takes_lists(hint):
             entries = [_from_label(entry) for entry in entries]
         return list(dict.fromkeys(conform(key, entry, hint) for entry in entries))
+
+
+def _any_of(hints: list[Any]) -> Any:
+    """The type of a key that several options have. Their lists of names become one."""
+    if all(get_origin(hint) is Literal for hint in hints):
+        return Literal[tuple(name for hint in hints for name in get_args(hint))]
+    return reduce(or_, hints)
 
 
 def as_label(value: Any) -> Any:

@@ -14,7 +14,7 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from rsmasim.config import keys
-from rsmasim.config.axes import POWER_AXES, Axes
+from rsmasim.config.axes import PILOT_AXIS, POWER_AXES, RECEIVER_PILOT, Axes
 from rsmasim.config.documents import GROUPS, Flat, Layer, Library, flatten, nest
 from rsmasim.config.request import Request
 from rsmasim.errors import InputError
@@ -61,6 +61,17 @@ class Stack:
         ):
             return f"{other} stands in its place"
         return None if name in key_fields(part) else f"{group}={part.name} does not read it"
+
+    def target(self, key: str, axes: Axes) -> str:
+        """The key that `key` sets here. The pilot's axis sets whichever pilot there is."""
+        if key != f"sweep.{PILOT_AXIS}" or not axes.sets_any_pilot:
+            return axes.key_of(key)
+        knowledge = [
+            str(v) for k, v in self.merged.items() if axes.key_of(k) == "receiver.knowledge"
+        ]
+        is_estimated = any("estimated" in text.lower() or "${" in text for text in knowledge)
+        is_own = not self.why_unread(axes.key_of(key), axes)
+        return RECEIVER_PILOT if is_estimated and not is_own else axes.key_of(key)
 
     def power_axis(self) -> str:
         heights = {
@@ -149,7 +160,10 @@ class Resolver:
             }
             early = {k: v for k, v in flat.items() if self._is_needed_early(k)}
             normal = self.axes.normalize(flat | self.interpolate(early, context), below)
-            files = {k: layer.files.get(k) or layer.files.get(self.axes.key_of(k)) for k in normal}
+            origins = {k: [k, *self.axes.keys_of(k.removeprefix("sweep."))] for k in normal}
+            files = {
+                k: next(filter(None, map(layer.files.get, own)), None) for k, own in origins.items()
+            }
             layers.append(Layer(normal, {key: file for key, file in files.items() if file}))
             below = below | flat
         return replace(raw, layers=layers)
@@ -168,7 +182,8 @@ class Resolver:
             stack = self.stack([*explicit, last]) if chosen else first
             settings, power = stack.merged, stack.power_axis()
             lists = {name: [option] for name, option in chosen.items()}
-            for name, target in targets.items():
+            own = {name: stack.target(f"sweep.{name}", self.axes) for name in targets}
+            for name, target in own.items():
                 if target not in GROUPS and not stack.why_unread(target, self.axes):
                     default = (
                         stack.defaults.get(target) if target.partition(".")[0] in GROUPS else None
@@ -178,7 +193,7 @@ class Resolver:
             lists = {name: values for name, values in lists.items() if values}
             for *values, level in product(*lists.values(), settings[f"sweep.{power}"]):
                 point = {power: level} | dict(zip(lists, values, strict=True))
-                fixed = {targets[n]: v for n, v in point.items() if n in lists and n not in chosen}
+                fixed = {own[n]: v for n, v in point.items() if n in lists and n not in chosen}
                 yield Point(point, stack, settings | fixed)
 
     def settle(self, point: Point, given: Flat) -> Flat:
@@ -217,7 +232,7 @@ class Resolver:
 
     def _is_needed_early(self, key: str) -> bool:
         """Whether the key decides which points there are, or belongs to no single one."""
-        is_axis = key.startswith("sweep.") or key in self.axes.targets.values()
+        is_axis = key.startswith("sweep.") or key in (*self.axes.targets.values(), RECEIVER_PILOT)
         return is_axis or key in GROUPS or keys.is_run_wide(key)
 
     def _option(self, group: str, name: str) -> tuple[type[Part], Layer]:

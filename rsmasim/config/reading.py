@@ -116,7 +116,8 @@ class Reading:
         """A composed config holds an axis and its key, which would otherwise be refused."""
         for name, target in self.resolver.axes.targets.items():
             if written.get(f"sweep.{name}") is not None and target not in GROUPS:
-                written.pop(target, None)
+                for key in self.resolver.axes.keys_of(name):
+                    written.pop(key, None)
 
     def _series_layers(self, listed: Any, written: Layer, typed: Layer) -> dict[str, Layer]:
         """`series.<name>.<key>` changes or adds a series, and `~series.<name>` removes one."""

@@ -27,7 +27,7 @@ class Series:
 
 def shared_settings(series: Series, axes: Axes) -> Flat:
     """The settings that no axis sets, and on which the series' points agree."""
-    swept = {axes.targets.get(axis) for point in series.points for axis in point.values}
+    swept = {key for point in series.points for axis in point.values for key in axes.keys_of(axis)}
     # What ${...} makes differ between the points is kept as it was written.
     written = {k: v for k, v in series.points[0].settings.items() if "${" in str(v)}
     written = {key: value for key, value in written.items() if key in series.built[0].settings}

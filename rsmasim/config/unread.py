@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from rsmasim.config.axes import POWER_AXES, Axes
+from rsmasim.config.axes import BUILT_IN, PILOT_AXIS, POWER_AXES, Axes
 from rsmasim.config.building import Built
 from rsmasim.config.documents import GROUPS, is_packaged
 from rsmasim.config.layers import COMMAND_LINE, Point, Stack
@@ -38,7 +38,8 @@ def unread_settings(
                 raise InputError(f"channel.path is refused: {cause}. Add channel=file.")
             target = axes.key_of(key)
             if height == COMMAND_LINE:
-                named = key if key in reading.base[1] else target
+                typed = (key, *axes.keys_of(key.removeprefix("sweep.")))
+                named = next((one for one in typed if one in reading.base[1]), target)
                 yield (
                     key,
                     f"The override {named} reaches no series: {cause}.",
@@ -74,5 +75,8 @@ def _users_keys(stack: Stack) -> Iterator[tuple[int, str]]:
 def _why_unread(key: str, point: Point, built: Built, axes: Axes) -> str | None:
     if key.removeprefix("sweep.") in POWER_AXES.keys() - point.values.keys():
         return OVERRIDDEN
-    target = axes.key_of(key)
-    return point.stack.why_unread(target, axes) or built.unread.get(target)
+    target = point.stack.target(key, axes)
+    cause = point.stack.why_unread(target, axes) or built.unread.get(target)
+    if cause and target == BUILT_IN[PILOT_AXIS]:
+        return f"{cause}, and without receiver.knowledge=estimated there are no other pilots"
+    return cause

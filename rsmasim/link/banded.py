@@ -16,13 +16,14 @@ at = np.uintp
 
 
 @kernel(fastmath=True)
-def add_covariance(band: Array, taps: Array, target: Array, place: Array, power: float) -> None:
-    """band[c, i, width - 1 - d] += power (H H^H)[i, i - d], in the folded order `place`.
+def add_covariance(band: Array, taps: Array, target: Array, place: Array, powers: Array) -> None:
+    """band[c, i, width - 1 - d] += powers[c] (H H^H)[i, i - d], in the folded order `place`.
 
     Tap i carries sample t to the sample target[i, t].
     """
     last = band.shape[2] - 1
     for channel in range(len(band)):
+        power = powers[channel]
         for one in range(len(target)):
             for other in range(one + 1):
                 for sample in range(target.shape[1]):

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from rsmasim.access import Step
-from rsmasim.arrays import Array, complex_normal, energy
+from rsmasim.arrays import Array, complex_normal, energy, phasor
 from rsmasim.link.codec import Codec
-from rsmasim.link.downlink import Downlink
-from rsmasim.link.equalizers import Equalizer
+from rsmasim.link.downlink import DENSE_SAMPLES, Downlink
+from rsmasim.link.equalizers import DataEqualizer, Equalizer
 
 if TYPE_CHECKING:
     from rsmasim.receivers import Receiver
@@ -24,16 +24,39 @@ class Outcome(NamedTuple):
     payload: int
 
 
+class Mismatch:
+    """The energies of the receivers' errors and of the channels that they estimate, by channel."""
+
+    def __init__(self) -> None:
+        self._energies: dict[int, list[Array]] = {}
+
+    def add(self, link: Downlink, known: Downlink) -> None:
+        if known is not link and known.held is None:
+            pair = np.array([link.minus(known).channel_energy(), link.channel_energy()])
+            self._energies.setdefault(link.user, []).append(pair)
+
+    def metrics(self, channel: int | slice = slice(None)) -> dict[str, float]:
+        """Those of one channel, or the means over all. Without estimates there are none."""
+        if not self._energies:
+            return {}
+        totals = sum(np.hstack(pairs) for pairs in self._energies.values())
+        error, whole = (float(np.mean(row[channel])) for row in np.asarray(totals))
+        ratio = error / whole if whole else 0.0
+        return {"nmse": ratio, "channel_error": error, "channel_energy": whole}
+
+
 def run_link(
     links: Sequence[Downlink],
     receiver: "Receiver",
     codecs: Sequence[Codec],
     rngs: Sequence[np.random.Generator],
+    mismatch: Mismatch | None = None,
 ) -> list[Outcome]:
     """Send one block of random bits on each channel of `links`, which has one entry a user.
 
     Each generator makes the bits and the noise of an equal share of the channels. A decoded word
-    is encoded again and subtracted, right or wrong, but for the plan's residual.
+    is encoded again and subtracted, right or wrong, but for the plan's residual. `mismatch` is told
+    of every estimate.
     """
     share = len(links[0].noise) // len(rngs)
     shape = (share, len(links), codecs[0].frames, links[0].waveform.frame.samples)
@@ -52,6 +75,8 @@ def run_link(
             continue
         heard = {stream: symbols[stream] for stream in link.plan.audible(user) if stream in symbols}
         known, received = receiver.acquire(link, link.send(heard, pilot=True) + noise[:, user])
+        if mismatch is not None:
+            mismatch.add(link, known)
         for step, equalizer in zip(steps, _equalizers(receiver, known, steps), strict=True):
             codec = codecs[step.stream]
             decoded = codec.decode(equalizer, received)
@@ -71,15 +96,17 @@ def decodable_rates(
     It is sum_i ln(1/MSE_i)/n for Gaussian symbols, which is the sum of ln(1 + SINR_i)/n when the
     channel is known. Otherwise one frame is sent to estimate it, and the MSE is the true one of
     the filter made from that estimate: it counts what is left of the pilot and of cancelled
-    streams.
+    streams. On a large frame with pilots, that MSE is measured on the frame itself.
     """
     plan, samples = links[0].plan, links[0].waveform.frame.samples
     rates = np.zeros((len(links[0].noise), len(plan.steps)))
     for user, link in enumerate(links):
-        known = link
+        known, steps = link, _steps(link, user, [])
+        if plan.pilots is not None and samples > DENSE_SAMPLES:
+            rates[:, [plan.steps.index(s) for s in steps]] = _measured(link, receiver, steps, rng)
+            continue
         if receiver.estimates_channel:
             known = receiver.acquire(link, _gaussian_frame(link, user, rng))[0]
-        steps = _steps(link, user, [])
         for step, equalizer in zip(steps, _equalizers(receiver, known, steps), strict=True):
             nats = (
                 np.log1p(equalizer.sinr)
@@ -90,13 +117,48 @@ def decodable_rates(
     return rates
 
 
+def sound(links: Sequence[Downlink], receiver: "Receiver", rng: np.random.Generator) -> Mismatch:
+    """How well the users estimate their channels from one frame of Gaussian symbols."""
+    mismatch = Mismatch()
+    for user, link in enumerate(links):
+        mismatch.add(link, receiver.acquire(link, _gaussian_frame(link, user, rng))[0])
+    return mismatch
+
+
+def _measured(
+    link: Downlink, receiver: "Receiver", steps: list[Step], rng: np.random.Generator
+) -> Array:
+    """The steps' rates (channels, steps), from the errors of one frame that is really equalised.
+
+    Each MSE is the one that the receiver believes, times one factor that the errors give. Symbols
+    of one size have the errors' mean of Gaussian ones, with less scatter.
+    """
+    channels, samples = len(link.noise), link.waveform.frame.samples
+    sizes = {s: len(link.layers[s].active) for s in link.plan.audible(link.user)}
+    symbols = {s: phasor(rng.random((channels, 1, size))) for s, size in sizes.items()}
+    noise = complex_normal(rng, (channels, 1, samples))
+    known, received = receiver.acquire(link, link.send(symbols, pilot=True) + noise)
+    rates = np.zeros((channels, len(steps)))
+    for index, equalizer in enumerate(_equalizers(receiver, known, steps)):
+        stream = steps[index].stream
+        estimates, sinr = equalizer.unbiased(received)
+        excess = (1 + sinr) * energy(estimates * sinr / (1 + sinr) - symbols[stream])
+        nats = np.log1p(sinr) - np.log(excess.mean(axis=-1, keepdims=True))
+        rates[:, index] = nats.sum(axis=(1, 2)).clip(0) / samples
+        if link.plan.cancels:
+            received = received - known.send(
+                {stream: symbols[stream] * (1 - link.plan.residual**0.5)}
+            )
+    return rates
+
+
 def _mismatched(equalizer: Equalizer, link: Downlink, known: Downlink, step: Step) -> Array:
     """ln(1/MSE) of each symbol, for a filter that is made for `known` and meets `link`."""
     cancelled, removed = link.plan.cancelled(step), 1 - link.plan.residual**0.5
     gain, power = equalizer.moments_on(link.weakened(cancelled, 0) if removed < 1 else link)
     left = link.minus(replace(known, weights=removed * known.weights))
     power += equalizer.power_from(left, cancelled)
-    if link.plan.pilot is not None:
+    if link.plan.has_pilot:
         power += energy(equalizer.estimate(link.minus(known).send({}, pilot=True))[:, 0])
     scale = equalizer.moments[0].conj() / equalizer.moments[1].clip(1e-300)
     return -np.log(1 - 2 * (scale * gain).real + energy(scale) * power)
@@ -113,6 +175,9 @@ def _steps(link: Downlink, user: int, silent: list[int]) -> list[Step]:
 
 def _equalizers(receiver: "Receiver", link: Downlink, steps: list[Step]) -> Iterable[Equalizer]:
     """With a residual, each step also hears the streams before it, weakened."""
+    if link.plan.pilots is not None:
+        yield from (DataEqualizer(link, one) for one in _equalizers(receiver, link.filled, steps))
+        return
     if not link.plan.residual:
         yield from receiver.equalizers(link, steps)
         return

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rsmasim.access import Design, Plan
-from rsmasim.arrays import Array
+from rsmasim.arrays import Array, energy
 from rsmasim.channels import Paths, Propagation, propagate
 from rsmasim.channels.factored import FactoredPaths
 from rsmasim.channels.propagation import FactoredPropagation
@@ -33,6 +33,7 @@ class Downlink:
     `weights` (beams, channels, paths) are the path gains as each beam meets them, and `delays`,
     `dopplers` and `mean_power` are (channels, paths). With one antenna all streams share one beam.
     `held` (channels, n) replaces the one-tap gains where a receiver has measured those directly.
+    `user` is who hears it, and the bins in `vacant` (n,) are known to hold no symbol.
     """
 
     plan: Plan
@@ -47,6 +48,8 @@ class Downlink:
     ideal: bool
     noise: Array
     held: Array | None = None
+    user: int = 0
+    vacant: Array | None = None
 
     @cached_property
     def channels(self) -> list[Propagation]:
@@ -77,8 +80,46 @@ class Downlink:
             sent[beam] = sent[beam] + samples if beam in sent else samples
         if pilot and self.plan.pilot is not None:
             sent[0] = sent.get(0, 0) + self.amplitudes[0] * self.plan.pilot[None, None]
+        if pilot and self.plan.pilots is not None:
+            for beam, mix in self.pilot_mixes.items():
+                samples = self.waveform.modulate(mix @ self.plan.pilots.layout.pilots)
+                sent[beam] = sent.get(beam, 0) + samples[None, None]
         first, *others = (self.channels[beam].apply(samples) for beam, samples in sent.items())
         return sum(others, first)
+
+    @cached_property
+    def pilot_mixes(self) -> dict[int, Array]:
+        """For each beam that the user hears, the amplitude (slots,) of every slot's pilot."""
+        assert self.plan.pilots is not None
+        mixes: dict[int, Array] = {}
+        for stream in self.plan.audible(self.user):
+            mix = self.amplitudes[stream] * self.plan.pilots.mix[stream]
+            mixes[self.beam[stream]] = mixes.get(self.beam[stream], 0) + mix
+        return mixes
+
+    @cached_property
+    def filled(self) -> "Downlink":
+        """The link as if data filled the guards too, which keeps its covariance banded."""
+        pilots = self.plan.pilots
+        assert pilots is not None
+        layers = pilots.bare.layers(self.waveform)
+        full = pilots.bare.with_bin_power(pilots.scales[:, None] * [one.power for one in layers])
+        link = replace(
+            self, plan=full, layers=full.layers(self.waveform), vacant=pilots.layout.reserved
+        )
+        vars(link)["channels"] = self.channels
+        return link
+
+    def channel_energy(self) -> Array:
+        """The sum of |H|^2/n over the entries of every beam that the user hears, (channels,)."""
+        frame, places = self.waveform.frame, self.delays + 1j * self.dopplers
+        weights = self.weights[sorted({self.beam[s] for s in self.plan.audible(self.user)})]
+        if frame.prefix == "frame" and not self.ideal and (places == places.round()).all():
+            return energy(weights[..., None, :] @ _merging(places)).sum(axis=(0, 2, 3))
+        overlaps = np.array(
+            [FactoredPaths(one.real, one.imag, frame, self.ideal).overlap for one in places]
+        )
+        return np.vecdot(weights, (overlaps @ weights[..., None])[..., 0]).real.sum(axis=0).clip(0)
 
     def match(self, stream: int, samples: Array) -> Array:
         """The adjoint of sending one stream."""
@@ -113,12 +154,34 @@ class Downlink:
 
     def minus(self, other: "Downlink") -> "Downlink":
         """What is left of each stream after cancelling it with the gains of `other`."""
-        return replace(self, weights=self.weights - other.weights)
+        if np.array_equal(self.delays, other.delays) and np.array_equal(
+            self.dopplers, other.dopplers
+        ):
+            return replace(self, weights=self.weights - other.weights)
+
+        def both(name: str) -> Array:
+            own, theirs = getattr(self, name), getattr(other, name)
+            rows = max(len(own), len(theirs))
+            return np.hstack([np.broadcast_to(one, (rows, one.shape[1])) for one in (own, theirs)])
+
+        return replace(
+            self,
+            weights=np.dstack([self.weights, -other.weights]),
+            delays=both("delays"),
+            dopplers=both("dopplers"),
+            mean_power=both("mean_power"),
+        )
 
     def weakened(self, streams: Sequence[int], factor: float) -> "Downlink":
         """The link with the amplitudes of these streams times `factor`."""
         factors = np.where(np.isin(np.arange(len(self.layers)), streams), factor, 1)
         return replace(self, amplitudes=self.amplitudes * factors)
+
+
+def _merging(places: Array) -> Array:
+    """(channels, paths, paths): takes each path's weight to the first path at its place."""
+    same = places[:, :, None] == places[:, None]
+    return (same & (same.cumsum(axis=2) == 1)).astype(complex)
 
 
 def downlink(
@@ -153,6 +216,7 @@ def downlink(
         mean_power=rows("mean_power"),
         ideal=paths[0].ideal,
         noise=np.ones(len(gain)),
+        user=user,
     )
 
 

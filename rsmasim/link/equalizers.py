@@ -10,11 +10,14 @@ from rsmasim.access import Step
 from rsmasim.arrays import Array, energy
 from rsmasim.link.covariance import Inverse
 from rsmasim.link.downlink import Downlink
-from rsmasim.rates.diagonal import probed_errors
+from rsmasim.link.qam import Qam
+from rsmasim.rates.diagonal import COMBS, probed_errors
 from rsmasim.rates.response import own_gain
 
 # Up to so many symbols, the LMMSE demapper knows the exact error of each.
 EXACT_SYMBOLS = 256
+# Symbols that spread over the frame have like errors, which this many probes usually find.
+FEW_COMBS = 2
 
 
 class Equalizer(ABC):
@@ -26,6 +29,18 @@ class Equalizer(ABC):
     @abstractmethod
     def estimate(self, received: Array) -> Array:
         """Biased estimates (channels, frames, symbols); the bias is real and positive."""
+
+    def detect(self, received: Array, qam: Qam, by_sign: bool) -> tuple[Array, Array]:
+        """Unbiased estimates of symbols from `qam`, and their SINRs, which broadcast to them.
+
+        If they will be decided `by_sign`, only their signs need be right.
+        """
+        return (self.estimate(received), np.ones(1)) if by_sign else self.unbiased(received)
+
+    def unbiased(self, received: Array) -> tuple[Array, Array]:
+        """The linear estimates without their bias, and their SINRs (channels, 1, symbols)."""
+        gain, sinr = (part[:, None] for part in self.quality)
+        return self.estimate(received) / np.where(np.abs(gain) > 1e-200, gain, 1), sinr
 
     @property
     @abstractmethod
@@ -90,10 +105,14 @@ class LmmseEqualizer(Equalizer):
         amplitude = link.layers[stream].amplitude
         if len(amplitude) <= EXACT_SYMBOLS or not self._exact or np.ptp(amplitude):
             return self.moments[0], self.sinr
+        least = COMBS if link.waveform.has_subcarriers else FEW_COMBS
         errors = probed_errors(
             lambda combs: combs - self.estimate(link.send({stream: combs[None]})),
             link.layers[stream].active,
             link.waveform.delay_bins,
+            # An estimated channel with filled guards is too rough a model to be worth more.
+            most_combs=np.inf if link.vacant is None else 4 * least,
+            least_combs=least,
         )
         return 1 - errors, 1 / errors - 1
 
@@ -147,3 +166,28 @@ class TapEqualizer(Equalizer):
         return self._waveform.modulate(
             bins if self._cells is None else bins[..., np.argsort(self._cells)]
         )
+
+
+class DataEqualizer(Equalizer):
+    """The data symbols' part of an equaliser that was made for the `filled` link."""
+
+    def __init__(self, link: Downlink, whole: Equalizer) -> None:
+        super().__init__(link, whole.step)
+        own, every = (one.layers[whole.step.stream].active for one in (link, whole.link))
+        self._whole, self._data = whole, np.searchsorted(every, own)
+
+    def estimate(self, received: Array) -> Array:
+        return self._whole.estimate(received)[..., self._data]
+
+    def detect(self, received: Array, qam: Qam, by_sign: bool) -> tuple[Array, Array]:
+        symbols, sinr = np.broadcast_arrays(*self._whole.detect(received, qam, by_sign))
+        return symbols[..., self._data], sinr[..., self._data]
+
+    @cached_property
+    def filters(self) -> Array:
+        return self._whole.filters[:, self._data]
+
+    @property
+    def quality(self) -> tuple[Array, Array]:
+        gain, sinr = self._whole.quality
+        return gain[:, self._data], sinr[:, self._data]

@@ -94,6 +94,19 @@ class Qam:
         np.multiply(folded, scale, out=llr[..., depth - 1 :: depth])
         return llr
 
+    def posterior(self, axes: Array, variance: Array) -> tuple[Array, Array]:
+        """The mean and the variance of a level that is seen as `axes` = level + N(0, variance)."""
+        unit = self._half_spacing
+        if self._bits_per_axis == 1:
+            mean = unit * np.tanh(unit * axes / variance)
+            return mean, unit**2 - mean**2
+        levels = (unit * _levels(self._bits_per_axis)).reshape(-1, *[1] * axes.ndim)
+        logs = levels * (axes - levels / 2) / variance
+        chances = np.exp(logs - logs.max(axis=0))
+        chances /= chances.sum(axis=0)
+        mean = (chances * levels).sum(axis=0)
+        return mean, (chances * (levels - mean) ** 2).sum(axis=0)
+
     def awgn_ber(self, snr: Array | float) -> Array:
         """The exact bit error rate in AWGN at linear Es/N0 `snr`, of any shape.
 

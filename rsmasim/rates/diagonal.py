@@ -1,6 +1,7 @@
 """Every symbol's MMSE on a large frame, from a few solves and not from one for each symbol."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,7 +16,11 @@ STAGGER = 13
 
 
 def probed_errors(
-    error_of: Callable[[Array], Array], bins: Array, delay_bins: int, most_combs: float = np.inf
+    error_of: Callable[[Array], Array],
+    bins: Array,
+    delay_bins: int,
+    most_combs: float = np.inf,
+    least_combs: int = COMBS,
 ) -> Array:
     """The diagonal (channels, symbols) of the error covariance E of the symbols in `bins`.
 
@@ -25,23 +30,37 @@ def probed_errors(
     of one delay bin, whose errors are nearly equal, and on AFDM over all. The combs get finer
     until one of the three is accurate, at the latest when each holds a single symbol.
     """
-    symbols, combs = np.arange(len(bins)), COMBS
-    doppler, delay = np.divmod(bins, delay_bins)
-    phases = phasor(np.random.default_rng(len(bins)).random(len(bins)))
+    combs, delay = least_combs, bins % delay_bins
     while True:
-        teeth = symbols
-        if 2 * combs < len(bins):
-            teeth = (delay + (STAGGER + combs // COMBS // 2 * 2 * STAGGER) * doppler) % combs
-        found = 0j * phases
-        for first in range(0, teeth.max() + 1, COMBS):
-            report(f"probing the equaliser, {first:,} of {teeth.max() + 1:,} combs")
-            own = teeth == first + np.arange(COMBS)[:, None]
-            found = found + (error_of(own * phases) * own).sum(axis=-2) * phases.conj()
+        found = probe(error_of, bins, delay_bins, combs)
         choices = [_alone(found), _pooled(found, delay), _pooled(found, 0 * delay)]
         errors, misses = map(np.array, zip(*choices, strict=True))
-        if teeth is symbols or misses.min(axis=0).max() < RELATIVE_ERROR**2 or combs >= most_combs:
+        if (
+            2 * combs >= len(bins)
+            or misses.min(axis=0).max() < RELATIVE_ERROR**2
+            or combs >= most_combs
+        ):
             return errors[misses.argmin(axis=0), np.arange(len(found))].clip(1e-15, 1)
         combs *= 4
+
+
+def probe(error_of: Callable[[Array], Array], bins: Array, delay_bins: int, combs: int) -> Array:
+    """Each symbol's error by so many combs, with the complex disturbance from its comb's others."""
+    doppler, delay = np.divmod(bins, delay_bins)
+    teeth, phases = np.arange(len(bins)), _phases(len(bins))
+    if 2 * combs < len(bins):
+        teeth = (delay + (STAGGER + combs // COMBS // 2 * 2 * STAGGER) * doppler) % combs
+    found = 0j * phases
+    for first in range(0, teeth.max() + 1, COMBS):
+        report(f"probing the equaliser, {first:,} of {teeth.max() + 1:,} combs")
+        own = teeth == np.arange(first, min(first + COMBS, teeth.max() + 1))[:, None]
+        found = found + (error_of(own * phases) * own).sum(axis=-2) * phases.conj()
+    return found
+
+
+@lru_cache(maxsize=8)
+def _phases(count: int) -> Array:
+    return phasor(np.random.default_rng(count).random(count))
 
 
 def _alone(found: Array) -> tuple[Array, Array]:

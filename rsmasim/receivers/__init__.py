@@ -3,6 +3,7 @@
 from rsmasim.receivers.base import Receiver
 from rsmasim.receivers.detectors import Detector, LmmseDetector, OneTapDetector
 from rsmasim.receivers.estimators import Estimator, KnownChannel
+from rsmasim.receivers.iterative import Iterative
 from rsmasim.receivers.joint import Joint
 from rsmasim.receivers.lmmse import Lmmse
 from rsmasim.receivers.one_tap import OneTap
@@ -10,6 +11,7 @@ from rsmasim.receivers.one_tap import OneTap
 __all__ = [
     "Detector",
     "Estimator",
+    "Iterative",
     "Joint",
     "KnownChannel",
     "Lmmse",

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import TYPE_CHECKING, ClassVar, Literal, cast, get_args
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, cast, get_args
 
 import numpy as np
 
@@ -21,15 +21,20 @@ from rsmasim.rates.equivalent import LARGE_ARRAY
 from rsmasim.rates.estimation import Estimate
 from rsmasim.receivers.detectors import Detector
 from rsmasim.receivers.estimators import Estimator, KnownChannel
+from rsmasim.receivers.interpolation import Interpolation
+from rsmasim.receivers.path_search import PathSearch
+from rsmasim.receivers.pilots import bounds_of, require_room
 from rsmasim.registry import PARTS, Part
-from rsmasim.schema import Fraction, Unread
+from rsmasim.schema import Between, Fraction, Unread
 from rsmasim.waveforms import Waveform
+from rsmasim.waveforms.pilots import PathBounds
 
 if TYPE_CHECKING:
     from rsmasim.studies import Scenario
 
 # Each sample's gradient is held too, so a model takes only so many at once.
 SAMPLES_AT_ONCE = 1024
+DEFAULT_ESTIMATOR = "affine"
 
 
 @dataclass(frozen=True)
@@ -38,7 +43,9 @@ class Receiver(Part):
 
     Precoders are designed for the rate of its `detection`, and scored by what its equalisers
     reach. `sic` subtracts each decoded stream, but for the share `sic_residual` of its power.
-    `estimated` knowledge comes from the part that `estimator` names.
+    `estimated` knowledge comes from the part that `estimator` names. Unless the scheme has a pilot
+    of its own, each stream then gets one that lies `pilot_db` above a data symbol, and the default
+    estimator is the waveform's: `interpolation` on OFDM, and otherwise `search`.
     """
 
     group = "receiver"
@@ -48,9 +55,10 @@ class Receiver(Part):
 
     sic: bool = True
     knowledge: Literal["perfect", "estimated"] = "perfect"
-    estimator: str = "affine"
+    estimator: str = DEFAULT_ESTIMATOR
     _: KW_ONLY
     sic_residual: Fraction = 0.0
+    pilot_db: Annotated[float, Between(-100, 100)] | None = None
 
     def adapt(self, plan: Plan, waveform: Waveform) -> Plan:
         """The plan as this receiver follows it."""
@@ -62,6 +70,15 @@ class Receiver(Part):
     def tune(self, paths: Paths, waveform: Waveform) -> Paths:
         """The paths as they appear after the front end."""
         return paths
+
+    def bounds(self, reach: ChannelSpread, ideal: bool) -> PathBounds:
+        """Where it looks for the paths that `tune` has left."""
+        return bounds_of(reach, ideal)
+
+    def wants_pilots(self, plan: Plan) -> bool:
+        """Whether each stream of the plan must be given a pilot."""
+        is_named = self.estimator.lower() in PARTS["estimator"]
+        return plan.pilot is None and is_named and self.channel_estimator().needs_pilot
 
     @property
     def design_detection(self) -> Detection:
@@ -102,7 +119,11 @@ class Receiver(Part):
         exact: bool,
         rng: np.random.Generator,
     ) -> Array:
-        """The same by the model of its `detection`, which for LMMSE is the log-det bound."""
+        """The same by the model of its `detection`, which for LMMSE is the log-det bound.
+
+        It leaves out the cost of the streams' pilots.
+        """
+        design = replace(design, plan=design.plan.bare)
         plan = design.plan
         if self._has_coupling(plan, geometry.antennas, geometry.belief.is_certain):
             power, bin_power = powers_by_bin(design)
@@ -167,9 +188,15 @@ class Receiver(Part):
             return KnownChannel()
         return cast(Estimator, PARTS["estimator"][self.estimator.lower()]())
 
+    def estimator_for(self, plan: Plan, waveform: Waveform) -> Estimator:
+        """The default estimator stands for the one that suits the frame's pilots."""
+        if plan.pilots is None or self.estimator.lower() != DEFAULT_ESTIMATOR:
+            return self.channel_estimator()
+        return Interpolation() if waveform.has_subcarriers else PathSearch()
+
     def acquire(self, link: Downlink, received: Array) -> tuple[Downlink, Array]:
         """The link as the receiver has estimated it, and the samples without the pilot."""
-        return self.channel_estimator().acquire(link, received)
+        return self.estimator_for(link.plan, link.waveform).acquire(link, received)
 
     def equalizers(self, link: Downlink, steps: list[Step]) -> Iterator[Equalizer]:
         """The equaliser of each of one user's steps."""
@@ -191,10 +218,16 @@ class Receiver(Part):
     ) -> Iterator[str]:
         """Raise InputError if the receiver cannot work here, and yield any warnings."""
         estimator = self.channel_estimator()
-        if estimator.needs_pilot and plan.pilot is None:
+        if plan.pilot is not None and not estimator.reads_scheme_pilot:
             raise InputError(
-                "receiver.knowledge=estimated is refused: these frames hold no pilot. It works "
-                "with access=coexistence, and receiver=practical brings pilots of its own."
+                f"receiver.estimator={self.estimator} is refused: this scheme has a pilot of its "
+                "own. Use affine or frequency."
+            )
+        is_default = self.estimator.lower() == DEFAULT_ESTIMATOR
+        if self.wants_pilots(plan) and not (estimator.reads_stream_pilots or is_default):
+            raise InputError(
+                f"receiver.estimator={self.estimator} is refused: it reads the pilot of "
+                "access=coexistence. Use search or interpolation."
             )
         estimator.check(reach)
         yield from ()
@@ -213,9 +246,13 @@ class Receiver(Part):
         if self.detector or not self.is_modelled(scenario.plan, scenario.is_flat):
             self.require_equalizers()
         yield from self.check(scenario.plan, scenario.waveform, scenario.channel, scenario.reach)
+        if scenario.has_pilots:
+            require_room(scenario)
 
     def memory(self, scenario: "Scenario") -> float:
         """That of scoring its rates."""
+        if scenario.has_pilots:
+            return self.link_memory(scenario, 1, by_sign=False)
         if scenario.is_flat and self.is_modelled(scenario.plan, True):
             return 0
         geometry = scenario.geometry(0)
@@ -236,7 +273,12 @@ class Receiver(Part):
         is_probed = detector is not None and detector.is_lmmse and plan.pilot is None and is_even
         if not by_sign and is_probed:
             frames += COMBS
-        return link_memory(scenario, frames, not (is_light and (by_sign or is_probed)))
+        link = link_memory(scenario, frames, not (is_light and (by_sign or is_probed)))
+        if (pilots := scenario.sent_plan.pilots) is None:
+            return link
+        return link + self.estimator_for(scenario.sent_plan, scenario.waveform).memory(
+            pilots.layout
+        )
 
     def unread(self, scenario: "Scenario") -> Unread:
         if max(map(len, scenario.plan.orders)) == 1:
@@ -244,7 +286,9 @@ class Receiver(Part):
         elif not self.sic:
             yield "sic_residual", "receiver.sic=false cancels nothing"
         if self.knowledge == "perfect":
-            yield "estimator", "receiver.knowledge=perfect estimates nothing"
+            yield "estimator pilot_db", "receiver.knowledge=perfect estimates nothing"
+        elif not scenario.has_pilots:
+            yield "pilot_db", "this receiver adds no pilots"
 
     def _scoring_model(
         self, geometry: EquivalentChannel, plan: Plan, path_gains: Array, exact: bool

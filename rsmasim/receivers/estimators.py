@@ -7,6 +7,7 @@ from rsmasim.arrays import Array
 from rsmasim.channels import ChannelSpread
 from rsmasim.link import Downlink
 from rsmasim.registry import Part
+from rsmasim.waveforms.pilots import PilotLayout
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,9 @@ class Estimator(Part):
 
     group = "estimator"
     needs_pilot: ClassVar[bool] = True
+    # Whether it can read the pilot that a scheme brings itself, and a pilot for each stream.
+    reads_scheme_pilot: ClassVar[bool] = True
+    reads_stream_pilots: ClassVar[bool] = True
 
     def estimate(self, link: Downlink, received: Array) -> Downlink:
         """`link` with estimated path `weights`, from the samples (channels, frames, n)."""
@@ -23,7 +27,11 @@ class Estimator(Part):
     def acquire(self, link: Downlink, received: Array) -> tuple[Downlink, Array]:
         """The estimated link, and the samples with the pilot taken out."""
         known = self.estimate(link, received)
-        return known, received if link.plan.pilot is None else received - known.send({}, pilot=True)
+        return known, received - known.send({}, pilot=True) if link.plan.has_pilot else received
+
+    def memory(self, layout: PilotLayout) -> float:
+        """The complex numbers that it holds for these pilots."""
+        return 0
 
     def check(self, reach: ChannelSpread) -> None:
         """Raise InputError if it cannot work on a channel with these delays and Dopplers."""

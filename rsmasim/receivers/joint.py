@@ -1,6 +1,6 @@
 """The receiver of information theory."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 from rsmasim.receivers.base import Receiver
 from rsmasim.registry import register
@@ -15,3 +15,5 @@ class Joint(Receiver):
     kinds = ()
 
     estimator: str = no_key("affine")
+    _: KW_ONLY
+    pilot_db: float | None = no_key(None)

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rsmasim.errors import InputError
-from rsmasim.metrics import RATE, metric_label
+from rsmasim.metrics import RATE, RATIOS, metric_label
 from rsmasim.reports import labels
 from rsmasim.reports.fonts import families_for
 from rsmasim.reports.legend import Legend
@@ -170,6 +170,8 @@ def _draw_curve(axes: Axes, points: pd.DataFrame, x: str, style: dict[str, Any])
     notes: set[str] = set()
     points = points.sort_values(x)
     mean, low, high = (points[name].to_numpy(float) for name in ("mean", "ci_low", "ci_high"))
+    if points.metric.isin(RATIOS).all():
+        mean, low, high = (10 * np.log10(np.where(c > 0, c, np.nan)) for c in (mean, low, high))
     if points[x].isna().all():
         axes.axhline(mean[0], color=style["color"], linestyle=style["linestyle"])
         return notes
@@ -216,7 +218,7 @@ def _is_error_rate(points: pd.DataFrame) -> bool:
 def _label(
     axes: Axes, points: pd.DataFrame, is_region: bool, title: str | None, y_label: str | None
 ) -> None:
-    names = [metric_label(metric) for metric in points.metric.unique()]
+    names = [metric_label(one) + " (dB)" * (one in RATIOS) for one in points.metric.unique()]
     if len(names) > 1 and not is_region:
         names = ["Error rate" if _is_error_rate(points) else "Rate" + RATE]
     axes.set_ylabel(labels.for_figure(y_label or names[-1]))
@@ -232,5 +234,5 @@ def _label(
     elif is_region:
         axes.set_xlim(left=0)
         axes.set_ylim(bottom=0)
-    elif points["mean"].min() >= 0 > axes.get_ylim()[0]:
+    elif not points.metric.isin(RATIOS).any() and points["mean"].min() >= 0 > axes.get_ylim()[0]:
         axes.set_ylim(bottom=0)

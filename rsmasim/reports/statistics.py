@@ -33,6 +33,17 @@ def mean_interval(values: Array) -> Interval:
     return Interval(mean, mean - half, mean + half)
 
 
+def ratio_interval(numerators: Array, denominators: Array) -> Interval:
+    """The ratio of two sums of positive numbers, by the delta method on its logarithm."""
+    if not (numerators.any() and denominators.any()):
+        return mean_interval(0 * numerators)
+    ratio = float(numerators.sum() / denominators.sum())
+    _, low, high = mean_interval(
+        numerators / numerators.mean() - denominators / denominators.mean()
+    )
+    return Interval(ratio, ratio * float(np.exp(low)), ratio * float(np.exp(high)))
+
+
 def error_interval(errors: Array, counts: Array) -> Interval:
     """The rate sum(errors)/sum(counts), where errors cluster within trials.
 

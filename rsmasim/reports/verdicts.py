@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rsmasim.errors import InputError
+from rsmasim.metrics import RATIOS
 from rsmasim.reports import labels
 from rsmasim.reports.claims import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, ROUNDING, Claim, Term
 from rsmasim.reports.run import Run
@@ -137,6 +138,11 @@ class _Means:
             raise InputError(
                 f"A claim's metric {where['metric']} is refused: the run has {', '.join(known)}."
             )
+        if {*RATIOS.get(where["metric"], [None])} <= {*known}:
+            above, below = (
+                self._mean(where | {"metric": name}) for name in RATIOS[where["metric"]]
+            )
+            return above / below
         rows = _rows(self.run.trials, where)
         if rows.empty:
             return UNKNOWN

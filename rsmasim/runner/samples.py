@@ -7,7 +7,14 @@ from operator import itemgetter
 import numpy as np
 
 from rsmasim.arrays import Array
-from rsmasim.reports.statistics import Interval, error_interval, least_mean_interval, mean_interval
+from rsmasim.metrics import RATIOS
+from rsmasim.reports.statistics import (
+    Interval,
+    error_interval,
+    least_mean_interval,
+    mean_interval,
+    ratio_interval,
+)
 from rsmasim.runner.campaign import Cell
 from rsmasim.runner.chunks import Chunk, Failure
 
@@ -102,6 +109,8 @@ class Samples:
             return least_mean_interval(np.column_stack(columns))
         if metric in self.counts:
             return error_interval(self.values[metric][rows], self.counts[metric][rows])
+        if metric in RATIOS and self.values.keys() >= {*RATIOS[metric]}:
+            return ratio_interval(*(self.values[name][rows] for name in RATIOS[metric]))
         return mean_interval(self.values[metric][rows])
 
     def stop_reason(self) -> str | None:

@@ -10,7 +10,7 @@ import numpy as np
 from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array, energy
 from rsmasim.errors import InputError
-from rsmasim.link import Codec, Outcome, Qam, run_link
+from rsmasim.link import Codec, Mismatch, Outcome, Qam, run_link
 from rsmasim.measurement import Calibration, Measurement, Tally
 from rsmasim.registry import register
 from rsmasim.schema import Between
@@ -48,7 +48,7 @@ class Ber(Study):
 
     def bits_per_sample(self, scenario: Scenario) -> float:
         """Pilots and guards are charged; filler after a codeword is not."""
-        plan, (length, payload) = scenario.plan, scenario.code.sizes or (1, 1)
+        plan, (length, payload) = scenario.sent_plan, scenario.code.sizes or (1, 1)
         filled = plan.time_share * sum(
             len(layer.active) for layer in plan.layers(scenario.waveform)
         )
@@ -64,7 +64,10 @@ class Ber(Study):
         known = scenario.csit.is_exact and (detector is None or detector.takes_batches)
         if not (same_design and known) or scenario.save_designs:
             return 1
-        samples, frames = scenario.waveform.frame.samples, self._frames(scenario, scenario.plan)
+        samples, frames = (
+            scenario.waveform.frame.samples,
+            self._frames(scenario, scenario.sent_plan),
+        )
         if not self._decides_by_sign(scenario) or not scenario.reach.whole:
             frames = max(frames, samples)
         return max(1, min(SAMPLES_AT_ONCE // (samples * frames), 1024))
@@ -106,11 +109,17 @@ class Ber(Study):
             truth = geometry.belief.draw(1, scenario.rng(trials[0], Purpose.TRUTH))
             links = scenario.links(design, [geometry.paths], truth)
         rngs = [scenario.rng(trial, Purpose.LINK) for trial in trials]
-        outcomes = run_link(links, scenario.receiver, self._codecs(scenario, design), rngs)
+        mismatch = Mismatch()
+        outcomes = run_link(
+            links, scenario.receiver, self._codecs(scenario, design), rngs, mismatch
+        )
         tallies = _tallies(design.plan, outcomes, len(trials), bool(scenario.code.sizes))
         records = design_records(scenario, geometry, design)
         return [
-            Measurement({name: Tally(e[i], n) for name, (e, n) in tallies.items()}, records)
+            Measurement(
+                {name: Tally(e[i], n) for name, (e, n) in tallies.items()} | mismatch.metrics(i),
+                records,
+            )
             for i in range(len(trials))
         ]
 
@@ -125,13 +134,15 @@ class Ber(Study):
         qam, sizes = Qam(self.bits_per_symbol), scenario.code.sizes
         # The mean LLR of a bit on BPSK or QPSK, and a fair guide for the larger constellations.
         mean_llr = 4 * scenario.power * 1.5 / max(2**qam.bits_per_symbol - 1, 1.5)
-        code = scenario.code.block(*sizes, mean_llr) if sizes else None
         frames, powers = self._frames(scenario, design.plan), energy(design.precoder).sum(axis=0)
         codecs = []
         for stream, layer in enumerate(design.plan.layers(scenario.waveform)):
             bins = len(layer.active)
             silent = not bins or powers[stream] < SILENT_FRACTION * powers.sum()
-            codecs.append(Codec(qam, frames, bins, None if silent else code, silent, stream))
+            codec = Codec(qam, frames, bins, None, silent, stream)
+            codecs.append(
+                codec.coded(scenario.code, *sizes, mean_llr) if sizes and not silent else codec
+            )
         return codecs
 
 

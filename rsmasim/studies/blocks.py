@@ -8,9 +8,10 @@ import numpy as np
 
 from rsmasim.access import Design
 from rsmasim.arrays import NATS_PER_BIT, Array
-from rsmasim.link import Codec, Qam, run_link
+from rsmasim.link import Codec, Mismatch, Qam, run_link
 from rsmasim.link.codec import adapt_rate
 from rsmasim.link.downlink import in_batches
+from rsmasim.link.mcs import Mcs
 from rsmasim.rates import EquivalentChannel
 from rsmasim.studies.scenario import Purpose, Scenario
 from rsmasim.studies.scoring import split
@@ -28,6 +29,7 @@ class Blocks:
     design: Design
     rates: Array
     least_samples: int
+    mcs: Mcs
 
     @cached_property
     def frames(self) -> int:
@@ -45,8 +47,8 @@ class Blocks:
 
     def formats(self, rates: Array, backoff_db: Array) -> Formats:
         """The formats for the streams' `rates` in bit a symbol, each backed off."""
-        bits, information = adapt_rate(rates, backoff_db, self.symbols)
-        return bits, (information - self.scenario.code.check_bits).clip(0)
+        bits, information = adapt_rate(rates, backoff_db, self.symbols, self.mcs)
+        return bits, self.scenario.code.payload_within(information)
 
     def credit(self, payloads: Array) -> Array:
         """The bit/s/Hz that each step earns its user, (..., steps): its own group's share only."""
@@ -60,7 +62,9 @@ class Blocks:
         """The true gains that the trial's blocks meet, a fresh one each."""
         return self.geometry.belief.draw(count, self.scenario.rng(trial, Purpose.TRUTH))
 
-    def send(self, trial: int, count: int, formats: Formats) -> Array:
+    def send(
+        self, trial: int, count: int, formats: Formats, mismatch: Mismatch | None = None
+    ) -> Array:
         """Each user's throughput, failed blocks and blocks, (3, users), from the real decoder.
 
         A block fails if any stream that the user decodes does.
@@ -72,7 +76,7 @@ class Blocks:
         for gains in in_batches(self.truths(trial, count), scenario.waveform, self.samples):
             links = scenario.links(self.design, [self.geometry.paths], gains)
             failed = np.zeros((len(plan.orders), len(gains)), bool)
-            for step, wrong_bits, _ in run_link(links, scenario.receiver, codecs, [rng]):
+            for step, wrong_bits, _ in run_link(links, scenario.receiver, codecs, [rng], mismatch):
                 totals[0, step.user] += credit[step[:2]] * (wrong_bits == 0).sum() / count
                 failed[step.user] |= wrong_bits > 0
                 totals[2, step.user] = count
@@ -96,5 +100,5 @@ class Blocks:
 
     def _codec(self, stream: int, bits: int, payload: int) -> Codec:
         symbols = int(self.symbols[stream])
-        code = self.scenario.code.block(bits * symbols, payload) if payload else None
-        return Codec(Qam(bits), self.frames, symbols // self.frames, code, code is None, stream)
+        codec = Codec(Qam(bits), self.frames, symbols // self.frames, None, not payload, stream)
+        return codec.coded(self.scenario.code, bits * symbols, payload) if payload else codec

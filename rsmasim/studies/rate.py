@@ -3,11 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import Annotated
 
+from rsmasim.link.chain import sound
 from rsmasim.measurement import ITERATION_MARK, Calibration, Measurement
 from rsmasim.registry import register
 from rsmasim.schema import Between, Unread
 from rsmasim.studies.base import Study
-from rsmasim.studies.scenario import Scenario
+from rsmasim.studies.scenario import Purpose, Scenario
 from rsmasim.studies.scoring import (
     design_records,
     objective_metrics,
@@ -20,6 +21,8 @@ from rsmasim.studies.scoring import (
 def unread_without_link(scenario: Scenario) -> Unread:
     """What a study leaves unread if it sends no samples."""
     yield "code code.*", f"study={scenario.study.name} sends no codeword; study=ber does"
+    if scenario.has_pilots and scenario.study.scores_rates:
+        return
     if scenario.plan.pilot is None:
         yield "waveform.symbol_chirp", "it turns each symbol's phase, on which no rate depends"
     if scenario.is_flat:
@@ -50,8 +53,12 @@ class Rate(Study):
         metrics |= objective_metrics(scenario, trial, geometry, design, shares)
         if design.plan.pilot is not None:
             metrics["spectral_efficiency"] = metrics["sum_rate"]
+        if scenario.has_pilots:
+            truth = geometry.belief.draw(1, scenario.rng(trial, Purpose.TRUTH))
+            links = scenario.links(design, [geometry.paths], truth)
+            metrics |= sound(links, scenario.receiver, scenario.rng(trial, Purpose.LINK)).metrics()
         if scenario.optimizer.arrange:
-            masks = [layer.power.mean() for layer in design.plan.layers(scenario.waveform)]
+            masks = [layer.power.mean() for layer in design.plan.bare.layers(scenario.waveform)]
             metrics["active_fraction"] = sum(masks) / len(masks)
         return Measurement(metrics, design_records(scenario, geometry, design, shares))
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rsmasim.access import Design
+from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array, from_db
 from rsmasim.channels import Paths
 from rsmasim.link import Downlink, downlink
@@ -14,7 +14,9 @@ from rsmasim.measurement import Calibration, Measurement
 from rsmasim.optimizers import PowerLimit, Problem
 from rsmasim.progress import report
 from rsmasim.rates import EquivalentChannel
+from rsmasim.receivers.pilots import layout_of
 from rsmasim.studies.setup import Setup
+from rsmasim.waveforms.pilots import PathBounds
 
 
 class Purpose(IntEnum):
@@ -51,6 +53,27 @@ class Scenario(Setup):
     def is_certain(self) -> bool:
         """Whether the transmitter knows the channel."""
         return self.csit.is_exact or self.geometry(0).belief.is_certain
+
+    @cached_property
+    def has_pilots(self) -> bool:
+        """Whether each stream is sent with a pilot."""
+        return self.receiver.wants_pilots(self.plan)
+
+    @cached_property
+    def path_bounds(self) -> PathBounds:
+        return self.receiver.bounds(self.reach, self.paths(0).ideal)
+
+    @cached_property
+    def sent_plan(self) -> Plan:
+        """`plan` as it goes on the air."""
+        return self.with_pilots(self.plan)
+
+    def with_pilots(self, plan: Plan) -> Plan:
+        """Precoders are designed for full frames, and the pilots go in afterwards."""
+        if not self.has_pilots:
+            return plan
+        layout = layout_of(self.waveform, self.path_bounds, plan.pilot_slots)
+        return plan.with_pilots(layout, self.receiver.pilot_db)
 
     def rng(self, trial: int, purpose: Purpose) -> np.random.Generator:
         key = (trial, purpose, self.is_calibrating)
@@ -102,9 +125,13 @@ class Scenario(Setup):
         )
 
     def design(self, trial: int, geometry: EquivalentChannel) -> Design:
-        design = self.access.design(self.problem(trial, geometry), self.optimizer)
+        return self.solve(self.problem(trial, geometry))
+
+    def solve(self, problem: Problem) -> Design:
+        """The design as it goes on the air."""
+        design = self.access.design(problem, self.optimizer)
         report("the design is made, and is being tried")
-        return design
+        return replace(design, plan=self.with_pilots(design.plan)) if self.has_pilots else design
 
     def links(
         self, design: Design, paths: list[Paths], gains: Array | None = None

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import Annotated, Literal
 
+from rsmasim.link import Mismatch
 from rsmasim.measurement import Calibration, Measurement, Tally
 from rsmasim.rates.choice import model_memory
 from rsmasim.registry import register
@@ -24,6 +25,7 @@ class Throughput(Study):
     `adaptation` `backoff`, rates lie a fixed number of dB below their averages; with `outage`,
     precoder and rates are chosen for `target_bler`. Either is tuned on `tuning_draws` other
     estimates with `samples` errors each, and verified on `tuning_blocks` real blocks of each.
+    `mcs` allows any code rate, or only the schemes of a table of 5G NR.
     """
 
     needs = {"receiver": ("equalizer",), "access": ("beams",), "code": ("coded",)}
@@ -37,6 +39,7 @@ class Throughput(Study):
     tuning_blocks: Samples = 20
     _: KW_ONLY
     adaptation: Literal["backoff", "outage"] = "backoff"
+    mcs: Literal["continuous", "nr64", "nr256"] = "continuous"
 
     @property
     def designs_for_outage(self) -> bool:
@@ -75,11 +78,12 @@ class Throughput(Study):
 
     def measure_one(self, scenario: Scenario, trial: int, calibration: Calibration) -> Measurement:
         adaptation, geometry = self._adaptation(scenario), scenario.geometry(trial)
-        design = scenario.access.design(adaptation.problem(trial, geometry), scenario.optimizer)
+        design = scenario.solve(adaptation.problem(trial, geometry))
         sample_rates = adaptation.sample_rates(trial, geometry, design)
         blocks = adaptation.blocks(trial, geometry, design, sample_rates)
         formats = adaptation.formats(blocks, sample_rates, calibration["choice"])
-        delivered, failed, sent = blocks.send(trial, self.blocks, formats)
+        mismatch = Mismatch()
+        delivered, failed, sent = blocks.send(trial, self.blocks, formats, mismatch)
 
         bounds, shares = rate_metrics(
             scenario, design, bound_rates(scenario, trial, geometry, design)
@@ -92,7 +96,7 @@ class Throughput(Study):
         for user, throughput in enumerate(delivered):
             metrics[f"throughput_user_{user}"] = throughput
             metrics[f"bler_user_{user}"] = Tally(int(failed[user]), int(sent[user]))
-        metrics |= adaptation.metrics(calibration["choice"])
+        metrics |= adaptation.metrics(calibration["choice"]) | mismatch.metrics()
         return Measurement(metrics, design_records(scenario, geometry, design, shares))
 
     def _adaptation(self, scenario: Scenario) -> Adaptation:

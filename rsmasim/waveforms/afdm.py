@@ -12,6 +12,7 @@ from rsmasim.frame import Frame
 from rsmasim.registry import register
 from rsmasim.schema import Between, Unread
 from rsmasim.waveforms.base import MAX_SAMPLES, Waveform
+from rsmasim.waveforms.pilots import PathBounds, PilotLayout, on_chirps
 
 if TYPE_CHECKING:
     from rsmasim.studies import Scenario
@@ -52,6 +53,9 @@ class Afdm(Waveform):
     def arrival(self, delay_samples: int, doppler_bins: int) -> Array:
         samples = self.frame.samples
         return (np.arange(samples) + round(doppler_bins - self.rate * delay_samples)) % samples
+
+    def pilot_layout(self, bounds: PathBounds, slots: int) -> PilotLayout:
+        return on_chirps(self.frame, bounds, slots, self.rate)
 
     @cached_property
     def frame(self) -> Frame:

@@ -13,6 +13,7 @@ from rsmasim.errors import InputError
 from rsmasim.frame import Frame, Prefix
 from rsmasim.registry import Part
 from rsmasim.schema import Between, Unread
+from rsmasim.waveforms.pilots import PathBounds, PilotLayout
 
 if TYPE_CHECKING:
     from rsmasim.studies import Scenario
@@ -51,6 +52,13 @@ class Waveform(Part):
     def arrival(self, delay_samples: int, doppler_bins: int) -> Array:
         """The bin (n,) in which most of each bin's energy arrives through one such path."""
         return np.arange(self.frame.samples)
+
+    def pilot_layout(self, bounds: PathBounds, slots: int) -> PilotLayout:
+        """Places for so many pilots that are sent at once."""
+        raise InputError(
+            f"receiver.knowledge=estimated is refused: waveform={self.name} has no place for "
+            "pilots. Use otfs, afdm or ofdm."
+        )
 
     def verify(self, scenario: "Scenario") -> Iterator[str]:
         frame, longest = self.frame, scenario.reach.delay_samples

@@ -13,6 +13,7 @@ from rsmasim.frame import Frame
 from rsmasim.registry import register
 from rsmasim.schema import Unread
 from rsmasim.waveforms.base import Waveform
+from rsmasim.waveforms.pilots import PathBounds, PilotLayout, on_grid, on_lattice
 
 if TYPE_CHECKING:
     from rsmasim.studies import Scenario
@@ -41,6 +42,9 @@ class Otfs(Waveform):
     def arrival(self, delay_samples: int, doppler_bins: int) -> Array:
         return _shifted_grid(self.delay_bins, self.doppler_bins, delay_samples, doppler_bins).copy()
 
+    def pilot_layout(self, bounds: PathBounds, slots: int) -> PilotLayout:
+        return on_grid(self.frame, bounds, slots)
+
 
 @lru_cache(maxsize=64)
 def _shifted_grid(delays: int, dopplers: int, delay_samples: int, doppler_bins: int) -> Array:
@@ -60,6 +64,9 @@ class Ofdm(Waveform):
 
     def demodulate(self, samples: Array) -> Array:
         return _dft(samples, self.frame, axis=-1, inverse=False)
+
+    def pilot_layout(self, bounds: PathBounds, slots: int) -> PilotLayout:
+        return on_lattice(self.frame, bounds, slots)
 
 
 @register("narrowband")

@@ -9,11 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rsmasim.arrays import Array
+from rsmasim.codes.base import checked_blocks
+from rsmasim.codes.crc import CRC_POLYNOMIALS
 from rsmasim.errors import InputError
-
-# Generator polynomials without their leading term. 6, 11, 16 and 24 (24A) are those of 5G NR,
-# 8 is that of LTE and 32 that of IEEE 802.3.
-CRC_POLYNOMIALS = {0: 0, 6: 0x21, 8: 0x9B, 11: 0x621, 16: 0x1021, 24: 0x864CFB, 32: 0x04C11DB7}
 
 # The list decoder returns every candidate, so large batches go through it in pieces.
 _CANDIDATE_BYTES = 2**20
@@ -76,7 +74,7 @@ class PolarCode:
         """Payloads (..., payload) to codewords (..., length), both uint8."""
         from rsmasim.codes.polar.codewords import encode
 
-        payloads = _frames(bits, self.payload, np.uint8, "payload bits")
+        payloads = checked_blocks(bits, self.payload, np.uint8, "polar", "payload bits")
         words = encode(payloads, self.information_mask, self.crc, CRC_POLYNOMIALS[self.crc])
         return words[:, : self.length].reshape(*np.shape(bits)[:-1], self.length)
 
@@ -88,9 +86,7 @@ class PolarCode:
         """
         from rsmasim.codes.polar.decoder import decode_list, decode_successive, mother_llr
 
-        frames = _frames(llr, self.length, np.float64, "LLRs")
-        if np.isnan(frames).any():
-            raise InputError("The polar decoder was given an LLR that is not a number.")
+        frames = checked_blocks(llr, self.length, np.float64, "polar", "LLRs")
         mask, schedule = self._design()
         channel = mother_llr(frames, len(mask))
 
@@ -136,12 +132,3 @@ def _make_design(length: int, information_bits: int, design_llr: float | None) -
 # and keeping as many long ones would take a gigabyte.
 _short_design = lru_cache(maxsize=8192)(_make_design)
 _long_design = lru_cache(maxsize=256)(_make_design)
-
-
-def _frames(values: Array, width: int, dtype: type, what: str) -> Array:
-    """`values` as (frames, width), in the one array type that the kernels are compiled for."""
-    if np.shape(values)[-1:] != (width,):
-        raise InputError(
-            f"The polar code takes {width} {what} on the last axis, not shape {np.shape(values)}."
-        )
-    return np.require(values, dtype, ["C", "W"]).reshape(-1, width)

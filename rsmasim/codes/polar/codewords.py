@@ -7,7 +7,10 @@ a file because Numba's cache does not notice a change to a callee in another one
 import numpy as np
 
 from rsmasim.arrays import Array
+from rsmasim.codes.crc import remainder
 from rsmasim.compiling import kernel
+
+crc_remainder = kernel()(remainder)
 
 
 @kernel()
@@ -20,9 +23,9 @@ def encode(payloads: Array, mask: Array, crc: int, polynomial: int) -> Array:
         bits, word = payloads[frame], words[frame]
         for i in range(payload):
             word[positions[i]] = bits[i]
-        remainder = crc_remainder(bits, crc, polynomial)
+        checks = crc_remainder(bits, crc, polynomial)
         for i in range(crc):
-            word[positions[payload + i]] = (remainder >> (crc - 1 - i)) & 1
+            word[positions[payload + i]] = (checks >> (crc - 1 - i)) & 1
         transform(word)
     return words
 
@@ -54,20 +57,6 @@ def choose_payloads(
             if passed[frame]:
                 break
     return payloads, passed
-
-
-@kernel()
-def crc_remainder(bits: Array, crc: int, polynomial: int) -> int:
-    """bits(x) x^crc modulo x^crc + polynomial(x); the first bit is the highest power."""
-    if crc == 0:
-        return 0
-    # At the top of a signed word, the register's leading bit is the sign and overflow drops it.
-    taps = polynomial << (64 - crc)
-    register = np.int64(0)
-    for i in range(len(bits)):
-        feedback = (register >> 63) ^ -np.int64(bits[i])
-        register = (register << 1) ^ (taps & feedback)
-    return int(register >> (64 - crc)) & ((1 << crc) - 1)
 
 
 @kernel()

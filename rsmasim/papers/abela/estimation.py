@@ -17,6 +17,8 @@ from rsmasim.registry import register
 class AffineEstimator(Estimator):
     """Each echo of the pilot on a chirp of its own."""
 
+    reads_stream_pilots = False
+
     def estimate(self, link: Downlink, received: Array) -> Downlink:
         return estimate_gains(link, received)
 
@@ -25,6 +27,8 @@ class AffineEstimator(Estimator):
 @dataclass(frozen=True)
 class FrequencyEstimator(Estimator):
     """Least squares on the pilot's subcarriers."""
+
+    reads_stream_pilots = False
 
     def estimate(self, link: Downlink, received: Array) -> Downlink:
         return estimate_gains(link, received, in_frequency=True)

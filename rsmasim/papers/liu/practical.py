@@ -43,6 +43,7 @@ class Practical(Receiver):
     estimator: str = no_key("affine")
     _: KW_ONLY
     sic_residual: float = no_key(0.0)
+    pilot_db: float | None = no_key(None)
 
     def adapt(self, plan: Plan, waveform: Waveform) -> Plan:
         data = np.arange(waveform.frame.samples) >= PILOT_SYMBOLS * waveform.delay_bins

@@ -7,7 +7,7 @@ import numpy as np
 
 from rsmasim.arrays import Array
 from rsmasim.compiling import helper, kernel, meanwhile
-from rsmasim.rates.kernels.lanes import (
+from rsmasim.lanes import (
     VECTOR_BYTES,
     blank_rows,
     entry,

@@ -50,7 +50,7 @@ class BackOff(Adaptation):
                     continue
                 payload, side = payloads[:, stream, None], int(not plan.is_shared[stream])
                 rate = sample_rates[:, index] * blocks.to_bits_a_symbol[stream]
-                bler = predicted_bler(rate, payload + code.check_bits, blocks.symbols[stream], code)
+                bler = predicted_bler(rate, code.information(payload), blocks.symbols[stream], code)
                 alive[side] *= 1 - bler * (payload > 0)
                 sends[side] |= payload[:, 0] > 0
                 tables[0, user] += credit[..., index] * (alive[0] @ alive[1].T) / len(rate)

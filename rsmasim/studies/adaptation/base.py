@@ -9,6 +9,7 @@ import numpy as np
 from rsmasim.access import Design
 from rsmasim.arrays import Array
 from rsmasim.errors import InfeasibleError
+from rsmasim.link.mcs import TABLES, Continuous, Mcs
 from rsmasim.measurement import Calibration
 from rsmasim.optimizers import Problem
 from rsmasim.rates import EquivalentChannel, is_flat
@@ -29,6 +30,10 @@ class Adaptation(ABC):
 
     study: "Throughput"
     scenario: Scenario
+
+    @property
+    def mcs(self) -> Mcs:
+        return TABLES.get(self.study.mcs) or Continuous(self.scenario.code.highest_rates)
 
     def problem(self, trial: int, geometry: EquivalentChannel) -> Problem:
         return self.scenario.problem(trial, geometry)
@@ -89,16 +94,19 @@ class Adaptation(ABC):
             if is_exact
             else sample_rates.mean(axis=0)
         )
-        return Blocks(self.scenario, geometry, design, rates, self.study.symbols)
+        return self._blocks(geometry, design, rates)
+
+    def _blocks(self, geometry: EquivalentChannel, design: Design, rates: Array) -> Blocks:
+        return Blocks(self.scenario, geometry, design, rates, self.study.symbols, self.mcs)
 
     def _design(self, draw: int, geometry: EquivalentChannel, state: Calibration) -> Calibration:
         problem = self.problem(draw, geometry)
         try:
-            design = self.scenario.access.design(problem, self.scenario.optimizer)
+            design = self.scenario.solve(problem)
         except InfeasibleError:
             return {}
         sample_rates = self.sample_rates(draw, geometry, design)
-        blocks, plan = self.blocks(draw, geometry, design, sample_rates), design.plan
+        blocks, plan = self.blocks(draw, geometry, design, sample_rates), design.plan.bare
         orders = [one.orders for one in (*problem.plans, *problem.special_cases)]
         found = {
             "tables": state.get("tables", 0) + self.predict(blocks, sample_rates),
@@ -115,8 +123,8 @@ class Adaptation(ABC):
         plan = [*problem.plans, *problem.special_cases][int(state[f"plan_{draw}"])]
         if f"bins_{draw}" in state:
             plan = plan.with_bin_power(state[f"bins_{draw}"])
-        design = Design(plan, state[f"precoder_{draw}"])
-        return Blocks(self.scenario, geometry, design, state[f"rates_{draw}"], self.study.symbols)
+        design = Design(self.scenario.with_pilots(plan), state[f"precoder_{draw}"])
+        return self._blocks(geometry, design, state[f"rates_{draw}"])
 
 
 def upper_bler(failed: Array, sent: Array) -> float:

@@ -9,8 +9,6 @@ from rsmasim.access import Design
 from rsmasim.arrays import NATS_PER_BIT, Array
 from rsmasim.errors import SolveError
 from rsmasim.link.codec import (
-    MAX_BITS_PER_SYMBOL,
-    MAX_CODE_RATE,
     decodable_information,
     predicted_bler,
 )
@@ -40,12 +38,11 @@ class OutageAware(Adaptation):
         problem, aim = scenario.problem(trial, geometry), self._first_choice
 
         def judge(design: Design, sample_rates: Array) -> float:
-            mean = sample_rates.mean(axis=0)
-            blocks = Blocks(scenario, geometry, design, mean, self.study.symbols)
+            blocks = self._blocks(geometry, design, sample_rates.mean(axis=0))
             return self._payloads(blocks, sample_rates, aim)[1]
 
         loss_db = float(scenario.code.loss_db(np.array(TYPICAL_BITS)))
-        ceiling = MAX_CODE_RATE * MAX_BITS_PER_SYMBOL * NATS_PER_BIT
+        ceiling = self.mcs.highest * NATS_PER_BIT
         return replace(problem, outage=Outage(aim[0], judge, loss_db, ceiling))
 
     def sample_rates(self, trial: int, geometry: EquivalentChannel, design: Design) -> Array:
@@ -57,7 +54,7 @@ class OutageAware(Adaptation):
 
     def formats(self, blocks: Blocks, sample_rates: Array, choice: Array) -> Formats:
         payloads = self._payloads(blocks, sample_rates, choice)[0]
-        information = np.floor(payloads) + self.scenario.code.check_bits * (payloads >= 1)
+        information = self.scenario.code.information(payloads) * (payloads >= 1)
         return blocks.formats(information / blocks.symbols.clip(1), np.zeros(1))
 
     def metrics(self, choice: Array) -> dict[str, float]:
@@ -113,10 +110,11 @@ class OutageAware(Adaptation):
         even = np.tile(ndtri((np.arange(len(rates)) + 0.5) / len(rates))[:, None], len(streams))
         luck = np.random.default_rng(0).permuted(even, axis=0)
         symbols = blocks.symbols[streams]
-        information = decodable_information(rates, luck, symbols.clip(1), scenario.code)
+        information = decodable_information(rates, luck, symbols.clip(1), scenario.code, self.mcs)
         if scenario.objective.is_fair:
             information = np.minimum(information, (blocks.stream_rates * blocks.symbols)[streams])
-        payloads = (information * (symbols > 0) - scenario.code.check_bits).clip(0)
+        information = symbols * self.mcs.choose(information / symbols.clip(1))[1]
+        payloads = scenario.code.payload_within(information)
 
         def worth(arriving: Array) -> Array:
             rates = arriving * NATS_PER_BIT / blocks.samples * plan.time_share
@@ -133,6 +131,6 @@ class OutageAware(Adaptation):
         for index, (user, stream, _) in enumerate(plan.steps):
             if payloads[stream]:
                 rate = sample_rates[:, index] * blocks.to_bits_a_symbol[stream]
-                information = payloads[stream] + code.check_bits
+                information = code.information(payloads[stream])
                 alive[user] *= 1 - predicted_bler(rate, information, blocks.symbols[stream], code)
         return 1 - alive.mean(axis=1)

@@ -61,6 +61,29 @@ def store(_: Any, array: Any, row: Any, lanes: Any) -> Any:
     return types.void(array, types.intp, lanes), emit
 
 
+def _run(context: Any, builder: Any, kind: Any, array: Any, first: Any) -> Any:
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [first]), Lanes(kind.dtype).vector.as_pointer())
+
+
+@intrinsic
+def read(_: Any, array: Any, first: Any) -> Any:
+    """The numbers from the flat index `first` on, which need not begin a row."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_run(context, builder, array, *values), align=4)
+
+    return Lanes(array.dtype)(array, types.intp), emit
+
+
+@intrinsic
+def write(_: Any, array: Any, first: Any, lanes: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _run(context, builder, array, *values[:2]), align=4)
+
+    return types.void(array, types.intp, lanes), emit
+
+
 @intrinsic
 def fill(_: Any, array: Any, value: Any) -> Any:
     """`value` in every lane, at the precision of `array`."""
@@ -84,23 +107,50 @@ def root(_: Any, lanes: Any) -> Any:
     return lanes(lanes), emit
 
 
-def _define(operation: Callable, instruction: str) -> None:
+def _of_two(formula: Callable[[Any, Any, Any], Any]) -> Any:
+    """The intrinsic for formula(builder, left, right)."""
+
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            return getattr(builder, instruction)(*values, **FUSED)
+            return formula(builder, *values)
 
         return left(left, right), emit
+
+    return apply
+
+
+def _define(operation: Callable, instruction: str) -> None:
+    apply = _of_two(lambda builder, a, b: getattr(builder, instruction)(a, b, **FUSED))
 
     @overload(operation, strict=False)
     def _(left: Any, right: Any) -> Any:
         return (lambda left, right: apply(left, right)) if isinstance(left, Lanes) else None
 
 
+def _flip(builder: Any, left: Any, right: Any) -> Any:
+    width = 8 * VECTOR_BYTES // left.type.count
+    bits = ir.VectorType(ir.IntType(width), left.type.count)
+    signs = builder.and_(builder.bitcast(right, bits), bits([-(2 ** (width - 1))] * bits.count))
+    return builder.bitcast(builder.xor(builder.bitcast(left, bits), signs), left.type)
+
+
 _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
 _define(operator.truediv, "fdiv")
+smaller = _of_two(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+larger = _of_two(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+# The left times the sign of the right; flipped(x, x) is |x|.
+flipped = _of_two(_flip)
+
+
+@intrinsic
+def if_equal(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("==", *values[:2]), *values[2:])
+
+    return then(left, right, then, otherwise), emit
 
 
 def _parts(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> list[Any]:

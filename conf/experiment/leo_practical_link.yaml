@@ -1,0 +1,39 @@
+# @package _global_
+defaults:
+  - override /study: throughput
+  - override /csit: gauss_markov
+  - override /code: ldpc
+
+title: From pilot to decoded bit over a LEO channel, on 64 x 16 OTFS
+trials: 40
+waveform: {delay_bins: 64, doppler_bins: 16}
+# The default delays fill three quarters of a symbol, which no guard fits.
+channel: {direct_delay_symbols: 0.02, scattered_delay_symbols: 0.05}
+receiver: {knowledge: estimated}
+# Every error sample is a frame that is estimated and equalised, so there are few.
+study: {mcs: nr64, blocks: 4, samples: 8, tuning_draws: 16, tuning_blocks: 4}
+csit: {samples: 200}
+sweep: {snr_db: 0..30/10, rho: 0.9}
+series:
+  RSMA: {access: rsma}
+  SDMA: {access: sdma}
+  TDMA: {access: tdma}
+figure: {metric: [throughput, sum_rate], panels: metric}
+quick: {trials: 4, sweep.snr_db: 20, only: [TDMA]}
+claims:
+  - text: Throughput stays below its bound
+    kind: ordering
+    of: [{metric: sum_rate}, {metric: throughput}]
+    at: {series: [RSMA, SDMA, TDMA]}
+  - text: RSMA has the highest bound
+    kind: ordering
+    of: [RSMA, SDMA, TDMA]
+    at: {metric: sum_rate, snr_db: [10, 20, 30]}
+  - text: RSMA delivers more than SDMA
+    kind: ordering
+    of: [RSMA, SDMA]
+    at: {metric: throughput, snr_db: [20, 30]}
+  - text: RSMA delivers more than TDMA
+    kind: ordering
+    of: [RSMA, TDMA]
+    at: {metric: throughput, snr_db: [20, 30]}

@@ -1,0 +1,81 @@
+"""The choice of a modulation and a code rate for a rate that the channel carries."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from rsmasim.arrays import Array
+
+MAX_BITS_PER_SYMBOL = 8
+BITS_PER_SYMBOL = np.arange(2, MAX_BITS_PER_SYMBOL + 1, 2)
+ROUNDING = 1e-9
+
+
+class Mcs(Protocol):
+    """A set of modulation and coding schemes. Rates are in bit a symbol, and count the CRC."""
+
+    @property
+    def highest(self) -> float: ...
+
+    def choose(self, rate: Array) -> tuple[Array, Array]:
+        """The bits a symbol and the rate of the fastest scheme that does not exceed `rate`."""
+
+
+@dataclass(frozen=True)
+class Continuous:
+    """Any code rate, on the smallest constellation whose entry of `highest_rates` allows it."""
+
+    highest_rates: tuple[float, ...]
+
+    @property
+    def highest(self) -> float:
+        return self.highest_rates[-1] * MAX_BITS_PER_SYMBOL
+
+    def choose(self, rate: Array) -> tuple[Array, Array]:
+        limits = BITS_PER_SYMBOL * self.highest_rates
+        return BITS_PER_SYMBOL[np.searchsorted(limits[:-1], rate - ROUNDING)], np.minimum(
+            rate, self.highest
+        )
+
+
+@dataclass(frozen=True)
+class Table:
+    """The listed code rates times 1024, for each constellation. Below them, nothing is sent."""
+
+    code_rates: tuple[tuple[float, ...], ...]
+
+    @cached_property
+    def _schemes(self) -> Array:
+        pairs = zip(BITS_PER_SYMBOL, self.code_rates, strict=False)
+        return np.array(sorted([(0, 2), *((m * r / 1024, m) for m, rates in pairs for r in rates)]))
+
+    @property
+    def highest(self) -> float:
+        return float(self._schemes[-1, 0])
+
+    def choose(self, rate: Array) -> tuple[Array, Array]:
+        rates, bits = self._schemes.T
+        index = np.searchsorted(rates[1:], rate + ROUNDING)
+        return bits[index].astype(int), rates[index]
+
+
+# 3GPP TS 38.214, Tables 5.1.3.1-1 and 5.1.3.1-2.
+TABLES = {
+    "nr64": Table(
+        (
+            (120, 157, 193, 251, 308, 379, 449, 526, 602, 679),
+            (340, 378, 434, 490, 553, 616, 658),
+            (438, 466, 517, 567, 616, 666, 719, 772, 822, 873, 910, 948),
+        )
+    ),
+    "nr256": Table(
+        (
+            (120, 193, 308, 449, 602),
+            (378, 434, 490, 553, 616, 658),
+            (466, 517, 567, 616, 666, 719, 772, 822, 873),
+            (682.5, 711, 754, 797, 841, 885, 916.5, 948),
+        )
+    ),
+}

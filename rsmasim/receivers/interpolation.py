@@ -1,0 +1,71 @@
+"""Channel estimation by LMMSE interpolation between the pilots of a lattice."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from rsmasim.arrays import Array, energy
+from rsmasim.receivers.sounding import Found, Heard, PilotEstimator, Sounding, whole_places
+from rsmasim.registry import register
+from rsmasim.waveforms.pilots import PathBounds, PilotLayout
+
+# Nodes beyond the pi/2 a bin with which Gauss's rule begins to converge.
+SPARE_NODES = 3
+
+
+@register("interpolation")
+@dataclass(frozen=True)
+class Interpolation(PilotEstimator):
+    """The LMMSE estimate for paths that are spread evenly within the bounds.
+
+    That is the robust Wiener filter of Li, Cimini and Sollenberger (1998). It is written as
+    Gaussian gains on a fixed grid of paths, so it gives the leakage between subcarriers too.
+    """
+
+    def find(self, heard: Heard, truth: Array) -> Found:
+        places, shares, echoes, overlap = _prior(heard.sounding)
+        basis = heard.weighted(echoes) * np.sqrt(shares)[:, None, None]
+        flat = basis.reshape(-1, basis.shape[-1])
+        gram, matched = flat.conj() @ flat.T, basis.conj() @ heard.observed
+        # Each beam's power, by the method of moments. Noise makes it a little too high.
+        own = np.einsum("qbrb->b", energy(gram).reshape(2 * matched.shape))
+        size = np.sqrt(energy(matched).sum(axis=0) / own.clip(1e-300))
+        sizes, deviation = np.tile(size, len(places)), np.outer(np.sqrt(shares), size)
+        posterior = np.linalg.inv(gram * np.outer(sizes, sizes) + np.eye(len(gram)))
+        gains = (posterior @ (matched * size).ravel()).reshape(deviation.shape) * deviation
+        by_beam = np.einsum("qbrb->bqr", posterior.reshape(2 * deviation.shape))
+        errors = np.einsum("qb,bqr,rb,rq->b", deviation, by_beam, deviation, overlap).real
+        return Found(places, gains, errors.clip(0))
+
+    def memory(self, layout: PilotLayout) -> float:
+        paths = len(_nodes(layout.bounds)[0])
+        unknowns = paths * len(layout.pilots)
+        return 3.0 * unknowns * (unknowns + layout.reserved.sum()) + 8 * paths * len(
+            layout.reserved
+        )
+
+
+@lru_cache(maxsize=8)
+def _prior(sounding: Sounding) -> tuple[Array, Array, Array, Array]:
+    places, shares = _nodes(sounding.layout.bounds)
+    return places, shares, sounding.echoes(places), sounding.paths(places).overlap
+
+
+def _nodes(bounds: PathBounds) -> tuple[Array, Array]:
+    """Places that stand for all within the bounds, and each one's share of the power."""
+    if bounds.whole:
+        places = whole_places(bounds)
+        return places, np.full(len(places), 1 / len(places))
+
+    def along(low: float, high: float) -> tuple[Array, Array]:
+        count = math.ceil(np.pi / 2 * (high - low)) + SPARE_NODES if high > low else 1
+        nodes, weights = np.polynomial.legendre.leggauss(count)
+        return low + (high - low) * (nodes + 1) / 2, weights / 2
+
+    (delays, first), (dopplers, second) = (
+        along(0, bounds.delay_samples),
+        along(*bounds.doppler_bins),
+    )
+    return np.add.outer(delays, 1j * dopplers).ravel(), np.outer(first, second).ravel()
