@@ -1,2 +1,3 @@
 # @package _global_
 receiver: {name: iterative}
+study: {name: ber}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -35,12 +36,18 @@ class Mismatch:
             pair = np.array([link.minus(known).channel_energy(), link.channel_energy()])
             self._energies.setdefault(link.user, []).append(pair)
 
-    def metrics(self, channel: int | slice = slice(None)) -> dict[str, float]:
+    @cached_property
+    def _totals(self) -> Array:
+        return np.sum([np.hstack(pairs) for pairs in self._energies.values()], axis=0)
+
+    def metrics(self, channel: int | None = None) -> dict[str, float]:
         """Those of one channel, or the means over all. Without estimates there are none."""
         if not self._energies:
             return {}
-        totals = sum(np.hstack(pairs) for pairs in self._energies.values())
-        error, whole = (float(np.mean(row[channel])) for row in np.asarray(totals))
+        # The last digits depend on which trials share a batch, and no result may.
+        error, whole = (
+            float(f"{row.mean() if channel is None else row[channel]:.7g}") for row in self._totals
+        )
         ratio = error / whole if whole else 0.0
         return {"nmse": ratio, "channel_error": error, "channel_energy": whole}
 

@@ -63,9 +63,10 @@ def on_grid(frame: Frame, bounds: PathBounds, slots: int) -> PilotLayout:
     places, width = _spaced(bounds.echo_samples, slots)
     is_sharp = not bounds.span or (bounds.whole and frame.prefix != "symbol")
     near = np.minimum(doppler, frame.doppler_bins - doppler) <= bounds.span
-    # The guard wraps around the end of the axis, whose echoes a frame without a prefix loses.
-    places -= bounds.echo_samples
-    reserved = ((delay + bounds.echo_samples) % frame.delay_bins < width) & (near | (not is_sharp))
+    # A whole band wraps around the end of the axis, whose echoes a frame without a prefix loses.
+    wrapped = 0 if is_sharp else bounds.echo_samples
+    places -= wrapped
+    reserved = ((delay + wrapped) % frame.delay_bins < width) & (near | (not is_sharp))
     if width > frame.delay_bins or reserved.all():
         raise NoRoomError(f"they need {width} of the {frame.delay_bins} delay bins")
     return PilotLayout(np.equal.outer(places, np.arange(frame.samples)) + 0j, reserved, bounds)

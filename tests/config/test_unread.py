@@ -45,6 +45,9 @@ RUNS = [
     f"access=scheduled {BINS} channel.doppler=spread receiver=one_tap waveform=ofdm",
     f"access=dodma {BINS} {NOISY}",
     f"receiver=practical {BINS} {NOISY}",
+    f"{NOISY} channel=tdl waveform.delay_bins=16 optimizer=mrt access=sdma receiver=iterative "
+    "receiver.knowledge=estimated study.frames=4",
+    "study=ber code=ldpc code.length=64 code.payload=30 optimizer=rzf sweep.snr_db=-2",
     f"access=coexistence {NOISY} waveform.delay_bins=64 waveform.chirp_rate=8",
 ]
 # These are read, but a small run need not show it: limits that are not reached, sizes of searches
@@ -65,7 +68,7 @@ MAY_NOT_SHOW = {
 }
 SPECIAL = {"objective.weights": "[1,3]", "system.groups": "[2]", "objective.min_rate": "0.1"}
 SPECIAL |= {"channel.axes": "[trial,antenna,user]", "channel.variable": "H"}
-SPECIAL |= {"receiver.estimator": "frequency"}
+SPECIAL |= {"receiver.estimator": "frequency", "code.iterations": "1", "receiver.iterations": "1"}
 
 
 def another(key, hint, value):

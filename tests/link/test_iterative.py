@@ -65,6 +65,7 @@ def test_on_a_large_frame_it_gains_two_db_and_stays_above_the_matched_filter_bou
         f"{ALONE} {FOUR} receiver.knowledge=estimated",
         f"study=ber {FOUR} access=sdma optimizer=mrt",
         f"study=ber {FOUR} access=dodma",
+        "study=ber access=coexistence waveform.chirp_rate=8 receiver.knowledge=perfect",
     ],
 )
 def test_it_is_no_worse_than_lmmse(line):
@@ -90,4 +91,4 @@ def test_a_trial_does_not_depend_on_its_batch():
 
 def test_gaussian_symbols_have_no_constellation():
     with pytest.raises(InputError, match="study can be ber, throughput"):
-        load("receiver=iterative")
+        load("receiver=iterative study=rate")

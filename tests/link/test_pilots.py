@@ -1,5 +1,6 @@
 """Channel estimation from the pilots of each stream."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -64,7 +65,7 @@ def test_least_squares_has_the_error_paths_over_pilot_snr(waveform, estimator):
     plan = scenario(line).sent_plan
     pilot_snr = from_db(25 + 20) * plan.streams[0].bin_power.max()
     error = totals(f"{line} receiver.estimator={estimator}", 200)["channel_error"] / 200
-    assert error * from_db(-25) * pilot_snr == pytest.approx(3 * from_db(-25), rel=0.15)
+    assert error == pytest.approx(3 / pilot_snr, rel=0.15)
 
 
 @pytest.mark.parametrize("line", [TAPS, f"{TAPS} waveform=ofdm", LEO, f"{LEO} waveform=ofdm"])
@@ -143,8 +144,6 @@ def test_rates_measured_on_a_frame_agree_with_those_of_its_filters(rng, monkeypa
 
 
 def test_the_receiver_does_not_look_at_the_true_paths(rng):
-    from dataclasses import replace
-
     one = scenario(f"{ALONE} {LEO} sweep.snr_db=20")
     link = link_of(one)
     received = chain._gaussian_frame(link, 0, rng)

@@ -73,9 +73,11 @@ ON_COEXISTENCE = {"lmmse", "one_tap", "rayleigh", "awgn", "two_tap", "none", "pe
 
 def must_run(study, access, option):
     """Whether the study and the scheme run with one further option, on two taps by default."""
-    if option in ("code=none", "code=polar"):
-        is_coded = option == "code=polar" or study != "throughput"
+    if option in ("code=none", "code=polar", "code=ldpc"):
+        is_coded = option != "code=none" or study != "throughput"
         return is_coded and must_run(study, access, "perfect")
+    if option == "iterative":
+        return study in ("ber", "throughput") and must_run(study, access, "lmmse")
     if access == "coexistence":
         return study in ("rate", "ber", "capacity") and option in {*ON_COEXISTENCE, "afdm"}
     if study == "capacity":

@@ -41,7 +41,7 @@ class Coexistence(Access):
         "optimizer": ("none",),
         "csit": ("perfect",),
         "objective": ("sum_rate",),
-        "receiver": ("lmmse", "one_tap"),
+        "receiver": ("lmmse", "one_tap", "iterative"),
     }
 
     frame: Literal["clean", "embedded"] = "clean"
