@@ -1,4 +1,4 @@
-"""One robust RSMA-OTFS design, and its kernel, against plain NumPy and CVXPY."""
+"""One robust RSMA-OTFS design, and its kernel, against plain NumPy and a convex solver."""
 
 from collections.abc import Iterator
 

@@ -16,6 +16,9 @@ from rsmasim.link.equalizers import DataEqualizer, Equalizer
 if TYPE_CHECKING:
     from rsmasim.receivers import Receiver
 
+# The logarithm of a mean error is biased unless it rests on many symbols, and on several frames.
+MEASURED_SAMPLES, MEASURED_FRAMES = 4096, 4
+
 
 class Outcome(NamedTuple):
     """The bits that one decoding step got wrong in each block, (channels,), out of `payload`."""
@@ -103,7 +106,7 @@ def decodable_rates(
     It is sum_i ln(1/MSE_i)/n for Gaussian symbols, which is the sum of ln(1 + SINR_i)/n when the
     channel is known. Otherwise one frame is sent to estimate it, and the MSE is the true one of
     the filter made from that estimate: it counts what is left of the pilot and of cancelled
-    streams. On a large frame with pilots, that MSE is measured on the frame itself.
+    streams. On a large frame with pilots, that MSE is measured on real frames.
     """
     plan, samples = links[0].plan, links[0].waveform.frame.samples
     rates = np.zeros((len(links[0].noise), len(plan.steps)))
@@ -135,22 +138,23 @@ def sound(links: Sequence[Downlink], receiver: "Receiver", rng: np.random.Genera
 def _measured(
     link: Downlink, receiver: "Receiver", steps: list[Step], rng: np.random.Generator
 ) -> Array:
-    """The steps' rates (channels, steps), from the errors of one frame that is really equalised.
+    """The steps' rates (channels, steps), from the errors of frames that are really equalised.
 
     Each MSE is the one that the receiver believes, times one factor that the errors give. Symbols
     of one size have the errors' mean of Gaussian ones, with less scatter.
     """
     channels, samples = len(link.noise), link.waveform.frame.samples
+    frames = max(MEASURED_FRAMES, MEASURED_SAMPLES // samples)
     sizes = {s: len(link.layers[s].active) for s in link.plan.audible(link.user)}
-    symbols = {s: phasor(rng.random((channels, 1, size))) for s, size in sizes.items()}
-    noise = complex_normal(rng, (channels, 1, samples))
+    symbols = {s: phasor(rng.random((channels, frames, size))) for s, size in sizes.items()}
+    noise = complex_normal(rng, (channels, frames, samples))
     known, received = receiver.acquire(link, link.send(symbols, pilot=True) + noise)
     rates = np.zeros((channels, len(steps)))
     for index, equalizer in enumerate(_equalizers(receiver, known, steps)):
         stream = steps[index].stream
         estimates, sinr = equalizer.unbiased(received)
         excess = (1 + sinr) * energy(estimates * sinr / (1 + sinr) - symbols[stream])
-        nats = np.log1p(sinr) - np.log(excess.mean(axis=-1, keepdims=True))
+        nats = np.log1p(sinr) - np.log(excess.mean(axis=(1, 2), keepdims=True))
         rates[:, index] = nats.sum(axis=(1, 2)).clip(0) / samples
         if link.plan.cancels:
             received = received - known.send(

@@ -23,7 +23,7 @@ from rsmasim.receivers.detectors import Detector
 from rsmasim.receivers.estimators import Estimator, KnownChannel
 from rsmasim.receivers.interpolation import Interpolation
 from rsmasim.receivers.path_search import PathSearch
-from rsmasim.receivers.pilots import bounds_of, require_room
+from rsmasim.receivers.pilots import bounds_of, check_pilots
 from rsmasim.registry import PARTS, Part
 from rsmasim.schema import Between, Fraction, Unread
 from rsmasim.waveforms import Waveform
@@ -52,6 +52,8 @@ class Receiver(Part):
     kinds: ClassVar[tuple[str, ...]] = ("equalizer",)
     detection: ClassVar[Detection] = "frame"
     detector: ClassVar[Detector | None] = None
+    # Whether it can work with estimated paths.
+    takes_pilots: ClassVar[bool] = True
 
     sic: bool = True
     knowledge: Literal["perfect", "estimated"] = "perfect"
@@ -243,11 +245,16 @@ class Receiver(Part):
                 f"receiver.estimator={self.estimator} is refused: it must be one of "
                 f"{', '.join(PARTS['estimator'])}."
             )
+        if scenario.has_pilots and not self.takes_pilots:
+            raise InputError(
+                f"receiver.knowledge=estimated is refused with receiver={self.name}, which is "
+                "defined on the true paths. Use receiver=lmmse, iterative or one_tap."
+            )
         if self.detector or not self.is_modelled(scenario.plan, scenario.is_flat):
             self.require_equalizers()
         yield from self.check(scenario.plan, scenario.waveform, scenario.channel, scenario.reach)
         if scenario.has_pilots:
-            require_room(scenario)
+            yield from check_pilots(scenario)
 
     def memory(self, scenario: "Scenario") -> float:
         """That of scoring its rates."""

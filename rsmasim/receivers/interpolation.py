@@ -25,19 +25,7 @@ class Interpolation(PilotEstimator):
     """
 
     def find(self, heard: Heard, truth: Array) -> Found:
-        places, shares, echoes, overlap = _prior(heard.sounding)
-        basis = heard.weighted(echoes) * np.sqrt(shares)[:, None, None]
-        flat = basis.reshape(-1, basis.shape[-1])
-        gram, matched = flat.conj() @ flat.T, basis.conj() @ heard.observed
-        # Each beam's power, by the method of moments. Noise makes it a little too high.
-        own = np.einsum("qbrb->b", energy(gram).reshape(2 * matched.shape))
-        size = np.sqrt(energy(matched).sum(axis=0) / own.clip(1e-300))
-        sizes, deviation = np.tile(size, len(places)), np.outer(np.sqrt(shares), size)
-        posterior = np.linalg.inv(gram * np.outer(sizes, sizes) + np.eye(len(gram)))
-        gains = (posterior @ (matched * size).ravel()).reshape(deviation.shape) * deviation
-        by_beam = np.einsum("qbrb->bqr", posterior.reshape(2 * deviation.shape))
-        errors = np.einsum("qb,bqr,rb,rq->b", deviation, by_beam, deviation, overlap).real
-        return Found(places, gains, errors.clip(0))
+        return wiener_gains(heard, *_prior(heard.sounding))
 
     def memory(self, layout: PilotLayout) -> float:
         paths = len(_nodes(layout.bounds)[0])
@@ -45,6 +33,25 @@ class Interpolation(PilotEstimator):
         return 3.0 * unknowns * (unknowns + layout.reserved.sum()) + 8 * paths * len(
             layout.reserved
         )
+
+
+def wiener_gains(
+    heard: Heard, places: Array, shares: Array, echoes: Array, overlap: Array
+) -> Found:
+    """The LMMSE gains of paths that have these `shares` of a beam's power, and this overlap."""
+    basis = heard.weighted(echoes) * np.sqrt(shares)[:, None, None]
+    flat = basis.reshape(-1, basis.shape[-1])
+    gram, matched = flat.conj() @ flat.T, basis.conj() @ heard.observed
+    # Each beam's power, by the method of moments. A little of the noise is left in, as a floor.
+    own = gram.reshape(2 * matched.shape)
+    noise, scatter = np.einsum("qbqb->b", own).real, np.einsum("qbrb->b", energy(own))
+    size = np.sqrt((energy(matched).sum(axis=0) - noise).clip(noise / 20) / scatter.clip(1e-300))
+    sizes, deviation = np.tile(size, len(places)), np.outer(np.sqrt(shares), size)
+    posterior = np.linalg.inv(gram * np.outer(sizes, sizes) + np.eye(len(gram)))
+    gains = (posterior @ (matched * size).ravel()).reshape(deviation.shape) * deviation
+    by_beam = np.einsum("qbrb->bqr", posterior.reshape(2 * deviation.shape))
+    errors = np.einsum("qb,bqr,rb,rq->b", deviation, by_beam, deviation, overlap).real
+    return Found(places, gains, errors.clip(0))
 
 
 @lru_cache(maxsize=8)

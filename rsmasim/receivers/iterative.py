@@ -53,7 +53,7 @@ class Iterative(Lmmse):
 
     def unread(self, scenario: "Scenario") -> Unread:
         yield from super().unread(scenario)
-        if scenario.reach.is_flat and not scenario.has_pilots:
+        if scenario.reach.is_flat:
             yield "iterations", "on a flat channel no symbol disturbs another"
 
 

@@ -76,24 +76,13 @@ class PathSearch(PilotEstimator):
         missed = max(scores(fit.left).mean() / beams * cells - max(cells - len(fit.places), 0), 0)
         # A beam that hardly reaches the user is mostly noise, and shrinks as in a Wiener filter.
         kept = (1 - len(fit.places) / held.clip(1e-300)).clip(0)
+        # The first peak is kept even below the threshold, where it is most likely noise.
+        kept *= min(held.sum() / threshold, 1) ** 4
         errors = (np.minimum(fitted, held) * (1 + kept) / 2 + missed) / norms.mean(axis=0)
         return Found(fit.places, fit.gains * kept, errors)
 
     def memory(self, layout: PilotLayout) -> float:
         return 2.0 * len(_grid(layout.bounds)) * len(layout.pilots) * layout.reserved.sum()
-
-
-@register("known_paths")
-@dataclass(frozen=True)
-class KnownPaths(PilotEstimator):
-    """A bound: least squares for the gains, by a receiver that is told the delays and Dopplers."""
-
-    def find(self, heard: Heard, truth: Array) -> Found:
-        places = np.unique(truth)
-        echoes = heard.weighted(heard.sounding.echoes(places))
-        gains = np.linalg.lstsq(echoes.reshape(-1, echoes.shape[-1]).T, heard.observed)[0]
-        errors = len(places) / energy(echoes).sum(axis=-1).mean(axis=0).clip(1e-300)
-        return Found(places, gains.reshape(len(places), -1), errors)
 
 
 def _grid(bounds: PathBounds) -> Array:

@@ -1,5 +1,6 @@
 """The pilots that a receiver asks for: their layout, and what to do when they do not fit."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -29,8 +30,8 @@ def layout_of(waveform: Waveform, bounds: PathBounds, slots: int) -> PilotLayout
     return waveform.pilot_layout(bounds, slots)
 
 
-def require_room(scenario: "Scenario") -> None:
-    """Raise InputError unless the pilots fit and leave every stream some data."""
+def check_pilots(scenario: "Scenario") -> Iterator[str]:
+    """Raise InputError unless the pilots fit and leave every stream some data; yield warnings."""
     try:
         plan = scenario.sent_plan
     except NoRoomError as error:
@@ -47,6 +48,21 @@ def require_room(scenario: "Scenario") -> None:
                 f"pilots' guards cover every bin of the stream {stream.name}. Use a larger frame, "
                 "or a scheme whose users share the delay bins."
             )
+    waveform = scenario.waveform
+    by_symbol = waveform.prefix == "symbol" or scenario.paths(0).ideal
+    if by_symbol and not (
+        waveform.shifts_bins or waveform.has_subcarriers or scenario.reach.is_flat
+    ):
+        yield (
+            f"On waveform={waveform.name}, paths that wrap within each symbol scatter data into "
+            "the pilots' guards, so the estimate has a floor near -20 dB. Use "
+            "waveform.prefix=frame, and no ideal channel."
+        )
+    if scenario.objective.serves_all and not scenario.objective.is_fair:
+        yield (
+            "objective.min_rate holds for the design, on full frames and a known channel. Pilots, "
+            "guards and the estimate's error take some of it away."
+        )
 
 
 def _advice(scenario: "Scenario") -> str:

@@ -84,7 +84,8 @@ class Sounding:
         """Its axes, if they are not the bins themselves, and its power along each for unit data."""
         reserved, waveform, one = self.layout.reserved, self.waveform, np.ones(1)
         units = [self.paths(place[None]) for place in _typical_places(self.layout.bounds)]
-        is_sharp = self.layout.bounds.whole and not waveform.has_subcarriers
+        is_cyclic = waveform.prefix == "frame" and not (self.ideal or waveform.has_subcarriers)
+        is_sharp = self.layout.bounds.whole and (waveform.shifts_bins or is_cyclic)
         if is_sharp or reserved.sum() * len(reserved) > LARGEST_COVARIANCE:
             data = complex_normal(np.random.default_rng(0), (8, len(reserved))) * ~reserved
             heard = (self.bins(unit.apply(one, waveform.modulate(data))) for unit in units)

@@ -23,6 +23,9 @@ def unread_without_link(scenario: Scenario) -> Unread:
     yield "code code.*", f"study={scenario.study.name} sends no codeword; study=ber does"
     if scenario.has_pilots and scenario.study.scores_rates:
         return
+    if scenario.has_pilots:
+        cause = f"study={scenario.study.name} sends no pilot"
+        yield "receiver.knowledge receiver.estimator receiver.pilot_db", cause
     if scenario.plan.pilot is None:
         yield "waveform.symbol_chirp", "it turns each symbol's phase, on which no rate depends"
     if scenario.is_flat:

@@ -125,5 +125,5 @@ def _require_resolved(frame: Frame, bounds: PathBounds) -> None:
         raise InputError(
             f"receiver.knowledge=estimated is refused: the Dopplers spread over {spread:.3g} of "
             f"the {frame.doppler_bins} Doppler bins, so pilots cannot tell them apart. Lower the "
-            "speed, or raise the subcarrier spacing."
+            "speed, or raise the subcarrier spacing. receiver.remove_doppler doubles the spread."
         )

@@ -138,7 +138,9 @@ def test_throughput_with_a_table_is_one_of_its_rates_less_the_crc(adaptation):
 
 
 def test_a_rate_that_cannot_be_decoded_is_refused():
-    with pytest.raises(InputError, match="a length of 123"):
-        load("study=ber code=ldpc code.payload=100 code.length=120")
+    with pytest.raises(InputError, match="a length of 1070"):
+        load("study=ber code=ldpc code.payload=1000 code.length=1050")
+    with pytest.raises(InputError, match="too few parity bits"):
+        load("study=ber code=ldpc code.payload=80 code.length=102")
     with pytest.raises(InputError, match="not a number"):
         LdpcCode(64, 8).decode(np.full(64, np.nan))

@@ -44,10 +44,21 @@ def sounded(one, link, rng):
     "line", [f"waveform=otfs {TAPS}", f"waveform=afdm {TAPS}", f"waveform=ofdm {STILL}"]
 )
 def test_whole_taps_are_exact_without_noise(line, prefix):
-    if "afdm" not in line or prefix == "frame":
-        assert nmse_db(f"{ALONE} {line} waveform.prefix={prefix} sweep.snr_db=200") < -100
+    line = f"{ALONE} {line} waveform.prefix={prefix} sweep.snr_db=200"
+    if "afdm" in line and prefix == "symbol":
+        assert "floor" in load(line).warnings[0]
     else:
-        assert nmse_db(f"{ALONE} {line} waveform.prefix={prefix} sweep.snr_db=200") < -15
+        assert nmse_db(line) < -100
+
+
+@pytest.mark.parametrize("line", [TAPS, f"{LEO} waveform=ofdm channel.speed_m_s=500"])
+def test_an_estimate_from_noise_alone_is_hardly_worse_than_none(line):
+    assert nmse_db(f"{ALONE} {line} sweep.snr_db=-20", 20) < 3
+
+
+def test_known_paths_that_nearly_coincide_give_a_good_estimate():
+    line = f"{ALONE} channel=tdl channel.profile=A receiver.estimator=known_paths sweep.snr_db=30"
+    assert nmse_db(line) < -30
 
 
 @pytest.mark.parametrize("waveform", ["otfs", "afdm", "ofdm"])
@@ -166,7 +177,9 @@ def test_the_receiver_does_not_look_at_the_true_paths(rng):
         (f"{TAPS} waveform=afdm waveform.chirp_rate=2", "Use 3 or more"),
         ("channel=rayleigh waveform=narrowband", "no place for pilots"),
         (f"{TAPS} receiver.estimator=frequency", "Use search or interpolation"),
-        (f"{LEO} access=ddma system.users=4", "cover every bin"),
+        (f"{LEO} access=ddma system.users=8", "cover every bin"),
+        (f"{TAPS} receiver=symbolwise", "defined on the true paths"),
+        (f"{TAPS} study=rate receiver=joint", "Use receiver=lmmse"),
     ],
 )
 def test_pilots_that_cannot_work_are_refused_with_a_remedy(line, words):

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+from scipy.integrate import quad
 
-from rsmasim.access import Rsma, Sdma
+from rsmasim.access import Noma, Rsma, Sdma
 from rsmasim.arrays import NATS_PER_BIT, complex_normal
 from rsmasim.channels import ChannelEstimate, Paths
 from rsmasim.rates import EquivalentChannel
@@ -23,6 +24,29 @@ GEOMETRY = uncertain(
 )
 PLAN = problem_for(GEOMETRY, Rsma(), groups=(0, 0, 1, 1)).plans[0]
 PRECODERS = 3 * complex_normal(np.random.default_rng(2), (1, 3, 3))
+
+
+@pytest.mark.parametrize("amplitude", [1e-3, 3, 1e4])
+def test_terms_of_every_rank_equal_their_integrals_side_by_side(amplitude, rng):
+    channel, variance = complex_normal(rng, (5, 3)), 0.2 * rng.random((5, 3)) * [1, 1, 0]
+    geometry = uncertain(channel, variance * (np.arange(5) > 0)[:, None])
+    model = ExactFlatModel(geometry, problem_for(geometry, Noma()).plans[0])
+    precoder, terms = (
+        amplitude * complex_normal(rng, (3, 5)) * [1, 0, 1, 1, 1],
+        model.terms_with_noise,
+    )
+    values = model.evaluate(terms, precoder[None], slopes=False)[0][0]
+    for value, user, layers in zip(values, terms.user, terms.layer, strict=True):
+        beams = precoder * (layers >= 0)
+        spread, axes = np.linalg.eigh(beams.conj().T * variance[user] * (user > 0) @ beams)
+        power, spread = np.abs(channel[user] @ beams @ axes) ** 2, spread.clip(0)
+
+        def integrand(log_s, power=power, spread=spread):
+            s = np.exp(log_s)
+            exponent = (s * power / (1 + s * spread) + np.log1p(s * spread)).sum()
+            return -np.expm1(-exponent) * np.exp(-s)
+
+        assert value == pytest.approx(quad(integrand, -50, 4, limit=200)[0], rel=1e-5)
 
 
 def test_a_user_hears_the_channel_without_a_conjugate():

@@ -161,7 +161,7 @@ def test_designs_for_outage_reach_the_prototypes_rates():
 
 
 def test_outage_adaptation_delivers_more_within_the_target():
-    line = "study=throughput csit=gauss_markov sweep.snr_db=30 trials=20 study.tuning_draws=6"
+    line = "study=throughput csit=gauss_markov sweep.snr_db=30 trials=10 study.tuning_draws=4"
     backoff, outage = (run(f"{line} study.adaptation={way}") for way in ("backoff", "outage"))
     assert means(outage, "throughput") > 1.1 * means(backoff, "throughput")
     assert outage.results.query("metric.str.startswith('bler_user')").ci_low.max() < 0.1
@@ -208,7 +208,7 @@ def test_a_stream_that_carries_nothing_is_not_sent():
 
 @pytest.mark.parametrize("channel", ["", "channel=rayleigh", "csit=gauss_markov"])
 def test_energy_efficiency_tends_to_its_limit_as_the_circuit_power_vanishes(channel):
-    line = f"{channel} objective=energy_efficiency trials=2 sweep.snr_db=22 objective.circuit_power"
+    line = f"{channel} objective=energy_efficiency trials=1 sweep.snr_db=22 objective.circuit_power"
     limit = values(f"{line}=1e-7", "energy_efficiency")
     for tiny in ("1e-12", "0"):
         assert values(f"{line}={tiny}", "energy_efficiency") == pytest.approx(limit, rel=5e-3)

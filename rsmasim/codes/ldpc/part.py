@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from rsmasim.studies import Scenario
 
 # Above this rate, TS 38.214 (5.1.3) lets a terminal skip the decoding.
-DECODABLE_RATE = 0.95
+DECODABLE_RATE, SAFE_RATE = 0.95, 0.8
 # Bits a symbol, and the dB that the chain needs beyond the normal approximation to reach a block
 # error rate of 0.1 on 256 symbols.
 LOSS_DB = (
@@ -56,14 +56,23 @@ class Ldpc(Code):
 
     def verify(self, scenario: "Scenario") -> Iterator[str]:
         length, payload = self.sizes or (0, 0)
-        needed = int(np.ceil(self.information(np.array(payload)) / DECODABLE_RATE))
+        needed = max(length, int(np.ceil(self.information(np.array(payload)) / DECODABLE_RATE)))
+        while not self._decodes_clean_words(needed, payload):
+            needed += 1
         if needed > length:
             raise InputError(
-                f"code.payload={payload} is refused with code.length={length}: with its CRC the "
-                f"rate exceeds {DECODABLE_RATE}, the most that the LDPC code is made for. That "
-                f"takes a length of {needed}."
+                f"code.payload={payload} is refused with code.length={length}: beside its CRC, "
+                f"that leaves too few parity bits for the LDPC code. It takes a length of {needed}."
             )
         yield from ()
+
+    def _decodes_clean_words(self, length: int, payload: int) -> bool:
+        """A short word of a high rate may not even give back the columns that are never sent."""
+        code = LdpcCode(length, payload)
+        if code.information < SAFE_RATE * length:
+            return True
+        bits = np.random.default_rng(0).integers(0, 2, (4, payload), np.uint8)
+        return bool((code.decode(20 - 40.0 * code.encode(bits)) == bits).all())
 
 
 def _segment_checks(checked: Array) -> Array:

@@ -1,7 +1,7 @@
 """Their symbol-wise receiver, and the interference formula as they print it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -28,9 +28,12 @@ class Symbolwise(Receiver):
 
     detection = "path"
     detector = FirstPathDetector()
+    takes_pilots = False
 
     estimator: str = no_key("affine")
     mui: Literal["physical", "printed"] = "physical"
+    _: KW_ONLY
+    pilot_db: float | None = no_key(None)
 
     def bound_rates(
         self,

@@ -96,7 +96,7 @@ def _reflect(room: Room, antennas: int, rank: int, k: int) -> None:
     square, shaped, mirror, image = room.square, room.shaped, room.first, room.second
     rest, row = rank - k - 1, k * rank + k + 1
     # The nudge gives a phase to an entry of zero.
-    lead = get(square, row) + repeated(square, 1e-150)
+    lead = get(square, row) + repeated(square, 1e-100)
     others, own = _inner(square, row + 1, square, row + 1, rest - 1), times_conjugate(lead, lead)
     kept = times_real(lead, root_of_ratio(own + others, own))
     put(room.below, k, times_conjugate(repeated(square, -1), kept))
