@@ -20,14 +20,20 @@ series:
 figure: {metric: bler}
 quick: {trials: 300}
 claims:
-  - &table
-    text: With 100 bits in the block, the BLER at 0.357 dB is no higher than in Sionna's table
+  - text: With 100 bits in the block, the BLER at 0.357 dB is no higher than in Sionna's table
     published: "0.371"
     kind: bound
     of: LDPC, 84 bits
     at: {snr_db: 0.357}
     at_most: 0.371
-  - {<<: *table, text: With 1000 bits it is no higher either, published: "0.227", of: "LDPC, 984 bits", at_most: 0.227}
+    expect: inconclusive
+    reason: The two are equal within our interval.
+  - text: With 1000 bits it is no higher either
+    published: "0.227"
+    kind: bound
+    of: LDPC, 984 bits
+    at: {snr_db: 0.357}
+    at_most: 0.227
   - text: With 100 bits, it has not yet reached the table's BLER 0.36 dB earlier
     published: "0.371"
     kind: bound

@@ -26,7 +26,8 @@ claims:
     of: ["OTFS, LMMSE", "OTFS, iterative"]
     at: {snr_db: [8, 12, 16]}
   - {<<: *gains, text: It lowers that of AFDM, of: ["AFDM, LMMSE", "AFDM, iterative"]}
-  - {<<: *gains, text: It lowers that of OFDM, of: ["OFDM, LMMSE", "OFDM, iterative"], at: {snr_db: [12, 16, 20]}}
+  - {<<: *gains, text: It lowers that of OFDM, of: ["OFDM, LMMSE", "OFDM, iterative"], at: {snr_db: [12, 16, 20]},
+     expect: inconclusive, reason: "It does by a tenth or so. The errors are those of faded subcarriers, which no detector repairs."}
   - text: Uncoded OFDM stays behind OTFS, even behind its LMMSE
     kind: ordering
     of: ["OFDM, iterative", "OTFS, LMMSE"]

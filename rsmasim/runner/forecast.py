@@ -11,6 +11,8 @@ from rsmasim.runner.worker import TASK_SECONDS, Answer
 
 # A run that has lasted so long is forecast, and the forecast is printed if it is long.
 PATIENCE_S, LONG_S = 5.0, 30.0
+# First trials that took less than this may have been compiling, so their cell is timed again.
+COMPILING_S = 60.0
 
 
 class Forecast:
@@ -35,6 +37,10 @@ class Forecast:
     def take(self, planner: Planner, answer: Answer | None) -> None:
         self._answered.add(planner)
         if isinstance(answer, Chunk) and answer.trial_s is not None:
+            is_slow = TASK_SECONDS < answer.trial_s * len(answer.trials) < COMPILING_S
+            if is_slow and planner not in self._trial_s:
+                self._asked.discard(planner)
+                self._answered.discard(planner)
             self._trial_s[planner] = answer.trial_s
         elif isinstance(answer, dict):
             self._calibration_s[planner] += TASK_SECONDS / (2 if "done" in answer else 1)

@@ -21,8 +21,6 @@ from rsmasim.threads import ONE_THREAD, collect_as_usual
 
 # A worker hands in what it has after this long, which bounds the work that a kill can lose.
 TASK_SECONDS = 1.5
-# A first trial that is quicker than this may have been compiling, so a scout times a second one.
-SCOUT_SECONDS = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +77,7 @@ def _measure_some(task: Task, trials: range, begin: Callable[[str], None]) -> Ch
             shelves[first] = shelf
         collect_as_usual()
         times.append(time.monotonic())
-        patience_s = TASK_SECONDS if not task.is_scout else SCOUT_SECONDS * (len(times) == 2)
-        if times[-1] - times[0] > patience_s:
+        if times[-1] - times[0] > TASK_SECONDS or (task.is_scout and len(times) > 2):
             break
     # The first trials may have waited for kernels to load.
     skipped = int(len(times) > 2)
