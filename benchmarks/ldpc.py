@@ -47,7 +47,7 @@ TRANSPORT = (
     (9984, 0.23),
     (75792, 0.8),
 )
-GOALS, FAILURES = (0.1, 0.01), 30
+GOALS = (0.1, 0.01)
 
 
 def measure() -> Iterator[Row]:
@@ -102,7 +102,9 @@ def _bit_for_bit() -> Iterator[Row]:
 def _compare(code: LdpcCode, goal: float) -> str:
     """Sionna decodes where we reach the goal; we then find the SNR of its BLER on that noise."""
     rng, qam = np.random.default_rng(0), Qam(code.bits_per_symbol)
-    payloads = rng.integers(0, 2, (int(FAILURES / goal), code.payload), np.uint8)
+    # The curves of long words are steep, so fewer failures place them as well.
+    wanted = 30 if code.length < 6000 or goal > 0.05 else 10
+    payloads = rng.integers(0, 2, (int(wanted / goal), code.payload), np.uint8)
     # The standard gives a symbol's bits to the two axes in turn.
     order = np.arange(code.length).reshape(-1, code.bits_per_symbol // 2, 2).swapaxes(1, 2).ravel()
     symbols = qam.modulate(code.encode(payloads)[:, order])
@@ -121,7 +123,7 @@ def _compare(code: LdpcCode, goal: float) -> str:
             low, high = (middle, high) if failed > failures else (low, middle)
         return high
 
-    llr = llr_at(snr_db := snr_for(FAILURES))
+    llr = llr_at(snr_db := snr_for(wanted))
     ((decoded, their_s),) = _sionna(
         [("decode", llr, code.information, qam.bits_per_symbol, code.base_graph)]
     )
@@ -131,7 +133,7 @@ def _compare(code: LdpcCode, goal: float) -> str:
         0
     ] / len(llr)
     return (
-        f"at {snr_db:.2f} dB, {snr_db - snr_for(failures):.2f} dB ahead ({FAILURES} failures "
+        f"at {snr_db:.2f} dB, {snr_db - snr_for(failures):.2f} dB ahead ({wanted} failures "
         f"against {failures}); {their_s / our_s:.0f}x ({1e6 * our_s:.0f} us a word)"
     )
 

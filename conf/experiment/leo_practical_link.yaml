@@ -5,15 +5,16 @@ defaults:
   - override /code: ldpc
 
 title: From pilot to decoded bit over a LEO channel, on 64 x 16 OTFS
-trials: 40
+trials: 30
 waveform: {delay_bins: 64, doppler_bins: 16}
 # The default delays fill three quarters of a symbol, which no guard fits.
 channel: {direct_delay_symbols: 0.02, scattered_delay_symbols: 0.05}
 receiver: {knowledge: estimated}
-# Every error sample is a frame that is estimated and equalised, so there are few.
-study: {mcs: nr64, blocks: 4, samples: 8, tuning_draws: 16, tuning_blocks: 4}
+# Every error sample is a frame that is estimated and equalised, so there are few. The back-off
+# is verified on 192 blocks: on far fewer, a handful of deep fades would raise it by several dB.
+study: {mcs: nr64, blocks: 4, samples: 6, tuning_draws: 16, tuning_blocks: 12}
 csit: {samples: 200}
-sweep: {snr_db: 0..30/10, rho: 0.9}
+sweep: {snr_db: 10..30/10, rho: 0.9}
 series:
   RSMA: {access: rsma}
   SDMA: {access: sdma}
@@ -25,15 +26,21 @@ claims:
     kind: ordering
     of: [{metric: sum_rate}, {metric: throughput}]
     at: {series: [RSMA, SDMA, TDMA]}
-  - text: RSMA has the highest bound
+  - text: The bounds fall from RSMA to SDMA to TDMA
     kind: ordering
     of: [RSMA, SDMA, TDMA]
     at: {metric: sum_rate, snr_db: [10, 20, 30]}
+    expect: inconclusive
+    reason: At 30 dB the bounds of SDMA and TDMA cannot be told apart.
   - text: RSMA delivers more than SDMA
     kind: ordering
     of: [RSMA, SDMA]
     at: {metric: throughput, snr_db: [20, 30]}
+    expect: not reproduced
+    reason: Its third pilot widens the guard from 27% to 36% of the frame, and its design knows neither of LMMSE nor of outage.
   - text: RSMA delivers more than TDMA
     kind: ordering
     of: [RSMA, TDMA]
     at: {metric: throughput, snr_db: [20, 30]}
+    expect: not reproduced
+    reason: TDMA sends one pilot at a time, whose guard takes 17% of the frame, and it meets no interference.

@@ -79,8 +79,10 @@ class Receiver(Part):
 
     def wants_pilots(self, plan: Plan) -> bool:
         """Whether each stream of the plan must be given a pilot."""
-        is_named = self.estimator.lower() in PARTS["estimator"]
-        return plan.pilot is None and is_named and self.channel_estimator().needs_pilot
+        if plan.pilot is not None or self.knowledge == "perfect":
+            return False
+        # The default names a paper's estimator, which a worker may not have imported.
+        return self.estimator.lower() == DEFAULT_ESTIMATOR or self.channel_estimator().needs_pilot
 
     @property
     def design_detection(self) -> Detection:

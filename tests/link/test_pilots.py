@@ -220,3 +220,7 @@ def test_nmse_is_a_ratio_of_sums_and_is_drawn_in_db():
 def test_the_interval_of_a_ratio_covers_it(rng):
     intervals = [ratio_interval(*rng.gamma([[3], [2]], size=(2, 40))) for _ in range(500)]
     assert 0.91 < np.mean([low < 1.5 < high for _, low, high in intervals]) < 0.98
+
+
+def test_a_fresh_worker_process_finds_the_default_estimator():
+    assert run(f"{ALONE} {TAPS} sweep.snr_db=[0,10] trials=2 workers=2").failed == 0
