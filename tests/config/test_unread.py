@@ -46,7 +46,7 @@ RUNS = [
     f"access=dodma {BINS} {NOISY}",
     f"receiver=practical {BINS} {NOISY}",
     f"{NOISY} channel=tdl waveform.delay_bins=16 optimizer=mrt access=sdma receiver=iterative "
-    "receiver.knowledge=estimated study.frames=4",
+    "receiver.knowledge=estimated channel.profile=ETU channel.speed_kmh=700 sweep.snr_db=12",
     "study=ber code=ldpc code.length=64 code.payload=30 optimizer=rzf sweep.snr_db=-2",
     f"access=coexistence {NOISY} waveform.delay_bins=64 waveform.chirp_rate=8",
 ]
