@@ -34,6 +34,8 @@ LOST = {
     "Reach=channels:ChannelSpread",
     "channels.base": "Layout=channels:Dimensions Reach=channels:ChannelSpread",
     "channels.csit": "Belief=channels:ChannelEstimate",
+    "channels.leo": "channels.orbit:satellite_doppler_hz channels.orbit:EARTH_RADIUS_KM "
+    "channels.orbit:EARTH_GRAVITY_KM3_S2",
     "link": "codes:PolarCode receivers:Joint receivers:Lmmse receivers:OneTap receivers:Receiver "
     "papers.liu:Practical papers.liu:Symbolwise",
     "link.codec": "codes.base:MAX_CODE_RATE link.mcs:MAX_BITS_PER_SYMBOL",

@@ -1,11 +1,15 @@
 """The metrics that studies share: their names, their labels, and those that follow from rates."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any
 
 from rsmasim.arrays import Array
 
 RATE = " (bit/s/Hz)"
+# The ending of a rate's name in Mbit/s.
+MBPS = "_mbps"
 METRICS = {
     "sum_rate": "Sum rate" + RATE,
     "weighted_sum_rate": "Weighted sum rate" + RATE,
@@ -21,6 +25,11 @@ METRICS = {
     "ber_common": "BER, common stream",
     "ber_private": "BER, private stream",
     "bler": "BLER",
+    "operations": "Operations a frame",
+    "distinct_operations": "Operations a frame, without the shared steps",
+    "outage": "Outage probability",
+    "slant_range_km": "Slant range (km)",
+    "path_loss_db": "Path loss (dB)",
     "nmse": "NMSE",
     "channel_error": "Energy of the channel estimates' errors",
     "channel_energy": "Energy of the channels",
@@ -30,6 +39,13 @@ METRICS = {
     "jain_index": "Jain's index",
     "backoff_common_db": "Common back-off (dB)",
     "backoff_private_db": "Private back-off (dB)",
+}
+# Metrics named <name>_user_<k>, with their names and units for a reader.
+BY_USER = {
+    "rate": ("Rate", RATE),
+    "throughput": ("Throughput", RATE),
+    "bler": ("BLER", ""),
+    "snr_db": ("SNR", " (dB)"),
 }
 ERROR_RATES = ("ber", "bler")
 # Over many trials each of these is one metric's sum over another's. Figures show it in dB.
@@ -47,11 +63,24 @@ def rate_metrics_of(rates: Array, weights: Array, user_groups: Sequence[int]) ->
     } | {f"rate_user_{user}": rates[group] for user, group in enumerate(user_groups)}
 
 
+@cache
 def metric_label(metric: str) -> str:
-    if match := re.fullmatch(r"(rate|throughput|bler)_user_(\d+)", metric):
-        return (
-            f"BLER of user {match[2]}"
-            if match[1] == "bler"
-            else f"{match[1].title()} of user {match[2]}{RATE}"
-        )
+    """The metric's name for a reader, with its unit."""
+    if metric.endswith(MBPS):
+        return metric_label(metric.removesuffix(MBPS)).removesuffix(RATE) + " (Mbit/s)"
+    if (match := re.fullmatch(r"(\w+)_user(?:_(\d+))?", metric)) and match[1] in BY_USER:
+        name, unit = BY_USER[match[1]]
+        return f"{name} of {f'user {match[2]}' if match[2] else 'a user'}{unit}"
     return METRICS.get(metric, metric.replace("_", " ").capitalize())
+
+
+def is_rate(metric: str) -> bool:
+    """Whether the metric is in bit/s/Hz."""
+    return metric_label(metric).endswith(RATE)
+
+
+def in_megabits(metrics: Mapping[str, Any], bandwidth_hz: float | None) -> dict[str, float]:
+    """Each rate among the `metrics` in Mbit/s, if there is a bandwidth."""
+    if not bandwidth_hz:
+        return {}
+    return {n + MBPS: value * bandwidth_hz / 1e6 for n, value in metrics.items() if is_rate(n)}

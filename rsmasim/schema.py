@@ -59,6 +59,10 @@ class Settings:
         """Raise InputError if it cannot work in this `studies.Scenario`, and yield any warnings."""
         yield from ()
 
+    def describe(self, scenario: Any) -> Iterator[str]:
+        """What the user should see of it before the run, such as a link budget."""
+        yield from ()
+
     def constants(self, scenario: Any) -> dict[str, float]:
         """Metrics that follow from the settings alone, to be stored with each trial."""
         return {}
@@ -129,6 +133,8 @@ def describe(hint: Any) -> str:
         return " or ".join(describe(argument) for argument in arguments)
     if origin is Literal:
         return "one of " + ", ".join(map(str, arguments))
+    if origin is dict:
+        return "a mapping such as {a: b}"
     if origin is tuple:
         return f"a list such as [a,b], each entry {describe(arguments[0])}"
     words = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}

@@ -9,6 +9,8 @@ defaults:
 title: Multicast with real codes from a seven-beam GEO satellite
 source: Yin et al., Fig. 6
 trials: 100
+# With fewer draws the back-off jumps from one power to the next, and the curves have kinks.
+study: {tuning_draws: 80}
 series:
   RSMA: {access: rsma}
   SDMA: {access: sdma}
@@ -17,7 +19,7 @@ figure:
   metric: [throughput, min_rate]
   names: [throughput, Shannon bound]
   y_label: Max-min rate (bit/s/Hz)
-quick: {trials: 12, sweep.feed_watts: 60}
+quick: {study.tuning_draws: 40, trials: 12, sweep.feed_watts: 60}
 claims:
   - text: RSMA has the higher throughput
     published: RSMA is above SDMA

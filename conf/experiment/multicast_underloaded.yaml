@@ -9,6 +9,8 @@ defaults:
 title: Multicast with real codes, six antennas for six users
 source: Yin et al., Figs. 2 and 3
 trials: 100
+# With fewer draws the back-off jumps from one power to the next, and the curves have kinks.
+study: {tuning_draws: 80}
 series:
   RSMA: {access: rsma}
   SDMA: {access: sdma}
@@ -19,7 +21,7 @@ figure:
   names: [throughput, Shannon bound]
   y_label: Max-min rate (bit/s/Hz)
   panels: alpha
-quick: {trials: 16, sweep.snr_db: [20, 30], sweep.alpha: 0.6}
+quick: {study.tuning_draws: 40, trials: 16, sweep.snr_db: [20, 30], sweep.alpha: 0.6}
 claims:
   - &ahead
     text: RSMA has the higher throughput at 20 and 30 dB

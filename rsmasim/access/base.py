@@ -66,6 +66,10 @@ class Access(Part):
         """The plans to choose from; the optimiser keeps the best."""
         raise NotImplementedError
 
+    def power_factor(self, plan: Plan) -> float:
+        """The total power at an SNR of 0 dB: 1, unless the scheme counts its SNR otherwise."""
+        return 1.0
+
     def special_cases(self, audience: Users) -> list[Plan]:
         """Simpler plans whose designs are designs of this scheme too, and compete as such.
 

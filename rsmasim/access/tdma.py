@@ -1,5 +1,6 @@
 """Time-division multiple access, the orthogonal baseline."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,7 @@ from rsmasim.registry import register
 
 if TYPE_CHECKING:
     from rsmasim.optimizers import Optimizer, Problem
+    from rsmasim.studies import Scenario
 
 
 @register("tdma")
@@ -21,6 +23,14 @@ class Tdma(Access):
 
     def plans(self, audience: Users) -> list[Plan]:
         return [replace(Sdma().plans(audience)[0], time_share=1 / len(audience.groups))]
+
+    def verify(self, scenario: "Scenario") -> Iterator[str]:
+        yield from super().verify(scenario)
+        if not scenario.objective.is_linear:
+            yield (
+                "access=tdma sends at full power in every slot, even where "
+                f"objective={scenario.objective.name} would gain from less."
+            )
 
     def design(self, problem: "Problem", optimizer: "Optimizer") -> Design:
         plan = problem.plans[0]

@@ -1,8 +1,8 @@
 """What every channel model offers."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 
@@ -18,11 +18,26 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Dimensions:
-    """The sizes that a channel is drawn for."""
+    """The sizes that a channel is drawn for. The antennas stand in `rows` of equal length."""
 
     users: int
     antennas: int
     frame: Frame
+    rows: int = 1
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The array as (antennas a row, rows), for `Paths.from_array`."""
+        return self.antennas // self.rows, self.rows
+
+    def elevations_deg(
+        self, rng: np.random.Generator, shape: tuple[int, ...], largest_deg: float = 90.0
+    ) -> Array:
+        """Uniform elevations for a planar array. A line's paths lie in its own plane, at 0."""
+        if self.rows == 1:
+            return np.zeros(shape)
+        # From a stream of their own, so that the rest of a draw is the same for every array.
+        return rng.spawn(1)[0].uniform(-largest_deg, largest_deg, shape)
 
 
 @dataclass(frozen=True)
@@ -54,6 +69,8 @@ class Channel(Part):
 
     group = "channel"
     requires = ("draw",)
+    # Whether its paths come with a `user_gain` that differs from trial to trial.
+    draws_path_loss: ClassVar[bool] = False
 
     def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
         """The channel of one trial. Only recorded channels look at `trial`."""
@@ -79,6 +96,14 @@ class Channel(Part):
         """The axes that can set the transmit power, the usual one first."""
         return ("feed_watts",) if "link_budget" in self.kinds else ("snr_db", "ebn0_db")
 
+    def occupied_bandwidth_hz(self) -> float | None:
+        """The bandwidth that turns bit/s/Hz into Mbit/s, if the channel has one."""
+        return None
+
+    def metrics(self, scenario: "Scenario", trial: int) -> dict[str, float]:
+        """What to store about the trial's channel itself."""
+        return {}
+
     def noise_level_dbm(self) -> float:
         """The noise power at a user, for a channel that takes sweep.power_dbm."""
         raise NotImplementedError
@@ -95,6 +120,16 @@ class Channel(Part):
                 f"channel={self.name} is refused: it draws (users, paths, antennas) = "
                 f"{paths.steering.shape}, for {sizes[0]} users and {sizes[1]} antennas."
             )
+        if (layout := scenario.layout).rows > 1:
+            planar, line = (
+                self.draw(one, 0, scenario.channel_rng(0))
+                for one in (layout, replace(layout, rows=1))
+            )
+            if np.array_equal(planar.steering, line.steering) and (planar.gain == line.gain).all():
+                yield (
+                    f"The shape of system.array has no effect: channel={self.name} draws the same "
+                    f"for a line of {layout.antennas} antennas."
+                )
 
     def check_scale(self, scenario: "Scenario") -> Iterator[str]:
         """Raise InputError if the gains do not fit the power or the CSIT; yield any warnings."""

@@ -81,7 +81,10 @@ class Csit(Part):
     def believe_relative(
         self, paths: Paths, mean_gains: Array, power: float, rng: np.random.Generator
     ) -> ChannelEstimate:
-        """The same with each user's errors relative to its mean gain, at the power that it gets."""
+        """The same with each user's errors relative to its mean gain, at the power that it gets.
+
+        `mean_gains` is (users,). A user whose gain is 0 has no error.
+        """
         gain, variance = np.zeros_like(paths.gain), np.zeros(paths.gain.shape)
         for user in np.flatnonzero(mean_gains).tolist():
             scale = mean_gains[user]
@@ -91,6 +94,15 @@ class Csit(Part):
 
     def check(self, power: float, antennas: int) -> None:
         """Raise InputError if the model has no meaning at this power."""
+
+    def caution(self, power: float, antennas: int) -> Iterator[str]:
+        """The same as warnings, for a power that only a drawn path loss leads to."""
+        yield from ()
+
+    @property
+    def reads_speed(self) -> bool:
+        """Whether the channel's speed ages the estimate."""
+        return False
 
     def fitted(self, channel: Channel) -> Self:
         """The model with the keys that it leaves open taken from the channel."""
@@ -106,7 +118,7 @@ class Csit(Part):
             yield "samples average", "the transmitter knows the channel"
         elif not scenario.is_flat or not scenario.averages_by_model:
             yield "average", "only the mean rate on a flat channel has an exact average"
-        elif self.average == "exact":
+        elif self.average == "exact" and not scenario.study.reads_samples:
             yield "samples", "on a flat channel the average is exact, unless csit.average=sampled"
         if scenario.reach.is_flat:
             yield "assume_ideal", "a flat channel is its own ideal twin"
@@ -147,6 +159,10 @@ class Outdated(Csit):
         from scipy.special import j0
 
         return abs(float(j0(self._turn_rad)))
+
+    @property
+    def reads_speed(self) -> bool:
+        return self.age_s is not None
 
     @property
     def pilot_variance(self) -> float:
@@ -223,7 +239,8 @@ class PathGain(Outdated):
     scattered_paths: Annotated[int, Between(1, 1000)] | None = None
 
     def believe(self, paths: Paths, power: float, rng: np.random.Generator) -> ChannelEstimate:
-        counted = 2 if paths.by_antenna else (paths.exists.sum(axis=1, keepdims=True) - 1).clip(1)
+        rays = (paths.exists.sum(axis=1, keepdims=True) - 1).clip(1)
+        counted = 2 if paths.by_antenna or paths.correlated else rays
         ageing = (1 - self.correlation**2) / (self.scattered_paths or counted)
         return ChannelEstimate(paths, (self.pilot_variance + ageing) * paths.exists)
 
@@ -231,13 +248,17 @@ class PathGain(Outdated):
 @register("scaled")
 @dataclass(frozen=True)
 class Scaled(Csit):
-    """The error variance falls with the transmit power P as P^-alpha."""
+    """The error variance falls with the power P as P^-alpha.
+
+    P is the transmit power after the user's path loss. Where a drawn loss leaves less than 0 dB,
+    the variance is 1: the transmitter knows nothing of that user's fading.
+    """
 
     alpha: Annotated[float, Between(0, 10)] = 0.6
     power_reference: Literal["total", "per_antenna"] = "total"
 
     def believe(self, paths: Paths, power: float, rng: np.random.Generator) -> ChannelEstimate:
-        level = self._variance(power, paths.steering.shape[-1])
+        level = min(self._variance(power, paths.steering.shape[-1]), 1.0)
         if paths.origin == "fading":
             # Estimate and error share the fading power, so the true channel keeps its law.
             estimate = replace(paths, gain=np.sqrt(1 - level) * paths.gain)
@@ -259,7 +280,14 @@ class Scaled(Csit):
             raise InputError(
                 f"csit=scaled with alpha={self.alpha:g} at a power of {10 * math.log10(power):.4g} "
                 f"dB is refused: the error variance P^-alpha is {variance:.3g} and must be below "
-                "1. Use a power above 0 dB and an alpha above 0."
+                "1. Use an alpha above 0, and a power that is above 0 dB after any path loss."
+            )
+
+    def caution(self, power: float, antennas: int) -> Iterator[str]:
+        if self._variance(power, antennas) >= 1:
+            yield (
+                "Some users receive an SNR below 0 dB, where the error of csit=scaled is as strong "
+                "as their channel: the transmitter knows nothing of their fading."
             )
 
     def _variance(self, power: float, antennas: int) -> float:

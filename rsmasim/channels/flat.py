@@ -1,17 +1,21 @@
 """Textbook flat channels."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Annotated, ClassVar
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import TYPE_CHECKING, Annotated, ClassVar
 
 import numpy as np
 
-from rsmasim.arrays import complex_normal, phasor
+from rsmasim.arrays import Array, complex_normal, from_db, phasor
 from rsmasim.channels.base import Channel, ChannelSpread, Dimensions
 from rsmasim.channels.paths import Paths
 from rsmasim.errors import InputError
 from rsmasim.registry import register
-from rsmasim.schema import Between
+from rsmasim.schema import Between, Decibels, Fraction, Unread
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
 
 
 @dataclass(frozen=True)
@@ -25,10 +29,56 @@ class FlatChannel(Channel):
 @register("rayleigh")
 @dataclass(frozen=True)
 class Rayleigh(FlatChannel):
-    """Flat fading: independent CN(0, 1) gains."""
+    """Flat fading with a mean power of 1: by default independent CN(0, 1) gains.
+
+    h = sqrt(K/(K + 1)) exp(j phase) a + sqrt(1/(K + 1)) g R^(1/2), with g ~ CN(0, I), the Rician
+    factor K, and the steering vector a of a random direction. Antennas that stand i columns and j
+    rows apart have R = `correlation`^(i + j) (Loyka, "Channel Capacity of MIMO Architecture Using
+    the Exponential Correlation Matrix").
+    """
+
+    rician_factor_db: Decibels | None = None
+    correlation: Fraction = 0.0
 
     def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
-        return Paths.flat(complex_normal(rng, (layout.users, layout.antennas)), "fading")
+        paths = Paths.flat(complex_normal(rng, (layout.users, layout.antennas)), "fading")
+        if self.correlation:
+            steering = paths.steering @ _correlation_root(self.correlation, layout.shape)
+            paths = replace(paths, steering=steering, by_antenna=False, correlated=True)
+        if self.rician_factor_db is None:
+            return paths
+        factor, one = from_db(self.rician_factor_db), np.ones((layout.users, 1))
+        phase, angle = rng.random((2, *one.shape))
+        gain, still = np.sqrt(factor) * phasor(phase), np.zeros((layout.users, layout.antennas + 1))
+        elevation_deg = layout.elevations_deg(rng, one.shape)
+        direct = Paths.from_array(
+            layout.shape, gain, 180 * angle - 90, 0 * one, 0 * one, elevation_deg=elevation_deg
+        )
+        return Paths(
+            np.hstack([gain, paths.gain]) / np.sqrt(factor + 1),
+            np.hstack([direct.steering, paths.steering]),
+            still,
+            still,
+            np.hstack([factor * one, paths.mean_power]) / (factor + 1),
+            line_of_sight=np.hstack([gain, 0 * paths.gain]) / np.sqrt(factor + 1),
+            correlated=True,
+        )
+
+    def unread(self, scenario: "Scenario") -> Unread:
+        if scenario.system.antennas == 1:
+            yield "correlation", "there is only one antenna"
+
+
+@cache
+def _correlation_root(correlation: float, shape: tuple[int, int]) -> Array:
+    """A matrix F with F^T F = R: each antenna is its neighbour times r, plus something new."""
+
+    def along(count: int) -> Array:
+        lag = np.arange(count) - np.arange(count)[:, None]
+        fresh = np.where(np.arange(count) == 0, 1, np.sqrt(1 - correlation**2))
+        return np.triu(correlation ** np.abs(lag)) * fresh[:, None]
+
+    return np.kron(along(shape[1]), along(shape[0]))
 
 
 @register("awgn")

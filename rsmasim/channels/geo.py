@@ -2,18 +2,27 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
 
 from rsmasim.arrays import Array, from_db, phasor
 from rsmasim.channels.base import Dimensions
+from rsmasim.channels.budget import (
+    Budget,
+    BudgetedChannel,
+    free_space_loss_db,
+    in_disc,
+    thermal_noise_dbm,
+)
 from rsmasim.channels.flat import FlatChannel
 from rsmasim.channels.paths import Paths
-from rsmasim.constants import BOLTZMANN_J_K, SPEED_OF_LIGHT_M_S
 from rsmasim.errors import InputError
 from rsmasim.registry import register
 from rsmasim.schema import Between, Decibels, Hertz
+
+if TYPE_CHECKING:
+    from rsmasim.studies import Scenario
 
 BEAMS = 7
 # On the ground as x + jy, in beam radii: one beam under the satellite and six around it.
@@ -30,7 +39,7 @@ def beam_pattern(angle_rad: Array, half_power_rad: float) -> Array:
 
 @register("geo")
 @dataclass(frozen=True)
-class Geo(FlatChannel):
+class Geo(BudgetedChannel, FlatChannel):
     """Seven-beam GEO satellite with a link budget and rain; power is in watts a feed."""
 
     kinds = ("flat", "link_budget")
@@ -54,24 +63,54 @@ class Geo(FlatChannel):
         )
         angle = np.arctan2(np.linalg.norm(np.cross(user[:, None], beam), axis=-1), user @ beam.T)
         pattern = beam_pattern(angle, np.radians(self.half_power_deg))
-        gain = from_db(self.beam_gain_db + self.user_gain_db) * pattern
-        distance_m = 1e3 * np.linalg.norm(user, axis=-1, keepdims=True)
-        noise_watts = BOLTZMANN_J_K * self.noise_kelvin * self.bandwidth_hz
-        wavelength_m = SPEED_OF_LIGHT_M_S / self.carrier_hz
-        return np.sqrt(gain / noise_watts) * wavelength_m / (4 * np.pi * distance_m)
+        loss_db = free_space_loss_db(np.linalg.norm(user, axis=-1, keepdims=True), self.carrier_hz)
+        noise_dbw = thermal_noise_dbm(self.noise_kelvin, self.bandwidth_hz) - 30
+        gain = from_db(self.beam_gain_db + self.user_gain_db - noise_dbw) * pattern
+        return np.sqrt(gain) * 10 ** (-loss_db / 20)
 
     @property
     def beam_radius_km(self) -> float:
         return float(self.height_km * np.tan(np.radians(self.half_power_deg)))
 
     def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
+        position_km, rain_db, phase = self._drop(layout, rng)
+        shared = 10 ** (-rain_db / 20) * phasor(-phase)
+        return Paths.flat(self.clear_sky(position_km) * shared[:, None], "truth")
+
+    def budget(self, layout: Dimensions, rng: np.random.Generator) -> Budget:
+        """For each user's strongest feed. The path loss includes the rain."""
+        return self._budget_at(*self._drop(layout, rng)[:2])
+
+    def nominal_budget(self, layout: Dimensions) -> tuple[str, Budget, str]:
+        terms = (
+            f"antenna gains {self.beam_gain_db:g} and {self.user_gain_db:g} dBi, noise "
+            f"{thermal_noise_dbm(self.noise_kelvin, self.bandwidth_hz):.1f} dBm"
+        )
+        return "under the satellite, without rain", self._budget_at(CENTRES[:1], 0.0), terms
+
+    def transmit_axes(self) -> tuple[str, ...]:
+        return ("feed_watts",)
+
+    def element_power(self, scenario: "Scenario") -> float:
+        return scenario.power / BEAMS
+
+    def occupied_bandwidth_hz(self) -> float:
+        return self.bandwidth_hz
+
+    def _drop(self, layout: Dimensions, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+        """Each user's position in km, its loss of power to rain in dB, and its phase in turns."""
         centre = np.repeat(CENTRES, layout.users // BEAMS)
         radius, bearing, phase = rng.random((3, layout.users))
-        offset = (np.sqrt(radius) if self.placement == "area" else radius) * phasor(bearing)
-        rain_db = rng.lognormal(self.rain_log_mean, self.rain_log_deviation, layout.users)
-        shared = 10 ** (-rain_db / 40) * phasor(-phase)
-        gain = self.clear_sky(self.beam_radius_km * (centre + offset)) * shared[:, None]
-        return Paths.flat(gain, "truth")
+        offset = in_disc(radius if self.placement == "area" else radius**2, bearing)
+        # The paper's factor is 10^(x/20) in power, for a lognormal x.
+        rain_db = rng.lognormal(self.rain_log_mean, self.rain_log_deviation, layout.users) / 2
+        return self.beam_radius_km * (centre + offset), rain_db, phase
+
+    def _budget_at(self, position_km: Array, rain_db: Array | float) -> Budget:
+        distance_km = np.hypot(np.abs(position_km), self.height_km)
+        loss_db = free_space_loss_db(distance_km, self.carrier_hz) + rain_db
+        gain_db = 20 * np.log10(self.clear_sky(position_km).max(axis=1)) - rain_db
+        return Budget(distance_km, loss_db, gain_db)
 
     def check(self, layout: Dimensions) -> Iterator[str]:
         if layout.antennas != BEAMS or layout.users % BEAMS:

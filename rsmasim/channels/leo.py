@@ -16,20 +16,6 @@ from rsmasim.schema import Between, Decibels, Fraction, Hertz, Unread
 if TYPE_CHECKING:
     from rsmasim.studies import Scenario
 
-EARTH_RADIUS_KM = 6371.0
-EARTH_GRAVITY_KM3_S2 = 398600.4418
-
-
-def satellite_doppler_hz(altitude_km: float, elevation_deg: float, carrier_hz: float) -> float:
-    """Doppler shift of a circular orbit that passes overhead: fc (v/c) R/(R + h) cos(elevation).
-
-    The speed is v = sqrt(GM/(R + h)); the Earth's rotation is left out.
-    """
-    orbit_km = EARTH_RADIUS_KM + altitude_km
-    speed_m_s = 1e3 * np.sqrt(EARTH_GRAVITY_KM3_S2 / orbit_km)
-    towards_user = EARTH_RADIUS_KM / orbit_km * np.cos(np.radians(elevation_deg))
-    return float(carrier_hz * speed_m_s / SPEED_OF_LIGHT_M_S * towards_user)
-
 
 @register("leo")
 @dataclass(frozen=True)
@@ -57,13 +43,14 @@ class Leo(Channel):
         heading = heading if self.doppler == "per_path" else heading[:, :1]
         gain = np.sqrt(power * np.where(direct, 1, -np.log1p(-fade))) * phasor(phase)
         paths = Paths.from_array(
-            layout.antennas,
+            layout.shape,
             gain,
             angle_deg=180 * angle - 90,
             delay_samples=delay * longest * layout.frame.delay_bins,
             doppler_bins=self._largest_doppler_bins(layout) * np.cos(np.pi * heading),
             mean_power=power,
             line_of_sight=gain * direct,
+            elevation_deg=layout.elevations_deg(rng, gain.shape),
         )
         return paths.idealized() if self.ideal else paths
 

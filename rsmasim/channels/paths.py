@@ -12,6 +12,19 @@ from rsmasim.arrays import Array, energy, phasor, round_half_up
 Origin = Literal["fading", "truth", "estimate"]
 
 
+def array_response(shape: tuple[int, int], along: Array, across: Array | float) -> Array:
+    """Steering vectors (..., antennas) of a grid of `shape` elements, half a wavelength apart.
+
+    Element (i, j) is antenna i + shape[0] j, and has the factor exp(-j pi (i along + j across)).
+    `along` and `across` (...) are the cosines between a path and the grid's two axes.
+    """
+    turns = -0.5 * along[..., None] * np.arange(shape[0])
+    if shape[1] == 1:
+        return phasor(turns)
+    rows = phasor(-0.5 * np.asarray(across)[..., None] * np.arange(shape[1]))
+    return (rows[..., None] * phasor(turns)[..., None, :]).reshape(*along.shape, -1)
+
+
 @dataclass(frozen=True, eq=False)
 class Paths:
     """User k hears sum_q gain[k,q] (steering[k,q] . x) after each path's delay and Doppler.
@@ -19,7 +32,9 @@ class Paths:
     Nothing is conjugated. `steering` is (users, paths, antennas); the other arrays are
     (users, paths). A flat channel has one path an antenna. `ideal` paths shift the delay-Doppler
     grid cyclically, as bi-orthogonal pulses would. `line_of_sight` is the part of each gain that
-    does not fade, where the channel has one.
+    does not fade, where the channel has one. `user_gain` (users,) is the power gain of path loss
+    and shadowing that the gains contain; a user's CSIT errors scale with it. `correlated` paths
+    are no rays, but the independent parts of a flat channel whose antennas are correlated.
     """
 
     gain: Array
@@ -31,6 +46,8 @@ class Paths:
     ideal: bool = False
     by_antenna: bool = False
     line_of_sight: Array | None = None
+    user_gain: Array | None = None
+    correlated: bool = False
 
     @classmethod
     def flat(cls, gain: Array, origin: Origin = "estimate") -> "Paths":
@@ -44,24 +61,28 @@ class Paths:
     @classmethod
     def from_array(
         cls,
-        antennas: int,
+        antennas: int | tuple[int, int],
         gain: Array,
         angle_deg: Array,
         delay_samples: Array,
         doppler_bins: Array,
         mean_power: Array | None = None,
         line_of_sight: Array | None = None,
+        elevation_deg: Array | float = 0.0,
     ) -> "Paths":
         """Paths that leave a half-wavelength line array: steering[m] = exp(-j pi m sin(angle)).
 
-        Arguments broadcast to the shape of `gain`, (users, paths). Without a `mean_power` the
-        gains count as an estimate, and each path's mean power is |gain|^2.
+        A pair of `antennas` is a planar array, which a path leaves at the azimuth `angle_deg` and
+        at `elevation_deg`; see `array_response`. Arguments broadcast to the shape of `gain`,
+        (users, paths). Without a `mean_power` the gains count as an estimate, and each path's mean
+        power is |gain|^2.
         """
         zero = np.zeros(gain.shape)
-        sine = np.sin(np.radians(angle_deg + zero))
+        azimuth, elevation = np.radians(angle_deg + zero), np.radians(elevation_deg + zero)
+        shape = antennas if isinstance(antennas, tuple) else (antennas, 1)
         return cls(
             gain.astype(complex),
-            phasor(-0.5 * sine[..., None] * np.arange(antennas)),
+            array_response(shape, np.sin(azimuth) * np.cos(elevation), np.sin(elevation)),
             delay_samples + zero,
             doppler_bins + zero,
             energy(gain) if mean_power is None else mean_power + zero,
@@ -89,6 +110,18 @@ class Paths:
             doppler_bins=self.doppler_bins[users],
             mean_power=amplitude**2 * self.mean_power[users],
             line_of_sight=None if direct is None else amplitude * direct[users],
+            user_gain=None if self.user_gain is None else amplitude**2 * self.user_gain[users],
+        )
+
+    def amplified(self, user_gain: Array) -> "Paths":
+        """The paths with each user's power times its `user_gain` (users,)."""
+        amplitude, direct = np.sqrt(user_gain)[:, None], self.line_of_sight
+        return replace(
+            self,
+            gain=amplitude * self.gain,
+            mean_power=user_gain[:, None] * self.mean_power,
+            line_of_sight=None if direct is None else amplitude * direct,
+            user_gain=user_gain * (1 if self.user_gain is None else self.user_gain),
         )
 
     def idealized(self) -> "Paths":

@@ -22,7 +22,8 @@ class Recording:
     """A run of recorded trials, from `first` on, out of `trials` in all.
 
     `gain` is (kept trials, users, antennas) if flat. Otherwise it is (kept trials, users, paths),
-    and `geometry` holds the angles in degrees, the delays and the Dopplers in that shape.
+    and `geometry` holds the angles in degrees, the delays and the Dopplers in that shape,
+    and then the elevations if the file has them.
     `digest`, `reach` and `mean_gain`, each user's mean power gain from one antenna, describe the
     whole recording, however little of it is kept.
     """
@@ -77,7 +78,17 @@ class Recorded(Channel):
         gain, geometry = self.recording.gain[row], self.recording.geometry
         if not geometry:
             return Paths.flat(gain)
-        return Paths.from_array(layout.antennas, gain, *(array[row] for array in geometry))
+        angle, delay, doppler, *elevation = (array[row] for array in geometry)
+        elevation_deg = elevation[0] if elevation and layout.rows > 1 else 0.0
+        return Paths.from_array(
+            layout.shape, gain, angle, delay, doppler, elevation_deg=elevation_deg
+        )
+
+    def check(self, layout: Dimensions) -> Iterator[str]:
+        if layout.rows > 1 and len(self.recording.geometry) == 3:
+            yield f"{self.path} has no column elevation_deg, so all paths leave the array at 0."
+        if layout.rows == 1 and len(self.recording.geometry) > 3:
+            yield f"The elevations of {self.path} are left out: they need a planar system.array."
 
     def reach(self, layout: Dimensions) -> ChannelSpread:
         return self.recording.reach
@@ -114,7 +125,8 @@ class Recorded(Channel):
             yield f"channel.normalize={self.normalize} takes the path loss out of sweep.power_dbm."
         if scenario.power_axis == "power_dbm" or gains is None or scenario.is_certain:
             return
-        paths, csit, rng = scenario.paths(0), scenario.csit, np.random.default_rng(0)
+        csit, rng = scenario.csit, np.random.default_rng(0)
+        paths = self.draw(scenario.layout, 0, rng)
         share = (gains * (paths.gain.shape[1] if paths.by_antenna else 1)).clip(1e-300)
         absolute, relative = (
             np.where(gains > 0, belief.error_variance.sum(axis=1) / share, 0)

@@ -56,20 +56,22 @@ class TappedLine(Channel):
         layout: Dimensions,
         gain: Array,
         angle_deg: Array,
+        elevation_deg: Array,
         doppler_bins: Array,
         mean_power: Array,
         direct: Array | None = None,
     ) -> Paths:
         place = angle_deg, self._delay_samples(layout), doppler_bins
-        return Paths.from_array(layout.antennas, gain, *place, mean_power, direct)
+        return Paths.from_array(layout.shape, gain, *place, mean_power, direct, elevation_deg)
 
 
 class StandardLine(TappedLine):
     """A profile in seconds for a terminal at a speed, put on a frame with `spacing_hz`.
 
     With several antennas, a user's bearing is uniform within 60 degrees of broadside, and each
-    path leaves at that bearing plus a Gaussian offset of deviation `angle_spread_deg`. Unless they
-    are `fractional`, delays and Dopplers are rounded to whole bins.
+    path leaves at that bearing plus a Gaussian offset of deviation `angle_spread_deg`. A planar
+    array has elevations of the same law. Unless they are `fractional`, delays and Dopplers are
+    rounded to whole bins.
     """
 
     if TYPE_CHECKING:
@@ -92,8 +94,17 @@ class StandardLine(TappedLine):
         bearing_deg = rng.uniform(-60, 60, (layout.users, 1))
         angle_deg = bearing_deg + self.angle_spread_deg * rng.standard_normal(shape)
         dopplers, power = self._draw_dopplers(layout, heading), specular + diffuse
+        elevation_deg = layout.elevations_deg(rng, (layout.users, 1), 60)
+        if layout.rows > 1:
+            elevation_deg = elevation_deg + self.angle_spread_deg * rng.standard_normal(shape)
         return self._paths(
-            layout, gain, angle_deg, dopplers, power, direct if specular.any() else None
+            layout,
+            gain,
+            angle_deg,
+            elevation_deg,
+            dopplers,
+            power,
+            direct if specular.any() else None,
         )
 
     def reach(self, layout: Dimensions) -> ChannelSpread:
@@ -246,7 +257,12 @@ class TwoTap(TappedLine):
             rng.uniform(-90, 90, shape),
         )
         return self._paths(
-            layout, gain, angle_deg, np.array(self.doppler_bins), np.array(1 / shape[1])
+            layout,
+            gain,
+            angle_deg,
+            layout.elevations_deg(rng, shape),
+            np.array(self.doppler_bins),
+            np.array(1 / shape[1]),
         )
 
     def reach(self, layout: Dimensions) -> ChannelSpread:

@@ -114,7 +114,11 @@ class Axes:
             raise InputError(f"{key}={value} is refused: an axis needs at least one value.")
         if _takes_lists(hint):
             entries = [_from_label(entry) for entry in entries]
-        return list(dict.fromkeys(conform(key, entry, hint) for entry in entries))
+        values = [conform(key, entry, hint) for entry in entries]
+        # A column holds one type, so beside a list a number becomes one too.
+        if any(isinstance(one, tuple) for one in values):
+            values = [(one,) if isinstance(one, int | float) else one for one in values]
+        return list(dict.fromkeys(values))
 
 
 def _any_of(hints: list[Any]) -> Any:

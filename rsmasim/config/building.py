@@ -4,6 +4,7 @@ from dataclasses import MISSING, dataclass, replace
 from typing import Any, TypeVar, cast
 
 from rsmasim.channels import Channel, ChannelSpread, Dimensions, Recorded
+from rsmasim.config import keys
 from rsmasim.config.documents import GROUPS, Flat
 from rsmasim.config.layers import COMMAND_LINE, Point, Resolver
 from rsmasim.errors import InputError
@@ -14,6 +15,7 @@ from rsmasim.runner.campaign import Stop
 from rsmasim.schema import Settings, key_fields
 from rsmasim.source import part_fingerprint
 from rsmasim.studies import Scenario, System, checks
+from rsmasim.studies.system import antennas_of
 
 Section = TypeVar("Section", bound=Settings)
 SIMULATED = tuple(group for group in reversed(GROUPS) if group != "executor")
@@ -45,8 +47,8 @@ def settings_of(section: Settings) -> Flat:
 class Built:
     """A scenario with its `settings` spelled out, and hashes of the files and code behind it.
 
-    `unread` gives the cause for each key that cannot change its results, and `file` says how its
-    channel file was understood.
+    `unread` gives the cause for each key that cannot change its results, `file` says how its
+    channel file was understood, and `notes` are what its parts tell of themselves.
     """
 
     scenario: Scenario
@@ -57,6 +59,7 @@ class Built:
     warnings: list[str]
     unread: dict[str, str]
     file: Loaded | None
+    notes: list[str]
 
 
 class Builder:
@@ -66,11 +69,12 @@ class Builder:
         self._resolver, self._load = resolver, RecordingLoader()
         self._reaches: dict[tuple[Channel, Dimensions], ChannelSpread] = {}
         self._code: dict[type, str | None] = {}
-        self._checked: dict[str, tuple[list[str], dict[str, str]]] = {}
+        self._checked: dict[str, tuple[list[str], dict[str, str], list[str]]] = {}
 
     def __call__(self, point: Point) -> Built:
         kinds, settings = point.stack.parts, self._resolver.settle(point, {})
         check_fit(kinds)
+        settings = self._with_array(point, settings)
         file = None
         sources: Flat = {}
         warnings: list[str] = []
@@ -78,7 +82,7 @@ class Builder:
             frame = build(kinds["waveform"], settings).frame  # type: ignore[attr-defined]
             file = self._load(build(kinds["channel"], settings, recording=None), frame)
             sizes, warnings = _sizes_of(file, point, settings)
-            settings = self._resolver.settle(point, sizes | {"channel.path": file.path})
+            settings = self._with_array(point, settings, sizes | {"channel.path": file.path})
             sources["channel.path"] = file.recording.digest
         extra = {"channel": {"recording": file.recording}} if file else {}
         parts: dict[str, Any] = {
@@ -93,9 +97,7 @@ class Builder:
 
         waveform, system = parts["waveform"], parts["system"]
         checks.check_size(waveform.frame.delay_bins, waveform.frame.doppler_bins)
-        reach = self._reach(
-            parts["channel"], Dimensions(system.users, system.antennas, waveform.frame)
-        )
+        reach = self._reach(parts["channel"], system.layout(waveform.frame))
         parts["waveform"] = waveform.fitted(reach.delay_samples, reach.doppler_bins)
         parts["csit"] = parts["csit"].fitted(parts["channel"])
         axis, level = next(iter(point.values.items()))
@@ -108,11 +110,27 @@ class Builder:
             cautions = list(checks.check(scenario))
             check_solver(str(settings.get("optimizer.solver")))
             unread = checks.unread_keys(scenario, stop, build(kinds["executor"], settings))
-            self._checked[same] = cautions, unread
-        cautions, unread = self._checked[same]
+            notes = [note for part in scenario.parts for note in part.describe(scenario)]
+            self._checked[same] = cautions, unread, notes
+        cautions, unread, notes = self._checked[same]
         warnings += [*cautions, *checks.check_power(scenario)]
         spelled |= {"seed": seed, "trials": trials}
-        return Built(scenario, trials, stop, spelled, sources, warnings, unread, file)
+        return Built(scenario, trials, stop, spelled, sources, warnings, unread, file, notes)
+
+    def _with_array(self, point: Point, settings: Flat, given: Flat | None = None) -> Flat:
+        """The settings with those `given`, and with the antennas that system.array means.
+
+        A number of antennas that was set further down the stack gives way.
+        """
+        axes, stack = self._resolver.axes, point.stack
+
+        def height(key: str) -> int:
+            return max(stack.height(k) for k in (key, *stack.merged) if axes.key_of(k) == key)
+
+        antennas = antennas_of(keys.check_value("system.array", settings.get("system.array")))
+        if antennas and height("system.array") > height("system.antennas"):
+            given = {"system.antennas": antennas} | (given or {})
+        return self._resolver.settle(point, given) if given else settings
 
     def _reach(self, channel: Channel, layout: Dimensions) -> ChannelSpread:
         if (channel, layout) not in self._reaches:

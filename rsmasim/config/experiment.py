@@ -22,10 +22,12 @@ from rsmasim.runner.campaign import Campaign, Cell
 from rsmasim.schema import suggest
 from rsmasim.source import digest, fingerprint
 
+MAX_NOTES = 10
+
 
 @dataclass(frozen=True)
 class Experiment:
-    """`notes` say how channel files were understood."""
+    """`notes` say how channel files were understood, and give the link budgets."""
 
     general: keys.General
     campaign: Campaign
@@ -109,6 +111,8 @@ def load_experiment(request: Request) -> Experiment:
     )
     warnings = list(dict.fromkeys([*warnings, *reading.idle_hydra_settings()]))
     notes = list(dict.fromkeys(file.summary for file in files))
+    told = list(dict.fromkeys(note for point in built for note in point.notes))
+    notes += told[:MAX_NOTES] + [f"... and {len(told) - MAX_NOTES} more."] * (len(told) > MAX_NOTES)
     return Experiment(general, campaign, parse_claims(claims), warnings, notes)
 
 

@@ -43,7 +43,7 @@ LAYOUTS = (
             ("gain_re gain_im", "power_db phase_deg", "power_db phase_rad"),
             ("delay_samples", *SECONDS),
         ),
-        tuple(_MEANT),
+        (*_MEANT, ("elevation_deg", "elevation_rad")),
         _is_padding,
     ),
 )
@@ -68,6 +68,7 @@ class ChannelFile:
     delay_s: Array | None = None
     doppler_hz: Array | None = None
     doubts: tuple[str, ...] = ()
+    elevation_deg: Array | None = None
 
     @property
     def arrays(self) -> dict[str, Array]:
@@ -135,7 +136,7 @@ def _from_path_table(whole: Table) -> ChannelFile:
     # An unwrapped phase is rightly large, but then it seldom stays within 360.
     doubts = tuple(
         f"{table.path}: {name}_rad reaches {largest:g}. If it is in degrees, name it {name}_deg."
-        for name in ("angle", "phase")
+        for name in ("angle", "elevation", "phase")
         if 6.3 < (largest := np.abs(table.columns.get(f"{name}_rad", 0)).max(initial=0)) <= 360
     )
     return ChannelFile(**arrays, notes=grid.notes, doubts=doubts)
@@ -163,7 +164,7 @@ def _grid_of_paths(table: Table, is_path: Array) -> Grid:
 
 
 def _in_our_units(table: Table) -> dict[str, Array]:
-    """The gain, the angle, the delay and the Doppler, under their names in `ChannelFile`."""
+    """The gain, the angles, the delay and the Doppler, under their names in `ChannelFile`."""
     given, zero = table.columns, np.zeros(len(table.positions))
     if "gain_re" in given:
         gain = as_complex(given["gain_re"], given["gain_im"])
@@ -177,17 +178,20 @@ def _in_our_units(table: Table) -> dict[str, Array]:
         cause = f"the longest of {name} is {longest:g}, which looks like seconds"
         raise refusal(table.path, f"{cause}. Name the column delay_s, and give channel.spacing_hz")
     doppler = "doppler_hz" if "doppler_hz" in given else "doppler_bins"
+    elevation = given.get("elevation_deg", np.degrees(given.get("elevation_rad", zero)))
     return {
         "gain": gain,
         "angle_deg": given.get("angle_deg", np.degrees(given.get("angle_rad", zero))),
         "delay_s" if name in SECONDS else name: given[name] * SECONDS.get(name, 1),
         doppler: given.get(doppler, zero),
-    }
+    } | ({"elevation_deg": elevation} if elevation.any() else {})
 
 
-def _path_order(grid: Grid, gain: Array, angle: Array, delay: Array, doppler: Array) -> Array:
+def _path_order(
+    grid: Grid, gain: Array, angle: Array, delay: Array, doppler: Array, *others: Array
+) -> Array:
     """The rows by trial, user, delay, falling strength and the rest. No path may repeat."""
-    keys = (grid.cells, delay, -np.abs(gain), doppler, angle, gain.real, gain.imag)
+    keys = (grid.cells, delay, -np.abs(gain), doppler, angle, gain.real, gain.imag, *others)
     order = np.lexsort(keys[::-1])
     repeated = np.all([key[order[1:]] == key[order[:-1]] for key in keys], axis=0)
     if repeated.any():

@@ -55,8 +55,11 @@ def _load(path: Path, file: ChannelFile, channel: Recorded, frame: Frame) -> Loa
     if file.angle_deg is not None:
         geometry = (file.angle_deg, *_on_the_grid(path, file, channel.spacing_hz, frame))
         warnings += _check_reach(path, file, geometry[1], geometry[2], frame)
+        geometry += () if file.elevation_deg is None else (file.elevation_deg,)
     if channel.conjugate:
-        gain, geometry = gain.conj(), geometry and (-geometry[0], *geometry[1:])
+        # A conjugate steering vector is that of the opposite angles.
+        signs = (-1, 1, 1, -1)
+        gain, geometry = gain.conj(), tuple(s * a for s, a in zip(signs, geometry, strict=False))
     # Through each antenna a user hears all its paths, and one entry of a flat channel.
     mean_gain = energy(gain).mean(axis=0).sum(axis=1) / (1 if geometry else last)
     with np.errstate(divide="ignore"):
@@ -74,7 +77,7 @@ def _load(path: Path, file: ChannelFile, channel: Recorded, frame: Frame) -> Loa
         content.update(np.ascontiguousarray(array).data)
     exists = gain != 0
     reach = (
-        reach_of(*(a[exists] for a in geometry[1:]))
+        reach_of(*(a[exists] for a in geometry[1:3]))
         if geometry and exists.any()
         else ChannelSpread()
     )

@@ -225,7 +225,7 @@ class Receiver(Part):
         if plan.pilot is not None and not estimator.reads_scheme_pilot:
             raise InputError(
                 f"receiver.estimator={self.estimator} is refused: this scheme has a pilot of its "
-                "own. Use affine or frequency."
+                "own. Use affine, frequency or subcarrier."
             )
         is_default = self.estimator.lower() == DEFAULT_ESTIMATOR
         if self.wants_pilots(plan) and not (estimator.reads_stream_pilots or is_default):

@@ -68,6 +68,11 @@ class Study(Part):
         return None
 
     @property
+    def reads_samples(self) -> bool:
+        """Whether it needs `csit.samples` single errors, even where their average is exact."""
+        return False
+
+    @property
     def designs_for_outage(self) -> bool:
         return False
 

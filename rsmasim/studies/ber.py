@@ -133,7 +133,8 @@ class Ber(Study):
     def _codecs(self, scenario: Scenario, design: Design) -> list[Codec]:
         qam, sizes = Qam(self.bits_per_symbol), scenario.code.sizes
         # The mean LLR of a bit on BPSK or QPSK, and a fair guide for the larger constellations.
-        mean_llr = 4 * scenario.power * 1.5 / max(2**qam.bits_per_symbol - 1, 1.5)
+        snr = scenario.power * float(np.median(scenario.typical_gains))
+        mean_llr = 4 * snr * 1.5 / max(2**qam.bits_per_symbol - 1, 1.5)
         frames, powers = self._frames(scenario, design.plan), energy(design.precoder).sum(axis=0)
         codecs = []
         for stream, layer in enumerate(design.plan.layers(scenario.waveform)):

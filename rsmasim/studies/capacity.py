@@ -11,7 +11,7 @@ from rsmasim.measurement import Calibration, Measurement
 from rsmasim.rates.capacity import dirty_paper_rates, frame_capacity
 from rsmasim.registry import register
 from rsmasim.schema import Unread
-from rsmasim.studies.base import Study
+from rsmasim.studies.outage import CountsOutage
 from rsmasim.studies.rate import unread_without_link
 from rsmasim.studies.scenario import Scenario
 from rsmasim.studies.scoring import group_metrics
@@ -19,7 +19,7 @@ from rsmasim.studies.scoring import group_metrics
 
 @register("capacity")
 @dataclass(frozen=True)
-class Capacity(Study):
+class Capacity(CountsOutage):
     """Capacity with a known channel: water-filling for one user, dirty-paper coding if flat."""
 
     needs = {"csit": ("perfect",), "objective": ("sum_rate",)}
@@ -34,7 +34,8 @@ class Capacity(Study):
             matrices = geometry.through(0, weights[0].T).matrix
             rates = np.array([frame_capacity(matrices, scenario.power)])
         metrics = group_metrics(scenario, rates / NATS_PER_BIT)
-        return Measurement(metrics | {"spectral_efficiency": metrics["sum_rate"]})
+        metrics["spectral_efficiency"] = metrics["sum_rate"]
+        return Measurement({**metrics, **self.outage(scenario, rates / NATS_PER_BIT)})
 
     def check(self, scenario: Scenario) -> Iterator[str]:
         system = scenario.system

@@ -58,9 +58,13 @@ def check_size(delay_bins: int, doppler_bins: int) -> None:
 
 def check_power(scenario: Scenario) -> Iterator[str]:
     """The checks that differ along the power axis."""
-    gains = scenario.channel.mean_gains() if scenario.power_axis == "power_dbm" else None
-    weakest = 1.0 if gains is None else gains[gains > 0].min(initial=1e300)
-    scenario.csit.check(scenario.power * weakest, scenario.system.antennas)
+    if not scenario.csit.is_exact:
+        gains, antennas = scenario.typical_gains, scenario.system.antennas
+        weakest = scenario.power * gains[gains > 0].min(initial=1e300)
+        if scenario.channel.draws_path_loss:
+            yield from scenario.csit.caution(weakest, antennas)
+        else:
+            scenario.csit.check(weakest, antennas)
     yield from scenario.channel.check_scale(scenario)
 
 

@@ -8,6 +8,7 @@ from rsmasim.measurement import ITERATION_MARK, Calibration, Measurement
 from rsmasim.registry import register
 from rsmasim.schema import Between, Unread
 from rsmasim.studies.base import Study
+from rsmasim.studies.outage import CountsOutage, true_group_rates
 from rsmasim.studies.scenario import Purpose, Scenario
 from rsmasim.studies.scoring import (
     design_records,
@@ -40,7 +41,7 @@ def _is_shaped(scenario: Scenario) -> bool:
 
 @register("rate")
 @dataclass(frozen=True)
-class Rate(Study):
+class Rate(CountsOutage):
     """Average rates with Gaussian symbols, scored on errors that the design has not seen."""
 
     def main_metric(self, scenario: Scenario) -> str:
@@ -63,7 +64,16 @@ class Rate(Study):
         if scenario.optimizer.arrange:
             masks = [layer.power.mean() for layer in design.plan.bare.layers(scenario.waveform)]
             metrics["active_fraction"] = sum(masks) / len(masks)
-        return Measurement(metrics, design_records(scenario, geometry, design, shares))
+        outage = {}
+        if self.outage_rate is not None:
+            rates = true_group_rates(scenario, trial, geometry, design, shares)
+            outage = self.outage(scenario, rates)
+        records = design_records(scenario, geometry, design, shares)
+        return Measurement({**metrics, **outage}, records)
+
+    @property
+    def reads_samples(self) -> bool:
+        return self.outage_rate is not None
 
     def tells_bins_apart(self, scenario: Scenario) -> bool:
         return _is_shaped(scenario) or not scenario.receiver.is_modelled(scenario.plan, False)

@@ -11,12 +11,15 @@ from rsmasim.arrays import Array, from_db
 from rsmasim.channels import Paths
 from rsmasim.link import Downlink, downlink
 from rsmasim.measurement import Calibration, Measurement
+from rsmasim.metrics import MBPS, in_megabits, is_rate
 from rsmasim.optimizers import PowerLimit, Problem
 from rsmasim.progress import report
 from rsmasim.rates import EquivalentChannel
 from rsmasim.receivers.pilots import layout_of
 from rsmasim.studies.setup import Setup
 from rsmasim.waveforms.pilots import PathBounds
+
+TYPICAL_DRAWS = 25
 
 
 class Purpose(IntEnum):
@@ -46,8 +49,11 @@ class Scenario(Setup):
             return self.level * self.system.antennas
         if self.power_axis == "power_dbm":
             return from_db(self.level - self.channel.noise_level_dbm())
-        bits = self.study.bits_per_sample(self) if self.power_axis == "ebn0_db" else None
-        return from_db(self.level) * (bits or 1)
+        if self.power_axis == "ebn0_db":
+            return from_db(self.level) * (self.study.bits_per_sample(self) or 1)
+        if not self.access.defines("power_factor"):
+            return from_db(self.level)
+        return from_db(self.level) * self.access.power_factor(self.plan)
 
     @cached_property
     def is_certain(self) -> bool:
@@ -79,17 +85,39 @@ class Scenario(Setup):
         key = (trial, purpose, self.is_calibrating)
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
+    def channel_rng(self, trial: int) -> np.random.Generator:
+        """The generator from which the trial's channel is drawn."""
+        return self.rng(trial, Purpose.CHANNEL)
+
     def paths(self, trial: int) -> Paths:
-        drawn = self.channel.draw(self.layout, trial, self.rng(trial, Purpose.CHANNEL))
+        drawn = self.channel.draw(self.layout, trial, self.channel_rng(trial))
+        if (gains := self.system.user_gains) is not None:
+            drawn = drawn.amplified(gains)
         return self.receiver.tune(drawn, self.waveform)
+
+    def slow_gains(self, drawn: Array | None) -> Array | None:
+        """Each user's gain before fading, given the part that was `drawn`; None if all are 1."""
+        recorded = self.channel.mean_gains() if self.power_axis == "power_dbm" else None
+        if recorded is None or drawn is None:
+            return drawn if recorded is None else recorded
+        return recorded * drawn
+
+    @cached_property
+    def typical_gains(self) -> Array:
+        """The users' gains before fading, in the first few trials if they are drawn."""
+        if self.channel.draws_path_loss:
+            return np.array([self.paths(trial).user_gain for trial in range(TYPICAL_DRAWS)])
+        gains = self.slow_gains(self.system.user_gains)
+        return np.ones(1) if gains is None else gains
 
     def geometry(self, trial: int) -> EquivalentChannel:
         """The trial's channel as the transmitter knows it."""
         paths, rng = self.paths(trial), self.rng(trial, Purpose.ESTIMATE)
-        if self.power_axis == "power_dbm" and (gains := self.channel.mean_gains()) is not None:
-            estimate = self.csit.believe_relative(paths, gains, self.power, rng)
-        else:
+        gains = None if self.csit.is_exact else self.slow_gains(paths.user_gain)
+        if gains is None:
             estimate = self.csit.believe(paths, self.power, rng)
+        else:
+            estimate = self.csit.believe_relative(paths, gains, self.power, rng)
         return EquivalentChannel(estimate, self.waveform)
 
     def problem(self, trial: int, geometry: EquivalentChannel) -> Problem:
@@ -146,7 +174,11 @@ class Scenario(Setup):
 
     @property
     def reducers(self) -> dict[str, list[str]]:
-        return self.study.reducers(self)
+        reducers = self.study.reducers(self)
+        if not self.channel.occupied_bandwidth_hz():
+            return reducers
+        rates = {name: parts for name, parts in reducers.items() if is_rate(name)}
+        return reducers | {n + MBPS: [part + MBPS for part in own] for n, own in rates.items()}
 
     @property
     def batch_trials(self) -> int:
@@ -161,9 +193,18 @@ class Scenario(Setup):
 
     def measure(self, trials: range, calibration: Calibration) -> list[Measurement]:
         measured = self.study.measure(self, trials, calibration)
-        if not (fixed := self._constants):
+        bandwidth_hz = self.channel.occupied_bandwidth_hz()
+        if not (self._constants or bandwidth_hz or self.channel.defines("metrics")):
             return measured
-        return [Measurement({**one.metrics, **fixed}, one.records) for one in measured]
+        return [
+            Measurement(
+                {**one.metrics, **in_megabits(one.metrics, bandwidth_hz)}
+                | self._constants
+                | self.channel.metrics(self, trial),
+                one.records,
+            )
+            for trial, one in zip(trials, measured, strict=True)
+        ]
 
     def excerpt(self, trials: range | None) -> "Scenario":
         kept = self.channel.excerpt(trials or range(self.study.calibration_draws()))

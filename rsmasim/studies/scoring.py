@@ -1,5 +1,6 @@
 """The rates of a finished design, on errors that it was not tuned on, and its record."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,15 @@ def equalized_rates(
     rng = scenario.rng(trial, Purpose.SCORE)
     gains = geometry.belief.sample(samples, rng)
     return scenario.receiver.equalized_rates(geometry, design, gains, rng)
+
+
+def sample_rates(
+    scenario: Scenario, trial: int, geometry: EquivalentChannel, design: Design
+) -> Array:
+    """Each step's rate on each of `csit.samples` fresh errors, (samples, steps)."""
+    samples, _, rng = _averaging(scenario, trial)
+    gains = geometry.belief.sample(samples, rng)
+    return scenario.receiver.sample_rates(geometry, design, gains, rng)
 
 
 def _averaging(scenario: Scenario, trial: int) -> tuple[int, bool, np.random.Generator]:
@@ -69,15 +79,10 @@ def objective_metrics(
     """The objective's own metrics, for the `shares` that `rate_metrics` gave."""
     if scenario.objective.is_linear and not scenario.objective.defines("metrics"):
         return {}
-
-    def sample_rates() -> Array:
-        samples, _, rng = _averaging(scenario, trial)
-        gains = geometry.belief.sample(samples, rng)
-        return scenario.receiver.sample_rates(geometry, design, gains, rng)
-
     power = scenario.watts * float(design.plan.power(design.precoder))
     group_rates = shares.sum(axis=0) / prelog(scenario)
-    return scenario.objective.metrics(design, group_rates, power, sample_rates)
+    on_samples = partial(sample_rates, scenario, trial, geometry, design)
+    return scenario.objective.metrics(design, group_rates, power, on_samples)
 
 
 def split(scenario: Scenario, design: Design, stream_rates: Array) -> Array:

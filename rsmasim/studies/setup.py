@@ -47,7 +47,7 @@ class Setup:
 
     @cached_property
     def layout(self) -> Dimensions:
-        return Dimensions(self.system.users, self.system.antennas, self.waveform.frame)
+        return self.system.layout(self.waveform.frame)
 
     @cached_property
     def plan(self) -> Plan:

@@ -1,17 +1,30 @@
 """The section `system`: the transmitter and its users."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import Annotated, Literal
 
+import numpy as np
+
+from rsmasim.arrays import Array
+from rsmasim.channels import Dimensions
 from rsmasim.errors import InputError
+from rsmasim.frame import Frame
 from rsmasim.schema import Between, Settings
 
-Count = Annotated[int, Between(1, 256)]
+MAX_COUNT = 256
+Count = Annotated[int, Between(1, MAX_COUNT)]
+Loss = Annotated[float, Between(-200, 250)]
 
 
 @dataclass(frozen=True)
 class System(Settings):
-    """The transmitter and its users. `groups` lists the sizes of the multicast groups."""
+    """The transmitter and its users. `groups` lists the sizes of the multicast groups.
+
+    `array` arranges the antennas: [a] is a line, [a, b] a grid of b rows of a, and `square` a grid
+    with equal sides. `user_loss_db` is each user's path loss, on top of any channel's own.
+    """
 
     group = "system"
 
@@ -19,6 +32,9 @@ class System(Settings):
     users: Count = 2
     groups: tuple[Count, ...] | None = None
     power_limit: Literal["sum", "per_antenna"] = "sum"
+    _: KW_ONLY
+    array: Count | tuple[Count, ...] | Literal["square"] | None = None
+    user_loss_db: Loss | tuple[Loss, ...] | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -27,9 +43,52 @@ class System(Settings):
                 f"system.groups={list(self.groups)} is refused: the sizes add up to "
                 f"{sum(self.groups)}, and must add up to system.users={self.users}."
             )
+        if isinstance(self.user_loss_db, tuple) and len(self.user_loss_db) not in (1, self.users):
+            raise InputError(
+                f"system.user_loss_db={list(self.user_loss_db)} is refused: give one number, or "
+                f"one for each of the {self.users} users."
+            )
+        if self.array == "square" and self.rows**2 != self.antennas:
+            raise InputError(
+                f"system.array=square is refused: system.antennas={self.antennas} is no square."
+            )
+        if (antennas := antennas_of(self.array)) not in (None, self.antennas):
+            raise InputError(
+                f"system.antennas={self.antennas} is refused: system.array has {antennas}. Set "
+                "only one of them, or add system.array=null."
+            )
+
+    @property
+    def rows(self) -> int:
+        """The rows of the array: 1 for a line."""
+        if isinstance(self.array, tuple):
+            return math.prod(self.array[1:])
+        return math.isqrt(self.antennas) if self.array == "square" else 1
+
+    def layout(self, frame: Frame) -> Dimensions:
+        """The sizes for which a channel is drawn."""
+        return Dimensions(self.users, self.antennas, frame, self.rows)
+
+    @cached_property
+    def user_gains(self) -> Array | None:
+        """The power gains (users,) that `user_loss_db` means, or None if no user has a loss."""
+        loss_db = np.array(self.user_loss_db or 0.0)
+        return 10 ** (-np.broadcast_to(loss_db, self.users) / 10) if loss_db.any() else None
 
     @property
     def user_groups(self) -> tuple[int, ...]:
         """Each user's group."""
         sizes = self.groups or (1,) * self.users
         return tuple(group for group, size in enumerate(sizes) for _ in range(size))
+
+
+def antennas_of(array: int | tuple[int, ...] | str | None) -> int | None:
+    """The number of antennas that `system.array` means, if it gives one."""
+    if not isinstance(array, tuple):
+        return array if isinstance(array, int) else None
+    if len(array) not in (1, 2) or math.prod(array) > MAX_COUNT:
+        raise InputError(
+            f"system.array={list(array)} is refused: it takes one number for a line or two for a "
+            f"grid, of at most {MAX_COUNT} antennas."
+        )
+    return math.prod(array)

@@ -11,6 +11,8 @@ from tests.helpers import load, means, run, scenario, write_flat_csv
 
 CHANNELS = {
     "geo": "sweep.feed_watts=20",
+    "cell": "sweep.power_dbm=30 channel.min_distance_m=400 channel.shadowing_db=1",
+    "ntn": "sweep.power_dbm=50 channel.environment=suburban channel.elevation_deg=90",
     "file": "channel.path=h.csv sweep.snr_db=10",
     "ntn_tdl": "channel.profile=D sweep.snr_db=10",
 }
@@ -35,8 +37,8 @@ def test_the_scored_channel_keeps_the_mean_energy_of_the_drawn_one(channel, csit
         errors = np.mean([belief.error_variance for _, belief in drawn], axis=0)
         assert errors.min() > 0
         budget = budget + errors
-    assert scored.sum() == pytest.approx(budget.sum(), rel=0.05)
-    assert scored == pytest.approx(budget, rel=0.2)
+    assert scored.sum() == pytest.approx(budget.sum(), rel=0.05, abs=0)
+    assert scored == pytest.approx(budget, rel=0.2, abs=0)
 
 
 def test_a_strong_feed_keeps_the_error_variance_of_the_paper():

@@ -1,7 +1,7 @@
 """The common stream on AFDM chirps, the private stream on OFDM subcarriers (Abela et al.)."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING, Annotated, Literal, cast
 
@@ -32,6 +32,8 @@ class Coexistence(Access):
     subcarriers of its class. The pilot has class 0. Common symbols keep `guard` chirps away from
     it on both sides; an `embedded` frame also fills class 0 between the guards. `common: ofdm` is
     the conventional baseline: the same indices as subcarriers (`ofdm_full`: all private ones).
+    Several users, or groups, take turns over the private subcarriers. The SNR is the frame's mean
+    power, or with `snr_reference: private` the energy of one private symbol.
     """
 
     kinds = ("pilots",)
@@ -52,13 +54,20 @@ class Coexistence(Access):
     pilot_reference: Literal["mean", "private"] = "mean"
     guard: Annotated[int, Between(0, 65536)] | None = None
     class_guard: Annotated[int, Between(0, 65536)] = 0
+    _: KW_ONLY
+    snr_reference: Literal["mean", "private"] = "mean"
 
     @property
     def label(self) -> str:
         return "Coexistence" if self.common == "afdm" else "Conventional"
 
     def plans(self, audience: Users) -> list[Plan]:
-        return [self._plan(cast(Afdm, audience.waveform), audience.reach)]
+        return [self._plan(cast(Afdm, audience.waveform), audience.reach, audience.user_groups)]
+
+    def power_factor(self, plan: Plan) -> float:
+        if self.snr_reference == "mean":
+            return 1.0
+        return 1 / float(cast(Array, plan.streams[-1].bin_power).max())
 
     def indices(self, chirps: Afdm, reach: ChannelSpread) -> tuple[Array, Array, Array]:
         """Masks (n,) of the common, the extra common and the private symbols."""
@@ -75,7 +84,7 @@ class Coexistence(Access):
         return common, window & (residue == 0) & (self.frame == "embedded"), private
 
     @lru_cache(maxsize=8)  # noqa: B019 (the part is a small value, and every frame asks)
-    def _plan(self, chirps: Afdm, reach: ChannelSpread) -> Plan:
+    def _plan(self, chirps: Afdm, reach: ChannelSpread, user_groups: tuple[int, ...]) -> Plan:
         """The energies are scaled so that E0 + Nc Ec + (Ne + Np) Ep = n."""
         samples = chirps.frame.samples
         common, extra, private = self.indices(chirps, reach)
@@ -88,21 +97,21 @@ class Coexistence(Access):
             pilot_energy *= private_energy
         subcarriers = Ofdm(samples, 1, chirps.prefix, chirps.prefix_samples)
         carrier = chirps if self.common == "afdm" else subcarriers
-        streams = (
-            Stream("common", (0,), private_energy * common_power, carrier),
-            Stream("0", (0,), private_energy * private, subcarriers),
-        )[0 if common_power.any() else 1 :]
+        groups = tuple(range(max(user_groups) + 1))
+        owner = (np.cumsum(private) - 1) % len(groups)
+        shared = [Stream("common", groups, private_energy * common_power, carrier)]
+        shared = shared if common_power.any() else []
+        own = (
+            Stream(str(g), (g,), private_energy * private * (owner == g), subcarriers)
+            for g in groups
+        )
+        orders = tuple((*range(len(shared)), len(shared) + group) for group in user_groups)
         pilot = chirps.modulate(np.sqrt(pilot_energy) * (np.arange(samples) == 0))
-        return Plan(streams, (0,), (tuple(range(len(streams))),), pilot=pilot)
+        return Plan((*shared, *own), user_groups, orders, pilot=pilot)
 
     def check(self, audience: Users) -> Iterator[str]:
         chirps, reach = cast(Afdm, audience.waveform), audience.reach
         samples = chirps.frame.samples
-        if len(audience.user_groups) != 1:
-            raise InputError(
-                f"system.users={len(audience.user_groups)} is refused with access=coexistence: its "
-                "users are statistically alike, so it simulates one link. Use system.users=1."
-            )
         if chirps.prefix != "frame":
             raise InputError(
                 f"waveform.prefix={chirps.prefix} is refused with access=coexistence: both streams "
@@ -125,6 +134,11 @@ class Coexistence(Access):
                 f"access.class_guard={self.class_guard} is refused: it leaves no room for data at "
                 f"waveform.chirp_rate={chirps.rate:g}. Use 0 to {int(chirps.rate) // 2 - 1}."
             )
+        if private.sum() < len(audience.groups):
+            raise InputError(
+                f"system.users={len(audience.user_groups)} is refused: the frame has only "
+                f"{private.sum()} private subcarriers to share."
+            )
         if not (common | extra).any():
             yield (
                 f"At waveform.chirp_rate={chirps.rate:g} the guards leave no chirp for the common "
@@ -135,11 +149,16 @@ class Coexistence(Access):
         if (bits := scenario.study.bits_per_symbol) is None:
             return {}
         counts = operation_counts(scenario.waveform.frame.samples, 2**bits)
-        return {"operations": counts["sic" if scenario.receiver.sic else "sic_free"]}
+        return {
+            "operations": counts["sic" if scenario.receiver.sic else "sic_free"],
+            "distinct_operations": counts["sic" if scenario.receiver.sic else "transforms"],
+        }
 
     def unread(self, scenario: "Scenario") -> Unread:
         if self.common == "ofdm_full" and self.frame == "clean":
             yield "guard", "access.common=ofdm_full keeps no guard"
+        if scenario.power_axis != "snr_db":
+            yield "snr_reference", "it says what sweep.snr_db means"
 
     def _check_chirp_rate(self, rate: float, samples: int, reach: ChannelSpread) -> None:
         widest = samples // 2 + 1

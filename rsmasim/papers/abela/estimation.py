@@ -36,10 +36,36 @@ class FrequencyEstimator(Estimator):
     def check(self, reach: ChannelSpread) -> None:
         if reach.doppler_bins:
             raise InputError(
-                "receiver.estimator=frequency is refused under a Doppler of "
+                f"receiver.estimator={self.name} is refused under a Doppler of "
                 f"{reach.doppler_bins:g} bins, which moves the pilot off its subcarriers. Use "
                 "receiver.estimator=affine, or a channel whose Dopplers are all 0."
             )
+
+
+@register("subcarrier")
+@dataclass(frozen=True)
+class SubcarrierEstimator(FrequencyEstimator):
+    """Least squares on each of the pilot's subcarriers, with no knowledge of the delays.
+
+    H[m] = Y[m]/P[m] on the L pilot subcarriers, and an inverse DFT of those gives L taps (Abela et
+    al., eqs. 29 and 30). Data on these subcarriers is taken for further taps.
+    """
+
+    def estimate(self, link: Downlink, received: Array) -> Downlink:
+        assert link.plan.pilot is not None
+        spectrum = np.fft.fft(link.amplitudes[0] * link.plan.pilot, norm="ortho")
+        used = energy(spectrum) > 1e-9 * energy(spectrum).sum()
+        taps = np.fft.ifft(np.fft.fft(received[:, 0], norm="ortho")[:, used] / spectrum[used])
+        delays = np.zeros(taps.shape) + np.arange(taps.shape[1])
+        error = link.noise * np.mean(1 / energy(spectrum[used]))
+        return replace(
+            link,
+            weights=taps[None],
+            delays=delays,
+            dopplers=0 * delays,
+            mean_power=energy(taps),
+            noise=link.noise + link.beam_powers(range(len(link.layers)))[0] * error,
+        )
 
 
 def estimate_gains(link: Downlink, received: Array, in_frequency: bool = False) -> Downlink:

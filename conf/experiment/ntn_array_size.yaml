@@ -1,0 +1,32 @@
+# @package _global_
+defaults:
+  - override /channel: ntn
+  - override /objective: max_min
+
+title: Square arrays of 4 to 256 elements over four users within 100 km
+trials: 200
+system: {array: square, users: 4}
+channel: {elevation_deg: 60, satellite_gain_db: 6, footprint_km: 100, margin_db: 2.3}
+axes: {elements: system.antennas}
+sweep: {power_dbm: 57, elements: [4, 9, 16, 36, 64, 144, 256]}
+series:
+  RSMA: {access: rsma}
+  SDMA: {access: sdma}
+  TDMA: {access: tdma}
+figure: {x: elements, x_scale: log, metric: min_rate_mbps}
+quick: {trials: 12, sweep.elements: [4, 256]}
+claims:
+  - text: The rate rises with the array
+    kind: trend
+    of: {}
+    at: {series: [RSMA, SDMA, TDMA]}
+    along: elements
+    direction: rises
+  - text: Four elements cannot tell the users apart, so SDMA is behind TDMA
+    kind: ordering
+    of: [RSMA, TDMA, SDMA]
+    at: {elements: 4}
+  - text: With 256 elements SDMA is ahead of TDMA
+    kind: ordering
+    of: [RSMA, SDMA, TDMA]
+    at: {elements: 256}

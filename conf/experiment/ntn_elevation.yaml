@@ -1,0 +1,33 @@
+# @package _global_
+defaults:
+  - override /channel: ntn
+  - override /objective: max_min
+
+title: A satellite's pass over four handheld users within 100 km
+trials: 100
+# 34 dBW/MHz over 30 MHz, as in TR 38.821, from 64 elements of 12 dBi.
+system: {array: [8, 8], users: 4}
+channel: {satellite_gain_db: 12, footprint_km: 100, margin_db: 2.3}
+axes: {elevation_deg: channel.elevation_deg}
+sweep: {power_dbm: 48.8, elevation_deg: 10..90/10}
+series:
+  RSMA, free space: {access: rsma}
+  SDMA, free space: {access: sdma}
+  RSMA, urban: {access: rsma, channel.environment: urban}
+  SDMA, urban: {access: sdma, channel.environment: urban}
+figure: {x: elevation_deg, metric: min_rate_mbps}
+quick: {trials: 12, sweep.elevation_deg: [20, 90]}
+claims:
+  - text: In free space the rate rises with the elevation
+    kind: trend
+    of: RSMA, free space
+    along: elevation_deg
+    direction: rises
+  - text: RSMA is ahead of SDMA at every elevation
+    kind: ordering
+    of: ["RSMA, free space", "SDMA, free space"]
+  - text: Up to 30 degrees, blocked users cost a fair design in a city most of its rate
+    kind: bound
+    of: {series: "RSMA, urban", divided_by: "RSMA, free space"}
+    at: {elevation_deg: [10, 20, 30]}
+    at_most: 0.5

@@ -1,0 +1,79 @@
+"""A terrestrial cell, whose users lie at random distances."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Annotated
+
+import numpy as np
+
+from rsmasim.arrays import Array
+from rsmasim.channels.base import Dimensions
+from rsmasim.channels.budget import (
+    Budget,
+    BudgetedChannel,
+    free_space_loss_db,
+    in_disc,
+    thermal_noise_dbm,
+)
+from rsmasim.channels.flat import Rayleigh
+from rsmasim.channels.paths import Paths
+from rsmasim.errors import InputError
+from rsmasim.registry import register
+from rsmasim.schema import Between, Hertz
+
+ROOM_KELVIN = 290.0
+Metres = Annotated[float, Between(1, 1e6)]
+
+
+@register("cell")
+@dataclass(frozen=True)
+class Cell(BudgetedChannel, Rayleigh):
+    """Users dropped in a disc, with path loss, shadowing and flat fading; power is in dBm.
+
+    The path loss in dB at the distance d is that of free space at 1 m, plus
+    10 `path_loss_exponent` log10(d / 1 m), plus Gaussian shadowing: the close-in model of Sun et
+    al., "Propagation Path Loss Models for 5G Urban Micro- and Macro-Cellular Scenarios".
+    """
+
+    draws_path_loss = True
+
+    _: KW_ONLY
+    radius_m: Metres = 500.0
+    min_distance_m: Metres = 10.0
+    path_loss_exponent: Annotated[float, Between(0, 10)] = 3.0
+    shadowing_db: Annotated[float, Between(0, 30)] = 8.0
+    carrier_hz: Hertz = 2e9
+    bandwidth_hz: Hertz = 10e6
+    noise_figure_db: Annotated[float, Between(0, 100)] = 7.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.min_distance_m > self.radius_m:
+            raise InputError(
+                f"channel.min_distance_m={self.min_distance_m:g} is refused: it lies beyond "
+                f"channel.radius_m={self.radius_m:g}."
+            )
+
+    def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
+        gain_db = self.budget(layout, rng).gain_db
+        return super().draw(layout, trial, rng).amplified(10 ** (gain_db / 10))
+
+    def budget(self, layout: Dimensions, rng: np.random.Generator) -> Budget:
+        area, bearing = rng.random((2, layout.users))
+        place = in_disc(area, bearing, self.min_distance_m / self.radius_m)
+        shadowing_db = self.shadowing_db * rng.standard_normal(layout.users)
+        return self._budget_at(self.radius_m * np.abs(place), shadowing_db)
+
+    def nominal_budget(self, layout: Dimensions) -> tuple[str, Budget, str]:
+        edge = self._budget_at(np.array([self.radius_m]), 0.0)
+        return "at the cell's edge, unshadowed", edge, f"noise {self.noise_level_dbm():.1f} dBm"
+
+    def noise_level_dbm(self) -> float:
+        return thermal_noise_dbm(ROOM_KELVIN, self.bandwidth_hz) + self.noise_figure_db
+
+    def occupied_bandwidth_hz(self) -> float:
+        return self.bandwidth_hz
+
+    def _budget_at(self, distance_m: Array, shadowing_db: Array | float) -> Budget:
+        spreading_db = 10 * self.path_loss_exponent * np.log10(distance_m)
+        loss_db = free_space_loss_db(1e-3, self.carrier_hz) + spreading_db + shadowing_db
+        return Budget(distance_m / 1e3, loss_db, -loss_db)
