@@ -60,7 +60,7 @@ def perform(experiment: "Experiment", job: str | None = None) -> Run:
         if job is None and (experiment.campaign.folder / MANIFEST).is_file():
             remember(experiment.campaign.folder)
     result = Run.open(experiment.campaign.folder)
-    if (named := result.layout.metric) and not set(named) & set(result.results.metric):
+    if (named := result.layout.metric) and not set(named) & set(result.shown_metrics):
         warn(f"This run has no {', '.join(named)}, so its figure shows {result.shown_metrics[0]}.")
     return result
 

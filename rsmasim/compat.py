@@ -43,6 +43,8 @@ LOST = {
     "rates": "Geometry=rates:EquivalentChannel",
     "rates.coupling": "papers.liu.symbolwise:printed_rates",
     "reports.figure_settings": "Layout=reports.figure_settings:FigureSettings",
+    "reports.scorecard": "reports.judged:is_surprise reports.judged:measured_text "
+    "reports.judged:accepted_text",
     "reports.labels": "metrics:METRICS metrics:RATE metrics:metric_label",
     "studies": "Code=codes.polar.part:PolarIfSized",
     "waveforms": "Layer=waveforms:ResourceMap",

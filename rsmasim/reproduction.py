@@ -1,6 +1,6 @@
 """Run the published experiments, judge their claims, and compare them with the references."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import starmap
 from pathlib import Path
 from typing import Any
@@ -13,16 +13,13 @@ from rsmasim.config.experiment import Experiment, load_experiment
 from rsmasim.config.request import Request
 from rsmasim.errors import InputError
 from rsmasim.reports import reference
+from rsmasim.reports.claims import Claim
+from rsmasim.reports.judged import Section, is_surprise, measured_text
+from rsmasim.reports.readings import Case, Outcome, readings_of
 from rsmasim.reports.run import Run
-from rsmasim.reports.scorecard import (
-    Section,
-    foreign_files,
-    is_surprise,
-    measured_text,
-    save_table,
-    write_report,
-)
+from rsmasim.reports.scorecard import foreign_files, save_table, write_report
 from rsmasim.reports.verdicts import Grid, check_points, check_terms, judge
+from rsmasim.rereading import Variant, run_variants, variants_of
 from rsmasim.shell import command_line, override
 
 MOVED_POINTS_SHOWN = 10
@@ -38,18 +35,20 @@ ORDER = (
     "afdm_",
     "leo_",
     "waveform_",
+    "ntn_",
 )
 
 
 @dataclass(frozen=True)
 class Entry:
-    """An experiment that is ready to run, with its points at full size."""
+    """An experiment that is ready to run, with its points at full size and its other readings."""
 
     name: str
     command: str
     is_packaged: bool
     experiment: Experiment
     grid: Grid
+    variants: list[Variant] = field(default_factory=list)
 
 
 def prepare(names: list[str], quick: bool, folder: Path, request: Request) -> list[Entry]:
@@ -78,7 +77,8 @@ def prepare(names: list[str], quick: bool, folder: Path, request: Request) -> li
         chosen = load_experiment(replace(own, quick=quick))
         place = folder / "runs" / path.stem / chosen.campaign.identity[:8]
         chosen = replace(chosen, campaign=replace(chosen.campaign, folder=place))
-        entries.append(Entry(path.stem, _command(own), is_packaged(path), chosen, grid))
+        variants = [] if quick else variants_of(full, own, grid, place.parent)
+        entries.append(Entry(path.stem, _command(own), is_packaged(path), chosen, grid, variants))
     return entries
 
 
@@ -122,16 +122,22 @@ def reproduce(
 def assess(
     entries: list[Entry], runs: list[Run], quick: bool, folder: Path, renew: bool = False
 ) -> tuple[list[Section], list[str]]:
+    """The same for the entries' finished `runs`. Their other readings are run here."""
     sections, problems, pairs = [], [], []
     for entry, run in zip(entries, runs, strict=True):
-        judged = [(claim, judge(claim, run, entry.grid)) for claim in entry.experiment.claims]
-        sections.append(Section(entry.name, run, entry.command, judged))
-        problems += [f"{entry.name}: {run.failed} trials failed."] * bool(run.failed)
+        others = run_variants(entry.experiment, run, entry.variants)
+        outcomes = [_outcome(claim, entry, [run, *others]) for claim in entry.experiment.claims]
+        judged = [(one.claim, one.verdict) for one in outcomes]
+        sections.append(
+            Section(entry.name, run, entry.command, judged, outcomes, entry.experiment.readings)
+        )
+        failed = max(one.failed for one in (run, *others))
+        problems += [f"{entry.name}: {failed} trials failed."] * bool(failed)
         problems += [
-            f"{entry.name}: {claim.text!r} is {verdict.verdict}, and was expected to be "
-            f"{claim.expect}: measured {measured_text(claim, verdict)}."
-            for claim, verdict in judged
-            if is_surprise(claim, verdict, quick)
+            f"{entry.name}: {one.claim.text!r} is {verdict.verdict}, and was expected to be "
+            f"{one.claim.expect}: measured {measured_text(one.claim, verdict)}."
+            for one in outcomes
+            if is_surprise(one.claim, verdict := one.checked, quick)
         ]
         if entry.is_packaged and renew and not run.failed:
             reference.write_reference(run, entry.name)
@@ -151,6 +157,18 @@ def assess(
             )
     write_report(folder, sections, notes + problems, quick)
     return sections, problems
+
+
+def _outcome(claim: Claim, entry: Entry, runs: list[Run]) -> Outcome:
+    """A paper's claim under each reading; any other under the experiment's own."""
+    if claim.basis != "paper":
+        return Outcome(claim, [Case({}, judge(claim, runs[0], entry.grid))])
+    readings = readings_of(entry.experiment.readings)
+    cases = [
+        Case(reading, judge(claim, run, entry.grid))
+        for reading, run in zip(readings, runs, strict=False)
+    ]
+    return Outcome(claim, cases, is_complete=len(cases) == len(readings))
 
 
 def _say_moved(row: dict[Any, Any]) -> str:

@@ -17,7 +17,10 @@ from rsmasim.errors import InputError
 
 ENTRY_POINT_GROUP = "rsmasim.parts"
 # No trial's numbers depend on these. Settings and channel files count by what is read from them.
-NOT_COMPUTING = ("reports/", "cli/", "config/", "files/", "runner/", "api.py", "reproduction.py")
+NOT_COMPUTING = (
+    *("reports/", "cli/", "config/", "files/", "runner/"),
+    *("api.py", "reproduction.py", "rereading.py"),
+)
 COMPUTING_ALL_THE_SAME = ("config/building.py", "runner/worker.py", "runner/chunks.py")
 # Another version of one of these may round differently, or draw other random numbers.
 NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba")

@@ -5,7 +5,7 @@ defaults:
   - override /channel: two_tap
 
 title: Where decoding without SIC works, at 25 dB
-source: Abela et al., the central proposal
+source: Abela et al., Section III
 trials: 2000
 channel: {doppler_bins: [0, 0]}
 waveform: {delay_bins: 256, doppler_bins: 1}
@@ -19,10 +19,25 @@ series:
   SIC-free, disjoint, Doppler: {access.layout: disjoint, channel.doppler_bins: [0, 1]}
   SIC-free, class guard, Doppler: {access: {layout: disjoint, class_guard: 1}, channel.doppler_bins: [0, 1]}
   SIC, overlaid: {access.guard: 65, receiver.sic: true}
-figure: {x: split_db}
+figure:
+  x: split_db
+  labels:
+    - The paper's frame
+    - Seven common symbols
+    - Disjoint classes
+    - Disjoint classes under Doppler
+    - Disjoint classes under Doppler with a guard
+    - With SIC
 quick: {trials: 400, sweep.split_db: [-3, 0, 9]}
+readings:
+  SNR:
+    of the whole frame: {}
+    of a private symbol: {access.snr_reference: private}
+  Pilot's reference:
+    the mean power: {}
+    a private symbol: {access.pilot_reference: private}
 claims:
-  - text: Separate domains replace SIC, with a BER below 0.02 at the best split
+  - text: Separate domains replace SIC, read as a BER below 0.02 at the best split of the power
     published: no SIC is needed
     kind: bound
     of: SIC-free, overlaid
@@ -31,13 +46,11 @@ claims:
     expect: not reproduced
     reason: The product of the two streams' signal-to-interference ratios is 3.1 dB at any split.
   - text: They do with only seven common symbols, 9 dB above the private ones
-    place: control
     kind: bound
     of: SIC-free, sparse
     at: {split_db: 9, metric: [ber_common, ber_private]}
     at_most: 0.02
   - text: Disjoint classes, which are orthogonal access, need no SIC
-    place: control
     kind: bound
     of: SIC-free, disjoint
     at: {split_db: 0}

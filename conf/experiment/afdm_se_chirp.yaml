@@ -14,8 +14,15 @@ series:
   Clean: {}
   Embedded: {access.frame: embedded}
   Capacity: {study: capacity, access: sdma}
-figure: {metric: spectral_efficiency}
+figure: {metric: spectral_efficiency, x: snr_db}
 quick: {trials: 30, sweep.snr_db: 16}
+readings:
+  SNR:
+    of the whole frame: {}
+    of a private symbol: {access.snr_reference: private}
+  Pilot's reference:
+    the mean power: {}
+    a private symbol: {access.pilot_reference: private}
 claims:
   - text: Embedded frames gain with the chirp rate
     published: improves from 8 to 128
@@ -24,8 +31,6 @@ claims:
     at: {snr_db: 16}
     along: chirp_rate
     direction: rises
-    expect: not reproduced
-    reason: The extra symbols get fewer as the rate grows, and at 128 there is no common stream.
   - text: At chirp rate 8 and 16 dB
     published: below 3
     kind: bound
@@ -39,8 +44,6 @@ claims:
     at: {snr_db: 16, chirp_rate: 128}
     value: 8
     tolerance: 0.8
-    expect: not reproduced
-    reason: One antenna carries at most 5.35 bit/s/Hz at 16 dB, and 4.66 in this fading.
   - text: From 8 to 128 it rises by
     published: 67%
     kind: gain
@@ -49,8 +52,6 @@ claims:
     at: {series: Embedded, snr_db: 16}
     value: 67
     tolerance: 6.7
-    expect: not reproduced
-    reason: The paper's own 3 and 8 would give 167%.
   - text: Clean frames are below embedded ones
     published: lower
     kind: ordering

@@ -18,26 +18,38 @@ series:
   Capacity, AWGN: {study: capacity, access: sdma, channel: awgn}
 figure: {metric: spectral_efficiency}
 quick: {trials: 40, sweep.snr_db: [0, 16]}
+readings:
+  SNR:
+    of the whole frame: {}
+    of a private symbol: {access.snr_reference: private}
+  Pilot's reference:
+    the mean power: {}
+    a private symbol: {access.pilot_reference: private}
 claims:
   - text: SIC raises the spectral efficiency
     published: significantly
     kind: ordering
     of: ["SIC, clean", "SIC-free, clean"]
-  - text: By how much, at 16 dB
-    published: 30 to 50%
+    at: {snr_db: 16}
+  - text: With a clean pilot at 16 dB, by
+    published: 30 to 40%
     kind: gain
     of: SIC, clean
     over: SIC-free, clean
     at: {snr_db: 16}
     at_least: 30
-    at_most: 50
-    expect: not reproduced
-    reason: Without SIC the private stream is below the common one's power, so SIC adds more.
+    at_most: 40
+  - text: With an embedded pilot at 16 dB, by
+    published: nearly 50%
+    kind: gain
+    of: SIC, embedded
+    over: SIC-free, embedded
+    at: {snr_db: 16}
+    at_least: 40
+    at_most: 55
   - text: SIC with an embedded pilot at 16 dB
     published: above 7
     kind: bound
     of: SIC, embedded
     at: {snr_db: 16}
     at_least: 7
-    expect: not reproduced
-    reason: One antenna carries at most 5.35 bit/s/Hz at 16 dB, and 4.66 in this fading.

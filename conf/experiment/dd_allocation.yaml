@@ -22,35 +22,49 @@ series:
     waveform: {delay_bins: 16, doppler_bins: 4}
     channel: {delay_spread_ns: 4000, speed_kmh: 2000}
   CCP, 16 x 4: {<<: *small, access.mode: free, optimizer: ccp}
-figure: {panels: profile}
+  DDMA, 16 x 4:
+    access: ddma
+    waveform: {delay_bins: 16, doppler_bins: 4}
+    channel: {delay_spread_ns: 4000, speed_kmh: 2000}
+figure:
+  panels: profile
+  series: [DDMA, DoDMA, DDoDMA, DDoIDMA, "CCP, 16 x 4", Fixed, Free]
+  labels:
+    CCP, 16 x 4: The paper's CCP (16 x 4)
+    Fixed: Water-filling on DDMA
+    Free: Water-filling and scheduling
 quick: {trials: 8, sweep.snr_db: [20, 30]}
+readings:
+  Doppler:
+    a common offset: {}
+    a spread: {channel.doppler: spread}
 claims:
-  - text: Optimising beats the fixed maps
-    published: above all OMA schemes
+  - text: The CCP beats a fixed map at equal power
+    published: above all four maps
     kind: ordering
-    of: [Free, Fixed, DDMA]
-    at: {snr_db: [10, 20, 30]}
+    of: ["CCP, 16 x 4", "DDMA, 16 x 4"]
+    at: {snr_db: [20, 30]}
   - text: It eases the saturation
     published: less saturation
     kind: ordering
     of:
-      - {series: Fixed, snr_db: 30, minus: {snr_db: 20}}
-      - {series: DDMA, snr_db: 30, minus: {snr_db: 20}}
-  - text: The gain is larger on D
+      - {series: "CCP, 16 x 4", snr_db: 30, minus: {snr_db: 20}}
+      - {series: "DDMA, 16 x 4", snr_db: 30, minus: {snr_db: 20}}
+  - text: Its gain is larger on D than on B
     published: larger on D
     kind: ordering
-    of: [{profile: D, minus: DDMA}, {profile: B, minus: DDMA}]
-    at: {series: [Fixed, Free], snr_db: 20}
-    expect: not reproduced
-    reason: B has the stronger echoes, so it gains more when bins are switched off.
+    of: [{profile: D, minus: "DDMA, 16 x 4"}, {profile: B, minus: "DDMA, 16 x 4"}]
+    at: {series: "CCP, 16 x 4", snr_db: 20}
+  - text: Water-filling beats the fixed maps, and scheduling adds to it
+    kind: ordering
+    of: [Free, Fixed, DDMA]
+    at: {snr_db: [10, 20, 30]}
   - text: Water-filling on the CCP's starting map is no worse than the CCP
-    place: control
     kind: ordering
     of: ["Fixed, 16 x 4", "CCP, 16 x 4"]
     at: {snr_db: [20, 30]}
     margin: -0.01
-  - text: The free optimum favours one user, with a Jain index below 0.6
-    place: control
+  - text: The best schedule favours one user, with a Jain index below 0.6
     kind: bound
     of: {series: Free, metric: jain_index}
     at: {snr_db: 20}

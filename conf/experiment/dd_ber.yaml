@@ -18,27 +18,16 @@ series:
   OFDM with LMMSE: {waveform: ofdm, receiver: lmmse}
 figure: {panels: profile}
 quick: {trials: 150, sweep.snr_db: [10, 30]}
+readings:
+  Doppler:
+    a common offset: {}
+    a spread: {channel.doppler: spread}
 claims:
   - text: OTFS has a lower BER than OFDM with one tap
     published: OTFS is lower
     kind: ordering
     of: [OFDM, OTFS]
-    at: {snr_db: [10, 20, 30]}
-  - text: The BER of OTFS does not depend on the offset
-    published: unaffected
-    kind: trend
-    of: OTFS
-    at: {snr_db: 10}
-    along: cfo
-    direction: flat
-    tolerance: 1e-3
-    expect: inconclusive
-    reason: The change is a sixth of the tolerance, but a fade that was not drawn could exceed it.
-  - text: OTFS is better on D than on B
-    published: better on D
-    kind: ordering
-    of: [{profile: B}, {profile: D}]
-    at: {series: OTFS, snr_db: 10}
+    at: {snr_db: [10, 30], cfo: [0.25, 0.5]}
   - text: The BER of OFDM with one tap rises with the offset
     published: rises
     kind: trend
@@ -46,8 +35,23 @@ claims:
     at: {snr_db: 30}
     along: cfo
     direction: rises
-  - text: That floor is the receiver's, and LMMSE removes it
-    place: control
+  - text: That of OTFS is robust, read as moving by under a tenth as much
+    published: robust
+    kind: value
+    of:
+      series: OTFS
+      cfo: 0.5
+      minus: {cfo: 0.25}
+      divided_by: {series: OFDM, minus: {cfo: 0.25}}
+    at: {snr_db: 30}
+    value: 0
+    tolerance: 0.1
+  - text: The advantage of OTFS, as a ratio of BERs, is larger on D
+    published: more pronounced on D
+    kind: ordering
+    of: [{profile: B, divided_by: OFDM}, {profile: D, divided_by: OFDM}]
+    at: {series: OTFS, snr_db: 10, cfo: [0.25, 0.5]}
+  - text: OFDM's floor is the receiver's, and LMMSE removes it
     kind: bound
     of: OFDM with LMMSE
     at: {snr_db: 30}

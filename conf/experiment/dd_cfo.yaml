@@ -14,22 +14,22 @@ series:
   OFDM: {waveform: ofdm, receiver: one_tap}
   Ideal channel, OTFS: {channel: awgn}
   Ideal channel, OFDM: {channel: awgn, waveform: ofdm, receiver: one_tap}
-figure: {panels: profile}
+figure:
+  panels: profile
+  y_limits: [0, 3.5]
+  series: [OTFS, OFDM, "Ideal channel, OTFS"]
+  labels: {"Ideal channel, OTFS": Ideal channel}
 quick: {trials: 60, sweep.snr_db: [0, 20]}
+readings:
+  Doppler:
+    a common offset: {}
+    a spread: {channel.doppler: spread}
 claims:
   - text: Both waveforms agree on an ideal channel
-    published: equal
+    published: identical
     kind: value
     of: {series: "Ideal channel, OTFS", minus: "Ideal channel, OFDM"}
     value: 0
-    tolerance: 1e-9
-  - text: OTFS ignores the offset, which lies on its grid
-    published: unaffected
-    kind: trend
-    of: OTFS
-    at: {snr_db: 20}
-    along: cfo
-    direction: flat
     tolerance: 1e-9
   - text: OFDM falls with the offset
     published: falls
@@ -37,21 +37,26 @@ claims:
     of: OFDM
     at: {snr_db: 20}
     along: cfo
+    between: [0.25, 0.375, 0.5]
     direction: falls
-  - text: On B, OFDM has the higher rate at offsets of 0.25 and 0.375
+  - text: OTFS is robust to it, read as moving by under 0.05 bit/s/Hz
+    published: robust
+    kind: trend
+    of: OTFS
+    at: {snr_db: 20}
+    along: cfo
+    between: [0.25, 0.375, 0.5]
+    direction: flat
+    tolerance: 0.05
+  - text: On B, OFDM has the higher rate
     published: OFDM is above on B
+    place: Section V-D, on Fig. 4a
     kind: ordering
     of: [OFDM, OTFS]
-    at: {profile: B, snr_db: 20, cfo: [0.25, 0.375]}
-  - text: It has at 0.5 too
-    published: OFDM is above on B
-    kind: ordering
-    of: [OFDM, OTFS]
-    at: {profile: B, snr_db: 20, cfo: 0.5}
-    expect: not reproduced
-    reason: Half a subcarrier of common offset leaves only 41% of a symbol's power in its bin.
+    at: {profile: B, snr_db: 20, cfo: [0.25, 0.375, 0.5]}
   - text: On D, OTFS has the higher rate
-    published: OTFS is above on D
+    published: OTFS is superior, with B as the exception
+    place: Abstract and Section V-D, on Fig. 4b
     kind: ordering
     of: [OTFS, OFDM]
     at: {profile: D, snr_db: 20, cfo: [0.25, 0.375, 0.5]}

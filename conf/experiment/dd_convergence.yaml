@@ -15,26 +15,34 @@ series:
   CCP: {optimizer: ccp, optimizer.iterations: 30}
   Fixed: {access.mode: fixed}
   Free: {access.mode: free}
-figure: {panels: profile, metric: sum_rate}
-quick: {trials: 1, sweep.profile: D}
+  # Run to its end, which takes too long at full size. This grid has the same taps.
+  CCP, 16 x 4:
+    trials: 40
+    optimizer: {name: ccp, iterations: 500}
+    waveform: {delay_bins: 16, doppler_bins: 4}
+    channel: {delay_spread_ns: 4000, speed_kmh: 2000}
+figure:
+  panels: profile
+  metric: sum_rate
+  series: [CCP, Fixed, Free]
+  labels: [The paper's CCP, Water-filling on DDMA, Water-filling and scheduling]
+quick: {trials: 1, sweep.profile: D, "series.CCP, 16 x 4.trials": 2}
+readings:
+  Doppler:
+    a common offset: {}
+    a spread: {channel.doppler: spread}
 claims:
-  - &settles
-    text: On D the CCP has settled by step 25
-    published: converges
-    kind: trend
-    of: CCP
-    at: {profile: D}
-    along: iteration
-    between: [25, 30]
-    direction: flat
-    tolerance: 0.02
-    expect: inconclusive
-    reason: On some draws it is still rising at step 30, where water-filling has long ended.
-  - {<<: *settles, text: On B it has too, at: {profile: B}}
-  - text: It is faster on D, with more of its final rate after 5 steps
-    published: faster on D
+  - text: The CCP ends of itself, well before a limit of 500 steps
+    published: converges in finitely many steps
+    kind: bound
+    of: {series: "CCP, 16 x 4", metric: iterations}
+    at_most: 250
+  - text: It takes fewer steps on D than on B
+    published: fewer iterations on D
     kind: ordering
-    of:
-      - {profile: D, iteration: 5, divided_by: {iteration: 30}}
-      - {profile: B, iteration: 5, divided_by: {iteration: 30}}
-    at: {series: CCP}
+    of: [{profile: B}, {profile: D}]
+    at: {series: "CCP, 16 x 4", metric: iterations}
+  - text: At full size, water-filling has after 5 steps what the CCP has after 30
+    kind: ordering
+    of: [{series: Fixed, iteration: 5}, {series: CCP, iteration: 30}]
+    margin: -0.02

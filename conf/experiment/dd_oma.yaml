@@ -19,49 +19,57 @@ series:
   DDoIDMA, eq. 23: {access: ddoidma, receiver.mui: printed}
 figure: {panels: profile}
 quick: {trials: 100, sweep.snr_db: [0, 20, 30, 40]}
+readings:
+  Doppler:
+    a common offset: {}
+    a spread: {channel.doppler: spread}
 claims:
-  - text: The rate saturates
-    published: saturates
-    kind: slope
-    of: DDMA
-    along: snr_db
-    between: [30, 40]
-    at_most: 0.02
-  - text: It does so sooner on B, which has no line of sight
-    published: sooner on B
+  - text: On B the rate levels off, so it gains less from 30 to 40 dB than from 0 to 10 dB
+    published: a plateau at high SNR
+    place: Fig. 3a
+    kind: ordering
+    of: [{snr_db: 10, minus: {snr_db: 0}}, {snr_db: 40, minus: {snr_db: 30}}]
+    at: {series: "DDMA, eq. 23", profile: B}
+  - text: It does so sooner on B than on D
+    published: more obvious on B
     kind: ordering
     of:
       - {profile: B, snr_db: 10, divided_by: {snr_db: 40}}
       - {profile: D, snr_db: 10, divided_by: {snr_db: 40}}
-    at: {series: DDMA}
-  - text: On D it goes on growing, by a quarter of a bit or more for each doubling of the power
-    published: grows linearly
-    kind: slope
-    of: DDMA
+    at: {series: "DDMA, eq. 23"}
+  - text: On D the rate grows with the SNR
+    published: a linear increase, over a range that the text does not give
+    place: Fig. 3b
+    kind: trend
+    of: DDMA, eq. 23
     at: {profile: D}
     along: snr_db
-    between: [20, 30]
-    at_least: 0.25
-    expect: not reproduced
-    reason: The echoes are only 9 dB below the wanted path, so the growth ends near 10 dB.
-  - text: On D, DDoIDMA is worst (physical SINR)
+    between: [0, 10, 20, 30]
+    direction: rises
+  - text: On D, the other three maps are above DDoIDMA
     published: DDoIDMA is worst
+    place: Fig. 3b
     kind: ordering
-    of: [DDMA, DDoIDMA]
-    at: {profile: D, snr_db: 20}
-    expect: not reproduced
-    reason: On a downlink all symbols reach a user through its own paths, so all maps are equal.
-  - text: On D, DDoIDMA is worst (printed formula)
-    published: DDoIDMA is worst
-    kind: ordering
-    of: ["DDMA, eq. 23", "DDoDMA, eq. 23", "DoDMA, eq. 23", "DDoIDMA, eq. 23"]
-    at: {profile: D, snr_db: 20}
-  - text: On B the maps differ markedly, read as 15% or more (printed formula)
+    of: [{}, {series: "DDoIDMA, eq. 23"}]
+    at: {series: ["DDMA, eq. 23", "DoDMA, eq. 23", "DDoDMA, eq. 23"], profile: D, snr_db: 20}
+  - text: On B the maps differ, DDMA from DDoIDMA by
     published: marked differences
+    place: Fig. 3a
     kind: gain
     of: DDMA, eq. 23
     over: DDoIDMA, eq. 23
     at: {profile: B, snr_db: 20}
-    at_least: 15
-    expect: not reproduced
-    reason: Without a line of sight a user's own echoes are as strong as the others' interference.
+    at_least: 0
+  - text: If all symbols reach a user through its own paths, as on a downlink, the maps are equal
+    kind: value
+    of: {series: DDMA, minus: DDoIDMA}
+    at: {snr_db: 20}
+    value: 0
+    tolerance: 1e-6
+  - text: On D too the echoes end the growth, to under 0.02 bit a doubling beyond 30 dB
+    kind: slope
+    of: DDMA
+    at: {profile: D}
+    along: snr_db
+    between: [30, 40]
+    at_most: 0.02

@@ -22,6 +22,7 @@ quick: {trials: 300}
 claims:
   - text: With 100 bits in the block, the BLER at 0.357 dB is no higher than in Sionna's table
     published: "0.371"
+    basis: reference
     kind: bound
     of: LDPC, 84 bits
     at: {snr_db: 0.357}
@@ -30,29 +31,30 @@ claims:
     reason: The two are equal within our interval.
   - text: With 1000 bits it is no higher either
     published: "0.227"
+    basis: reference
     kind: bound
     of: LDPC, 984 bits
     at: {snr_db: 0.357}
     at_most: 0.227
   - text: With 100 bits, it has not yet reached the table's BLER 0.36 dB earlier
     published: "0.371"
+    basis: reference
     kind: bound
     of: LDPC, 84 bits
     at: {snr_db: 0}
     at_least: 0.371
   - text: With 1000 bits it has not either
     published: "0.227"
+    basis: reference
     kind: bound
     of: LDPC, 984 bits
     at: {snr_db: 0}
     at_least: 0.227
   - text: On the short block the polar code with a list of 8 is better
-    place: control
     kind: ordering
     of: ["LDPC, 84 bits", "Polar, 84 bits"]
     at: {snr_db: [0, 0.75, 1.25]}
   - text: On the long block the LDPC code is better
-    place: control
     kind: ordering
     of: ["Polar, 984 bits", "LDPC, 984 bits"]
     at: {snr_db: [0.357, 0.55]}

@@ -22,13 +22,12 @@ claims:
     kind: ordering
     of: [{metric: sum_rate}, {metric: throughput}]
     at: {series: ["RSMA, OTFS", "RSMA, AFDM", "RSMA, OFDM", "SDMA, OTFS", "RSMA, OFDM with one tap"]}
-  - text: RSMA's gain in the bound survives real codes and LMMSE
+  - text: With real codes, LMMSE and a fixed back-off, RSMA falls behind SDMA at 30 dB
     kind: ordering
-    of: ["RSMA, OTFS", "SDMA, OTFS"]
-    at: {metric: throughput, snr_db: [10, 20, 30]}
-    expect: not reproduced
+    of: ["SDMA, OTFS", "RSMA, OTFS"]
+    at: {metric: throughput, snr_db: 30}
     reason: The precoder is designed for the mean log-det, which knows neither of LMMSE nor of outage.
-  - text: It survives with one tap, where the design knows the receiver
+  - text: RSMA keeps its lead with one tap, where the design knows the receiver
     kind: ordering
     of: ["RSMA, OFDM with one tap", "SDMA, OFDM with one tap"]
     at: {metric: throughput, snr_db: [15, 20, 30]}

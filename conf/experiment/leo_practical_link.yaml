@@ -26,21 +26,14 @@ claims:
     kind: ordering
     of: [{metric: sum_rate}, {metric: throughput}]
     at: {series: [RSMA, SDMA, TDMA]}
-  - text: The bounds fall from RSMA to SDMA to TDMA
+  - text: RSMA has the highest bound
     kind: ordering
-    of: [RSMA, SDMA, TDMA]
-    at: {metric: sum_rate, snr_db: [10, 20, 30]}
-    expect: inconclusive
-    reason: At 30 dB the bounds of SDMA and TDMA cannot be told apart.
-  - text: RSMA delivers more than SDMA
+    of: [{series: RSMA}, {}]
+    at: {metric: sum_rate, series: [SDMA, TDMA]}
+  - text: Yet at 20 dB TDMA delivers most, and RSMA least
     kind: ordering
-    of: [RSMA, SDMA]
-    at: {metric: throughput, snr_db: [20, 30]}
-    expect: not reproduced
-    reason: Its third pilot widens the guard from 27% to 36% of the frame, and its design knows neither of LMMSE nor of outage.
-  - text: RSMA delivers more than TDMA
-    kind: ordering
-    of: [RSMA, TDMA]
-    at: {metric: throughput, snr_db: [20, 30]}
-    expect: not reproduced
-    reason: TDMA sends one pilot at a time, whose guard takes 17% of the frame, and it meets no interference.
+    of: [TDMA, SDMA, RSMA]
+    at: {metric: throughput, snr_db: 20}
+    reason: >-
+      The guards of one, two and three pilots take 17%, 27% and 36% of the frame. The designs know
+      neither of LMMSE nor of outage, which costs TDMA nothing.

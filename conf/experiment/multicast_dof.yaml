@@ -17,12 +17,15 @@ series:
   RSMA, alpha 0.3: {access: rsma, csit.alpha: 0.3, system.antennas: 4}
   RSMA, groups of 1 to 3: {access: rsma, csit.alpha: 0.8, system: {antennas: 4, groups: [1, 2, 3]}}
   SDMA, groups of 1 to 3: {access: sdma, csit.alpha: 0.8, system: {antennas: 4, groups: [1, 2, 3]}}
-figure: {panels: antennas}
+figure:
+  panels: antennas
+  labels: {"RSMA, alpha 0.3": 'RSMA, $\alpha$ = 0.3'}
 quick: {trials: 6, sweep.snr_db: [50, 70], sweep.alpha: 0.6}
 claims:
   - &slope
     text: RSMA, 6 antennas, alpha 0.8
     published: "0.867"
+    basis: reference
     kind: slope
     of: RSMA
     at: {antennas: 6, alpha: 0.8}

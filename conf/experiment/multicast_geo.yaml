@@ -20,6 +20,10 @@ figure:
   names: [throughput, Shannon bound]
   y_label: Max-min rate (bit/s/Hz)
 quick: {study.tuning_draws: 40, trials: 12, sweep.feed_watts: 60}
+readings:
+  Power in the error's variance:
+    the total: {}
+    that of one antenna: {csit.power_reference: per_antenna}
 claims:
   - text: RSMA has the higher throughput
     published: RSMA is above SDMA
@@ -29,24 +33,23 @@ claims:
   - text: Throughput follows the rise of the bound
     published: the same trend
     kind: trend
-    of: {series: RSMA, metric: throughput}
+    of: {metric: throughput}
+    at: {series: [RSMA, SDMA]}
     along: feed_watts
     between: [20, 60, 120]
     direction: rises
   - text: Throughput stays below its bound
-    published: below the Shannon bound
+    published: a gap to the Shannon bound
     kind: ordering
     of: [{metric: min_rate}, {metric: throughput}]
-    at: {series: [RSMA, SDMA]}
-  - text: The back-off keeps the block error rate within its target
-    published: BLER at most 0.1
-    kind: bound
-    of: {metric: bler}
-    at: {series: [RSMA, SDMA]}
-    at_most: 0.1
-  - text: The gap to the bound is large, with less than 70% of it reached
-    published: a larger gap
+    at: {series: [RSMA, SDMA], feed_watts: [20, 60, 120]}
+  - text: Less than 70% of the bound is reached
     kind: bound
     of: {metric: throughput, divided_by: {metric: min_rate}}
     at: {series: [RSMA, SDMA]}
     at_most: 0.7
+  - text: Our back-off keeps the block error rate within the paper's target of 0.1
+    kind: bound
+    of: {metric: bler}
+    at: {series: [RSMA, SDMA]}
+    at_most: 0.1

@@ -22,6 +22,10 @@ figure:
   y_label: Max-min rate (bit/s/Hz)
   panels: alpha
 quick: {study.tuning_draws: 40, trials: 16, sweep.snr_db: [20, 30], sweep.alpha: 0.8}
+readings:
+  Power in the error's variance:
+    the total: {}
+    that of one antenna: {csit.power_reference: per_antenna, sweep.snr_db: [10, 20, 30]}
 claims:
   - text: RSMA has the higher throughput
     published: RSMA is above SDMA
@@ -31,45 +35,30 @@ claims:
   - text: Throughput follows the rise of the bound
     published: the same trend
     kind: trend
-    of: {series: RSMA, metric: throughput}
+    of: {metric: throughput}
+    at: {series: [RSMA, SDMA]}
     along: snr_db
     between: [10, 20, 30]
     direction: rises
   - text: Throughput stays below its bound
-    published: below the Shannon bound
+    published: a gap to the Shannon bound
     kind: ordering
     of: [{metric: min_rate}, {metric: throughput}]
-    at: {series: [RSMA, SDMA]}
-  - text: The back-off keeps the block error rate within its target
-    published: BLER at most 0.1
-    kind: bound
-    of: {metric: bler}
-    at: {series: [RSMA, SDMA]}
-    at_most: 0.1
+    at: {series: [RSMA, SDMA], snr_db: [10, 20, 30]}
   - text: Worse CSIT lowers the throughput
-    published: lower for alpha 0.6
     kind: trend
     of: {metric: throughput}
     at: {series: [RSMA, SDMA], snr_db: [20, 30]}
     along: alpha
     between: [0.8, 0.6]
     direction: falls
-  - text: Overload widens RSMA's lead, to 50% or more at 30 dB
-    published: a larger gain
-    kind: gain
-    of: RSMA
-    over: SDMA
-    at: {metric: throughput, snr_db: 30}
-    at_least: 50
-  - text: SDMA saturates, gaining under 0.2 bit for each doubling of the power
+  - text: SDMA's bound saturates, rising less from 20 to 30 dB than from 10 to 20 dB
     published: saturates
-    kind: slope
-    of: {series: SDMA, metric: min_rate}
-    along: snr_db
-    between: [30, 35]
-    at_most: 0.2
-  - text: Both schemes are about as far from their bounds, within 0.4 bit/s/Hz
-    published: similar gaps
+    kind: ordering
+    of: [{snr_db: 20, minus: {snr_db: 10}}, {snr_db: 30, minus: {snr_db: 20}}]
+    at: {series: SDMA, metric: min_rate}
+  - text: Both schemes are about as far from their bounds, read as within 0.4 bit/s/Hz
+    published: comparable gaps
     kind: value
     of:
       series: RSMA
@@ -78,3 +67,14 @@ claims:
     at: {snr_db: [10, 20, 30]}
     value: 0
     tolerance: 0.4
+  - text: Overload widens RSMA's lead, to 50% or more at 30 dB
+    kind: gain
+    of: RSMA
+    over: SDMA
+    at: {metric: throughput, snr_db: 30}
+    at_least: 50
+  - text: Our back-off keeps the block error rate within the paper's target of 0.1
+    kind: bound
+    of: {metric: bler}
+    at: {series: [RSMA, SDMA]}
+    at_most: 0.1

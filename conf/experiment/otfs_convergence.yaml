@@ -18,8 +18,9 @@ series:
 figure: {metric: sum_rate}
 quick: {trials: 3}
 claims:
-  - text: The alternating optimisation rises, and has settled by step 80
+  - text: The alternating optimisation settles, read as moving under 0.05 bit/s/Hz after step 80
     published: converges
+    place: Section IV-D
     kind: trend
     of: RSMA, wmmse
     along: iteration
@@ -27,7 +28,6 @@ claims:
     direction: flat
     tolerance: 0.05
   - text: From one start, both optimisers end within 0.05 bit/s/Hz for RSMA
-    place: control
     kind: value
     of: {series: "RSMA, sqp", minus: "RSMA, wmmse"}
     at: {iteration: 100}

@@ -11,19 +11,39 @@ series:
   RSMA, imperfect CSIT: {access: rsma, csit: gauss_markov}
   SDMA, imperfect CSIT: {access: sdma, csit: gauss_markov}
   NOMA, imperfect CSIT: {access: noma, csit: gauss_markov}
+  SDMA, non-robust: {access: sdma, csit: gauss_markov, optimizer.robust: false}
+figure:
+  labels: {"SDMA, non-robust": "Non-robust SDMA, imperfect CSIT"}
 quick: {trials: 20, sweep.snr_db: [10, 20, 30]}
+readings:
+  CSIT error:
+    a correlation: {}
+    as printed: {csit: path_gain, for: ["RSMA, imperfect CSIT", "SDMA, imperfect CSIT", "NOMA, imperfect CSIT"]}
+  Baselines' design:
+    robust: {}
+    on the estimate:
+      optimizer.robust: false
+      for: ["SDMA, imperfect CSIT", "NOMA, imperfect CSIT"]
+  Baselines' start:
+    searched: {}
+    matched beams:
+      optimizer.start: matched
+      for: ["SDMA, perfect CSIT", "NOMA, perfect CSIT", "SDMA, imperfect CSIT", "NOMA, imperfect CSIT"]
+  Delays:
+    short: {}
+    up to a symbol: {channel: {direct_delay_symbols: 1, scattered_delay_symbols: 1}}
 claims:
-  - text: RSMA leads with perfect CSIT
+  - &leads
+    text: RSMA leads with perfect CSIT
     published: RSMA is best
     kind: ordering
-    of: ["RSMA, perfect CSIT", "SDMA, perfect CSIT", "NOMA, perfect CSIT"]
-    at: {snr_db: [10, 20]}
-  - text: RSMA leads with imperfect CSIT
-    published: RSMA is best
-    kind: ordering
-    of: ["RSMA, imperfect CSIT", "SDMA, imperfect CSIT", "NOMA, imperfect CSIT"]
-    at: {snr_db: [10, 20]}
-  - text: All lose with imperfect CSIT, and NOMA least
+    of: [{series: "RSMA, perfect CSIT"}, {}]
+    at: {series: ["SDMA, perfect CSIT", "NOMA, perfect CSIT"], snr_db: [10, 20]}
+  - <<: *leads
+    text: RSMA leads with imperfect CSIT
+    of: [{series: "RSMA, imperfect CSIT"}, {}]
+    at: {series: ["SDMA, imperfect CSIT", "NOMA, imperfect CSIT"], snr_db: [10, 20]}
+  - text: All lose with imperfect CSIT, and NOMA less than SDMA
     published: NOMA's gap is smaller
     kind: ordering
     of:
@@ -38,5 +58,10 @@ claims:
       - {series: "SDMA, perfect CSIT", minus: "SDMA, imperfect CSIT"}
       - {series: "RSMA, perfect CSIT", minus: "RSMA, imperfect CSIT"}
     at: {snr_db: 20}
-    expect: inconclusive
-    reason: If anything RSMA loses more. SDMA can fall back on one user, which needs little CSIT.
+  - text: NOMA loses degrees of freedom, so its slope is below RSMA's
+    published: a loss of DoF
+    kind: slope
+    of: {series: "RSMA, perfect CSIT", minus: "NOMA, perfect CSIT"}
+    along: snr_db
+    between: [20, 30]
+    at_least: 0

@@ -13,8 +13,29 @@ series:
   RSMA: {access: rsma}
   SDMA: {access: sdma}
   NOMA: {access: noma}
-figure: {metric: sum_rate, y_label: Ergodic sum rate (bit/s/Hz)}
+  SDMA, non-robust: {access: sdma, optimizer.robust: false}
+figure:
+  metric: sum_rate
+  y_label: Ergodic sum rate (bit/s/Hz)
+  labels: {"SDMA, non-robust": Non-robust SDMA}
 quick: {trials: 20, sweep.snr_db: [10, 20, 30]}
+readings:
+  CSIT error:
+    a correlation: {}
+    as printed: {csit: path_gain}
+  Baselines' design:
+    robust: {}
+    on the estimate:
+      optimizer.robust: false
+      for: [SDMA, NOMA]
+  Baselines' start:
+    searched: {}
+    matched beams:
+      optimizer.start: matched
+      for: [SDMA, NOMA]
+  Delays:
+    short: {}
+    up to a symbol: {channel: {direct_delay_symbols: 1, scattered_delay_symbols: 1}}
 claims:
   - text: All schemes fall with rho
     published: all decline
@@ -24,11 +45,11 @@ claims:
     along: rho
     between: [0.85, 0.7]
     direction: falls
-  - text: RSMA stays ahead of SDMA
-    published: RSMA is best
+  - text: RSMA stays ahead of both baselines
+    published: RSMA stays best
     kind: ordering
-    of: [RSMA, SDMA]
-    at: {snr_db: [10, 20, 30]}
+    of: [{series: RSMA}, {}]
+    at: {series: [SDMA, NOMA], snr_db: [10, 20, 30]}
   - &gain
     text: Gain of RSMA over SDMA at 20 dB, rho 0.85
     published: 12.49%
@@ -38,14 +59,13 @@ claims:
     relative_to: of
     at: {snr_db: 20, rho: 0.85}
     value: 12.49
-    tolerance: 2
-    expect: not reproduced
-    reason: >-
-      SDMA is searched from many starts here, each user alone among them. Stopped early from one
-      start it is lower, and the gain larger.
+    published_draws: 100
   - <<: *gain
     text: Gain of RSMA over SDMA at 20 dB, rho 0.7
     published: 15.54%
     at: {snr_db: 20, rho: 0.7}
     value: 15.54
-    reason: The published gain would need an SDMA rate below that of serving one user alone.
+  - text: Designing SDMA for the errors raises its rate
+    kind: ordering
+    of: [SDMA, "SDMA, non-robust"]
+    at: {snr_db: [20, 30]}

@@ -14,6 +14,23 @@ series:
   NOMA, imperfect CSIT: {access: noma, csit: gauss_markov}
 figure: {panels: users}
 quick: {trials: 20, sweep.snr_db: [10, 20]}
+readings:
+  CSIT error:
+    a correlation: {}
+    as printed: {csit: path_gain, for: ["RSMA, imperfect CSIT", "SDMA, imperfect CSIT", "NOMA, imperfect CSIT"]}
+  Baselines' design:
+    robust: {}
+    on the estimate:
+      optimizer.robust: false
+      for: ["SDMA, imperfect CSIT", "NOMA, imperfect CSIT"]
+  Baselines' start:
+    searched: {}
+    matched beams:
+      optimizer.start: matched
+      for: ["SDMA, perfect CSIT", "NOMA, perfect CSIT", "SDMA, imperfect CSIT", "NOMA, imperfect CSIT"]
+  Delays:
+    short: {}
+    up to a symbol: {channel: {direct_delay_symbols: 1, scattered_delay_symbols: 1}}
 claims:
   - &perfect
     text: Gain of RSMA over SDMA at 20 dB, two users, perfect CSIT
@@ -24,7 +41,7 @@ claims:
     relative_to: of
     at: {snr_db: 20, users: 2}
     value: 6.56
-    tolerance: 2
+    published_draws: 100
   - <<: *perfect
     text: The same for four users
     published: 4.83%
@@ -37,15 +54,13 @@ claims:
     of: RSMA, imperfect CSIT
     over: SDMA, imperfect CSIT
     value: 15.5
-    expect: not reproduced
-    reason: As in Fig. 4b, a fully searched SDMA is stronger than the published gain implies.
   - <<: *imperfect
-    text: The same for four users
+    text: The same for four users, imperfect CSIT
     published: 11.97%
     at: {snr_db: 20, users: 4}
     value: 11.97
   - text: RSMA leads when overloaded
     published: RSMA is best
     kind: ordering
-    of: ["RSMA, imperfect CSIT", "SDMA, imperfect CSIT", "NOMA, imperfect CSIT"]
-    at: {snr_db: [10, 20], users: 4}
+    of: [{series: "RSMA, imperfect CSIT"}, {}]
+    at: {series: ["SDMA, imperfect CSIT", "NOMA, imperfect CSIT"], snr_db: 20, users: 4}

@@ -23,7 +23,7 @@ claims:
     at: {snr_db: 8}
     value: 0.1466
     tolerance: 0.025
-  - text: RSMA is in outage less often than each of the others
+  - text: RSMA is in outage less often than SDMA and TDMA
     kind: ordering
     of: [{}, {series: RSMA}]
-    at: {series: [SDMA, NOMA], snr_db: [4, 8]}
+    at: {series: [SDMA, TDMA], snr_db: [4, 8]}

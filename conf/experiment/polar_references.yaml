@@ -32,6 +32,7 @@ claims:
     of: SC (128, 96)
     at: {ebn0_db: 3}
     published: "0.143"
+    basis: reference
     value: 0.143
     tolerance: 0.018
   - {<<: *fer, text: "SC (128, 96) at 2 dB", of: "SC (128, 96)", at: {ebn0_db: 2}, published: "0.447", value: 0.447, tolerance: 0.044}

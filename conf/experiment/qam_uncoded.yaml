@@ -26,6 +26,7 @@ claims:
     of: 16-QAM, AWGN
     at: {ebn0_db: 8}
     published: "9.15e-3"
+    basis: reference
     value: 9.15e-3
     tolerance: 9.15e-4
   - {<<: *ber, text: 4-QAM in white noise at 4 dB, of: "4-QAM, AWGN", at: {ebn0_db: 4}, published: "1.25e-2", value: 1.25e-2, tolerance: 1.25e-3}

@@ -28,6 +28,7 @@ claims:
   - &floor
     text: RSMA reaches the reference's sum rate within 0.002
     published: "11.6864"
+    basis: reference
     kind: bound
     of: RSMA
     at: {weights: "1, 1"}
@@ -37,6 +38,7 @@ claims:
   - {<<: *floor, text: So does NOMA, published: "8.6475", of: NOMA, at_least: 8.6455}
   - text: The capacity is the reference's, which may fall 0.46% short
     published: "12.5851"
+    basis: reference
     kind: bound
     of: DPC
     at: {weights: "1, 1"}
@@ -45,6 +47,7 @@ claims:
     exact: true
   - text: At every weight RSMA lies between the capacity and SDMA
     published: RSMA is closest to DPC
+    basis: reference
     kind: ordering
     of: [DPC, RSMA, SDMA]
     margin: -1e-4

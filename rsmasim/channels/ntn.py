@@ -156,8 +156,8 @@ class Ntn(BudgetedChannel):
     def check(self, layout: Dimensions) -> Iterator[str]:
         if len(self._elevations_deg) not in (1, layout.users):
             raise InputError(
-                f"channel.elevation_deg={self._elevations_deg.tolist()} is refused: give one number, or "
-                f"one for each of the {layout.users} users."
+                f"channel.elevation_deg={self._elevations_deg.tolist()} is refused: give one "
+                f"number, or one for each of the {layout.users} users."
             )
         elevations = f"channel.elevation_deg={listed(self._elevations_deg, 'g')}"
         tabulated = f"with channel.environment={self.environment}: TR 38.811 has tables"

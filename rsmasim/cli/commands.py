@@ -26,14 +26,37 @@ Runs = Annotated[
 Metrics = Annotated[
     list[str] | None, typer.Option("--metric", help="May be repeated. Default: the figure's.")
 ]
+RunsAndKeys = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[RUN]... [figure.KEY=VALUE]...",
+        help="Folders of runs, by default the latest; and the keys of rsmasim list figure.",
+    ),
+]
+At = Annotated[
+    list[str] | None,
+    typer.Option("--at", metavar="AXIS=VALUE", help="Only this value of an axis. May be repeated."),
+]
+Percentile = Annotated[
+    float | None,
+    typer.Option("--percentile", help="This percentile over the trials, in place of the mean."),
+]
+Baseline = Annotated[
+    str | None,
+    typer.Option("--relative-to", metavar="SERIES", help="The gain over this series, in percent."),
+]
+Cdf = Annotated[bool, typer.Option("--cdf", help="The metric's distribution over the trials.")]
 ConfigDirs = Annotated[
     list[Path] | None, typer.Option("--config-dir", help="A folder with experiment/<name>.yaml.")
 ]
 
 
 class Format(StrEnum):
+    """What `rsmasim show` can print."""
+
     TABLE = "table"
     CSV = "csv"
+    WIDE = "wide"
     LATEX = "latex"
 
 
@@ -65,7 +88,7 @@ def run(context: typer.Context) -> None:
 
 @app.command()
 def plot(
-    runs: Runs = None,
+    runs: RunsAndKeys = None,
     x: Annotated[str | None, typer.Option("--x", help="The horizontal axis.")] = None,
     metrics: Metrics = None,
     output: Annotated[
@@ -74,19 +97,29 @@ def plot(
             "--output", "-o", help="A .pdf, .png or .svg. Default: PDF and PNG in the run."
         ),
     ] = None,
+    cdf: Cdf = False,
+    percentile: Percentile = None,
+    baseline: Baseline = None,
+    at: At = None,
 ) -> None:
-    """Draw runs on one figure."""
-    from rsmasim.api import load
+    """Draw runs on one figure.
+
+    \b
+      rsmasim plot 'figure.y_limits=[0,12]' figure.columns=2
+      rsmasim plot --relative-to SDMA
+      rsmasim plot --cdf --metric rate_user --at snr_db=20
+    """
+    from rsmasim.cli.viewing import opened, without_keys
     from rsmasim.files.text import user_path
     from rsmasim.reports.figures import save
 
     output = output and user_path(output)
-    loaded = load(*runs or ())
-    if not loaded.is_finished:
+    view = opened(runs or [], metrics, at, percentile, baseline, cdf, x)
+    if not view.is_finished:
         say("Warning: the run is unfinished, and the figure says so.")
-    name = "comparison" if len(runs or ()) > 1 else "figure"
-    place = output / name if output and output.is_dir() else output or loaded.folder / name
-    for path in save(loaded.plot(x, metrics), place):
+    name = "comparison" if len(without_keys(runs or [])) > 1 else "figure"
+    place = output / name if output and output.is_dir() else output or view.folder / name
+    for path in save(view.plot(), place):
         print(path)
 
 
@@ -94,21 +127,65 @@ def plot(
 def show(
     runs: Runs = None,
     form: Annotated[
-        Format, typer.Option("--format", help="csv holds every metric.")
+        Format,
+        typer.Option(
+            "--format", help="csv holds every metric; wide is CSV with a column a series."
+        ),
     ] = Format.TABLE,
     metrics: Metrics = None,
+    percentile: Percentile = None,
+    baseline: Baseline = None,
+    at: At = None,
 ) -> None:
-    """Print the results of runs. --metric all prints every metric."""
-    from rsmasim.api import load
+    """Print the results of runs. --metric all prints every metric.
+
+    \b
+      rsmasim show --relative-to SDMA
+      rsmasim show --percentile 5 --metric rate_user
+    """
+    from rsmasim.cli.viewing import opened, warn_of_gaps
     from rsmasim.reports import tables
 
-    loaded = load(*runs or ())
-    if metrics == ["all"]:
-        metrics = list(loaded.results.metric.unique())
-    write = {Format.TABLE: tables.as_text, Format.CSV: tables.as_csv, Format.LATEX: tables.as_latex}
-    if form == Format.CSV and not loaded.is_finished:
+    words = [str(path) for path in runs or ()]
+    if any(word.startswith("figure.") and "=" in word for word in words):
+        raise InputError("figure keys are refused by rsmasim show: they belong to plot and export.")
+    view = opened(words, metrics, at, percentile, baseline)
+    write = {Format.TABLE: tables.as_text, Format.CSV: tables.as_csv}
+    write |= {Format.WIDE: tables.as_wide, Format.LATEX: tables.as_latex}
+    if form == Format.CSV and not view.is_finished:
         say("Warning: the run is unfinished; the column stop_reason says where.")
-    print(write[form](loaded, metrics), end="")
+    if form == Format.WIDE:
+        warn_of_gaps(view)
+    print(write[form](view, metrics and view.shown_metrics), end="")
+
+
+@app.command()
+def export(
+    output: Annotated[
+        Path,
+        typer.Option("--output", "-o", help="A .csv or .mat for the results, or a .tex figure."),
+    ],
+    runs: RunsAndKeys = None,
+    x: Annotated[str | None, typer.Option("--x", help="The horizontal axis, for .tex.")] = None,
+    metrics: Metrics = None,
+    cdf: Cdf = False,
+    percentile: Percentile = None,
+    baseline: Baseline = None,
+    at: At = None,
+) -> None:
+    """Write results for a spreadsheet or MATLAB, or the figure for LaTeX's pgfplots."""
+    from rsmasim.cli.viewing import opened, warn_of_gaps, without_keys
+    from rsmasim.files.text import user_path
+
+    words = runs or []
+    if output.suffix.lower() in (".csv", ".mat") and (cdf or x or without_keys(words) != words):
+        raise InputError(
+            f"--cdf, --x and figure keys are refused for {output}: they shape a figure, which only "
+            "a .tex file holds."
+        )
+    view = opened(words, metrics, at, percentile, baseline, cdf, x)
+    warn_of_gaps(view)
+    print(view.export(user_path(output), metrics and view.shown_metrics))
 
 
 @app.command("list", context_settings=FREE_ARGUMENTS)
@@ -145,7 +222,7 @@ def reproduce(
     from rsmasim import reproduction
     from rsmasim.config.request import Request, is_override, parse_overrides
     from rsmasim.files.text import user_path
-    from rsmasim.reports.scorecard import headline
+    from rsmasim.reports.judged import headline
 
     if quick and renew_references:
         raise InputError(

@@ -18,7 +18,7 @@ from rsmasim.measurement import Calibration
 from rsmasim.runner.signals import keeping_interrupts
 from rsmasim.runner.worker import prepare_process
 
-COMMANDS = ("run", "plot", "show", "list", "reproduce")
+COMMANDS = ("run", "plot", "show", "export", "list", "reproduce")
 
 
 class _Parser(argparse.ArgumentParser):

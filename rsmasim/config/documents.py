@@ -30,6 +30,7 @@ GROUPS = (
     "study",
 )
 SECTIONS = (*GROUPS, "system", "stop", "sweep", "axes", "figure")
+SERIES_KEYS = ("figure.series", "figure.labels", "figure.colors", "figure.markers")
 MAX_INHERITANCE = 8
 
 
@@ -149,7 +150,8 @@ class Library:
                 layer = layer.under(self._included(key, value, path, group, depth))
         if "series" in own:
             # What an experiment says about its series does not hold for other ones.
-            layer.pop("claims", None), layer.pop("quick", None)
+            for key in ("claims", "quick", "readings", "summary", *SERIES_KEYS):
+                layer.pop(key, None)
         return layer.under(Layer(own, dict.fromkeys(own, path)))
 
     def _included(self, key: str | None, value: Any, path: Path, group: str, depth: int) -> Layer:

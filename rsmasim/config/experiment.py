@@ -1,7 +1,7 @@
 """Load a request: check everything, and turn it into the runner's campaign."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
@@ -16,8 +16,10 @@ from rsmasim.config.unread import unread_settings
 from rsmasim.errors import InputError
 from rsmasim.files.text import user_path
 from rsmasim.metrics import ERROR_RATES
-from rsmasim.reports.claims import Claim, parse_claims
+from rsmasim.reports.claims import Claim, parse_claims, published_points
 from rsmasim.reports.figure_settings import FigureSettings
+from rsmasim.reports.labels import mixed_units
+from rsmasim.reports.readings import OpenPoints, parse_readings
 from rsmasim.runner.campaign import Campaign, Cell
 from rsmasim.schema import suggest
 from rsmasim.source import digest, fingerprint
@@ -34,6 +36,7 @@ class Experiment:
     claims: list[Claim]
     warnings: list[str]
     notes: list[str]
+    readings: OpenPoints = field(default_factory=dict)
 
 
 def load_experiment(request: Request) -> Experiment:
@@ -61,7 +64,10 @@ def load_experiment(request: Request) -> Experiment:
     _check_stop(built)
     executor, layout = build(stack.parts["executor"], settings), build(FigureSettings, settings)
     figure = {key.removeprefix("figure."): value for key, value in settings_of(layout).items()}
-    claims = settings.get("claims") or []
+    said = {key: settings[key] for key in ("summary", "readings", "claims") if settings.get(key)}
+    claims = parse_claims(said.get("claims", []))
+    typed = [key for key in figure if reading.is_users(f"figure.{key}")]
+    layout.check_series([one.name for one in series], typed)
 
     code = [fingerprint(), *(plugin.module_name for plugin in reading.plugins)]
     identity = digest([code, {one.name: _identity(one, axes) for one in series}])
@@ -86,7 +92,10 @@ def load_experiment(request: Request) -> Experiment:
         "seed": general.seed,
         "solver": built[0].scenario.optimizer.solver,
         "axes": list(dict.fromkeys(axis for cell in cells for axis in cell.point)),
+        "axis_keys": axes.declared,
         "figure": figure,
+        "summary": str(said.get("summary", "")),
+        "published": published_points(claims),
         "settings": {one.name: _essence(shared_settings(one, axes)) for one in chosen},
         "doubts": list(dict.fromkeys(doubt for file in files for doubt in file.doubts)),
     }
@@ -94,6 +103,7 @@ def load_experiment(request: Request) -> Experiment:
     warnings = [warning for file in files for warning in file.warnings]
     warnings += [warning for point in built for warning in point.warnings]
     warnings += [warning for _, warning in unread if warning]
+    warnings += filter(None, [mixed_units([point.scenario.power_axis for point in built])])
     present = [axis for one in series for point in one.points for axis in point.values]
     warnings += layout.check([*POWER_AXES, *axes.targets], present, reading.is_users)
     name = "".join(c if c.isalnum() or c in "-_" else "_" for c in general.experiment) or "default"
@@ -102,7 +112,7 @@ def load_experiment(request: Request) -> Experiment:
         identity,
         cells,
         {cell.key: made.scenario for cell, made in zip(cells, built, strict=True)},
-        config_text(general, executor, series, axes, figure, claims, sorted(dict(unread))),
+        config_text(general, executor, series, axes, figure, said, sorted(dict(unread))),
         description,
         executor,  # type: ignore[arg-type]
         general.workers,
@@ -113,7 +123,8 @@ def load_experiment(request: Request) -> Experiment:
     notes = list(dict.fromkeys(file.summary for file in files))
     told = list(dict.fromkeys(note for point in built for note in point.notes))
     notes += told[:MAX_NOTES] + [f"... and {len(told) - MAX_NOTES} more."] * (len(told) > MAX_NOTES)
-    return Experiment(general, campaign, parse_claims(claims), warnings, notes)
+    readings = parse_readings(said.get("readings", {}))
+    return Experiment(general, campaign, claims, warnings, notes, readings)
 
 
 def _build_series(reading: Reading, only: tuple[str, ...] | None) -> list[Series]:

@@ -37,7 +37,7 @@ PLAIN_SECTIONS: dict[str, type[Settings]] = {
     section.group: section for section in (General, System, Stop, FigureSettings)
 }
 # These hold structures that are checked where they are read.
-STRUCTURES = ("series", "claims", "quick", "unread")
+STRUCTURES = ("series", "claims", "quick", "unread", "readings", "summary")
 OPEN_SECTIONS = ("sweep.", "axes.", "hydra.", "hydra/")
 
 

@@ -41,12 +41,13 @@ def config_text(
     series: list[Series],
     axes: Axes,
     figure: dict[str, Any],
-    claims: list[Any],
+    said: dict[str, Any],
     unread: list[str],
 ) -> str:
     """What all series agree on stands once, and the rest under each series.
 
-    `unread` names the keys that were set and have no effect, so that a replay need not.
+    `said` holds the claims and their readings. `unread` names the keys that were set and have no
+    effect, so that a replay need not.
     """
     resolved = {one.name: shared_settings(one, axes) | _sweep(one) for one in series}
     inherited = [
@@ -73,7 +74,7 @@ def config_text(
         for one in series
         if one.is_named
     }
-    document |= {"figure": figure, "unread": unread} | ({"claims": claims} if claims else {})
+    document |= {"figure": figure, "unread": unread} | said
     text = yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
     return f"# @package _global_\n{text}"
 

@@ -1,42 +1,43 @@
-"""Figures from results. A series is named "scheme, variant": colour shows one, dashes the other."""
+"""Draw a run's plot with Matplotlib, and save it."""
 
 import io
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 
 from rsmasim.errors import InputError
-from rsmasim.metrics import RATE, RATIOS, metric_label
 from rsmasim.reports import labels
 from rsmasim.reports.fonts import families_for
-from rsmasim.reports.legend import Legend
-from rsmasim.reports.styles import COLUMN_WIDTH_IN, RC
+from rsmasim.reports.lines import Line
+from rsmasim.reports.plots import Panel, Plot, plot_of
+from rsmasim.reports.styles import RC, WIDTHS_IN
 
 if TYPE_CHECKING:
     from rsmasim.reports.run import Run
 
 FORMATS = (".pdf", ".png", ".svg")
-MAX_MARKERS = 12
+MAX_TICKS = 9
 
 
 class PaperFigure(Figure):
     """Keeps its fonts embedded however it is saved, and shows itself in a notebook."""
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
+        """Matplotlib's, with embedded fonts."""
         with rc_context(RC), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
             super().savefig(*args, **kwargs)
 
     def to_bytes(self, form: str, **kwargs: Any) -> bytes:
+        """The content of a file in the format `form`."""
         buffer = io.BytesIO()
         self.savefig(buffer, format=form, **kwargs)
         return buffer.getvalue()
@@ -45,65 +46,31 @@ class PaperFigure(Figure):
         return self.to_bytes("png", dpi=150)
 
 
-class Curve(NamedTuple):
-    scheme: str
-    variant: str
-    points: pd.DataFrame
-
-
 def draw(run: "Run", x: str | None = None, metrics: Sequence[str] | None = None) -> PaperFigure:
-    layout = run.layout
-    is_region = layout.kind == "region" and not (x or metrics)
-    results = run.select(["rate_user_0", "rate_user_1"] if is_region else metrics)
-    if results["mean"].isna().all():
-        raise InputError(f"{run.folder} has no finished trial to draw yet.")
-    varying = [axis for axis in run.axes if results[axis].nunique() > 1]
-    x = _choose_x(run, results, x, varying)
-    panels = layout.panels if layout.panels != x else None
-    if panels == "metric" and results.metric.nunique() == 1:
-        panels = None
-    values = sorted(results[panels].dropna().unique()) if panels in run.axes else []
-    values = list(results.metric.unique()) if panels == "metric" else values
-    names = dict(zip(layout.metric, layout.names, strict=False))
-    by = [axis for axis in varying if axis not in (x, panels)]
-    by_metric = not is_region and panels != "metric" and results.metric.nunique() > 1
-    curves = _curves(results, by, names if by_metric else None)
-    legend = Legend.for_curves([(curve.scheme, curve.variant) for curve in curves])
-
-    texts = [text for text, _ in legend.entries] + [str(layout.y_label), x, *map(str, values)]
-    texts += [*results.metric.unique(), *map(str, results[x].unique())]
+    """The run's figure, or the `metrics` against the axis `x`."""
+    plot = plot_of(run, x, metrics)
+    layout, count = plot.layout, len(plot.panels)
+    texts = [text for text, _ in plot.legend.entries] + [plot.x_label, str(layout.title)]
+    texts += [*plot.ticks, *(f"{panel.title}{panel.y_label}" for panel in plot.panels)]
     with rc_context(RC | {"font.family": families_for(texts)}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        height_in = 2.5 if len(values) < 2 else 0.3 + 1.95 * len(values)
-        figure = PaperFigure(
-            (COLUMN_WIDTH_IN, 3.1 if is_region else height_in), layout="constrained"
-        )
+        rows, columns = plot.grid
+        height_in = 3.1 if layout.kind == "region" else 2.5 if rows < 2 else 0.3 + 1.95 * rows
+        height_in += 0.2 * bool(layout.title) + 0.7 * (layout.columns > count)
+        figure = PaperFigure((WIDTHS_IN[layout.columns], height_in), layout="constrained")
         FigureCanvasAgg(figure)
-        grid = figure.subplots(max(len(values), 1), sharex=True, squeeze=False)[:, 0]
-        notes = set() if run.is_finished else {"Unfinished run"}
-        for axes, value in zip(grid, values or [None], strict=True):
-            shown = []
-            for curve, style in zip(curves, legend.styles, strict=True):
-                points = curve.points
-                if value is not None:
-                    points = points[(points[panels] == value) | points[panels].isna()]
-                shown.append(points)
-                if len(points):
-                    notes |= (
-                        _draw_region(axes, points, x, style)
-                        if is_region
-                        else _draw_curve(axes, points, x, style)
-                    )
-            title = (
-                None
-                if value is None or panels == "metric"
-                else labels.point_label(str(panels), value)
-            )
-            y_label = layout.y_label if not metrics and panels != "metric" else None
-            _label(axes, pd.concat(shown), is_region, title, y_label)
-        x_label = metric_label("rate_user_0") if is_region else labels.axis_label(x)
-        grid[-1].set_xlabel(labels.for_figure(x_label))
-        legend.add_to(figure, sorted(notes))
+        grid = figure.subplots(rows, columns, sharex=True, squeeze=False).ravel()
+        for axes, panel in zip(grid, plot.panels, strict=False):
+            _draw_panel(axes, plot, panel)
+        for axes in grid[count:]:
+            axes.remove()
+        for axes in grid[max(count - columns, 0) : count]:
+            axes.set_xlabel(labels.for_figure(plot.x_label))
+            axes.tick_params(labelbottom=True)
+        _set_horizontal(grid[0], plot)
+        if layout.title:
+            figure.suptitle(labels.for_figure(layout.title), fontsize=RC["font.size"])
+        plot.legend.add_to(figure, sorted(plot.notes), layout.legend)
     return figure
 
 
@@ -123,116 +90,49 @@ def save(figure: Figure, path: Path) -> list[Path]:
     return paths
 
 
-def _choose_x(run: "Run", results: pd.DataFrame, x: str | None, varying: list[str]) -> str:
-    present = [axis for axis in run.axes if results[axis].notna().any()]
-    if x is not None:
-        name = x if x in present else x.rpartition(".")[2]
-        if name not in present:
-            raise InputError(
-                f"--x {x} is no axis of these results. They have: {', '.join(present)}."
-            )
-        return name
-    preferred = [name for name in (run.layout.x, "iteration") if name in present]
-    others = [axis for axis in varying if axis != run.layout.panels]
-    return next(name for name in (*preferred, *others, *present) if name is not None)
+def _draw_panel(axes: Axes, plot: Plot, panel: Panel) -> None:
+    for line in panel.lines:
+        _draw_line(axes, line, plot.layout.bands)
+    axes.set_ylabel(labels.for_figure(panel.y_label))
+    if panel.title:
+        axes.set_title(labels.for_figure(panel.title), pad=3)
+    if panel.y_scale == "log" and None not in panel.y_limits:
+        # Without a positive value Matplotlib would warn that it cannot scale the axis.
+        axes.set_ylim(*panel.y_limits)
+    axes.set_yscale(panel.y_scale)
+    axes.set_ylim(*panel.y_limits)
 
 
-def _curves(results: pd.DataFrame, by: list[str], names: dict[str, str] | None) -> list[Curve]:
-    curves = []
-    has_variants = any(_split(str(name))[2] for name in results.series.unique())
-    for series, own in results.groupby("series", sort=False):
-        first, _, rest = _split(str(series))
-        # Where names have variants, they tell of an axis on which a series has a single value.
-        keys = [axis for axis in by if own[axis].nunique() > 1 or not has_variants]
-        for _, points in own.groupby(
-            ["series", *keys, *["metric"] * (names is not None)], sort=False, dropna=False
-        ):
-            row = points.iloc[0]
-            parts = [
-                rest,
-                *(labels.point_label(axis, row[axis]) for axis in keys if pd.notna(row[axis])),
-            ]
-            if names is not None:
-                parts.append(names.get(row.metric, metric_label(row.metric).removesuffix(RATE)))
-            curves.append(Curve(first, ", ".join(filter(None, parts)), points))
-    return curves
+def _draw_line(axes: Axes, line: Line, bands: bool) -> None:
+    color = line.style["color"]
+    if line.shape == "level":
+        axes.axhline(line.y[0], **line.style)
+        return
+    step = "post" if line.shape == "steps" else None
+    form: dict[str, Any] = {"drawstyle": "steps-post"} if step else {}
+    # What has no line is a mark, which must not be hidden.
+    layer = 3 if line.style["linestyle"] == "none" else 2
+    axes.plot(line.x, line.y, markevery=line.marked, zorder=layer, **form, **line.style)
+    if line.shape == "region":
+        axes.fill_between(line.x, line.y, color=color, alpha=0.05, linewidth=0)
+    elif bands and line.band is not None and len(line.x) > 1:
+        low, high = line.band
+        axes.fill_between(line.x, low, high, step=step, color=color, alpha=0.15, linewidth=0)  # type: ignore[arg-type]
+    elif bands and line.band is not None:
+        axes.vlines(line.x, line.band[0], line.band[1], color=color, linewidth=0.8)
 
 
-def _split(series: str) -> tuple[str, str, str]:
-    """The name at its first comma, unless that lies within a formula or brackets."""
-    first, comma, rest = series.partition(", ")
-    is_inside = first.count("$") % 2 or first.count("(") > first.count(")")
-    return (series, "", "") if is_inside else (first, comma, rest)
-
-
-def _draw_curve(axes: Axes, points: pd.DataFrame, x: str, style: dict[str, Any]) -> set[str]:
-    """Draw one curve with its band, and return what the legend must explain."""
-    notes: set[str] = set()
-    points = points.sort_values(x)
-    mean, low, high = (points[name].to_numpy(float) for name in ("mean", "ci_low", "ci_high"))
-    if points.metric.isin(RATIOS).all():
-        mean, low, high = (10 * np.log10(np.where(c > 0, c, np.nan)) for c in (mean, low, high))
-    if points[x].isna().all():
-        axes.axhline(mean[0], color=style["color"], linestyle=style["linestyle"])
-        return notes
-    along = points[x].to_numpy()
-    if _is_error_rate(points) and (mean == 0).any():
-        notes.add("Points without errors are left out")
-        mean, low, high = (np.where(mean == 0, np.nan, column) for column in (mean, low, high))
-    axes.plot(along, mean, markevery=-(-len(along) // MAX_MARKERS), **style)
-    if len(along) > 1:
-        axes.fill_between(along, low, high, color=style["color"], alpha=0.15, linewidth=0)
-    else:
-        axes.vlines(along, low, high, color=style["color"], linewidth=0.8)
-    if along.dtype.kind in "if" and len(along) > 1 and (along % 1 == 0).all():
+def _set_horizontal(axes: Axes, plot: Plot) -> None:
+    places = np.unique(np.concatenate([line.x for p in plot.panels for line in p.lines]))
+    places = places[~np.isnan(places)]
+    is_whole = len(places) > 1 and (places % 1 == 0).all()
+    if plot.ticks:
+        axes.set_xticks(range(len(plot.ticks)), map(labels.for_figure, plot.ticks))
+    elif plot.layout.x_scale == "log":
+        axes.set_xscale("log")
+        if is_whole and len(places) <= MAX_TICKS:
+            axes.set_xticks(places[places > 0], map(labels.number, places[places > 0]))
+            axes.xaxis.set_minor_locator(NullLocator())
+    elif is_whole:
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    if (failed := points.failed.to_numpy() > 0).any():
-        notes.add("Crosses mark points with failed trials")
-        axes.plot(along[failed], mean[failed], "x", color="black", markersize=7)
-    return notes
-
-
-def _draw_region(axes: Axes, points: pd.DataFrame, x: str, style: dict[str, Any]) -> set[str]:
-    """The boundary of what time sharing between the rate pairs reaches."""
-    pairs = points.pivot_table(values="mean", index=x, columns="metric").dropna().to_numpy()
-    if not len(pairs):
-        return set()
-    ends = [[0, pairs[:, 1].max()], [pairs[:, 0].max(), 0]]
-    hull: list[Any] = []
-    for point in sorted(
-        np.unique(np.round([*pairs, *ends], 6), axis=0).tolist(),
-        key=lambda pair: (pair[0], -pair[1]),
-    ):
-        while len(hull) > 1 and np.linalg.det(np.subtract([hull[-1], point], hull[-2])) >= 0:
-            hull.pop()
-        hull.append(point)
-    axes.plot(*np.transpose(hull), markevery=0.12, **style)
-    axes.fill_between(*np.transpose(hull), color=style["color"], alpha=0.05, linewidth=0)
-    return {"Some trials failed"} if points.failed.any() else set()
-
-
-def _is_error_rate(points: pd.DataFrame) -> bool:
-    return "count" in points and bool(points["count"].notna().any())
-
-
-def _label(
-    axes: Axes, points: pd.DataFrame, is_region: bool, title: str | None, y_label: str | None
-) -> None:
-    names = [metric_label(one) + " (dB)" * (one in RATIOS) for one in points.metric.unique()]
-    if len(names) > 1 and not is_region:
-        names = ["Error rate" if _is_error_rate(points) else "Rate" + RATE]
-    axes.set_ylabel(labels.for_figure(y_label or names[-1]))
-    if title:
-        axes.set_title(labels.for_figure(title), pad=3)
-    if _is_error_rate(points):
-        positive = points["mean"][points["mean"] > 0]
-        axes.set_ylim(
-            positive.min() / 2 if len(positive) else 1e-3,
-            min(positive.max() * 2, 1.2) if len(positive) else 1,
-        )
-        axes.set_yscale("log")
-    elif is_region:
-        axes.set_xlim(left=0)
-        axes.set_ylim(bottom=0)
-    elif not points.metric.isin(RATIOS).any() and points["mean"].min() >= 0 > axes.get_ylim()[0]:
-        axes.set_ylim(bottom=0)
+    axes.set_xlim(*plot.x_limits)

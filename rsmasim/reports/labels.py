@@ -2,6 +2,7 @@
 
 import html
 import re
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -19,6 +20,12 @@ AXES = {
     "pilot_db": ("Pilot", "dB"),
     "split_db": ("Common-to-private ratio", "dB"),
 }
+POWER_UNITS = {"snr_db": "noise", "ebn0_db": "noise", "feed_watts": "W", "power_dbm": "dBm"}
+# The units that the ending of a name stands for.
+UNITS = {
+    **{"db": "dB", "dbm": "dBm", "deg": "deg", "hz": "Hz", "km": "km", "kmh": "km/h"},
+    **{"m_s": "m/s", "m": "m", "s": "s", "ns": "ns", "watts": "W", "kelvin": "K"},
+}
 # An underscore between two letters emphasises nothing, and stays readable.
 _MARKDOWN_SIGNS = r"[\\`*\[\]|~#$]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\."
 _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
@@ -33,15 +40,32 @@ _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
 }
 
 
-def axis_label(axis: str) -> str:
-    name, unit = _name_and_unit(axis)
+def mixed_units(axes: Iterable[str]) -> str | None:
+    """A sentence if these axes set the power in ways that no formula turns into each other."""
+    found = {POWER_UNITS[axis]: axis for axis in axes if axis in POWER_UNITS}
+    if len(found) < 2:
+        return None
+    return (
+        f"Some series run along {' and others along '.join(found.values())}. These are different "
+        "units, so their points cannot be compared on one axis."
+    )
+
+
+def axis_label(axis: str, key: str | None = None) -> str:
+    """Such as 'Altitude (km)', for an axis and the key that it sets."""
+    name, unit = _name_and_unit(axis, key)
     return f"{name} ({unit})" if unit else name
 
 
-def point_label(axis: str, value: Any) -> str:
+def point_label(axis: str, value: Any, key: str | None = None) -> str:
     """Such as 'Pilot = 10 dB'."""
-    name, unit = _name_and_unit(axis)
-    return f"{name} = {number(value)}" + (f" {unit}" if 0 < len(unit) < 4 else "")
+    name, unit = _name_and_unit(axis, key)
+    return f"{name} = {number(value)}" + (f" {unit}" if 0 < len(unit) < 5 else "")
+
+
+def without_unit(label: str) -> str:
+    """The label without the unit in brackets at its end."""
+    return re.sub(r" \([^()]*\)$", "", label)
 
 
 def number(value: Any) -> str:
@@ -90,11 +114,17 @@ def for_spreadsheet(value: Any) -> Any:
     return f"'{value}" if is_risky else value
 
 
-def _name_and_unit(axis: str) -> tuple[str, str]:
-    stem, _, suffix = axis.rpartition("_")
-    units = {"db": "dB", "deg": "deg", "hz": "Hz", "ns": "ns", "kmh": "km/h"}
-    name, unit = (stem, units[suffix]) if stem and suffix in units else (axis, "")
-    return AXES.get(axis, (name.replace("_", " ").capitalize(), unit))
+def _name_and_unit(axis: str, key: str | None) -> tuple[str, str]:
+    """A user's axis takes its unit from its own name, or else from the `key` that it sets."""
+
+    def split(name: str) -> tuple[str, str]:
+        ending = next((end for end in UNITS if name.endswith(f"_{end}")), None)
+        return (name.removesuffix(f"_{ending}"), UNITS[ending]) if ending else (name, "")
+
+    (name, unit), (own, own_unit) = split(axis), split((key or axis).rpartition(".")[2])
+    # A name such as k tells a reader less than its key does.
+    name = own if len(name) < 3 else name
+    return AXES.get(axis, AXES.get(name, (name.replace("_", " ").capitalize(), unit or own_unit)))
 
 
 @cache

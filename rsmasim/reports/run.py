@@ -1,9 +1,11 @@
 """The tables of one run, or of several side by side."""
 
 import json
+import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,13 +13,17 @@ import pandas as pd
 import pyarrow as pa
 
 from rsmasim.errors import InputError
+from rsmasim.metrics import metric_label
+from rsmasim.reports import derived, labels
 from rsmasim.reports.figure_settings import FigureSettings
+from rsmasim.reports.paired import matching
 from rsmasim.reports.stored import METADATA_KEY, check_format, opened, read_description
+from rsmasim.schema import key_fields, suggest
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-
+Metrics = str | Sequence[str] | None
 SIZE_KEYS = ("system.users", "system.antennas")
 
 
@@ -37,6 +43,7 @@ class Run:
     def from_table(
         cls, folder: Path, results: pa.Table, read: Callable[[str], pd.DataFrame]
     ) -> "Run":
+        """The run whose `results` carry their description as Parquet metadata."""
         stored = (results.schema.metadata or {}).get(METADATA_KEY)
         if not {"series", "metric", "mean"} <= set(results.column_names):
             raise InputError(f"{folder} holds no results of rsmasim: its columns are other ones.")
@@ -56,6 +63,7 @@ class Run:
 
     @cached_property
     def trials(self) -> pd.DataFrame:
+        """A row for each series, point, trial and metric."""
         return self.read("trials")
 
     @cached_property
@@ -69,15 +77,23 @@ class Run:
         return self.read("channels")
 
     @property
+    def series(self) -> list[str]:
+        """The names of the series, in order."""
+        return list(self.results.series.unique())
+
+    @property
     def axes(self) -> list[str]:
+        """The columns that say at which point a row was measured."""
         return self.description["axes"]
 
     @property
     def layout(self) -> FigureSettings:
+        """The `figure` section that the run was made with."""
         return FigureSettings(**self.description.get("figure", {}))
 
     @property
     def is_finished(self) -> bool:
+        """Whether every point has all its trials."""
         return "stop_reason" not in self.results or "unfinished" not in set(
             self.results.stop_reason
         )
@@ -91,25 +107,124 @@ class Run:
     @property
     def shown_metrics(self) -> list[str]:
         """What the experiment's figure names, or else each series' main metric."""
-        named = [metric for metric in self.layout.metric if metric in set(self.results.metric)]
+        named = [metric for metric in self.layout.metric if self._members(metric)]
         return named or list(self.results.groupby("series", sort=False).metric.first().unique())
+
+    def members(self, metric: str) -> list[str]:
+        """The metric itself; or, for a name such as `rate_user`, that metric of every user."""
+        if not (found := self._members(metric)):
+            known = ", ".join(self.results.metric.unique())
+            raise InputError(f"The metric {metric} is not in this run. It has: {known}.")
+        return found
 
     def select(self, metrics: Sequence[str] | None = None) -> pd.DataFrame:
         """The results for `metrics`, by default the shown ones, in that order."""
-        known = list(self.results.metric.unique())
-        for metric in metrics or ():
-            if metric not in known:
-                raise InputError(
-                    f"The metric {metric} is not in this run. It has: {', '.join(known)}."
-                )
-        parts = [self.results[self.results.metric == m] for m in metrics or self.shown_metrics]
-        return pd.concat(parts)
+        names = [name for metric in metrics or self.shown_metrics for name in self.members(metric)]
+        return pd.concat([self.results[self.results.metric == name] for name in names])
 
-    def plot(self, x: str | None = None, metric: str | Sequence[str] | None = None) -> "Figure":
-        """The run's figure, or `metric` against the axis `x`."""
+    def label(self, metric: str) -> str:
+        """The name of what `results` holds for the metric, with its unit."""
+        name = metric_label(metric)
+        if (baseline := self.description.get("baseline")) is not None:
+            return f"{labels.without_unit(name)}: gain over {baseline} (%)"
+        percent = self.description.get("percentile")
+        return name if percent is None else f"{name}, percentile {percent:g}"
+
+    def axis_label(self, axis: str) -> str:
+        """An axis's name for a reader, with its unit."""
+        return labels.axis_label(axis, self.description.get("axis_keys", {}).get(axis))
+
+    def at(self, **values: Any) -> "Run":
+        """The run at one value of some axes, as in `run.at(snr_db=20)`."""
+        for axis, value in values.items():
+            known = self.results[axis].dropna().unique() if axis in self.axes else []
+            if value not in list(known):
+                cause = f"its values are {'; '.join(map(labels.number, known))}"
+                cause = cause if len(known) else f"the axes are {', '.join(self.axes)}"
+                raise InputError(f"The point {axis}={value} is not in this run: {cause}.")
+        results = matching(self.results, values)
+        return replace(self, results=results, read=lambda name: matching(self.read(name), values))
+
+    def percentile(self, percent: float, metric: Metrics = None) -> "Run":
+        """The run with a percentile over the trials, and its 95% interval, in each mean's place.
+
+        `run.percentile(5, "rate_user")` is the cell-edge rate: it pools the rates of all users.
+        """
+        names = self._asked(metric)
+        return self._derived(derived.percentiles(self, percent, names), names, percentile=percent)
+
+    def relative_to(self, baseline: str, metric: Metrics = None) -> "Run":
+        """The run with each series' gain over the `baseline` series, in percent of the baseline.
+
+        All series see the same channels, so the intervals are paired over the trials.
+        """
+        names = self._asked(metric)
+        return self._derived(derived.gains(self, baseline, names), names, baseline=baseline)
+
+    @property
+    def is_derived(self) -> bool:
+        """Whether `results` holds percentiles or gains, and no means."""
+        return bool(self.description.keys() & {"percentile", "baseline"})
+
+    def styled(self, **keys: Any) -> "Run":
+        """The run with other `figure` keys, such as `y_limits=(0, 10)`."""
+        known = key_fields(FigureSettings)
+        for key in keys.keys() - known:
+            raise InputError(
+                f"figure.{key} is refused: the key is unknown.{suggest(key, known)} "
+                f"Allowed here: {', '.join(known)}."
+            )
+        figure = self.description.get("figure", {})
+        # A label or a range belongs to what it was written for.
+        if keys.keys() & {"metric", "kind"}:
+            figure = {k: v for k, v in figure.items() if not k.startswith(("y_", "names"))}
+        if keys.keys() & {"x", "kind"} or ("metric" in keys and self.layout.kind != "curves"):
+            figure = {k: v for k, v in figure.items() if not k.startswith("x_")}
+        if "series" in keys:
+            own = ("labels", "colors", "markers")
+            figure = figure | {key: self.layout.by_series(key, self.series) for key in own}
+        run = replace(self, description=self.description | {"figure": figure | keys})
+        run.layout.check_series(
+            [*self.series, *filter(None, [self.description.get("baseline")])], keys
+        )
+        run.select(run.layout.metric if "metric" in keys else None)
+        return run
+
+    def plot(self, x: str | None = None, metric: Metrics = None, **keys: Any) -> "Figure":
+        """The run's figure, or `metric` against the axis `x`. `keys` are those of `figure`."""
         from rsmasim.reports.figures import draw
 
-        return draw(self, x, [metric] if isinstance(metric, str) else metric)
+        return draw(self.styled(**keys), x, [metric] if isinstance(metric, str) else metric)
+
+    def export(self, path: str | PathLike[str], metric: Metrics = None) -> Path:
+        """Write the results as `.csv` or `.mat`, or the figure as a `.tex` file for pgfplots."""
+        from rsmasim.reports.exports import export
+
+        return export(self, Path(path), [metric] if isinstance(metric, str) else metric)
+
+    def _repr_html_(self) -> str:
+        from rsmasim.reports.exports import as_notebook_cell
+
+        return as_notebook_cell(self)
+
+    def _members(self, metric: str) -> list[str]:
+        known = list(self.results.metric.unique())
+        if metric in known:
+            return [metric]
+        return [name for name in known if re.sub(r"_user_\d+", "_user", name) == metric]
+
+    def _asked(self, metric: Metrics) -> list[str]:
+        if self.is_derived:
+            raise InputError(
+                "A percentile and a gain are refused together: both start from trials."
+            )
+        return [metric] if isinstance(metric, str) else list(metric or self.shown_metrics)
+
+    def _derived(self, results: pd.DataFrame, metrics: list[str], **kind: Any) -> "Run":
+        keys: dict[str, Any] = {"metric": metrics, "series": self.layout.drawn(self.series)}
+        keys |= {} if self.layout.kind == "curves" else {"kind": "curves"}
+        keys |= {"names": self.layout.names} if metrics == self.shown_metrics else {}
+        return replace(self, results=results, description=self.styled(**keys).description | kind)
 
 
 def combine(runs: Sequence[Run], folder: Path) -> Run:

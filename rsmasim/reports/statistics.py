@@ -98,3 +98,46 @@ def least_mean_interval(values: Array) -> Interval:
     pooled = error.clip(np.sqrt(np.mean(error[rivals] ** 2)))
     high = means + t_quantile(trials, TAIL / rivals.sum()) * pooled
     return Interval(float(means.min()), float((means - half).min()), float(high.min()))
+
+
+def quantile_interval(values: Array, share: float) -> Interval:
+    """The `share` quantile of all `values` (trials, users), between two order statistics.
+
+    The number of values below a quantile is binomial whatever their distribution. Users of one
+    trial may depend on each other, so they count as that many independent values as the trials'
+    scatter shows (Woodruff's interval). An end that the trials do not bound is infinite.
+    """
+    from scipy.stats import binom
+
+    pooled, trials = np.sort(values, axis=None), len(values)
+    quantile = float(np.quantile(pooled, share))
+    if trials < 2:
+        return Interval(quantile, np.nan, np.nan)
+    # Few values lie in a tail, so the dependence is also read at the median, where it shows best.
+    size = round(min(_independent(values <= level) for level in (quantile, np.median(pooled))))
+    ranks = (binom.ppf([TAIL, 1 - TAIL], size, share) + np.array([0, 1])) * pooled.size / size
+    places = np.array([np.floor(ranks[0] + 1e-9), np.ceil(ranks[1] - 1e-9)])
+    padded = np.concatenate([[-np.inf], pooled, [np.inf]])
+    low, high = padded[places.clip(0, pooled.size + 1).astype(int)]
+    return Interval(quantile, float(low), float(high))
+
+
+def share_interval(values: Array, levels: Array) -> tuple[Array, Array, Array]:
+    """The share of `values` (trials, users) at or below each of `levels`, and its two ends.
+
+    The ends are Clopper and Pearson's, for as many independent values as the trials show.
+    """
+    from scipy.special import betaincinv
+
+    share = np.searchsorted(np.sort(values, axis=None), levels, "right") / values.size
+    size = _independent(values <= np.median(values))
+    below, above = share * size, (1 - share) * size
+    low, high = betaincinv(below, above + 1, TAIL), betaincinv(below + 1, above, 1 - TAIL)
+    return share, np.where(share > 0, low, 0), np.where(share < 1, high, 1)
+
+
+def _independent(is_below: Array) -> float:
+    """How many independent values would scatter as these (trials, users) do."""
+    shares, trials = is_below.mean(axis=1), len(is_below)
+    size = shares.mean() * (1 - shares.mean()) / max(shares.var(), 1e-300) * trials
+    return float(np.clip(size, trials, is_below.size))

@@ -5,6 +5,7 @@ from itertools import cycle
 from typing import Any
 
 COLUMN_WIDTH_IN = 3.5
+WIDTHS_IN = {1: COLUMN_WIDTH_IN, 2: 7.16}
 RC: dict[Any, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Serif"],
     "mathtext.fontset": "stix",
@@ -42,12 +43,14 @@ PALETTE = (
 )
 # Schemes that meet in a figure have different places.
 _FAMILIES = (
-    ("rsma", "sdma", "noma", "tdma"),
+    ("rsma", "sdma", "noma", "tdma", "non-robust sdma"),
     ("otfs", "ofdm", "afdm"),
     ("sic-free", "conventional", "sic"),
     ("ddma", "dodma", "ddodma", "ddoidma", "fixed", "free", "ccp"),
+    ("ddma", "dodma", "ddodma", "ddoidma", "water-filling on ddma", "water-filling and scheduling"),
 )
 _PLACES = {name: place for family in _FAMILIES for place, name in enumerate(family)}
+_PLACES |= dict.fromkeys(("the paper's ccp", "the paper's ccp (16 x 4)"), 6)
 _PLACES |= dict.fromkeys(("capacity", "dpc", "ideal channel"), 8)
 DASHES: tuple[Any, ...] = (
     "-",

@@ -1,64 +1,27 @@
 """Judge claims from the trials. All series see the same draws, so differences are paired."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from rsmasim.errors import InputError
-from rsmasim.metrics import RATIOS
 from rsmasim.reports import labels
-from rsmasim.reports.claims import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, ROUNDING, Claim, Term
+from rsmasim.reports.claims import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Claim, Term
+from rsmasim.reports.paired import Estimate, estimate_of
 from rsmasim.reports.run import Run
-from rsmasim.reports.statistics import t_quantile
 
 DB_PER_DOUBLING = 10 * np.log10(2)
 # For each series, the values of each axis that it reads.
 Grid = dict[str, dict[str, list[Any]]]
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """A function of means, with each trial's first-order part in its error (the delta method).
-
-    `unseen` is variance that the trials cannot show: that of fades which were not drawn, or of the
-    choice of the weakest user.
-    """
-
-    value: float
-    influence: pd.Series
-    unseen: float = 0.0
-
-    def scaled(self, factor: float) -> "Estimate":
-        return Estimate(factor * self.value, factor * self.influence, factor**2 * self.unseen)
-
-    def __sub__(self, other: "Estimate") -> "Estimate":
-        influence = self.influence.sub(other.influence, fill_value=0)
-        return Estimate(self.value - other.value, influence, self.unseen + other.unseen)
-
-    def __truediv__(self, other: "Estimate") -> "Estimate":
-        if not other.value:
-            return UNKNOWN
-        ratio = self.value / other.value
-        error = (self - other.scaled(ratio)).scaled(1 / other.value)
-        return Estimate(ratio, error.influence, error.unseen)
-
-    def half_width(self, exact: bool) -> float:
-        trials = len(self.influence)
-        if trials < 2:
-            return 0.0 if exact else np.inf
-        variance = (self.influence**2).sum() * trials / (trials - 1) + self.unseen
-        return float(t_quantile(trials) * np.sqrt(variance))
-
-
-UNKNOWN = Estimate(np.nan, pd.Series(dtype=float))
-
-
 class Verdict(NamedTuple):
-    """`measured` and its 95% interval are those of the point that decides, of `points` in all."""
+    """`measured` and its 95% interval are those of the point that decides, of `points` in all.
+
+    `allowed` is the distance from a published mean that the two sampling errors explain.
+    """
 
     verdict: str
     measured: float
@@ -66,6 +29,7 @@ class Verdict(NamedTuple):
     ci_high: float
     point: str
     points: int
+    allowed: float = 0.0
 
 
 def judge(claim: Claim, run: Run, grid: Grid) -> Verdict:
@@ -77,13 +41,31 @@ def judge(claim: Claim, run: Run, grid: Grid) -> Verdict:
     verdicts = []
     for point, estimate in _estimates(claim, _Means(run, grid)):
         value, half = estimate.value, estimate.half_width(claim.exact)
-        room = min(value - low, high - value)
+        room, allowed = min(value - low, high - value), 0.0
         verdict = REPRODUCED if room >= half else NOT_REPRODUCED if -room > half else INCONCLUSIVE
+        if claim.published_draws:
+            # The published mean scatters as ours would with that many draws.
+            ratio = len(estimate.influence) / claim.published_draws
+            allowed = half * float(np.sqrt(1 + ratio)) if np.isfinite(half) else np.inf
+            agrees = REPRODUCED if ratio >= 1 else INCONCLUSIVE
+            verdict = NOT_REPRODUCED if -room > allowed else agrees
         rank = ([NOT_REPRODUCED, INCONCLUSIVE, REPRODUCED].index(verdict), np.isnan(value), room)
-        verdicts.append((rank, Verdict(verdict, value, value - half, value + half, point, 0)))
+        found = Verdict(verdict, value, value - half, value + half, point, 0, allowed)
+        verdicts.append((rank, found))
     if not verdicts:
         return Verdict(INCONCLUSIVE, np.nan, np.nan, np.nan, "", 0)
     return min(verdicts, key=lambda pair: pair[0])[1]._replace(points=len(verdicts))
+
+
+def reads(claim: Claim, series: str, point: dict[str, Any], grid: Grid) -> bool:
+    """Whether judging the claim needs this point of the series."""
+    along = {claim.along: list(claim.between)} if claim.along and claim.between else {}
+    return any(
+        series in _listed(where.get("series", next(iter(grid))))
+        and all(point[axis] in _listed(where[axis]) for axis in point.keys() & where.keys())
+        for term in claim.terms
+        for where in (one | along for one in _selections(term, claim.at or {}))
+    )
 
 
 def check_terms(claim: Claim, grid: Grid) -> None:
@@ -131,42 +113,12 @@ class _Means:
 
     def _mean(self, where: dict[str, Any]) -> Estimate:
         where = {"series": next(iter(self.grid)), "metric": self.run.shown_metrics[0]} | where
-        if (
-            where["metric"] not in (known := self.run.results.metric.unique())
-            and not self.run.failed
-        ):
+        known = self.run.results.metric.unique()
+        if where["metric"] not in known and not self.run.failed:
             raise InputError(
                 f"A claim's metric {where['metric']} is refused: the run has {', '.join(known)}."
             )
-        if {*RATIOS.get(where["metric"], [None])} <= {*known}:
-            above, below = (
-                self._mean(where | {"metric": name}) for name in RATIOS[where["metric"]]
-            )
-            return above / below
-        rows = _rows(self.run.trials, where)
-        if rows.empty:
-            return UNKNOWN
-        if rows.trial.duplicated().any():
-            raise InputError(f"A claim's term {where} is refused: it matches several points.")
-        rows = rows.set_index("trial")
-        if "count" not in rows or rows["count"].isna().all():
-            mean = rows.value.mean()
-            influence = (rows.value - mean) / len(rows)
-        else:
-            mean = rows.errors.sum() / rows["count"].sum()
-            influence = (rows.errors - mean * rows["count"]) / rows["count"].sum()
-        return _as_wide_as(Estimate(mean, influence), _rows(self.run.results, where))
-
-
-def _as_wide_as(estimate: Estimate, result: pd.DataFrame) -> Estimate:
-    """The estimate with as much unseen variance as makes it cover the interval in the results."""
-    trials, ends = len(estimate.influence), result.filter(["ci_low", "ci_high"]).to_numpy(float)
-    if trials < 2 or not np.isfinite(ends).any():
-        return estimate
-    # Rounding must not widen an exact difference.
-    shown = estimate.half_width(False) + ROUNDING * abs(estimate.value)
-    lacking = np.nanmax(np.abs(ends - estimate.value)) ** 2 - shown**2
-    return replace(estimate, unseen=max(lacking, 0) / t_quantile(trials) ** 2)
+        return estimate_of(self.run, where)
 
 
 def _estimates(claim: Claim, means: _Means) -> Iterator[tuple[str, Estimate]]:
@@ -175,6 +127,8 @@ def _estimates(claim: Claim, means: _Means) -> Iterator[tuple[str, Estimate]]:
         if claim.kind == "ordering":
             for first, second in pairwise(terms):
                 pair = f"{_name(first)} minus {_name(second)}"
+                # A term that says nothing of its own is named by the point.
+                pair = pair if first.where and second.where else ""
                 yield ", ".join(filter(None, (pair, label))), means(first, at) - means(second, at)
         elif claim.kind == "gain":
             of, over = (means(term, at) for term in terms)
@@ -209,15 +163,6 @@ def _selections(term: Term, at: dict[str, Any]) -> Iterator[dict[str, Any]]:
     yield at | term.where
     for inner in filter(None, (term.minus, term.divided_by)):
         yield from _selections(inner, at | term.where)
-
-
-def _rows(table: pd.DataFrame, where: dict[str, Any]) -> pd.DataFrame:
-    """The rows that match. A series that does not read an axis matches any of its values."""
-    for key in sorted(
-        where.keys() & set(table.columns), key=lambda key: key not in ("series", "metric")
-    ):
-        table = table[(table[key] == where[key]) | table[key].isna()]
-    return table
 
 
 def _listed(value: Any) -> list[Any]:

@@ -1,0 +1,102 @@
+"""What a stored run's trials tell beyond their means: percentiles, distributions and gains."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from rsmasim.arrays import Array
+from rsmasim.errors import InputError
+from rsmasim.reports.labels import mixed_units
+from rsmasim.reports.paired import estimate_of, matching
+from rsmasim.reports.statistics import quantile_interval, share_interval
+from rsmasim.schema import suggest
+
+if TYPE_CHECKING:
+    from rsmasim.reports.run import Run
+
+MAX_STEPS = 400
+COUNTS = ["errors", "count"]
+
+
+def percentiles(run: "Run", percent: float, metrics: Sequence[str]) -> pd.DataFrame:
+    """Results that hold each point's percentile over its trials in place of its mean."""
+    if not 0 < percent < 100:
+        raise InputError(f"The percentile {percent:g} is refused: it must lie between 0 and 100.")
+    rows = []
+    for row, values in _samples(run, metrics):
+        ends = quantile_interval(values, percent / 100) if values.size else [np.nan] * 3
+        rows.append(row | dict(zip(("mean", "ci_low", "ci_high"), ends, strict=True)))
+    return pd.DataFrame(rows)
+
+
+def distributions(run: "Run", metrics: Sequence[str]) -> pd.DataFrame:
+    """Results with a row for each step of each point's distribution function, at its `level`."""
+    parts = []
+    for row, values in _samples(run, metrics):
+        if values.size:
+            shares = np.linspace(0, 1, min(values.size, MAX_STEPS))
+            levels = np.unique(np.quantile(values, shares, method="nearest"))
+            # The smallest values are all kept, for a logarithmic axis.
+            levels = np.union1d(levels, np.sort(values, axis=None)[: MAX_STEPS // 10])
+            levels = np.append(np.nextafter(levels[0], -np.inf), levels)
+            ends = zip(("mean", "ci_low", "ci_high"), share_interval(values, levels), strict=True)
+            parts.append(pd.DataFrame(row | {"level": levels} | dict(ends)))
+    if not parts:
+        raise InputError(f"{run.folder} has no finished trial to draw yet.")
+    return pd.concat(parts, ignore_index=True)
+
+
+def gains(run: "Run", baseline: str, metrics: Sequence[str]) -> pd.DataFrame:
+    """Results that hold 100 (mean - the baseline's)/the baseline's, with a paired interval."""
+    results = run.select(metrics)
+    names = list(results.series.unique())
+    if baseline not in names or len(names) == 1:
+        cause = "it is the only series" if baseline in names else "there is no such series"
+        hint = suggest(baseline, {*names} - {baseline})
+        raise InputError(
+            f"The baseline {baseline} is refused: {cause}.{hint} The series are: "
+            f"{'; '.join(names)}."
+        )
+    rows = []
+    for row in results[results.series != baseline].to_dict("records"):
+        own = _place(run, row)
+        for other in matching(results, own | {"series": baseline}).to_dict("records"):
+            theirs = _place(run, other)
+            if mixed_units(own | theirs) or {"snr_db", "ebn0_db"} <= {*own, *theirs}:
+                continue
+            value, base = (estimate_of(run, where) for where in (own, theirs))
+            gain = ((value - base) / base).scaled(100)
+            half = gain.half_width(False) if len(gain.influence) > 1 else np.nan
+            ends = {"mean": gain.value, "ci_low": gain.value - half, "ci_high": gain.value + half}
+            worse = {
+                name: max(row[name], other[name])
+                for name in ("failed", "infeasible")
+                if name in row
+            }
+            if other.get("stop_reason") == "unfinished":
+                worse["stop_reason"] = "unfinished"
+            rows.append(row | theirs | own | ends | worse)
+    if not rows:
+        raise InputError(
+            f"The baseline {baseline} is refused: it shares no point with another series."
+        )
+    return pd.DataFrame(rows).drop(columns=COUNTS, errors="ignore")
+
+
+def _samples(run: "Run", metrics: Sequence[str]) -> Iterator[tuple[dict[Any, Any], Array]]:
+    """Each point's row of results, and its values (trials, users) of a metric or of its members."""
+    for metric in metrics:
+        members = run.members(metric)
+        results = run.select(members).drop_duplicates(["series", *run.axes])
+        results = results.drop(columns=COUNTS, errors="ignore")
+        trials = run.trials[run.trials.metric.isin(members)]
+        for row in results.to_dict("records"):
+            where = {key: value for key, value in _place(run, row).items() if key != "metric"}
+            table = matching(trials, where).pivot(index="trial", columns="metric", values="value")
+            yield row | {"metric": metric}, table.dropna().to_numpy(float)
+
+
+def _place(run: "Run", row: dict[Any, Any]) -> dict[str, Any]:
+    return {key: row[key] for key in ("series", "metric", *run.axes) if pd.notna(row[key])}

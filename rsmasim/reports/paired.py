@@ -1,0 +1,96 @@
+"""Means that keep each trial's part in their error, so that comparisons of series are paired."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from rsmasim.errors import InputError
+from rsmasim.metrics import RATIOS
+from rsmasim.reports.claims import ROUNDING
+from rsmasim.reports.statistics import t_quantile
+
+if TYPE_CHECKING:
+    from rsmasim.reports.run import Run
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A function of means, with each trial's first-order part in its error (the delta method).
+
+    `unseen` is variance that the trials cannot show: that of fades which were not drawn, or of the
+    choice of the weakest user.
+    """
+
+    value: float
+    influence: pd.Series
+    unseen: float = 0.0
+
+    def scaled(self, factor: float) -> "Estimate":
+        """The estimate times a constant."""
+        return Estimate(factor * self.value, factor * self.influence, factor**2 * self.unseen)
+
+    def __sub__(self, other: "Estimate") -> "Estimate":
+        influence = self.influence.sub(other.influence, fill_value=0)
+        return Estimate(self.value - other.value, influence, self.unseen + other.unseen)
+
+    def __truediv__(self, other: "Estimate") -> "Estimate":
+        if not other.value:
+            return UNKNOWN
+        ratio = self.value / other.value
+        error = (self - other.scaled(ratio)).scaled(1 / other.value)
+        return Estimate(ratio, error.influence, error.unseen)
+
+    def half_width(self, exact: bool) -> float:
+        """That of the 95% interval. One trial has none, unless it is `exact`."""
+        trials = len(self.influence)
+        if trials < 2:
+            return 0.0 if exact else np.inf
+        variance = (self.influence**2).sum() * trials / (trials - 1) + self.unseen
+        return float(t_quantile(trials) * np.sqrt(variance))
+
+
+UNKNOWN = Estimate(np.nan, pd.Series(dtype=float))
+
+
+def estimate_of(run: "Run", where: dict[str, Any]) -> Estimate:
+    """The mean at the one point that `where` gives by its series, its metric and its axes."""
+    if {*RATIOS.get(where["metric"], [None])} <= {*run.results.metric.unique()}:
+        above, below = (
+            estimate_of(run, where | {"metric": name}) for name in RATIOS[where["metric"]]
+        )
+        return above / below
+    rows = matching(run.trials, where)
+    if rows.empty:
+        return UNKNOWN
+    if rows.trial.duplicated().any():
+        raise InputError(f"The term {where} is refused: it matches several points.")
+    rows = rows.set_index("trial")
+    if "count" not in rows or rows["count"].isna().all():
+        mean = rows.value.mean()
+        influence = (rows.value - mean) / len(rows)
+    else:
+        mean = rows.errors.sum() / rows["count"].sum()
+        influence = (rows.errors - mean * rows["count"]) / rows["count"].sum()
+    return _as_wide_as(Estimate(mean, influence), matching(run.results, where))
+
+
+def _as_wide_as(estimate: Estimate, result: pd.DataFrame) -> Estimate:
+    """The estimate with as much unseen variance as makes it cover the interval in the results."""
+    trials, ends = len(estimate.influence), result.filter(["ci_low", "ci_high"]).to_numpy(float)
+    if trials < 2 or not np.isfinite(ends).any():
+        return estimate
+    # Rounding must not widen an exact difference.
+    shown = estimate.half_width(False) + ROUNDING * abs(estimate.value)
+    lacking = np.nanmax(np.abs(ends - estimate.value)) ** 2 - shown**2
+    return replace(estimate, unseen=max(lacking, 0) / t_quantile(trials) ** 2)
+
+
+def matching(table: pd.DataFrame, where: dict[str, Any]) -> pd.DataFrame:
+    """The rows that match. A series that does not read an axis matches any of its values."""
+    for key in sorted(
+        where.keys() & set(table.columns), key=lambda key: key not in ("series", "metric")
+    ):
+        table = table[(table[key] == where[key]) | table[key].isna()]
+    return table
