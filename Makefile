@@ -6,7 +6,7 @@ OLDEST_PYTHON ?= 3.11
 NEWEST_PYTHON ?= 3.14
 PYTEST := -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-matrix test-oldest test-newest lint bench references
+.PHONY: demo test test-matrix test-oldest test-newest lint docs bench references
 
 demo: $(READY)
 	$(BIN)/rsmasim run +experiment=otfs_esr_rho trials=10
@@ -31,6 +31,11 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Builds the manual into site/. `.venv/bin/mkdocs serve` shows it, with its search.
+docs: $(READY)
+	$(BIN)/rsmasim list --markdown > docs/options.md
+	$(BIN)/mkdocs build --strict
 
 # ONLY="design link" runs those benchmarks alone. SIONNA_PYTHON names an interpreter that has Sionna.
 bench: $(READY)

@@ -17,6 +17,7 @@ NAMES = (
     "runner",
     "release",
     "sizes",
+    "satellite",
     "start",
     "search",
     "memory",

@@ -52,6 +52,7 @@ LOST = {
 
 
 def keep_released_names() -> None:
+    """Let Python find the modules and names that have moved."""
     if not any(isinstance(finder, _Finder) for finder in sys.meta_path):
         sys.meta_path.insert(0, _Finder())
 

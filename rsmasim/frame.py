@@ -28,10 +28,12 @@ class Frame:
 
     @property
     def samples(self) -> int:
+        """n = M N."""
         return self.delay_bins * self.doppler_bins
 
     @property
     def is_chirped(self) -> bool:
+        """Whether the prefix is chirp-periodic, and not plainly cyclic."""
         return bool(self.prefix_chirp) and self.prefix == "frame"
 
     def block(self, ideal: bool = False) -> int:

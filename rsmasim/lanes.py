@@ -47,6 +47,8 @@ def _row(context: Any, builder: Any, kind: Any, array: Any, row: Any) -> Any:
 
 @intrinsic
 def load(_: Any, array: Any, row: Any) -> Any:
+    """One row of the array as a vector."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_row(context, builder, array, *values), align=4)
 
@@ -55,6 +57,8 @@ def load(_: Any, array: Any, row: Any) -> Any:
 
 @intrinsic
 def store(_: Any, array: Any, row: Any, lanes: Any) -> Any:
+    """Put a vector into one row of the array."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         builder.store(values[2], _row(context, builder, array, *values[:2]), align=4)
 
@@ -78,6 +82,8 @@ def read(_: Any, array: Any, first: Any) -> Any:
 
 @intrinsic
 def write(_: Any, array: Any, first: Any, lanes: Any) -> Any:
+    """Put a vector into the array from the entry `first` on."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         builder.store(values[2], _run(context, builder, array, *values[:2]), align=4)
 
@@ -99,6 +105,8 @@ def fill(_: Any, array: Any, value: Any) -> Any:
 
 @intrinsic
 def root(_: Any, lanes: Any) -> Any:
+    """The square root of each lane."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         name = f"llvm.sqrt.v{lanes.vector.count}f{lanes.dtype.bitwidth}"
         kind = ir.FunctionType(lanes.vector, [lanes.vector])
@@ -147,6 +155,8 @@ flipped = _of_two(_flip)
 
 @intrinsic
 def if_equal(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    """Lane by lane, `then` where `left` equals `right`, and else `otherwise`."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.select(builder.fcmp_ordered("==", *values[:2]), *values[2:])
 
@@ -160,6 +170,8 @@ def _parts(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> lis
 
 @intrinsic
 def entry(_: Any, array: Any, index: Any) -> Any:
+    """The parts of one entry of the array, as a tuple of vectors."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         places = _parts(context, builder, array, *values)
         return cgutils.pack_array(builder, [builder.load(place, align=4) for place in places])

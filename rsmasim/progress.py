@@ -23,6 +23,7 @@ class Watch:
         self.begin("")
 
     def begin(self, trial: str) -> None:
+        """Start the clock for this trial."""
         self.trial, self.stage, self.began_s, self.lines = trial, "", time.monotonic(), 0
 
     def line(self) -> str | None:

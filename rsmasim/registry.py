@@ -39,6 +39,7 @@ class Part(Settings):
 
     @classmethod
     def accepts(cls, other: type["Part"]) -> bool:
+        """Whether its `needs` allow this option of another group."""
         wanted = cls.needs.get(other.group)
         return wanted is None or any(tag in wanted for tag in (other.name, *other.kinds))
 

@@ -134,8 +134,8 @@ def assess(
         failed = max(one.failed for one in (run, *others))
         problems += [f"{entry.name}: {failed} trials failed."] * bool(failed)
         problems += [
-            f"{entry.name}: {one.claim.text!r} is {verdict.verdict}, and was expected to be "
-            f"{one.claim.expect}: measured {measured_text(one.claim, verdict)}."
+            f"{entry.name}: {one.claim.text!r} has the verdict {verdict.verdict!r}, and "
+            f"{one.claim.expect!r} was expected: measured {measured_text(one.claim, verdict)}."
             for one in outcomes
             if is_surprise(one.claim, verdict := one.checked, quick)
         ]

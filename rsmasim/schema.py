@@ -97,6 +97,7 @@ def key_fields(kind: type) -> dict[str, Field[Any]]:
 
 @per_class
 def key_types(kind: type) -> dict[str, Any]:
+    """The type of each key, with its range."""
     hints = get_type_hints(kind, include_extras=True)
     return {name: hints[name] for name in key_fields(kind)}
 
@@ -130,9 +131,10 @@ def describe(hint: Any) -> str:
             f"{describe(arguments[0])} from {arguments[1].low:,.12g} to {arguments[1].high:,.12g}"
         )
     if origin in (Union, UnionType):
-        return " or ".join(describe(argument) for argument in arguments)
+        parts = [describe(argument) for argument in arguments]
+        return (", or " if any("," in part for part in parts[:-1]) else " or ").join(parts)
     if origin is Literal:
-        return "one of " + ", ".join(map(str, arguments))
+        return "one of " * (len(arguments) > 1) + ", ".join(map(str, arguments))
     if origin is dict:
         return "a mapping such as {a: b}"
     if origin is tuple:

@@ -38,6 +38,7 @@ def fingerprint() -> str:
 
 
 def version(package: str) -> str | None:
+    """The installed version of a package, or None."""
     from importlib import metadata
 
     try:
@@ -87,6 +88,7 @@ class Plugin:
 
     @property
     def module_name(self) -> str:
+        """A name that changes with the plugin's text."""
         return f"rsmasim_plugin_{digest(self.text)}"
 
     def load(self) -> None:
@@ -107,6 +109,7 @@ class Plugin:
 
 
 def loaded_plugins() -> tuple[Plugin, ...]:
+    """The plugins that this process has run."""
     names = [name for name in list(sys.modules) if name.startswith("rsmasim_plugin_")]
     return tuple(
         vars(sys.modules[n])["__plugin__"] for n in names if hasattr(sys.modules[n], "__plugin__")

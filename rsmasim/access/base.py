@@ -29,6 +29,7 @@ class Users:
 
     @property
     def groups(self) -> range:
+        """The indices of the multicast groups. Without multicast, each user is a group."""
         return range(max(self.user_groups) + 1)
 
     @property
@@ -38,6 +39,7 @@ class Users:
         return np.array([self.strength[member == group].min() for group in self.groups])
 
     def private_streams(self) -> tuple[Stream, ...]:
+        """One stream for each group, which carries that group's message alone."""
         return tuple(Stream(str(group), (group,)) for group in self.groups)
 
 
@@ -55,6 +57,7 @@ class Access(Part):
 
     @property
     def label(self) -> str:
+        """The name of a series that has no name of its own."""
         return self.name.upper() if len(self.name) <= 4 else self.name
 
     @property
@@ -86,6 +89,7 @@ class Access(Part):
         return problem.checked(optimizer.design(problem))
 
     def verify(self, scenario: "Scenario") -> Iterator[str]:
+        """Refuse a system that it cannot serve, or a message that its user never decodes."""
         system = scenario.system
         yield from self.check(scenario.audience(np.ones(system.users)))
         if self.is_fixed and system.antennas != 1:

@@ -21,6 +21,7 @@ class Sdma(Access):
     """One stream a group; all other streams count as noise."""
 
     def plans(self, audience: Users) -> list[Plan]:
+        """The one plan: each user decodes its own group's stream."""
         orders = tuple((group,) for group in audience.user_groups)
         return [Plan(audience.private_streams(), audience.user_groups, orders)]
 
@@ -28,11 +29,17 @@ class Sdma(Access):
 @register("noma")
 @dataclass(frozen=True)
 class Noma(Access):
-    """Each group decodes every weaker group's stream, weakest first, then its own."""
+    """Each group decodes every weaker group's stream, weakest first, then its own.
+
+    Attributes:
+        order: How groups are ranked: by their estimated `strength`, or in the `best` of all orders,
+            for up to four groups.
+    """
 
     order: Literal["strength", "best"] = "strength"
 
     def plans(self, audience: Users) -> list[Plan]:
+        """A plan for each decoding order that is tried."""
         strength = audience.group_strength
         rankings: list[Sequence[int]] = [np.argsort(strength, kind="stable").tolist()]
         if len(strength) <= MAX_PERMUTED_GROUPS:
@@ -53,6 +60,7 @@ class Noma(Access):
         ]
 
     def check(self, audience: Users) -> Iterator[str]:
+        """Refuse a search over the orders of too many groups."""
         if self.order == "best" and len(audience.groups) > MAX_PERMUTED_GROUPS:
             raise InputError(
                 f"access.order=best is refused for {len(audience.groups)} groups: it tries every "
@@ -64,13 +72,23 @@ class Noma(Access):
 @register("rsma")
 @dataclass(frozen=True)
 class Rsma(Access):
-    """All decode and remove a common stream, then their group's private stream."""
+    """All decode and remove a common stream, then their group's private stream.
+
+    The transmitter sends x = p_c s_c + sum_m p_m s_m (Yin et al., eq. 1; Xu et al., eq. 1).
+
+    >>> from rsmasim.waveforms import Narrowband
+    >>> (plan,) = Rsma().plans(Users((0, 1), [1.0, 1.0], Narrowband()))
+    >>> [stream.name for stream in plan.streams], plan.orders
+    (['common', '0', '1'], ((0, 1), (0, 2)))
+    """
 
     def plans(self, audience: Users) -> list[Plan]:
+        """The one plan: stream 0 is the common one, and stream 1 + g is group g's."""
         streams = (Stream("common", tuple(audience.groups)), *audience.private_streams())
         orders = tuple((0, 1 + group) for group in audience.user_groups)
         return [Plan(streams, audience.user_groups, orders)]
 
     def special_cases(self, audience: Users) -> list[Plan]:
+        """SDMA and, for two groups, NOMA in both orders."""
         two_groups = len(audience.groups) == 2
         return Sdma().plans(audience) + (Noma(order="best").plans(audience) if two_groups else [])

@@ -25,6 +25,8 @@ def owner_map(name: str, frame: Frame, users: int) -> Array:
 
     `ddma` cuts the delay axis, `dodma` the Doppler axis, `ddodma` both into blocks, and `ddoidma`
     interleaves on both. On two axes, users = g1 g2 with the factors as close as the grid allows.
+
+    The four maps are those of Liu et al., eqs. 33 to 36.
     """
     rows, columns = frame.delay_bins, frame.doppler_bins
     closest = max(g for g in range(1, math.isqrt(users) + 1) if users % g == 0)
@@ -46,7 +48,12 @@ def owner_map(name: str, frame: Frame, users: int) -> Array:
 
 @dataclass(frozen=True)
 class BinAccess(Access):
-    """One antenna and one owner a bin. Rates are multiplied by `prelog`, 1/2 in the paper."""
+    """One antenna, and one owner for each bin of the frame.
+
+    Attributes:
+        prelog: A factor on every rate. It is 1/2 in Liu et al., eq. 21; complex symbols would
+            warrant 1.
+    """
 
     kinds = ("bins",)
     is_fixed = True
@@ -62,20 +69,25 @@ class BinAccess(Access):
 
     @property
     def label(self) -> str:
+        """The scheme's name as the paper spells it."""
         return self.spelling
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """The factor on the rates, where none is reported."""
         if not scenario.study.reports_rates:
             yield "prelog", f"study={scenario.study.name} reports no rate"
 
     def owners(self, audience: Users) -> Array:
+        """The user that owns each bin, (n,)."""
         return owner_map(self.name, audience.waveform.frame, len(audience.user_groups))
 
     def plans(self, audience: Users) -> list[Plan]:
+        """The one plan: each user's stream is on in its own bins, and off in all others."""
         owned = self.owners(audience) == np.array(audience.groups)[:, None]
         return [Sdma().plans(audience)[0].with_bin_power(owned.astype(float))]
 
     def check(self, audience: Users) -> Iterator[str]:
+        """Refuse multicast groups, and a frame that the users cannot share."""
         if len(audience.groups) != len(audience.user_groups):
             raise InputError(
                 f"system.groups is refused with access={self.name}, which serves single users. "
@@ -120,7 +132,12 @@ class Ddoidma(BinAccess):
 @register("scheduled")
 @dataclass(frozen=True)
 class Scheduled(BinAccess):
-    """Optimised power on every bin, with free owners or with those of a fixed map."""
+    """Optimised power on every bin, with free owners or with those of a fixed map.
+
+    Attributes:
+        mode: Whether the optimiser chooses each bin's owner (`free`), or only its power (`fixed`).
+        map: The owners under `fixed`, and those from which the CCP starts.
+    """
 
     needs = {
         **BinAccess.needs,
@@ -134,7 +151,9 @@ class Scheduled(BinAccess):
 
     @property
     def is_free(self) -> bool:
+        """Whether the optimiser chooses the owners too."""
         return self.mode == "free"
 
     def owners(self, audience: Users) -> Array:
+        """The owner of each bin in the starting map, (n,)."""
         return owner_map(self.map, audience.waveform.frame, len(audience.user_groups))

@@ -77,6 +77,7 @@ class Plan:
 
     @cached_property
     def group_count(self) -> int:
+        """The number of multicast groups, or of users if each is alone."""
         return max(self.user_groups) + 1
 
     @property
@@ -86,6 +87,7 @@ class Plan:
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:
+        """Every decoding step, user by user and in each user's order."""
         return tuple(
             Step(user, stream, tuple(s for s in self.audible(user) if s not in gone))
             for user, order in enumerate(self.orders)
@@ -142,7 +144,11 @@ class Plan:
         return all(s.bin_power is None and s.waveform is None for s in self.streams)
 
     def stream_rates(self, step_rates: Array) -> Array:
-        """(..., steps) to (..., streams): the least of its decoders' rates, over all the time."""
+        """(..., steps) to (..., streams): the least of its decoders' rates, over all the time.
+
+        A stream must be decodable by all who decode it: Yin et al., eqs. 5 and 7; Xu et al., eq.
+        26b.
+        """
         least = np.where(self.decodes, step_rates[..., None, :], np.inf).min(axis=-1).clip(0)
         return least if self.time_share == 1 else self.time_share * least
 
@@ -164,6 +170,7 @@ class Plan:
 
     @property
     def has_pilot(self) -> bool:
+        """Whether the frame holds a pilot of either kind."""
         return self.pilot is not None or self.pilots is not None
 
     @property
@@ -200,6 +207,7 @@ class Plan:
         return self.time_share * energy(precoders).sum(axis=-2) @ self.loads
 
     def layers(self, waveform: Waveform) -> list[ResourceMap]:
+        """For each stream, how its symbols are put on the frame."""
         return [
             ResourceMap(stream.waveform or waveform, stream.bin_power) for stream in self.streams
         ]

@@ -22,9 +22,11 @@ class Tdma(Access):
     """Each group is served alone at full power, for an equal share of the time."""
 
     def plans(self, audience: Users) -> list[Plan]:
+        """The one plan: SDMA's streams, each alone on the air for its share of the time."""
         return [replace(Sdma().plans(audience)[0], time_share=1 / len(audience.groups))]
 
     def verify(self, scenario: "Scenario") -> Iterator[str]:
+        """Warn of an objective that full power does not suit."""
         yield from super().verify(scenario)
         if not scenario.objective.is_linear:
             yield (
@@ -33,6 +35,7 @@ class Tdma(Access):
             )
 
     def design(self, problem: "Problem", optimizer: "Optimizer") -> Design:
+        """Design each group's slot alone, and put the beams side by side."""
         plan = problem.plans[0]
         slots = [
             Access.design(self, problem.for_users(users), optimizer) for users in plan.listeners

@@ -52,14 +52,17 @@ class ChannelSpread:
 
     @property
     def delay_samples(self) -> float:
+        """The longest delay."""
         return max(delay for delay, _ in self.places)
 
     @property
     def doppler_bins(self) -> float:
+        """The largest size of a Doppler shift."""
         return max(abs(doppler) for _, doppler in self.places)
 
     @property
     def is_flat(self) -> bool:
+        """Whether no path has a delay or a Doppler shift."""
         return self.delay_samples == self.doppler_bins == 0
 
 
@@ -113,6 +116,7 @@ class Channel(Part):
         return self.reach(layout).doppler_bins / layout.frame.doppler_bins
 
     def verify(self, scenario: "Scenario") -> Iterator[str]:
+        """Make the channel's own checks, and see that a draw has the system's sizes and array."""
         yield from self.check(scenario.layout)
         paths, sizes = scenario.paths(0), (scenario.system.users, scenario.system.antennas)
         if paths.steering.shape != (sizes[0], paths.gain.shape[-1], sizes[1]):

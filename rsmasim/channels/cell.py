@@ -32,6 +32,15 @@ class Cell(BudgetedChannel, Rayleigh):
     The path loss in dB at the distance d is that of free space at 1 m, plus
     10 `path_loss_exponent` log10(d / 1 m), plus Gaussian shadowing: the close-in model of Sun et
     al., "Propagation Path Loss Models for 5G Urban Micro- and Macro-Cellular Scenarios".
+
+    Attributes:
+        radius_m: The cell's radius.
+        min_distance_m: No user is closer to the transmitter than this.
+        path_loss_exponent: The loss grows by 10 times this many dB for each tenfold distance.
+        shadowing_db: The standard deviation of the shadowing.
+        carrier_hz: The carrier frequency, which sets the loss at 1 m.
+        bandwidth_hz: The bandwidth, which sets the noise and the rates in Mbit/s.
+        noise_figure_db: The receivers' noise above that of 290 K.
     """
 
     draws_path_loss = True
@@ -54,23 +63,28 @@ class Cell(BudgetedChannel, Rayleigh):
             )
 
     def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
+        """Flat fading, times each user's path gain."""
         gain_db = self.budget(layout, rng).gain_db
         return super().draw(layout, trial, rng).amplified(10 ** (gain_db / 10))
 
     def budget(self, layout: Dimensions, rng: np.random.Generator) -> Budget:
+        """Drop the users uniformly over the cell's area, and draw their shadowing."""
         area, bearing = rng.random((2, layout.users))
         place = in_disc(area, bearing, self.min_distance_m / self.radius_m)
         shadowing_db = self.shadowing_db * rng.standard_normal(layout.users)
         return self._budget_at(self.radius_m * np.abs(place), shadowing_db)
 
     def nominal_budget(self, layout: Dimensions) -> tuple[str, Budget, str]:
+        """The budget at the cell's edge, without shadowing."""
         edge = self._budget_at(np.array([self.radius_m]), 0.0)
         return "at the cell's edge, unshadowed", edge, f"noise {self.noise_level_dbm():.1f} dBm"
 
     def noise_level_dbm(self) -> float:
+        """k T B at 290 K, plus the noise figure."""
         return thermal_noise_dbm(ROOM_KELVIN, self.bandwidth_hz) + self.noise_figure_db
 
     def occupied_bandwidth_hz(self) -> float:
+        """The key `bandwidth_hz`."""
         return self.bandwidth_hz
 
     def _budget_at(self, distance_m: Array, shadowing_db: Array | float) -> Budget:

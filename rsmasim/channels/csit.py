@@ -24,17 +24,24 @@ FIRST_ZERO_OF_J0 = 2.404825557695773
 
 @dataclass(frozen=True, eq=False)
 class ChannelEstimate:
-    """The true gains are CN(paths.gain, error_variance), each on its own; both (users, paths)."""
+    """The true gains are CN(paths.gain, error_variance), each on its own; both (users, paths).
+
+    This is H = Hhat + E of Xu et al., eqs. 19 and 20.
+    """
 
     paths: Paths
     error_variance: Array
 
     @property
     def is_certain(self) -> bool:
+        """Whether the estimate is the true channel."""
         return not self.error_variance.any()
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:
-        """Independent true gains (count, users, paths)."""
+        """Independent true gains (count, users, paths).
+
+        They are the samples of Xu et al., eq. 27.
+        """
         return self._around(complex_normal(rng, (count, *self.paths.gain.shape)))
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
@@ -51,6 +58,7 @@ class ChannelEstimate:
         return self._around(even_normals(count, self.paths.gain.shape[1])[:, None])
 
     def of_users(self, users: list[int]) -> "ChannelEstimate":
+        """The estimate of these users alone."""
         return ChannelEstimate(self.paths.of_users(users), self.error_variance[users])
 
     def _around(self, normals: Array) -> Array:
@@ -59,10 +67,14 @@ class ChannelEstimate:
 
 @dataclass(frozen=True)
 class Csit(Part):
-    """A model of the transmitter's knowledge.
+    """A model of the channel state information at the transmitter. A new one needs `believe`.
 
-    A design is scored on `samples` fresh errors or, on a flat channel, by the exact average unless
-    `average` is `sampled`. With `assume_ideal` the design takes the ideal twin for the channel.
+    Attributes:
+        samples: The number of fresh errors over which a design's rates are averaged.
+        average: On a flat channel, whether that average is `exact`, by quadrature, or `sampled`
+            too.
+        assume_ideal: Whether the design takes all delays and Dopplers as whole bins. It is still
+            scored on the true channel.
     """
 
     group = "csit"
@@ -109,11 +121,13 @@ class Csit(Part):
         return self
 
     def memory(self, scenario: "Scenario") -> float:
+        """That of the error samples and of each user's covariances."""
         users, paths, antennas = scenario.paths(0).steering.shape
         errors = 1 if scenario.is_certain else self.samples
         return users * (errors * (paths + antennas) + paths * antennas + 4 * antennas**2)
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """The keys of the average, where there is no error or no choice of average."""
         if scenario.is_certain:
             yield "samples average", "the transmitter knows the channel"
         elif not scenario.is_flat or not scenario.averages_by_model:
@@ -132,15 +146,21 @@ class Perfect(Csit):
     is_exact = True
 
     def believe(self, paths: Paths, power: float, rng: np.random.Generator) -> ChannelEstimate:
+        """The drawn channel, with no error."""
         return ChannelEstimate(paths, np.zeros(paths.gain.shape))
 
 
 @dataclass(frozen=True)
 class Outdated(Csit):
-    """An estimate g from a noisy pilot, whose correlation with the channel is `rho`.
+    """An estimate from a noisy pilot, which has aged since.
 
-    An `age_s` sets it instead, by Clarke's model: rho = |J0(2 pi f_d age)|, where f_d is
-    `doppler_hz` or else the channel's largest Doppler.
+    With an age, Clarke's model gives the correlation: rho = |J0(2 pi f_d age)|.
+
+    Attributes:
+        rho: The correlation between the channel that was measured and the one that is used.
+        pilot_snr_db: The SNR of the pilot from which the estimate was made.
+        age_s: The estimate's age. If it is set, it gives the correlation in place of `rho`.
+        doppler_hz: The Doppler f_d that ages the estimate; by default the channel's largest.
     """
 
     replaced_by = {"rho": "age_s"}
@@ -162,21 +182,26 @@ class Outdated(Csit):
 
     @property
     def reads_speed(self) -> bool:
+        """Whether an age is set."""
         return self.age_s is not None
 
     @property
     def pilot_variance(self) -> float:
+        """The error variance that the pilot's noise causes: rho^2 / pilot SNR."""
         return self.correlation**2 * from_db(-self.pilot_snr_db)
 
     def constants(self, scenario: "Scenario") -> dict[str, float]:
+        """The correlation that an age gives."""
         return {} if self.age_s is None else {"csit_rho": self.correlation}
 
     def fitted(self, channel: Channel) -> Self:
+        """The model with the channel's largest Doppler, if it needs one and has none."""
         if self.age_s is None or self.doppler_hz is not None:
             return self
         return replace(self, doppler_hz=channel.largest_doppler_hz())
 
     def verify(self, scenario: "Scenario") -> Iterator[str]:
+        """Warn of an age at which the correlation no longer falls steadily."""
         if self.age_s is not None and self._turn_rad > FIRST_ZERO_OF_J0:
             yield (
                 f"csit.age_s={self.age_s:g} lies beyond the first zero of J0, which a Doppler of "
@@ -186,6 +211,7 @@ class Outdated(Csit):
             )
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """Also the Doppler, without an age."""
         yield from super().unread(scenario)
         if self.age_s is None:
             yield "doppler_hz", "it only serves csit.age_s"
@@ -205,13 +231,16 @@ class Outdated(Csit):
 class GaussMarkov(Outdated):
     """h = rho g + e, var(e) = rho^2 / pilot SNR + (1 - rho^2) x the path's mean power.
 
-    A line of sight is `aged` like the scattered paths, or else `known` exactly.
+    Attributes:
+        line_of_sight: Whether a line of sight is `aged` like the scattered paths, or `known`
+            exactly.
     """
 
     _: KW_ONLY
     line_of_sight: Literal["aged", "known"] = "aged"
 
     def believe(self, paths: Paths, power: float, rng: np.random.Generator) -> ChannelEstimate:
+        """The mean rho g and the variance of e, for each of the drawn gains g."""
         rho, gain, fading = self.correlation, self.correlation * paths.gain, paths.mean_power
         uncertain = paths.exists
         if self.line_of_sight == "known" and paths.line_of_sight is not None:
@@ -222,6 +251,7 @@ class GaussMarkov(Outdated):
         return ChannelEstimate(replace(paths, gain=gain), np.where(uncertain, variance, 0.0))
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """Also `line_of_sight`, on a channel without one."""
         yield from super().unread(scenario)
         if scenario.paths(0).line_of_sight is None:
             yield "line_of_sight", "this channel has no line of sight apart from its fading"
@@ -232,13 +262,17 @@ class GaussMarkov(Outdated):
 class PathGain(Outdated):
     """As Xu et al. print it: h = g + e, var(e) = rho^2 / pilot SNR + (1 - rho^2) / Q.
 
-    Q is `scattered_paths`. By default it counts a user's paths after the first, and is at least 1;
-    a flat channel has no paths to count, and takes the paper's 2.
+    This is the error of their eq. 20, which is added to the estimate.
+
+    Attributes:
+        scattered_paths: Q. By default it counts a user's paths after the first, and is at least 1;
+            a flat channel takes the paper's 2.
     """
 
     scattered_paths: Annotated[int, Between(1, 1000)] | None = None
 
     def believe(self, paths: Paths, power: float, rng: np.random.Generator) -> ChannelEstimate:
+        """The drawn gains as the estimate, with the same error variance on every path."""
         rays = (paths.exists.sum(axis=1, keepdims=True) - 1).clip(1)
         counted = 2 if paths.by_antenna or paths.correlated else rays
         ageing = (1 - self.correlation**2) / (self.scattered_paths or counted)
@@ -252,12 +286,17 @@ class Scaled(Csit):
 
     P is the transmit power after the user's path loss. Where a drawn loss leaves less than 0 dB,
     the variance is 1: the transmitter knows nothing of that user's fading.
+
+    Attributes:
+        alpha: The exponent. At 0 the error never falls, and at 1 it falls as fast as the noise.
+        power_reference: Whether P is the `total` power, or that of one antenna.
     """
 
     alpha: Annotated[float, Between(0, 10)] = 0.6
     power_reference: Literal["total", "per_antenna"] = "total"
 
     def believe(self, paths: Paths, power: float, rng: np.random.Generator) -> ChannelEstimate:
+        """An estimate whose error has P^-alpha of the power (Yin et al., Section II)."""
         level = min(self._variance(power, paths.steering.shape[-1]), 1.0)
         if paths.origin == "fading":
             # Estimate and error share the fading power, so the true channel keeps its law.
@@ -276,6 +315,7 @@ class Scaled(Csit):
         return ChannelEstimate(paths, variance)
 
     def check(self, power: float, antennas: int) -> None:
+        """Refuse a power at which the error would be as strong as the channel."""
         if (variance := self._variance(power, antennas)) >= 1:
             raise InputError(
                 f"csit=scaled with alpha={self.alpha:g} at a power of {10 * math.log10(power):.4g} "
@@ -284,6 +324,7 @@ class Scaled(Csit):
             )
 
     def caution(self, power: float, antennas: int) -> Iterator[str]:
+        """Warn if some users get so little power that nothing is known of them."""
         if self._variance(power, antennas) >= 1:
             yield (
                 "Some users receive an SNR below 0 dB, where the error of csit=scaled is as strong "

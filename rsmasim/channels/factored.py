@@ -25,6 +25,7 @@ class FactoredPaths:
 
     @property
     def block(self) -> int:
+        """The run of samples within which a delay wraps."""
         return self.frame.block(self.ideal)
 
     @property

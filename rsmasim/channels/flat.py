@@ -20,9 +20,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class FlatChannel(Channel):
+    """A channel without delay or Doppler, which is one gain for each user and antenna."""
+
     kinds: ClassVar[tuple[str, ...]] = ("flat",)
 
     def reach(self, layout: Dimensions) -> ChannelSpread:
+        """All paths lie at no delay and no Doppler."""
         return ChannelSpread()
 
 
@@ -35,12 +38,18 @@ class Rayleigh(FlatChannel):
     factor K, and the steering vector a of a random direction. Antennas that stand i columns and j
     rows apart have R = `correlation`^(i + j) (Loyka, "Channel Capacity of MIMO Architecture Using
     the Exponential Correlation Matrix").
+
+    Attributes:
+        rician_factor_db: K, the power of a line of sight over that of the scattering. With null
+            there is no line of sight.
+        correlation: The correlation between the scattering at neighbouring antennas.
     """
 
     rician_factor_db: Decibels | None = None
     correlation: Fraction = 0.0
 
     def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
+        """One path for each antenna and, before those, any line of sight."""
         paths = Paths.flat(complex_normal(rng, (layout.users, layout.antennas)), "fading")
         if self.correlation:
             steering = paths.steering @ _correlation_root(self.correlation, layout.shape)
@@ -65,6 +74,7 @@ class Rayleigh(FlatChannel):
         )
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """The correlation, with one antenna."""
         if scenario.system.antennas == 1:
             yield "correlation", "there is only one antenna"
 
@@ -87,22 +97,30 @@ class Awgn(FlatChannel):
     """Noise alone: every gain is 1."""
 
     def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
+        """A gain of 1 from every antenna to every user."""
         return Paths.flat(np.ones((layout.users, layout.antennas)))
 
 
 @register("two_user")
 @dataclass(frozen=True)
 class TwoUser(FlatChannel):
-    """Two fixed users: h0[m] = 1 and h1[m] = strength exp(j m angle)."""
+    """Two fixed users: h0[m] = 1 and h1[m] = strength exp(j m angle).
+
+    Attributes:
+        angle_deg: The phase by which the second user's gain turns from one antenna to the next.
+        strength: The second user's amplitude, where the first has 1.
+    """
 
     angle_deg: Annotated[float, Between(-360, 360)] = 20.0
     strength: Annotated[float, Between(0, 1e6)] = 1.0
 
     def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
+        """The same two rows in every trial."""
         second = self.strength * phasor(self.angle_deg / 360 * np.arange(layout.antennas))
         return Paths.flat(np.stack([np.ones(layout.antennas), second]))
 
     def check(self, layout: Dimensions) -> Iterator[str]:
+        """Refuse any other number of users."""
         if layout.users != 2:
             raise InputError(f"system.users={layout.users} is refused: channel=two_user has 2.")
         yield from ()

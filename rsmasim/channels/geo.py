@@ -40,7 +40,21 @@ def beam_pattern(angle_rad: Array, half_power_rad: float) -> Array:
 @register("geo")
 @dataclass(frozen=True)
 class Geo(BudgetedChannel, FlatChannel):
-    """Seven-beam GEO satellite with a link budget and rain; power is in watts a feed."""
+    """Seven-beam GEO satellite with a link budget and rain; power is in watts a feed.
+
+    Attributes:
+        carrier_hz: The carrier frequency.
+        bandwidth_hz: The bandwidth, which sets the noise and the rates in Mbit/s.
+        height_km: The satellite's height above the central beam, over flat ground.
+        half_power_deg: The angle off a beam's axis at which its gain has fallen by 3 dB.
+        beam_gain_db: A beam's gain on its axis.
+        user_gain_db: The gain of a user's antenna.
+        noise_kelvin: The receivers' noise temperature.
+        rain_log_mean: The mean of ln x, where rain divides the power by 10^(x/20).
+        rain_log_deviation: The standard deviation of ln x.
+        placement: Whether users are uniform over their beam's `area`, or in their `radius`, which
+            favours the centre.
+    """
 
     kinds = ("flat", "link_budget")
 
@@ -70,9 +84,11 @@ class Geo(BudgetedChannel, FlatChannel):
 
     @property
     def beam_radius_km(self) -> float:
+        """The radius on the ground at which a beam's gain has fallen by 3 dB."""
         return float(self.height_km * np.tan(np.radians(self.half_power_deg)))
 
     def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
+        """Clear-sky gains, times one rain loss and one phase for each user."""
         position_km, rain_db, phase = self._drop(layout, rng)
         shared = 10 ** (-rain_db / 20) * phasor(-phase)
         return Paths.flat(self.clear_sky(position_km) * shared[:, None], "truth")
@@ -82,6 +98,7 @@ class Geo(BudgetedChannel, FlatChannel):
         return self._budget_at(*self._drop(layout, rng)[:2])
 
     def nominal_budget(self, layout: Dimensions) -> tuple[str, Budget, str]:
+        """The budget at the centre of the central beam, without rain."""
         terms = (
             f"antenna gains {self.beam_gain_db:g} and {self.user_gain_db:g} dBi, noise "
             f"{thermal_noise_dbm(self.noise_kelvin, self.bandwidth_hz):.1f} dBm"
@@ -89,12 +106,15 @@ class Geo(BudgetedChannel, FlatChannel):
         return "under the satellite, without rain", self._budget_at(CENTRES[:1], 0.0), terms
 
     def transmit_axes(self) -> tuple[str, ...]:
+        """The power is given in watts a feed."""
         return ("feed_watts",)
 
     def element_power(self, scenario: "Scenario") -> float:
+        """That of one feed."""
         return scenario.power / BEAMS
 
     def occupied_bandwidth_hz(self) -> float:
+        """The key `bandwidth_hz`."""
         return self.bandwidth_hz
 
     def _drop(self, layout: Dimensions, rng: np.random.Generator) -> tuple[Array, Array, Array]:
@@ -113,6 +133,7 @@ class Geo(BudgetedChannel, FlatChannel):
         return Budget(distance_km, loss_db, gain_db)
 
     def check(self, layout: Dimensions) -> Iterator[str]:
+        """Refuse sizes that do not fit the seven beams."""
         if layout.antennas != BEAMS or layout.users % BEAMS:
             raise InputError(
                 f"system.antennas={layout.antennas} with system.users={layout.users} is refused: "

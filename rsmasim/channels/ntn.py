@@ -66,6 +66,27 @@ class Ntn(BudgetedChannel):
     - 10 log10(k B), as in TR 38.821, 6.1.3.1. Keys that are null take the `terminal`'s value. All
     of a user's paths leave the array in that user's direction, since its scatterers stand close
     to it. A frame of one sample hears their sum, with no delay or Doppler.
+
+    Attributes:
+        altitude_km: The height of the circular orbit.
+        elevation_deg: The satellite's elevation at the beam's centre: one value, or one for each
+            user.
+        environment: The users' surroundings, which give shadowing, clutter and fading.
+        terminal: A preset: a `handheld` at 2 GHz, or a `vsat` dish at 20 GHz.
+        carrier_hz: The carrier frequency. The presets have 2 and 20 GHz.
+        bandwidth_hz: The bandwidth, for the noise and for Mbit/s. The presets have 30 and 400 MHz.
+        g_over_t_db: The terminal's gain over its noise temperature, in dB/K. The presets have -31.6
+            and 15.9.
+        satellite_gain_db: The gain of one element of the array. The presets have 30 and 38.5 dBi.
+        footprint_km: The radius around the beam's centre in which users are dropped. The presets
+            have 25 and 10 km.
+        spacing_hz: The subcarrier spacing. The presets have 15 and 120 kHz.
+        speed_kmh: The terminal's own speed. The presets have 3 and 0 km/h.
+        margin_db: Fixed further losses, such as the atmosphere's.
+        precompensate: Whether the satellite takes out the Doppler shift of the beam's centre.
+        delay_spread_ns: The factor on the normalised delays of the tapped delay lines.
+        clear_profile: The NTN-TDL profile of a user with a line of sight.
+        blocked_profile: The NTN-TDL profile of a user without one.
     """
 
     kinds = ("flat",)
@@ -97,6 +118,7 @@ class Ntn(BudgetedChannel):
         )
 
     def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
+        """Drop the users, draw their surroundings, and then the taps of their profiles."""
         sight, around, budget = self._drop(layout, rng)
         delay, diffuse = (taps[around.is_clear.astype(int)] for taps in self._taps)
         gain = 10 ** (budget.gain_db / 10)
@@ -119,9 +141,11 @@ class Ntn(BudgetedChannel):
         )
 
     def budget(self, layout: Dimensions, rng: np.random.Generator) -> Budget:
+        """Each user's slant range, and its free-space loss plus shadowing and clutter."""
         return self._drop(layout, rng)[2]
 
     def nominal_budget(self, layout: Dimensions) -> tuple[str, Budget, str]:
+        """The budget at each beam's centre, in free space."""
         link, elevations = self.link, listed(self._elevations_deg, "g")
         place = f"at the beam centre, in free space, from {self.altitude_km:g} km at {elevations}°"
         doppler_khz = self._orbit.doppler_hz(self._centres.along, link.carrier_hz) / 1e3
@@ -133,6 +157,7 @@ class Ntn(BudgetedChannel):
         return place, self._budget_at(self._centres, 0.0), terms
 
     def reach(self, layout: Dimensions) -> ChannelSpread:
+        """The last tap's delay, and the Dopplers at the footprint's edge plus the user's own."""
         shifts_hz, own_hz = self._shift_hz(self._rims), self.largest_doppler_hz()
         # The extremes may lie between two points of the rim.
         slack_hz = own_hz + 1e-4 * np.ptp(shifts_hz, axis=0).max()
@@ -147,6 +172,7 @@ class Ntn(BudgetedChannel):
         return thermal_noise_dbm(1.0, self.link.bandwidth_hz) - self.link.g_over_t_db
 
     def occupied_bandwidth_hz(self) -> float:
+        """The key `bandwidth_hz`, or the preset's."""
         return self.link.bandwidth_hz
 
     def largest_doppler_hz(self) -> float:
@@ -154,6 +180,7 @@ class Ntn(BudgetedChannel):
         return self.link.speed_kmh / 3.6 * self.link.carrier_hz / SPEED_OF_LIGHT_M_S
 
     def check(self, layout: Dimensions) -> Iterator[str]:
+        """Refuse what lies outside the standard's tables, or does not fit the frame."""
         if len(self._elevations_deg) not in (1, layout.users):
             raise InputError(
                 f"channel.elevation_deg={self._elevations_deg.tolist()} is refused: give one "
@@ -178,6 +205,7 @@ class Ntn(BudgetedChannel):
         yield from self._check_frame(layout)
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """The keys of taps, delays and Dopplers, where there are none."""
         if not self._is_tabulated:
             yield "delay_spread_ns clear_profile blocked_profile", "free space has a single path"
         if all(getattr(self, name) is not None for name in Link._fields):

@@ -17,6 +17,8 @@ def array_response(shape: tuple[int, int], along: Array, across: Array | float) 
 
     Element (i, j) is antenna i + shape[0] j, and has the factor exp(-j pi (i along + j across)).
     `along` and `across` (...) are the cosines between a path and the grid's two axes.
+
+    For a line this is a(angle) of Xu et al., eq. 12.
     """
     turns = -0.5 * along[..., None] * np.arange(shape[0])
     if shape[1] == 1:
@@ -92,6 +94,7 @@ class Paths:
 
     @cached_property
     def is_flat(self) -> bool:
+        """Whether no path has a delay or a Doppler shift."""
         return not (self.delay_samples.any() or self.doppler_bins.any())
 
     @property

@@ -40,6 +40,7 @@ class Propagation:
 
     @property
     def is_sparse(self) -> bool:
+        """Whether applying the taps one by one is cheaper than a product with the matrix."""
         return len(self.lags) ** 2 <= self.taps.shape[-1]
 
     def apply(self, samples: Array) -> Array:
@@ -89,14 +90,17 @@ class FactoredPropagation(Propagation):
 
     @cached_property
     def taps(self) -> Array:
+        """The same filters as taps, (channels, lags, samples)."""
         paths = self.paths
         place = paths.delay_samples, paths.doppler_bins, paths.frame, paths.ideal
         return propagate(self.weights, *place).taps
 
     def apply(self, samples: Array) -> Array:
+        """H x, for samples (channels, frames, n)."""
         return self.paths.apply(self.weights[:, None], samples)
 
     def adjoint(self, samples: Array) -> Array:
+        """H^H y, for samples (channels, frames, n)."""
         return self.paths.adjoint(self.weights[:, None], samples)
 
 
@@ -108,6 +112,9 @@ def propagate(
     The three arrays broadcast to (channels, paths). Under a prefix the sinc is the periodic one.
     An `ideal` path turns by its Doppler once a symbol and wraps within the symbol, which shifts
     the delay-Doppler grid cyclically with the phase exp(-j 2 pi k l/n).
+
+    This is the time-domain channel of Xu et al., eqs. 15 to 17, and for whole delays under a prefix
+    that of Liu et al., eq. 9, and of Abela et al., eq. 24.
     """
     weight, delay, doppler = np.broadcast_arrays(weight, delay_samples, doppler_bins)
     channels, paths = weight.shape

@@ -38,6 +38,7 @@ class Recording:
     has_physical_units: bool = False
 
     def excerpt(self, start: int, stop: int) -> "Recording":
+        """The recording with only the trials from `start` up to `stop`."""
         kept = slice(start - self.first, stop - self.first)
         geometry = tuple(array[kept] for array in self.geometry)
         return replace(self, gain=self.gain[kept], geometry=geometry, first=start)
@@ -48,9 +49,15 @@ class Recording:
 class Recorded(Channel):
     """Your own flat or multipath channels, from channel.path.
 
-    `variable` names the array, or its real and imaginary parts, and `axes` its axes in order. With
-    `conjugate` the file means y = h^H x. `normalize` scales the whole file, or each user, to a mean
-    gain of 1. `noise_dbm` serves sweep.power_dbm, and `spacing_hz` paths in seconds and hertz.
+    Attributes:
+        path: The file; or a folder or a glob, with one file for each trial.
+        variable: The array's name in a file of several, or the names of its real and imaginary
+            parts.
+        axes: The array's axes in order; by default trial, user, antenna.
+        conjugate: Whether the file means y = h^H x.
+        normalize: Scales the whole `file`, or each `user`, to a mean gain of 1.
+        noise_dbm: The noise power at a user, which sweep.power_dbm needs.
+        spacing_hz: The subcarrier spacing, which paths in seconds and hertz need.
     """
 
     kinds = ("flat",)
@@ -73,6 +80,7 @@ class Recorded(Channel):
             )
 
     def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
+        """The file's channel of that trial."""
         # A calibration may ask for more draws than there are trials; it then goes round again.
         row = trial % self.recording.trials - self.recording.first
         gain, geometry = self.recording.gain[row], self.recording.geometry
@@ -85,24 +93,30 @@ class Recorded(Channel):
         )
 
     def check(self, layout: Dimensions) -> Iterator[str]:
+        """Warn of elevations that the array lacks, or that the file does."""
         if layout.rows > 1 and len(self.recording.geometry) == 3:
             yield f"{self.path} has no column elevation_deg, so all paths leave the array at 0."
         if layout.rows == 1 and len(self.recording.geometry) > 3:
             yield f"The elevations of {self.path} are left out: they need a planar system.array."
 
     def reach(self, layout: Dimensions) -> ChannelSpread:
+        """The extremes of the whole file's delays and Dopplers."""
         return self.recording.reach
 
     def excerpt(self, trials: range) -> Self:
+        """The channel with only these trials of the file."""
         return replace(self, recording=self.recording.excerpt(trials.start, trials.stop))
 
     def mean_gains(self) -> Array | None:
+        """Each user's mean power gain over the whole file, (users,)."""
         return self.recording.mean_gain
 
     def transmit_axes(self) -> tuple[str, ...]:
+        """A file may be normalised or physical, so both kinds of axis serve."""
         return (*super().transmit_axes(), "power_dbm")
 
     def noise_level_dbm(self) -> float:
+        """The key `noise_dbm`, which must be set."""
         if self.noise_dbm is None:
             raise InputError(
                 "sweep.power_dbm is refused without channel.noise_dbm, the noise power at a user."
@@ -110,6 +124,7 @@ class Recorded(Channel):
         return self.noise_dbm
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """The keys of physical units, where the run or the file has none."""
         if scenario.power_axis != "power_dbm":
             yield (
                 "noise_dbm",

@@ -84,9 +84,11 @@ class StandardLine(TappedLine):
 
     @property
     def taps(self) -> Taps:
+        """The profile's delays in seconds, and its powers."""
         raise NotImplementedError
 
     def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
+        """A Rayleigh gain, an angle and one Doppler for each tap of each user."""
         _, specular, diffuse = self.taps
         shape = (layout.users, len(diffuse))
         phase, heading = rng.random((2, *shape))
@@ -108,6 +110,7 @@ class StandardLine(TappedLine):
         )
 
     def reach(self, layout: Dimensions) -> ChannelSpread:
+        """The profile's delays, and the Dopplers that the speed allows."""
         low, high = sorted(self._doppler_bins(layout, np.array([-1.0, 1.0])))
         delays = self._delay_samples(layout)
         if self.fractional:
@@ -115,6 +118,7 @@ class StandardLine(TappedLine):
         return reach_of(delays[:, None], np.arange(low, high + 1))
 
     def check(self, layout: Dimensions) -> Iterator[str]:
+        """Refuse a delay beyond a symbol, and warn of what rounding to whole bins erases."""
         delays, bins = self._delay_samples(layout), layout.frame.delay_bins
         if delays.max() >= bins:
             raise InputError(
@@ -142,10 +146,12 @@ class StandardLine(TappedLine):
             )
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """The spread of the angles, with one antenna."""
         if scenario.system.antennas == 1:
             yield "angle_spread_deg", "one antenna tells no angles apart"
 
     def largest_doppler_hz(self) -> float:
+        """f = fc v/c."""
         return self.speed_kmh / 3.6 * self.carrier_hz / SPEED_OF_LIGHT_M_S
 
     @property
@@ -181,7 +187,22 @@ class StandardLine(TappedLine):
 @register("ntn_tdl")
 @dataclass(frozen=True)
 class NtnTdl(StandardLine):
-    """3GPP NTN-TDL-A to -D with a moving terminal and a carrier offset."""
+    """3GPP NTN-TDL-A to -D with a moving terminal and a carrier offset.
+
+    The profiles are those of TR 38.811, 6.9.2, and the paths those of Liu et al., eqs. 6 and 7.
+
+    Attributes:
+        profile: The profile. C and D have a line of sight.
+        cfo: The carrier frequency offset, in subcarriers.
+        delay_spread_ns: The factor on the profile's normalised delays.
+        speed_kmh: The terminal's speed.
+        carrier_hz: The carrier frequency.
+        spacing_hz: The subcarrier spacing.
+        fractional: Whether delays and Dopplers keep their fractions of a bin.
+        doppler: Whether `cfo` is an `offset` of all paths, or the largest Doppler of a `spread`.
+        fading: With false, each tap has its mean power and a random phase.
+        angle_spread_deg: The standard deviation of a path's angle around its user's.
+    """
 
     profile: Literal["A", "B", "C", "D"] = "B"
     cfo: Annotated[float, Between(-8, 8)] = 0.25
@@ -196,10 +217,12 @@ class NtnTdl(StandardLine):
 
     @cached_property
     def taps(self) -> Taps:
+        """The profile's delays in seconds, and its powers."""
         delay, specular, diffuse = profile_taps(self.profile)
         return Taps(delay * self.delay_spread_ns * 1e-9, specular, diffuse)
 
     def check(self, layout: Dimensions) -> Iterator[str]:
+        """Also warn of an offset that is rounded to whole bins."""
         yield from super().check(layout)
         if abs((used := self.offset(layout.frame.doppler_bins)) - self.cfo) > 1e-9:
             yield (
@@ -208,6 +231,7 @@ class NtnTdl(StandardLine):
             )
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """Also the terminal's speed, under a spread."""
         if self.doppler == "spread":
             yield "speed_kmh carrier_hz", "channel.doppler=spread takes its spread from channel.cfo"
         yield from super().unread(scenario)
@@ -219,6 +243,7 @@ class NtnTdl(StandardLine):
         return super().largest_doppler_hz()
 
     def carrier_offset(self, layout: Dimensions) -> float:
+        """The offset in subcarriers, as the frame has it."""
         return self.offset(layout.frame.doppler_bins)
 
     def offset(self, doppler_bins: int) -> float:
@@ -245,12 +270,18 @@ class NtnTdl(StandardLine):
 @register("two_tap")
 @dataclass(frozen=True)
 class TwoTap(TappedLine):
-    """Equal Rayleigh taps at fixed delays and Dopplers, two unless the lists say otherwise."""
+    """Equal Rayleigh taps at fixed delays and Dopplers, two unless the lists say otherwise.
+
+    Attributes:
+        delay_samples: Each tap's delay, in samples.
+        doppler_bins: Each tap's Doppler shift, in bins.
+    """
 
     delay_samples: tuple[Annotated[float, Between(0, 1e6)], ...] = (0, 1)
     doppler_bins: tuple[Annotated[float, Between(-1e6, 1e6)], ...] = (0, 1)
 
     def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
+        """Independent CN(0, 1/taps) gains, at uniform angles."""
         shape = (layout.users, len(self.delay_samples))
         gain, angle_deg = (
             complex_normal(rng, shape) / np.sqrt(shape[1]),
@@ -266,9 +297,11 @@ class TwoTap(TappedLine):
         )
 
     def reach(self, layout: Dimensions) -> ChannelSpread:
+        """The listed delays and Dopplers."""
         return reach_of(np.array(self.delay_samples), np.array(self.doppler_bins))
 
     def check(self, layout: Dimensions) -> Iterator[str]:
+        """Refuse lists of unequal length."""
         if not 0 < len(self.delay_samples) == len(self.doppler_bins):
             raise InputError(
                 f"channel.delay_samples={list(self.delay_samples)} with channel.doppler_bins="

@@ -72,8 +72,17 @@ NOMINAL_SPREAD_NS = 100.0
 class Tdl(StandardLine):
     """3GPP EPA, EVA, ETU and TDL-A to -E with a moving terminal.
 
-    A tap has the Doppler f_D cos(heading) for a uniform heading. `delay_spread_ns` scales the
-    delays to that RMS spread; by default EPA, EVA and ETU keep their own, and A to E have 100 ns.
+    A tap has the Doppler f_D cos(heading), for a uniform heading.
+
+    Attributes:
+        profile: EPA, EVA or ETU of TS 36.104, or A to E of TR 38.901.
+        delay_spread_ns: The RMS spread to which the delays are scaled. By default EPA, EVA and ETU
+            keep their own, and A to E have 100 ns.
+        speed_kmh: The terminal's speed.
+        carrier_hz: The carrier frequency.
+        spacing_hz: The subcarrier spacing.
+        fractional: Whether delays and Dopplers keep their fractions of a bin.
+        angle_spread_deg: The standard deviation of a path's angle around its user's.
     """
 
     profile: Literal["EPA", "EVA", "ETU", "A", "B", "C", "D", "E"] = "EVA"
@@ -86,6 +95,7 @@ class Tdl(StandardLine):
 
     @cached_property
     def taps(self) -> Taps:
+        """The profile's delays in seconds, and its powers."""
         delay, power_db = np.array((LTE_PROFILES | NR_PROFILES)[self.profile], float).T
         power = 10 ** (power_db / 10) / (10 ** (power_db / 10)).sum()
         if self.profile in NR_PROFILES:

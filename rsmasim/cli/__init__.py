@@ -39,6 +39,7 @@ def invoke(arguments: list[str]) -> int:
 
 
 def main() -> None:
+    """Run the command line, and exit with its code."""
     use_one_thread()
     collect_rarely()
     with interruptible():

@@ -195,11 +195,14 @@ def list_options(
         typer.Argument(metavar="[GROUP] [plugins=[FILE]]", help="A group, to see its keys."),
     ] = None,
     config_dirs: ConfigDirs = None,
+    markdown: Annotated[
+        bool, typer.Option("--markdown", help="Every key, as a page of the manual.")
+    ] = False,
 ) -> None:
     """List the experiments, the options of each group, and what fits what."""
     from rsmasim.cli.listing import listing
 
-    print(listing(words or [], tuple(config_dirs or ())))
+    print(listing(words or [], tuple(config_dirs or ()), markdown))
 
 
 @app.command()

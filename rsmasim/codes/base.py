@@ -23,10 +23,12 @@ class BlockCode(Protocol):
     """A code of one size. Bits are uint8, and a positive LLR means bit 0."""
 
     @property
-    def length(self) -> int: ...
+    def length(self) -> int:
+        """The bits of a codeword."""
 
     @property
-    def payload(self) -> int: ...
+    def payload(self) -> int:
+        """The data bits in it."""
 
     def encode(self, bits: Array) -> Array:
         """Payloads (blocks, payload) to codewords (blocks, length)."""
@@ -51,8 +53,11 @@ def checked_blocks(values: Array, width: int, dtype: type, code: str, what: str)
 class Code(Part):
     """A family of block codes. A new one needs `encode` and `decode`.
 
-    `study=ber` sends words of `length` bits (512 unless it is set) with a `payload` of half as
-    many; `study=throughput` chooses both for each block.
+    The keys serve `study=ber`; `study=throughput` chooses both sizes for each block.
+
+    Attributes:
+        length: The length of a codeword, in bits; 512 unless it is set.
+        payload: The data in a codeword, in bits, without any CRC; by default half the length.
     """
 
     group = "code"
@@ -107,6 +112,7 @@ class Code(Part):
         return np.zeros(np.shape(bits_a_symbol))
 
     def verify(self, scenario: "Scenario") -> Iterator[str]:
+        """Refuse sizes for which there is no code."""
         if self.length or self.payload:
             self._require_room()
         yield from ()
@@ -134,6 +140,7 @@ class Uncoded(Code):
 
     @property
     def sizes(self) -> None:
+        """None, as there is no codeword."""
         return None
 
 

@@ -42,10 +42,12 @@ class Layer(Flat):
         self.files = dict(files or {})
 
     def under(self, other: "Layer") -> "Layer":
+        """This layer with the `other` one's settings on top."""
         return Layer({**self, **other}, self.files | other.files)
 
 
 def is_packaged(path: Path) -> bool:
+    """Whether the file comes with rsmasim."""
     return conf_dir() in path.parents
 
 
@@ -59,6 +61,7 @@ def conf_dir() -> Path:
 
 
 def flatten(document: Mapping[str, Any]) -> Flat:
+    """A YAML document as dotted keys, such as `csit.rho`."""
     flat: Flat = {}
     for key, value in document.items():
         is_hydras = key.startswith("hydra") and key.count(".") < 2
@@ -97,12 +100,14 @@ class Library:
         self._folders = [folder for folder in folders if folder.resolve() != conf_dir()]
 
     def names(self, group: str) -> list[str]:
+        """The names of all the files of a group."""
         files = [
             f for folder in (conf_dir(), *self._folders) for f in (folder / group).glob("*.y*ml")
         ]
         return sorted({file.stem for file in files})
 
     def defaults(self) -> Layer:
+        """The settings of conf/config.yaml."""
         return self.read(conf_dir() / "config.yaml")
 
     def option(self, group: str, name: str) -> Layer:

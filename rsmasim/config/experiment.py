@@ -40,6 +40,7 @@ class Experiment:
 
 
 def load_experiment(request: Request) -> Experiment:
+    """The checked experiment that a request means. Nothing is run or written."""
     reading = Reading(request)
     resolver, axes = reading.resolver, reading.resolver.axes
     try:

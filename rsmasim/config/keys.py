@@ -18,7 +18,21 @@ from rsmasim.studies import System
 
 @dataclass(frozen=True)
 class General(Settings):
-    """The keys outside every section. Their defaults are in conf/config.yaml."""
+    """The keys outside every section.
+
+    Attributes:
+        experiment: The experiment to run: a packaged name, a YAML file or a run's folder.
+        title: A line that says what the experiment shows.
+        source: Where it comes from, such as a paper and its figure.
+        trials: The number of random draws at each point; with a stop rule, the most.
+        seed: The number from which all random draws follow.
+        workers: The number of processes; by default one for each usable core.
+        output_dir: The run's folder; by default `outputs/<experiment>/<hash of the settings>`.
+        overwrite: Whether other results in `output_dir` may be replaced.
+        only: The series to run; by default all.
+        save_designs: Whether precoders and channels are stored too.
+        plugins: Python files with parts of your own.
+    """
 
     experiment: str
     title: str
@@ -71,6 +85,7 @@ def check_value(key: str, value: Any) -> Any:
 
 
 def keys_of(sections: Iterable[type[Settings]]) -> list[str]:
+    """The dotted keys of these sections or parts."""
     return [f"{one.group}.{name}".lstrip(".") for one in sections for name in key_types(one)]
 
 

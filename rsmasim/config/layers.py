@@ -40,6 +40,7 @@ class Stack:
 
     @cached_property
     def merged(self) -> Flat:
+        """Each key with the value of its strongest layer."""
         flat = {key: value for layer in self.layers for key, value in layer.items()}
         return flat | {group: part.name for group, part in self.parts.items()}
 
@@ -74,6 +75,7 @@ class Stack:
         return RECEIVER_PILOT if is_estimated and not is_own else axes.key_of(key)
 
     def power_axis(self) -> str:
+        """The one axis that sets the transmit power."""
         heights = {
             n: self.height(f"sweep.{n}") for n in POWER_AXES if self.merged.get(f"sweep.{n}")
         }

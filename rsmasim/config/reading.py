@@ -106,6 +106,7 @@ class Reading:
         return str(self.resolver.interpolate(asked, stack.defaults | stack.merged)["output_dir"])
 
     def idle_hydra_settings(self) -> Iterator[str]:
+        """A warning for each of Hydra's settings that a single run does not use."""
         for key, value in (self.base[0] | self.base[1]).items():
             is_idle = key not in _USED and _GIVEN.get(key, ...) != value
             is_idle &= "override_dirname" not in key and key != "hydra.job.config"

@@ -37,6 +37,7 @@ class Request:
     cache: dict[str, Any] = field(default_factory=dict)
 
     def with_values(self, values: dict[str, Any]) -> "Request":
+        """The request with these further overrides."""
         overrides = self.overrides | {key: _tidy(value) for key, value in values.items()}
         experiment = overrides.pop("experiment", self.experiment)
         return replace(self, experiment=experiment and str(experiment), overrides=overrides)

@@ -72,10 +72,12 @@ class ChannelFile:
 
     @property
     def arrays(self) -> dict[str, Array]:
+        """The arrays that the file has, by name."""
         return {name: one for name, one in vars(self).items() if isinstance(one, np.ndarray)}
 
 
 def read_channel_table(path: Path) -> ChannelFile:
+    """A table with a row for each gain of a flat channel, or for each path."""
     table = read_table(path, LAYOUTS)
     notes = _absent_columns(table)
     table.columns.setdefault("trial", np.zeros(len(table.positions)))

@@ -22,6 +22,7 @@ _FACTOR = re.compile(r"\s*1\.0e[-+]\d+ \*\s*")
 
 
 def has_complex_numbers(path: Path) -> bool:
+    """Whether one of the file's first lines is a row of complex numbers."""
     rows = (_cells(text) for text in islice(table_lines(path), MAX_HEADER_LINE))
     return any(_is_numbers(cells) and _IMAGINARY.search(" ".join(cells)) for cells in rows)
 

@@ -22,6 +22,7 @@ _PARTS = (("real", "imag"), ("re", "im"), ("r", "i"))
 
 
 def hdf5_variables(file: h5py.File, is_matlab: bool) -> Variables:
+    """Every array in the file by name, without reading its numbers yet."""
     return _Walk(file, is_matlab).contents(file, 0)
 
 

@@ -21,6 +21,7 @@ class Grid:
 
     @classmethod
     def from_table(cls, table: Table, names: tuple[str, ...]) -> "Grid":
+        """The place of each row, from the index columns of these `names`."""
         spans = {name: _index_span(table, name) for name in names}
         shape = tuple(len(span) for span in spans.values())
         check_gains(table.path, math.prod(shape), f"the shape {shape} of {', '.join(names)}")
@@ -30,6 +31,7 @@ class Grid:
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """A remark if any index starts at 1."""
         from_one = ", ".join(name for name, start in self.starts.items() if start == 1)
         note = f"{self.table.path}: indices start at 1 ({from_one}); the results count from 0"
         return (note,) if from_one else ()
@@ -40,6 +42,7 @@ class Grid:
         return ", ".join(f"{name} {start + index}" for (name, start), index in indices)
 
     def require_every_cell(self) -> None:
+        """Refuse a table in which some combination of the indices has no row."""
         present = np.zeros(math.prod(self.shape), dtype=bool)
         present[self.cells] = True
         if not present.all():

@@ -34,6 +34,7 @@ _MAX_BYTES = 16 * MAX_GAINS + 128 * MAX_CELLS
 
 
 def matlab_variables(path: Path, stream: IO[bytes]) -> Variables:
+    """Every array of a .mat file by name."""
     from scipy.io import loadmat, whosmat
     from scipy.io.matlab import matfile_version
 

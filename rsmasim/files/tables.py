@@ -36,6 +36,7 @@ class Columns:
 
     @cached_property
     def known(self) -> set[str]:
+        """Every column name that the layout reads."""
         return {
             n for one in (*self.optional, *self.required) for names in one for n in names.split()
         }
@@ -79,16 +80,20 @@ class Table:
     position_name: str  # "line" in text, "row" in Parquet; both count from 1
 
     def place(self, row: int) -> str:
+        """Such as 'line 12', for a message."""
         return f"{self.position_name} {self.positions[row]}"
 
     def refusal(self, row: int, cause: str) -> InputError:
+        """The error for a fault in this row."""
         return InputError(f"{self.path}, {self.place(row)}: {cause}")
 
     def rows(self, kept: Array) -> "Table":
+        """The table with only the rows that the mask `kept` marks."""
         columns = {name: column[kept] for name, column in self.columns.items()}
         return replace(self, columns=columns, positions=self.positions[kept])
 
     def require_finite(self) -> None:
+        """Refuse NaN and infinity in any column."""
         for name, column in self.columns.items():
             self.require(name, np.isfinite(column), "must be a finite number")
 
@@ -292,6 +297,7 @@ class NumberMarks:
     commas_may_group_digits: bool = True
 
     def with_points(self, cells: Sequence[str], line: int) -> Sequence[str]:
+        """The cells with decimal points, and a note of which mark this line used."""
         text = "".join(cells)
         if self.point_line is None and "." in text:
             self.point_line = line

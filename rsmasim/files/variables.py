@@ -34,6 +34,7 @@ class Variable:
 
     @property
     def size(self) -> int:
+        """The number of entries."""
         return math.prod(self.shape)
 
 
@@ -42,6 +43,7 @@ Variables = dict[str, Variable]
 
 
 def no_numbers(shape: tuple[int, ...], kind: object, is_text: bool = False) -> Variable:
+    """A variable that is refused if it is chosen, since it holds no plain numbers."""
     problem = f"must be a full array of numbers, but its type is {kind}"
     problem += ". Save full() of it" * ("sparse" in str(kind))
     return Variable(shape, problem=problem, is_text=is_text)
@@ -86,6 +88,7 @@ def stacked(cells: Sequence[Variables], shape: tuple[int, ...]) -> Variables:
 
 
 def within(prefix: str, variables: Variables, joint: str = ".") -> Variables:
+    """The variables under the name of the struct or group that holds them."""
     return {joint.join(filter(None, (prefix, name))): one for name, one in variables.items()}
 
 

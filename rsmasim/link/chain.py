@@ -35,6 +35,7 @@ class Mismatch:
         self._energies: dict[int, list[Array]] = {}
 
     def add(self, link: Downlink, known: Downlink) -> None:
+        """Count the error of a receiver's estimate, `known`, against the true link."""
         if known is not link and known.held is None:
             pair = np.array([link.minus(known).channel_energy(), link.channel_energy()])
             self._energies.setdefault(link.user, []).append(pair)

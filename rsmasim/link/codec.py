@@ -46,6 +46,7 @@ class Codec:
 
     @property
     def payload(self) -> int:
+        """The data bits of a block."""
         return self.capacity if self.code is None else self.code.payload
 
     def encode(self, bits: Array) -> Array:
@@ -80,6 +81,8 @@ def adapt_rate(
 
     The rate is backed off to R = log2(1 + (2^rate - 1) 10^(-backoff/10)), and `mcs` chooses for R.
     By default m is the least of 2, 4, 6, 8 with 0.9 m >= R, and k = floor(symbols min(R, 0.9 m)).
+
+    This is the adaptive modulation and coding of Yin et al., eqs. 9 to 12.
     """
     safe = np.log2(1 + (2.0**rate - 1) * 10 ** (-backoff_db / 10))
     bits, sent = (mcs or Continuous(Code.highest_rates)).choose(safe)

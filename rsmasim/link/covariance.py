@@ -40,6 +40,7 @@ class Covariance(NamedTuple):
         return powers
 
     def variance(self, stream: int) -> Array:
+        """The variance of the stream's symbols on each channel, (channels,); by default 1."""
         return self.variances.get(stream, np.ones(len(self.link.noise)))
 
     def inverse(self, as_white: bool = False) -> Inverse:

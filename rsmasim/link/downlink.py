@@ -69,6 +69,7 @@ class Downlink:
         return FactoredPaths(self.delays[0], self.dopplers[0], frame, self.ideal)
 
     def through(self, weight: Array, delays: Array, dopplers: Array) -> Propagation:
+        """The channels that these paths make on the link's frame."""
         return propagate(weight, delays, dopplers, self.waveform.frame, self.ideal)
 
     def send(self, symbols: dict[int, Array], pilot: bool = False) -> Array:

@@ -78,21 +78,27 @@ class Equalizer(ABC):
 
 
 class LmmseEqualizer(Equalizer):
-    """x = A^H T^-1 y over the whole frame. It is `exact` if T is the true covariance."""
+    """x = A^H T^-1 y over the whole frame. It is `exact` if T is the true covariance.
+
+    On a flat channel it is the equaliser of Yin et al., eqs. 13 and 14.
+    """
 
     def __init__(self, link: Downlink, step: Step, inverse: Inverse, exact: bool = True) -> None:
         super().__init__(link, step)
         self._inverse, self._exact = inverse, exact
 
     def estimate(self, received: Array) -> Array:
+        """G^H T^-1 y: samples (channels, frames, n) to symbols (channels, frames, bins)."""
         return self.link.match(self.step.stream, self._inverse(received))
 
     @cached_property
     def filters(self) -> Array:
+        """T^-1 g_i for each symbol i, (channels, symbols, n)."""
         return self._inverse(self._pulses)
 
     @cached_property
     def moments(self) -> tuple[Array, Array]:
+        """Each estimate's gain on its own symbol, and its power, both (channels, symbols)."""
         if not self._exact:
             return self.moments_on(self.link)
         gain = np.vecdot(self.filters, self._pulses).real
@@ -146,6 +152,7 @@ class TapEqualizer(Equalizer):
 
     @cached_property
     def moments(self) -> tuple[Array, Array]:
+        """Each estimate's gain on its own symbol, and its power, both (channels, symbols)."""
         if self.link.held is None:
             return self.moments_on(self.link)
         # A receiver that has only measured taps believes that they are the whole channel.
@@ -153,6 +160,7 @@ class TapEqualizer(Equalizer):
         return gain, gain
 
     def estimate(self, received: Array) -> Array:
+        """One weight a bin: samples (channels, frames, n) to symbols (channels, frames, bins)."""
         bins, layer = self._waveform.demodulate(received), self.link.layers[self.step.stream]
         bins = self._weights * (bins if self._cells is None else bins[..., self._cells])
         if layer.waveform == self._waveform:
@@ -161,6 +169,7 @@ class TapEqualizer(Equalizer):
 
     @cached_property
     def filters(self) -> Array:
+        """Each symbol's weighted pulse, (channels, symbols, n)."""
         pulses = self.link.layers[self.step.stream].pulses()
         bins = self._weights.conj() * self._waveform.demodulate(pulses)
         return self._waveform.modulate(
@@ -177,17 +186,21 @@ class DataEqualizer(Equalizer):
         self._whole, self._data = whole, np.searchsorted(every, own)
 
     def estimate(self, received: Array) -> Array:
+        """The whole frame's estimates, at the data bins alone."""
         return self._whole.estimate(received)[..., self._data]
 
     def detect(self, received: Array, qam: Qam, by_sign: bool) -> tuple[Array, Array]:
+        """The whole frame's symbols and SINRs, at the data bins alone."""
         symbols, sinr = np.broadcast_arrays(*self._whole.detect(received, qam, by_sign))
         return symbols[..., self._data], sinr[..., self._data]
 
     @cached_property
     def filters(self) -> Array:
+        """The filters of the data bins, (channels, symbols, n)."""
         return self._whole.filters[:, self._data]
 
     @property
     def quality(self) -> tuple[Array, Array]:
+        """The gain and the SINR of each data bin, both (channels, symbols)."""
         gain, sinr = self._whole.quality
         return gain[:, self._data], sinr[:, self._data]

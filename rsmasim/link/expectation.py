@@ -34,6 +34,7 @@ class ExpectationEqualizer(LmmseEqualizer):
         self._is_sent = np.ones(len(active), bool) if link.vacant is None else ~link.vacant[active]
 
     def detect(self, received: Array, qam: Qam, by_sign: bool) -> tuple[Array, Array]:
+        """The last beliefs about the symbols: their means, and their SINRs."""
         if self._iterations == 1 or all(one.is_scalar for one in self.link.channels):
             return super().detect(received, qam, by_sign)
         if len(self._is_sent) <= FEW_SYMBOLS:

@@ -17,7 +17,8 @@ class Mcs(Protocol):
     """A set of modulation and coding schemes. Rates are in bit a symbol, and count the CRC."""
 
     @property
-    def highest(self) -> float: ...
+    def highest(self) -> float:
+        """The rate of the fastest scheme."""
 
     def choose(self, rate: Array) -> tuple[Array, Array]:
         """The bits a symbol and the rate of the fastest scheme that does not exceed `rate`."""
@@ -31,9 +32,11 @@ class Continuous:
 
     @property
     def highest(self) -> float:
+        """The highest code rate on the largest constellation."""
         return self.highest_rates[-1] * MAX_BITS_PER_SYMBOL
 
     def choose(self, rate: Array) -> tuple[Array, Array]:
+        """The bits a symbol and the rate that is sent, for each `rate` (Yin et al., eqs. 9, 10)."""
         limits = BITS_PER_SYMBOL * self.highest_rates
         return BITS_PER_SYMBOL[np.searchsorted(limits[:-1], rate - ROUNDING)], np.minimum(
             rate, self.highest
@@ -53,9 +56,11 @@ class Table:
 
     @property
     def highest(self) -> float:
+        """The rate of the table's last scheme."""
         return float(self._schemes[-1, 0])
 
     def choose(self, rate: Array) -> tuple[Array, Array]:
+        """The bits a symbol and the rate of the fastest scheme that each `rate` allows."""
         rates, bits = self._schemes.T
         index = np.searchsorted(rates[1:], rate + ROUNDING)
         return bits[index].astype(int), rates[index]

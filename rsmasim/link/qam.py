@@ -22,6 +22,10 @@ class Qam:
     """A constellation of m = `bits_per_symbol` bits; m = 1 is BPSK on the real axis.
 
     Bits are uint8, a positive LLR means bit 0, and leading axes are batch axes.
+
+    >>> qam = Qam(bits_per_symbol=2)
+    >>> (qam.modulate(np.array([0, 1], np.uint8)) * 2**0.5).round(3)
+    array([1.-1.j])
     """
 
     bits_per_symbol: int

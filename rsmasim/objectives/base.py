@@ -59,6 +59,7 @@ class Objective(Part):
         return slopes[..., :-1], slopes[..., -1]
 
     def group_weights(self, groups: int) -> Array:
+        """Each group's weight in a sum of rates, (groups,)."""
         return np.ones(groups)
 
     @property
@@ -68,6 +69,7 @@ class Objective(Part):
 
     @property
     def is_linear(self) -> bool:
+        """Whether it is a linear program in the rates, which the fast optimisers need."""
         return self.defines("program")
 
     def outage_goal(self) -> Outage | None:
@@ -75,12 +77,14 @@ class Objective(Part):
         return None
 
     def program(self, plan: Plan) -> Program:
+        """That linear program, for this plan."""
         raise NotImplementedError
 
     def check(self, groups: int) -> None:
         """Raise InputError if the keys do not fit the number of groups."""
 
     def verify(self, scenario: "Scenario") -> Iterator[str]:
+        """Check the keys against the number of groups."""
         self.check(scenario.plan.group_count)
         yield from ()
 
@@ -88,6 +92,7 @@ class Objective(Part):
         """Raise InfeasibleError if the rates miss a constraint."""
 
     def main_metric(self, groups: int) -> str:
+        """The name of the metric that it maximises."""
         if not self.is_linear:
             return self.metric
         is_even = (self.group_weights(groups) == 1).all()

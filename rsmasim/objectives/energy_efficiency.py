@@ -19,6 +19,11 @@ class EnergyEfficiency(Objective):
     """The sum rate in bit/s/Hz over the power drawn: P / amplifier_efficiency + circuit_power.
 
     Powers are in watts on a physical axis, and otherwise relative to the noise, as the SNR is.
+
+    Attributes:
+        circuit_power: The power drawn whatever is sent: in watts on a physical axis, and otherwise
+            over the noise.
+        amplifier_efficiency: The share of the amplifier's power that is radiated.
     """
 
     metric = "energy_efficiency"
@@ -27,9 +32,11 @@ class EnergyEfficiency(Objective):
     amplifier_efficiency: Annotated[float, Between(1e-6, 1)] = 0.35
 
     def value(self, group_rates: Array, power: Array | float = 1.0) -> Array:
+        """Rates (..., groups) in nats and powers (...) to bit/s/Hz per unit of power."""
         return group_rates.sum(axis=-1) / NATS_PER_BIT / self._drawn(power)
 
     def gradient(self, group_rates: Array, power: Array | float) -> tuple[Array, Array]:
+        """The value's slopes in the rates (..., groups) and in the power (...)."""
         drawn = self._drawn(power)
         by_power = -self.value(group_rates, power) / (drawn * self.amplifier_efficiency)
         return np.ones_like(group_rates) / (NATS_PER_BIT * drawn[..., None]), by_power
@@ -37,6 +44,7 @@ class EnergyEfficiency(Objective):
     def metrics(
         self, design: Design, group_rates: Array, power: float, sample_rates: Callable[[], Array]
     ) -> dict[str, float]:
+        """The efficiency, and the power that the design uses."""
         return {self.metric: float(self.value(group_rates, power)), "transmit_power": power}
 
     def _drawn(self, power: Array | float) -> Array:

@@ -14,15 +14,20 @@ from rsmasim.registry import register
 @register("max_min")
 @dataclass(frozen=True)
 class MaxMin(Objective):
-    """The rate of the worst user or group."""
+    """The rate of the worst user or group.
+
+    A group's rate is its share of the common rate plus its private rate (Yin et al., eq. 8).
+    """
 
     metric = "min_rate"
     is_fair = True
 
     def value(self, group_rates: Array, power: Array | float = 1.0) -> Array:
+        """The least of the rates (..., groups)."""
         return group_rates.min(axis=-1)
 
     def program(self, plan: Plan) -> Program:
+        """Maximise t, where every group's rate is at least t."""
         nothing = np.zeros(plan.group_count)
         return program_for_all(plan, nothing, 1, -1, nothing)
 

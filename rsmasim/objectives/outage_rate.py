@@ -24,6 +24,9 @@ class OutageRate(SumRate):
     """The largest sum of fixed stream rates at which each user's outage is at most `outage`.
 
     A user is in outage on a true channel if it cannot decode any one of its streams there.
+
+    Attributes:
+        outage: The largest share of the true channels on which a user may be in outage.
     """
 
     metric = "outage_sum_rate"
@@ -33,17 +36,21 @@ class OutageRate(SumRate):
     outage: Annotated[float, Between(1e-5, 0.5)] = 0.1
 
     def outage_goal(self) -> Outage:
+        """Design for the `outage` quantile of the rates."""
         return Outage(self.outage, self._sum)
 
     def main_metric(self, groups: int) -> str:
+        """The sum rate at the outage target."""
         return self.metric
 
     def metrics(
         self, design: Design, group_rates: Array, power: float, sample_rates: Callable[[], Array]
     ) -> dict[str, float]:
+        """That sum in bit/s/Hz, by plain counts on fresh errors."""
         return {self.metric: self._sum(design, sample_rates()) / NATS_PER_BIT}
 
     def verify(self, scenario: "Scenario") -> Iterator[str]:
+        """Check that there are enough error samples to count this outage."""
         if not scenario.is_certain and self.outage * scenario.csit.samples < LEAST_FAILURES:
             yield (
                 f"With csit.samples={scenario.csit.samples}, too few may fail to count an outage "

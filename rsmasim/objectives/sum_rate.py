@@ -21,7 +21,15 @@ SHORTFALL_ALLOWED_NATS = 1e-4
 @register("sum_rate")
 @dataclass(frozen=True)
 class SumRate(Objective):
-    """The sum of the groups' rates, with optional `weights` and `min_rate` in bit/s/Hz."""
+    """The sum of the groups' rates, with optional weights and minimum rates.
+
+    With equal weights this is the objective of Xu et al., eqs. 26a and 28a.
+
+    Attributes:
+        weights: One weight for each user or group; by default all are 1.
+        min_rate: The rate that each user or group must get, in bit/s/Hz: one number, or one for
+            each.
+    """
 
     metric = "weighted_sum_rate"
 
@@ -29,13 +37,16 @@ class SumRate(Objective):
     min_rate: tuple[Annotated[float, Between(0, 1000)], ...] = (0.0,)
 
     def group_weights(self, groups: int) -> Array:
+        """The key `weights`, or ones, (groups,)."""
         return np.ones(groups) if self.weights is None else np.array(self.weights)
 
     @property
     def serves_all(self) -> bool:
+        """Whether any group has a minimum rate."""
         return any(self.min_rate)
 
     def value(self, group_rates: Array, power: Array | float = 1.0) -> Array:
+        """sum_g w_g R_g for rates (..., groups) in nats, less a high price for a missed minimum."""
         weights = self.group_weights(group_rates.shape[-1])
         if not self.serves_all:
             return group_rates @ weights
@@ -43,6 +54,7 @@ class SumRate(Objective):
         return group_rates @ weights - penalty
 
     def program(self, plan: Plan) -> Program:
+        """The linear program that splits the streams among the groups."""
         weights = self.group_weights(plan.group_count)
         weights = weights / weights.max()
         if self.serves_all:
@@ -53,6 +65,7 @@ class SumRate(Objective):
         return Program(weights[group], usage, *no_rows, np.arange(len(group)), group)
 
     def check(self, groups: int) -> None:
+        """Refuse weights or minimum rates that do not match the groups."""
         if self.weights is not None and (len(self.weights) != groups or not any(self.weights)):
             raise InputError(
                 f"objective.weights={list(self.weights)} is refused: it needs one weight for each "
@@ -65,6 +78,7 @@ class SumRate(Objective):
             )
 
     def require(self, group_rates: Array) -> None:
+        """Raise InfeasibleError if the rates (groups,), in nats, miss a minimum."""
         if (shortfall := self._last_variable(group_rates)) > SHORTFALL_ALLOWED_NATS:
             raise InfeasibleError(
                 f"objective.min_rate={list(self.min_rate)} is infeasible on this draw: the best "

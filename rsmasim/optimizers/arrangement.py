@@ -32,6 +32,8 @@ def arrange(
 
     With its MMSE filters held, the WMMSE `bound` is linear in each bin's state, so the step is a
     mixed-integer linear program.
+
+    It is problem P5 of Xu et al., eq. 49.
     """
     slopes = model.bin_slopes(bound.anchor, precoder)
     if slopes is None:

@@ -50,10 +50,12 @@ class Ascent:
 
     @property
     def precoders(self) -> Array:
+        """Where each start has got to, (starts, antennas, streams)."""
         return self._unpack(self._state.point)
 
     @property
     def unknowns(self) -> int:
+        """The number of real unknowns of one precoder."""
         return self._size
 
     @property

@@ -32,7 +32,10 @@ LARGE_FRAME_SLACK = 2e-3
 
 @dataclass(frozen=True)
 class PowerLimit:
-    """sum |P|^2 <= total or, `per_antenna`, each row of P within total / antennas."""
+    """sum |P|^2 <= total or, `per_antenna`, each row of P within total / antennas.
+
+    These are the limits of Xu et al., eq. 26c, and of Yin et al., eq. 2.
+    """
 
     total: float
     per_antenna: bool = False
@@ -196,8 +199,11 @@ class Problem:
 class Optimizer(Part):
     """A method that designs a transmission. A new optimiser needs only `design`.
 
-    `solver` serves the convex steps; with CLARABEL, integer steps go to HiGHS.
-    Unless it is `robust`, it is told that the estimate is exact; its design is scored all the same.
+    Attributes:
+        solver: The solver of the convex steps. With CLARABEL, integer steps go to HiGHS. MOSEK
+            needs the extra `mosek` and a licence.
+        robust: Whether the design allows for the CSIT errors. With false it takes the estimate as
+            exact, and is still scored on the true errors.
     """
 
     group = "optimizer"
@@ -215,6 +221,7 @@ class Optimizer(Part):
     robust: bool = True
 
     def design(self, problem: Problem) -> Design:
+        """One of the problem's plans, with a precoder (antennas, streams) within the limit."""
         raise NotImplementedError
 
     def may_switch_off(self, plan: Plan) -> bool:
@@ -222,6 +229,7 @@ class Optimizer(Part):
         return "iterative" in self.kinds and (len(plan.streams) > 1 or self.arrange)
 
     def memory(self, scenario: "Scenario") -> float:
+        """That of the rate model which it designs with."""
         if "iterative" not in self.kinds:
             return 0
         antennas, steps = scenario.system.antennas, scenario.plan.step_count
@@ -230,5 +238,6 @@ class Optimizer(Part):
         return search + model_memory(scenario, self.arrange, self.takes_rough_models)
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """`robust`, where the transmitter knows the channel."""
         if scenario.is_certain:
             yield "robust", "the transmitter knows the channel"

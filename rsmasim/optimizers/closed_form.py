@@ -18,7 +18,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ClosedForm(Optimizer):
-    """Fixed beams. Shared streams get `common_share` of the power, private ones equal parts."""
+    """Fixed beams. The private streams get equal parts of the power.
+
+    Attributes:
+        common_share: The share of the power for streams that several groups decode.
+    """
 
     zero_forcing: ClassVar[bool]
 
@@ -26,6 +30,7 @@ class ClosedForm(Optimizer):
     common_share: Fraction = 0.5
 
     def design(self, problem: Problem) -> Design:
+        """The beams for each plan, and the best plan if there are several."""
         return problem.in_span(self._design)
 
     def _design(self, problem: Problem) -> Design:
@@ -42,6 +47,7 @@ class ClosedForm(Optimizer):
         return designs[0]
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """The share without a shared stream, and the keys that only a search would read."""
         yield from super().unread(scenario)
         if not scenario.plan.is_shared.any():
             yield "common_share", "no stream is shared"
@@ -78,6 +84,7 @@ class Unoptimized(Optimizer):
     solver: Any = no_key("CLARABEL")
 
     def design(self, problem: Problem) -> Design:
+        """The first plan, with equal entries that use the whole power."""
         plan = problem.plans[0]
         precoder = uniform_precoder(plan, problem.geometry.antennas, problem.limit.total)
         if problem.objective.serves_all:
@@ -85,6 +92,7 @@ class Unoptimized(Optimizer):
         return Design(plan, precoder)
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """Every key that would steer a design."""
         yield "robust csit.assume_ideal receiver.design", "optimizer=none designs nothing"
         yield from _unread_without_rates(scenario)
 

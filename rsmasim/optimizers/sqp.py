@@ -44,9 +44,30 @@ OUTAGES_TO_SEARCH, OUTAGES_TO_REFINE, OUTAGES_TO_JUDGE = 3, 12, 40
 class Sqp(Optimizer):
     """Sequential quadratic programming with exact gradients, from many starts.
 
-    `starts` ascents run on `search_samples` evenly spread errors, and the worse half is dropped
-    in rounds. The best two are refined on `samples` errors. With `start` set to `best` or
-    `matched` there is one ascent, from where `wmmse` would begin.
+    Many ascents run on a few evenly spread errors, and the worse half is dropped in rounds. The
+    best two are then refined on more errors. It solves the problem of Xu et al., eq. 28, directly.
+
+    Attributes:
+        start: `many` starts; or one, from the `best` closed-form design or from `matched` beams.
+        starts: How many starts climb.
+        search_samples: The number of errors on which they climb.
+        samples: The number of errors on which the best two are refined.
+        tolerance: An ascent ends once a step promises less than this, in nats.
+        iterations: The most steps of an ascent.
+        arrange: Whether single bins of a stream may be switched off, in turns with the ascent.
+
+    >>> from rsmasim.access import Sdma, Users
+    >>> from rsmasim.channels import Paths, Perfect
+    >>> from rsmasim.optimizers import PowerLimit
+    >>> from rsmasim.rates import EquivalentChannel
+    >>> from rsmasim.waveforms import Narrowband
+    >>> apart = Perfect().believe(Paths.flat(np.eye(2)), 6.0, None)  # two orthogonal users
+    >>> channel = EquivalentChannel(apart, Narrowband())
+    >>> plans = Sdma().plans(Users((0, 1), channel.strength, channel.waveform))
+    >>> design = Sqp().design(Problem(channel, plans, PowerLimit(6.0)))
+    >>> (abs(design.precoder) ** 2).round(2)
+    array([[3., 0.],
+           [0., 3.]])
     """
 
     kinds = ("iterative",)
@@ -61,6 +82,7 @@ class Sqp(Optimizer):
     arrange: bool = False
 
     def design(self, problem: Problem) -> Design:
+        """The best design that the search finds."""
         from rsmasim.compiling import expect
 
         if problem.objective.is_linear:
@@ -94,6 +116,7 @@ class Sqp(Optimizer):
         return self._finish(problem, model, Ascent(problem, model, start[None], tolerance), [])
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """The keys of the search, its samples and the arrangement, where those are not used."""
         yield from super().unread(scenario)
         if not (self.arrange and can_arrange(scenario)):
             yield "solver", "optimizer=sqp calls a solver only in the arrangement step"

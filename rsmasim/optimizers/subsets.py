@@ -35,6 +35,7 @@ def promising_subsets(rate: Callable[[Array], Array], groups: int, largest: int)
 
 
 def every_subset(groups: int, sizes: range | list[int]) -> Array:
+    """All sets of these `sizes`, as masks (sets, groups)."""
     sets = [one for size in sizes for one in combinations(range(groups), size)]
     return np.array([[g in one for g in range(groups)] for one in sets], bool).reshape(-1, groups)
 

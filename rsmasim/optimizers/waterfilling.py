@@ -32,13 +32,16 @@ class Allocator(Optimizer):
         raise NotImplementedError
 
     def memory(self, scenario: "Scenario") -> float:
+        """That of the couplings between the bins."""
         return coupling_memory(scenario, powers_vary=True)
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """The keys that an allocation on one known channel does not use."""
         yield from super().unread(scenario)
         yield "receiver.design", f"optimizer={self.name} designs for symbols detected one by one"
 
     def design(self, problem: Problem) -> Design:
+        """The plan with the allocated power in each bin, on one antenna."""
         plan, power = problem.plans[0], problem.limit.total
         coupling = couple(problem.geometry, power, follows_path=problem.detection != "bin")
         owned = np.array([stream.bin_power for stream in plan.streams])
@@ -55,6 +58,10 @@ class WaterFilling(Allocator):
 
     Flat power is a stationary point when one user owns all bins, so the best of four starts is
     kept: flat, random, and the two best striped on/off masks.
+
+    Attributes:
+        iterations: The most rounds from each start.
+        tolerance: A start ends once a round gains less than this share of the rate.
     """
 
     solver: Any = no_key("CLARABEL")
@@ -64,6 +71,7 @@ class WaterFilling(Allocator):
     def allocate(
         self, problem: Problem, coupling: Coupling, owned: Array, weights: Array
     ) -> tuple[Array, Array]:
+        """Each user's power in each bin (users, n), and the objective after each round."""
         from rsmasim.optimizers.kernels.waterfilling import FREE, ascend, assess
 
         bins = owned.shape[1]
@@ -79,6 +87,7 @@ class WaterFilling(Allocator):
         return (owners == np.arange(len(owned))[:, None]) * power, trace
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """Also the starting map, which a free allocation does not need."""
         yield from super().unread(scenario)
         if scenario.access.is_free:
             yield "access.map", "optimizer=waterfilling chooses free owners without a start"

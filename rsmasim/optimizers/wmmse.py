@@ -27,8 +27,14 @@ if TYPE_CHECKING:
 class Wmmse(Optimizer):
     """The papers' alternating optimisation: sample averages, a QCQP and the arrangement step.
 
-    It makes one ascent, from the `best` closed-form start or from `matched` beams, and stops when
-    an iteration changes the objective by less than `tolerance` bit/s/Hz.
+    This is Algorithm 1 of Xu et al. Each iteration takes the MMSE filters and weights at the
+    present precoder (eq. 47), and maximises the bound that they give (eq. 48).
+
+    Attributes:
+        start: The one start: the `best` closed-form design, or `matched` beams.
+        tolerance: It stops when an iteration gains less than this, in bit/s/Hz.
+        iterations: The most iterations.
+        arrange: Whether each iteration may switch single bins of a stream off.
     """
 
     kinds = ("iterative",)
@@ -39,6 +45,7 @@ class Wmmse(Optimizer):
     arrange: bool = True
 
     def design(self, problem: Problem) -> Design:
+        """One ascent for each plan, and the best of them."""
         designs = []
         for plan in problem.plans:
             start = single_start(problem, problem.model(plan), self.start == "matched")
@@ -48,6 +55,7 @@ class Wmmse(Optimizer):
         return best
 
     def verify(self, scenario: "Scenario") -> Iterator[str]:
+        """Refuse an objective for which the WMMSE bound does not hold."""
         if scenario.designs_for_outage or not scenario.objective.is_linear:
             goal = (
                 "an outage"
@@ -61,6 +69,7 @@ class Wmmse(Optimizer):
         yield from ()
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """Also the arrangement, where no bin can be switched."""
         yield from super().unread(scenario)
         if not can_arrange(scenario):
             yield "arrange", NO_ARRANGEMENT

@@ -15,6 +15,9 @@ class Bound(NamedTuple):
 
     At anchor + step it is rates + Re(gradients^H step) - sum_s step_s^H curvature_s step_s, with
     `curvature` (steps, streams, antennas, antennas).
+
+    It is the augmented weighted MSE of Xu et al., eqs. 35 and 39, at the filters of eq. 32 and the
+    weights of eq. 38.
     """
 
     anchor: Array
@@ -23,6 +26,7 @@ class Bound(NamedTuple):
     curvature: Array
 
     def at(self, precoder: Array) -> Array:
+        """The bound on each step's rate at a `precoder` (antennas, streams), in nats, (steps,)."""
         step = precoder - self.anchor
         linear = np.einsum("ims,ms->i", self.gradients.conj(), step)
         quadratic = np.einsum("ms,ismn,ns->i", step.conj(), self.curvature, step)
@@ -39,7 +43,7 @@ class RateModel(ABC):
 
     @abstractmethod
     def rates(self, precoders: Array) -> Array:
-        """(batch, steps)."""
+        """Each step's rate, (batch, steps)."""
 
     @abstractmethod
     def linearize(self, precoders: Array) -> tuple[Array, Array]:
@@ -54,7 +58,7 @@ class RateModel(ABC):
         raise SolveError(f"The rate model {type(self).__name__} has no rates for single samples.")
 
     def sample_rates(self, precoders: Array) -> Array:
-        """(batch, samples, steps)."""
+        """Each step's rate on each error sample, (batch, samples, steps)."""
         return self.linearize_samples(precoders)[0]
 
     def bin_slopes(self, anchor: Array, precoder: Array) -> Array | None:

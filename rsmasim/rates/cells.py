@@ -26,6 +26,8 @@ class CellModel(SampledModel):
 
     A symbol is read from its own bin (one tap) or, if `follows_path`, from the bin to which the
     user's first path moves it (symbol-wise). Basis matrices are diagonal, one value a cell.
+
+    On OFDM this is the rate of Liu et al., eqs. 43 and 44.
     """
 
     def __init__(
@@ -41,6 +43,7 @@ class CellModel(SampledModel):
         super().__init__(geometry, plan, path_gains, basis, heard, [len(layers) + h for h in heard])
 
     def measure(self, basis: Array, probes: Array, weights: Array) -> tuple[Array, Array]:
+        """The mean log of each cell's power for each row of `weights`, and its derivatives."""
         return mean_logs(basis, probes, weights)
 
 

@@ -18,6 +18,8 @@ class Coupling:
     """SINR[k, b] = gain[k, b] p[b] / (1 + sum_t leak[k, t, b] p[source[k, t, b]]).
 
     p is the power of each bin, with mean 1; the transmit power is part of `gain` and `leak`.
+
+    It follows from the input-output relation of Liu et al., eq. 18.
     """
 
     gain: Array

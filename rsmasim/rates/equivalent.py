@@ -45,6 +45,7 @@ class EquivalentChannel:
         return propagate(weight, *place, self.waveform.frame, paths.ideal)
 
     def factored(self, user: int) -> FactoredPaths:
+        """The user's paths as convolutions and phase ramps, for products by FFT."""
         paths = self.paths
         place = paths.delay_samples[user], paths.doppler_bins[user], self.waveform.frame
         return self.keep(("factored", user), lambda: FactoredPaths(*place, paths.ideal))

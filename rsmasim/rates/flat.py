@@ -26,6 +26,7 @@ class ExactFlatModel(TermModel):
             self._room = blank_room(geometry.antennas, len(plan.streams))
 
     def evaluate(self, terms: Terms, precoders: Array, slopes: bool) -> tuple[Array, Array]:
+        """Each term's E ln(1 + received power), and with `slopes` its derivative."""
         from rsmasim.rates.kernels.quadrature import average_logs, known_logs
 
         if self._is_known:
@@ -40,13 +41,17 @@ class ExactFlatModel(TermModel):
 
 
 class SampledFlatModel(TermModel):
-    """The published method: the mean over `path_gains` (samples, users, paths)."""
+    """The published method: the mean over `path_gains` (samples, users, paths).
+
+    Each sample has the SINRs of Yin et al., eqs. 4 and 6.
+    """
 
     def __init__(self, geometry: EquivalentChannel, plan: Plan, path_gains: Array) -> None:
         super().__init__(plan, [0] * len(plan.streams))
         self._channel = path_gains.swapaxes(0, 1) @ geometry.paths.steering
 
     def evaluate(self, terms: Terms, precoders: Array, slopes: bool) -> tuple[Array, Array]:
+        """Each term's mean ln(1 + received power), and with `slopes` its derivative."""
         _, samples, antennas = self._channel.shape
         values = np.empty((len(precoders), len(terms.user)))
         derivatives = np.zeros((*values.shape, 1, antennas, antennas), complex)
@@ -60,6 +65,7 @@ class SampledFlatModel(TermModel):
         return values, derivatives
 
     def evaluate_samples(self, terms: Terms, precoders: Array) -> tuple[Array, Array]:
+        """The same for each sample apart."""
         channel = self._channel[terms.user].swapaxes(0, 1)
         heard = energy(np.einsum("ltm,bms->blts", channel, precoders))
         power = 1 + (heard * (terms.layer != ABSENT)).sum(axis=-1)

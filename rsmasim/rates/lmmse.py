@@ -30,14 +30,17 @@ class LmmseModel(LogDetModel):
         self._wanted = np.array([step.stream for step in plan.steps])
 
     def rates(self, precoders: Array) -> Array:
+        """Each step's mean of -ln e_i, in nats a sample, (batch, steps)."""
         return self.linearize(precoders)[0]
 
     def linearize(self, precoders: Array) -> tuple[Array, Array]:
+        """Those rates, and their gradients (batch, steps, antennas, streams)."""
         rates, curvature, pull = (part.mean(axis=2) for part in self._evaluate(precoders))
         gradients = self._gradients(precoders, curvature[:, :, None], pull[:, :, None])
         return rates.T, gradients[:, 0]
 
     def linearize_samples(self, precoders: Array) -> tuple[Array, Array]:
+        """The same for each error sample apart, on an axis after the batch's."""
         rates, curvature, pull = self._evaluate(precoders)
         return rates.transpose(1, 2, 0), self._gradients(precoders, curvature, pull)
 
@@ -49,6 +52,7 @@ class LmmseModel(LogDetModel):
         return Bound(precoder, rates[0], gradients[0], curvature * is_heard[..., None, None])
 
     def bin_slopes(self, anchor: Array, precoder: Array) -> None:  # type: ignore[override]
+        """None, as bins are not switched for this rate."""
         return None
 
     def _evaluate(self, precoders: Array) -> tuple[Array, Array, Array]:

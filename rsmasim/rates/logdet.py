@@ -20,6 +20,8 @@ class LogDetModel(SampledModel):
 
     G_s = sum_q g_q (steering_q . p_s) D_q V_s. Basis matrices are stored as their lower triangles,
     row by row, with real and imaginary parts in turn. `rough` allows single precision.
+
+    This is the rate of Xu et al., eqs. 21 to 23, averaged as in their eqs. 25 and 28.
     """
 
     _averaged: tuple[Array, list[tuple[Array, Array]]] | None = None
@@ -35,6 +37,7 @@ class LogDetModel(SampledModel):
         super().__init__(geometry, plan, path_gains, basis, heard)
 
     def measure(self, basis: Array, probes: Array, weights: Array) -> tuple[Array, Array]:
+        """ln det T / n for each T = I + weights[i] . basis, and its derivatives along `probes`."""
         if self._size > SMALL_FRAME:
             return _by_lapack(basis, probes, weights, self._size)
         from rsmasim.rates.kernels.cholesky import log_determinants
@@ -59,6 +62,7 @@ class LogDetModel(SampledModel):
         return gain * on * self.plan.decodes.T[..., None] - cost * heard[..., None]
 
     def evaluate_anchor(self, precoders: Array) -> tuple[Array, Array]:
+        """The terms and derivatives from which the WMMSE bound is made."""
         return self._along(self.basis, precoders)
 
     def _along(self, probes: list[Array], anchor: Array) -> tuple[Array, Array]:

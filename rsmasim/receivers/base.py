@@ -41,11 +41,16 @@ DEFAULT_ESTIMATOR = "affine"
 class Receiver(Part):
     """On samples, a channel estimator and a `detector`. A new one needs that, or `equalizers`.
 
-    Precoders are designed for the rate of its `detection`, and scored by what its equalisers
-    reach. `sic` subtracts each decoded stream, but for the share `sic_residual` of its power.
-    `estimated` knowledge comes from the part that `estimator` names. Unless the scheme has a pilot
-    of its own, each stream then gets one that lies `pilot_db` above a data symbol, and the default
-    estimator is the waveform's: `interpolation` on OFDM, and otherwise `search`.
+    Precoders are designed for the rate of its `detection`, and scored by what its equalisers reach.
+
+    Attributes:
+        sic: Whether each decoded stream is subtracted before the next one is decoded.
+        knowledge: Whether the receiver is told its channel, or has `estimated` it from pilots.
+        estimator: The estimator: `search`, `interpolation` or `known_paths`; for coexistence
+            `affine`, `frequency` or `subcarrier`. The default stands for the one that suits the
+            waveform.
+        sic_residual: The share of a cancelled stream's power that stays as interference.
+        pilot_db: A pilot's energy over a data symbol's; by default what the empty guards save.
     """
 
     group = "receiver"
@@ -86,6 +91,7 @@ class Receiver(Part):
 
     @property
     def design_detection(self) -> Detection:
+        """The kind of rate that precoders are designed for."""
         return self.detection
 
     def for_own_rate(self) -> "Receiver":
@@ -185,9 +191,11 @@ class Receiver(Part):
 
     @property
     def estimates_channel(self) -> bool:
+        """Whether it works with an estimate, and not with the true channel."""
         return self.knowledge == "estimated" or self.defines("acquire")
 
     def channel_estimator(self) -> Estimator:
+        """The estimator that its keys name."""
         if self.knowledge == "perfect":
             return KnownChannel()
         return cast(Estimator, PARTS["estimator"][self.estimator.lower()]())
@@ -237,6 +245,7 @@ class Receiver(Part):
         yield from ()
 
     def verify(self, scenario: "Scenario") -> Iterator[str]:
+        """Refuse an estimator, a detector or pilots that cannot work in the scenario."""
         if self.detection not in get_args(Detection):
             raise InputError(
                 f"receiver={self.name} is refused: its detection is {self.detection!r}, and must "
@@ -290,6 +299,7 @@ class Receiver(Part):
         )
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """The keys of cancellation and of estimation, where there is none."""
         if max(map(len, scenario.plan.orders)) == 1:
             yield "sic sic_residual", "no user decodes more than one stream"
         elif not self.sic:

@@ -25,6 +25,7 @@ class Detector(Part):
     takes_batches: ClassVar[bool] = True
 
     def equalizers(self, link: Downlink, steps: list[Step]) -> Iterator[Equalizer]:
+        """An equaliser for each of one user's decoding `steps`, in order."""
         raise NotImplementedError
 
     def reaches(self, detection: Detection, is_flat: bool) -> bool:
@@ -46,6 +47,7 @@ class LmmseDetector(Detector):
     """x = A^H T^-1 y over the whole frame."""
 
     def equalizers(self, link: Downlink, steps: list[Step]) -> Iterator[Equalizer]:
+        """An LMMSE equaliser for each step, with all undecoded streams in its covariance."""
         # Streams on different waveforms are equalised as one white signal, which keeps the band.
         as_white = link.plan.pilot is not None
         inverses: dict[tuple[int, ...], Inverse] = {}
@@ -55,9 +57,11 @@ class LmmseDetector(Detector):
             yield LmmseEqualizer(link, step, inverses[step.undecoded], exact=not as_white)
 
     def reaches(self, detection: Detection, is_flat: bool) -> bool:
+        """Only on a flat channel does it reach another detector's rate."""
         return is_flat
 
     def is_linear_in_frame(self, waveform: Waveform) -> bool:
+        """True, since it never forms the channel's matrix."""
         return True
 
 
@@ -66,12 +70,15 @@ class OneTapDetector(Detector):
     """Each symbol from its own bin."""
 
     def equalizers(self, link: Downlink, steps: list[Step]) -> Iterator[Equalizer]:
+        """One weight a bin for each step."""
         return (TapEqualizer(link, step) for step in steps)
 
     def reaches(self, detection: Detection, is_flat: bool) -> bool:
+        """Whether the rate is that of single bins, or the channel is flat."""
         return is_flat or detection == "bin"
 
     def is_linear_in_frame(self, waveform: Waveform) -> bool:
+        """Only on subcarriers are the taps found without a matrix."""
         return waveform.has_subcarriers
 
 
@@ -82,11 +89,13 @@ class FirstPathDetector(OneTapDetector):
     takes_batches = False
 
     def equalizers(self, link: Downlink, steps: list[Step]) -> Iterator[Equalizer]:
+        """One weight for each step, at the bin to which the first path moves a symbol."""
         first = round_half_up(np.array([link.delays[0, 0], link.dopplers[0, 0]]))
         cells = link.waveform.arrival(*first.astype(int))
         return (TapEqualizer(link, step, cells) for step in steps)
 
     def reaches(self, detection: Detection, is_flat: bool) -> bool:
+        """Whether the rate is the symbol-wise one, or the channel is flat."""
         return is_flat or detection == "path"
 
 

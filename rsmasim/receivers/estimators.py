@@ -44,4 +44,5 @@ class KnownChannel(Estimator):
     needs_pilot = False
 
     def estimate(self, link: Downlink, received: Array) -> Downlink:
+        """The true link."""
         return link

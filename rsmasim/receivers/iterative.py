@@ -26,11 +26,13 @@ class ExpectationDetector(LmmseDetector):
     iterations: int = 8
 
     def equalizers(self, link: Downlink, steps: list[Step]) -> Iterator[Equalizer]:
+        """An iterating equaliser for each step."""
         for step in steps:
             yield ExpectationEqualizer(link, step, _when_needed(link, step), self.iterations)
 
     @property
     def is_lmmse(self) -> bool:
+        """True, since its first turn is the LMMSE equaliser."""
         return True
 
 
@@ -39,7 +41,10 @@ class ExpectationDetector(LmmseDetector):
 class Iterative(Lmmse):
     """Expectation propagation: LMMSE and the constellation in turns, with soft outputs.
 
-    It makes at most so many `iterations`. Designs and rate adaptation are those of `lmmse`.
+    Designs and rate adaptation are those of `lmmse`.
+
+    Attributes:
+        iterations: The most turns. With 1 it is the LMMSE receiver.
     """
 
     needs = {"study": ("ber", "throughput")}
@@ -49,9 +54,11 @@ class Iterative(Lmmse):
 
     @property
     def detector(self) -> ExpectationDetector:  # type: ignore[override]
+        """Expectation propagation, with the receiver's number of turns."""
         return ExpectationDetector(self.iterations)
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """Also the turns, on a flat channel."""
         yield from super().unread(scenario)
         if scenario.reach.is_flat:
             yield "iterations", "on a flat channel no symbol disturbs another"

@@ -16,6 +16,7 @@ class KnownPaths(PilotEstimator):
     """Least squares for whole paths. Fractional ones may nearly coincide, and get LMMSE gains."""
 
     def find(self, heard: Heard, truth: Array) -> Found:
+        """The gains at the true delays and Dopplers."""
         places, sounding = np.unique(truth), heard.sounding
         echoes = sounding.echoes(places)
         if not sounding.layout.bounds.whole:

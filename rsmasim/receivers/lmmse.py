@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 class Lmmse(Receiver):
     """Linear MMSE over the whole frame, then each symbol alone.
 
-    Precoders are designed for the `joint` log-det rate, or for this receiver's `own`.
+    Attributes:
+        design: The rate that precoders are designed for: the `joint` log-det, or this receiver's
+            `own`.
     """
 
     detector = LmmseDetector()
@@ -28,12 +30,15 @@ class Lmmse(Receiver):
 
     @property
     def design_detection(self) -> Detection:
+        """The LMMSE rate with `design=own`, and otherwise the log-det."""
         return "linear" if self.design == "own" else self.detection
 
     def for_own_rate(self) -> "Lmmse":
+        """The receiver with `design=own`."""
         return replace(self, design="own")
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """Also `design`, where both rates are the same."""
         yield from super().unread(scenario)
         if scenario.is_flat:
             yield "design", "on a flat channel the LMMSE rate is the joint one"

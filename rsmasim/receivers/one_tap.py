@@ -18,7 +18,11 @@ if TYPE_CHECKING:
 @register("one_tap")
 @dataclass(frozen=True)
 class OneTap(Receiver):
-    """One gain a bin; leakage from other bins counts as noise."""
+    """One gain a bin; leakage from other bins counts as noise.
+
+    Attributes:
+        remove_doppler: Whether each user first takes out the Doppler shift of its first path.
+    """
 
     detection = "bin"
     detector = OneTapDetector()
@@ -26,14 +30,17 @@ class OneTap(Receiver):
     remove_doppler: bool = False
 
     def tune(self, paths: Paths, waveform: Waveform) -> Paths:
+        """The paths, with the first one's Doppler taken out if that is asked for."""
         return paths.derotated(waveform.frame.samples) if self.remove_doppler else paths
 
     def bounds(self, reach: ChannelSpread, ideal: bool) -> PathBounds:
+        """Where the paths can lie after that."""
         bounds = super().bounds(reach, ideal)
         left = (-bounds.span, bounds.span) if self.remove_doppler else bounds.doppler_bins
         return bounds._replace(doppler_bins=left)
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """Also `remove_doppler`, where nothing moves."""
         yield from super().unread(scenario)
         if not scenario.reach.doppler_bins:
             yield "remove_doppler", "this channel has no Doppler"

@@ -32,6 +32,7 @@ class Fit(NamedTuple):
 
     @property
     def misfit(self) -> float:
+        """The energy that the paths found so far leave unexplained."""
         return float(np.vecdot(self.left, self.left).real)
 
 
@@ -45,6 +46,7 @@ class PathSearch(PilotEstimator):
     """
 
     def find(self, heard: Heard, truth: Array) -> Found:
+        """The paths that pass the threshold, with their gains."""
         bounds, beams = heard.sounding.layout.bounds, len(heard.mixes)
         grid, echoes, powers = _dictionary(heard.sounding)
         norms = ((powers @ heard.scale**2) @ energy(heard.mixes).T).clip(1e-300)
@@ -82,6 +84,7 @@ class PathSearch(PilotEstimator):
         return Found(fit.places, fit.gains * kept, errors)
 
     def memory(self, layout: PilotLayout) -> float:
+        """That of the dictionary of echoes."""
         return 2.0 * len(_grid(layout.bounds)) * len(layout.pilots) * layout.reserved.sum()
 
 

@@ -60,6 +60,7 @@ class Sounding:
         return np.concatenate(heard, axis=1).swapaxes(0, 1)
 
     def paths(self, places: Array) -> FactoredPaths:
+        """Unit paths at these `places`, each a delay + j Doppler."""
         return FactoredPaths(places.real, places.imag, self.waveform.frame, self.ideal)
 
     def precision(self, samples: Array, noise: float) -> Array:
@@ -155,6 +156,7 @@ class PilotEstimator(Estimator):
         raise NotImplementedError
 
     def estimate(self, link: Downlink, received: Array) -> Downlink:
+        """The link with the paths that `find` sees, and their error added to the noise."""
         beams = [beam for beam, mix in link.pilot_mixes.items() if mix.any()]
         if not beams:
             return replace(link, weights=np.zeros_like(link.weights))

@@ -110,6 +110,7 @@ class Claim(Settings):
 
     @property
     def terms(self) -> list[Term]:
+        """The terms of `of`, and then that of `over`."""
         listed = self.of if isinstance(self.of, list) else [self.of]
         return [Term.parse(term) for term in (*listed, self.over) if term is not None]
 
@@ -128,6 +129,7 @@ class Claim(Settings):
 
 
 def parse_claims(listed: Any) -> list[Claim]:
+    """The section `claims` of an experiment, checked."""
     if not isinstance(listed, list) or not all(isinstance(entry, dict) for entry in listed):
         raise InputError("claims is refused: it must be a list, each entry with text, kind and of.")
     known = key_fields(Claim)

@@ -19,7 +19,7 @@ Place = Literal[
 class FigureSettings(Settings):
     """What a run's figure shows, and how.
 
-    Keys:
+    Attributes:
         kind: `curves` against an axis, the `region` of two users' rates, or the `cdf` of a metric
             over the trials.
         x: The horizontal axis; by default the first that varies.

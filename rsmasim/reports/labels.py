@@ -69,6 +69,7 @@ def without_unit(label: str) -> str:
 
 
 def number(value: Any) -> str:
+    """A value as short text; nothing if it is missing."""
     if pd.isna(value):
         return ""
     return f"{value:.12g}" if isinstance(value, float) else str(value)
@@ -83,12 +84,14 @@ def pieces(label: str) -> list[tuple[str, bool]]:
 
 
 def for_figure(label: str) -> str:
+    """The label for Matplotlib, in which only valid formulas are typeset."""
     return "".join(
         f"${text}$" if math else text.replace("$", r"\$") for text, math in pieces(label)
     )
 
 
 def for_latex(label: str) -> str:
+    """The label for LaTeX, with every special sign outside a formula escaped."""
     return "".join(
         f"${text}$" if math else "".join(_LATEX.get(c, c) for c in text)
         for text, math in pieces(label)

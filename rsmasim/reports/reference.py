@@ -34,6 +34,7 @@ def curves(run: Run) -> pd.DataFrame:
 
 
 def write_reference(run: Run, name: str) -> None:
+    """Keep the run's curves as the reference of the experiment `name`."""
     FOLDER.mkdir(exist_ok=True)
     curves(run).to_csv(
         FOLDER / f"{name}.csv", index=False, float_format="%.6g", lineterminator="\n"

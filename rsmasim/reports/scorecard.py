@@ -42,6 +42,7 @@ def foreign_files(folder: Path, names: list[str]) -> list[str]:
 
 
 def save_table(table: pd.DataFrame, path: Path) -> None:
+    """Write a table as Parquet, with checksums."""
     with path.open("wb") as stream:
         write_table(stream, [pa.Table.from_pandas(table, preserve_index=False)])
 

@@ -12,6 +12,8 @@ LONE_TRIALS = 1.5
 
 
 class Interval(NamedTuple):
+    """An estimate with the two ends of its 95% interval."""
+
     mean: float
     low: float
     high: float

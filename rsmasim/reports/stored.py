@@ -18,6 +18,7 @@ ROWS_AT_ONCE = 200_000
 
 
 def check_format(version: Any, place: Path) -> None:
+    """Refuse a stored format that is newer than this code."""
     if not isinstance(version, int) or version > FORMAT_VERSION:
         raise InputError(
             f"{place} has format version {version}, which is newer than this rsmasim reads (up to "
@@ -76,6 +77,7 @@ def write_table(stream: IO[bytes], pieces: Iterable[Any]) -> None:
 
 
 def checksum(path: Path) -> dict[str, Any]:
+    """The file's size and its SHA-256."""
     with path.open("rb") as stream:
         return {"bytes": path.stat().st_size, "sha256": file_digest(stream, "sha256").hexdigest()}
 

@@ -16,7 +16,13 @@ CHECKPOINT_GROWTH = 1.25
 
 @dataclass(frozen=True)
 class Stop(Settings):
-    """End a point once its 95% interval is within `relative_error`, or it has `errors` errors."""
+    """Rules that end a point early. Either one suffices.
+
+    Attributes:
+        relative_error: End once the 95% interval lies within this fraction of the mean.
+        errors: End after this many errors: blocks if they are coded, and otherwise bits.
+        min_trials: The trials before a rule is first tested.
+    """
 
     group = "stop"
 
@@ -26,9 +32,11 @@ class Stop(Settings):
 
     @property
     def has_rule(self) -> bool:
+        """Whether any rule is set."""
         return self.relative_error is not None or self.errors is not None
 
     def unread(self, scenario: Any) -> Unread:
+        """`min_trials`, without a rule."""
         if not self.has_rule:
             yield "min_trials", "there is no stop rule"
 
@@ -55,6 +63,7 @@ class Cell:
 
     @property
     def label(self) -> str:
+        """The series and its point, for a message."""
         return ", ".join([self.series, *(f"{axis}={value}" for axis, value in self.point.items())])
 
 

@@ -24,6 +24,7 @@ class Failure(NamedTuple):
 
     @classmethod
     def of(cls, error: Exception) -> "Failure":
+        """What is kept of the error that ended a trial."""
         import traceback
 
         raise_hidden_interrupt(error)
@@ -58,6 +59,7 @@ class Chunk:
     def pack(
         cls, key: str, start: int, outcomes: list[Measurement | Failure], has_records: bool
     ) -> "Chunk":
+        """The chunk of consecutive trials from `start` on."""
         trials = range(start, start + len(outcomes))
         chunk = cls(key, trials, has_records=has_records, libraries=libraries())
         for row, outcome in enumerate(outcomes):
@@ -100,6 +102,7 @@ class Chunk:
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Chunk":
+        """The chunk that a file holds."""
         arrays = unpack_arrays(data)
         header = json.loads(arrays["header"].tobytes())
         return cls(
@@ -115,11 +118,13 @@ class Chunk:
 
 
 def pack_arrays(arrays: dict[str, Any]) -> bytes:
+    """Named arrays as the content of an .npz file."""
     buffer = io.BytesIO()
     np.savez(buffer, **arrays)
     return buffer.getvalue()
 
 
 def unpack_arrays(data: bytes) -> dict[str, Array]:
+    """The arrays of such a file. Nothing is unpickled."""
     with np.load(io.BytesIO(data), allow_pickle=False) as archive:
         return dict(archive)

@@ -33,6 +33,7 @@ class Pool:
     window = 1
 
     def submit(self, task: worker.Task) -> Any:
+        """Start the task, and return a future of its answer."""
         future: Future[worker.Answer] = Future()
         with keeping_interrupts():
             future.set_result(worker.perform(task))
@@ -48,9 +49,12 @@ class Pool:
 
 @dataclass(frozen=True)
 class Executor(Part):
+    """Where the trials are computed."""
+
     group = "executor"
 
     def start(self, workers: int) -> AbstractContextManager[Pool]:
+        """A pool of so many workers, which ends with its context."""
         raise NotImplementedError
 
 
@@ -61,6 +65,7 @@ class Local(Executor):
 
     @contextmanager
     def start(self, workers: int) -> Iterator[Pool]:
+        """This process if there is one worker, and otherwise so many others."""
         if workers == 1:
             with worker.prepare_process():
                 yield Pool()
@@ -75,7 +80,13 @@ class Local(Executor):
 @register("dask")
 @dataclass(frozen=True)
 class Dask(Executor):
-    """The Dask scheduler at `address`, or else a new cluster on loopback (extra: dask)."""
+    """The Dask scheduler at `address`, or else a new cluster on loopback (extra: dask).
+
+    Attributes:
+        address: The scheduler, such as `tcp://127.0.0.1:8786`.
+        timeout_s: How long to wait for the scheduler to answer.
+        patience_s: How long to wait while the cluster has no worker.
+    """
 
     address: str | None = None
     timeout_s: Annotated[float, Between(1, 1e6)] = 20.0
@@ -92,11 +103,13 @@ class Dask(Executor):
             )
 
     def unread(self, scenario: Any) -> Unread:
+        """`workers`, on a cluster that has its own."""
         if self.address is not None:
             yield "workers", "the cluster at executor.address has its own workers"
 
     @contextmanager
     def start(self, workers: int) -> Iterator[Pool]:
+        """Connect to the cluster, or start one on loopback."""
         try:
             from distributed import Client, LocalCluster
         except ImportError:

@@ -7,6 +7,7 @@ from rsmasim.shell import command_line, override
 
 
 def log_failures(store: Store, collector: Collector, seed: int) -> None:
+    """Write each failed trial, with the command that replays it, to failures.log."""
     if not collector.failures:
         store.remove(FAILURES)
         return
@@ -27,5 +28,6 @@ def log_failures(store: Store, collector: Collector, seed: int) -> None:
 
 
 def first_failure(collector: Collector) -> str:
+    """A sentence on the first trial that failed."""
     cell, trial, failure = collector.failures[0]
     return f"The first is {cell.label}, trial {trial}: {failure.message}"

@@ -35,6 +35,7 @@ class Forecast:
         return planner
 
     def take(self, planner: Planner, answer: Answer | None) -> None:
+        """Learn from a worker's answer how long this cell's trials take."""
         self._answered.add(planner)
         if isinstance(answer, Chunk) and answer.trial_s is not None:
             is_slow = TASK_SECONDS < answer.trial_s * len(answer.trials) < COMPILING_S

@@ -28,6 +28,7 @@ _NEEDED = {
 
 
 def new_manifest(campaign: Campaign, timing: dict[str, Any] | None = None) -> Manifest:
+    """What a run says of itself as it starts, with the `timing` of any earlier attempt."""
     return {
         "format_version": FORMAT_VERSION,
         "package_version": version("rsmasim"),
@@ -63,12 +64,15 @@ def read_manifest(folder: Path) -> Manifest | None:
 
 
 def write_manifest(store: Store, manifest: Manifest) -> None:
+    """Replace the folder's manifest."""
     store.write(MANIFEST, json.dumps(manifest, indent=1).encode())
 
 
 def cells_of(manifest: Manifest) -> list[Cell]:
+    """The cells that the manifest lists."""
     return [Cell(**cell | {"stop": Stop(**cell["stop"])}) for cell in manifest["cells"]]
 
 
 def now() -> str:
+    """The time in UTC, to the second."""
     return datetime.now(UTC).isoformat(timespec="seconds")

@@ -65,6 +65,7 @@ class Planner:
         return max(self._deaths.values(), default=0) >= MAX_DEATHS - 1
 
     def next_task(self, workers: int) -> Task | None:
+        """The next piece of the cell's work, or None if it must wait or is done."""
         if not self._pending or (self.is_calibrating and self._running):
             return None
         trials = None
@@ -106,6 +107,7 @@ class Planner:
 
     @property
     def is_calibrating(self) -> bool:
+        """Whether the calibration must go on before any trial."""
         return self._job.is_calibrated and "done" not in self._calibration
 
     def _put_back(self, trials: range) -> None:

@@ -72,6 +72,7 @@ class Samples:
                 mine[name][index] = column[index - chunk.trials.start]
 
     def first(self, trials: int) -> "Samples":
+        """Only the first so many trials."""
         return replace(
             self,
             good=self.good[:trials],
@@ -101,6 +102,7 @@ class Samples:
         return np.flatnonzero(~np.isnan(self.values.get(name, np.empty(0))))
 
     def interval(self, metric: str) -> Interval:
+        """The metric's mean, with the interval that suits its kind."""
         rows = self.trials_with(metric)
         if not len(rows):
             return Interval(np.nan, np.nan, np.nan)

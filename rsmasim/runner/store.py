@@ -24,6 +24,8 @@ REPLACE_ATTEMPTS = 20
 
 
 class Store:
+    """A run's folder: its chunks, its tables and its other files."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         # The damaged chunks that were met, and removed.
@@ -32,6 +34,7 @@ class Store:
 
     @contextmanager
     def locked(self) -> Iterator[None]:
+        """Keep other processes out of the folder."""
         with locked(self.folder):
             self._is_locked = True
             try:
@@ -40,9 +43,11 @@ class Store:
                 self._is_locked = False
 
     def holds_results(self) -> bool:
+        """Whether the folder has any finished work."""
         return self.has_chunks() or (self.folder / "results.parquet").exists()
 
     def has_chunks(self, key: str = "*") -> bool:
+        """Whether the cell `key`, or else any cell, has a chunk."""
         return any(self.folder.glob(f"chunks/{key}/*-*.npz"))
 
     def description(self, table: str) -> dict[str, Any] | None:
@@ -57,10 +62,12 @@ class Store:
         return [name for name in names if name not in TABLES and self.description(name) is not None]
 
     def remove(self, *names: str) -> None:
+        """Delete these files, if they exist."""
         for name in names:
             (self.folder / name).unlink(missing_ok=True)
 
     def remove_chunks(self, but: Collection[str]) -> None:
+        """Delete the chunks of all cells `but` these."""
         for folder in self.folder.glob("chunks/" + "[0-9a-f]" * 16):
             if folder.name not in but:
                 shutil.rmtree(folder, ignore_errors=True)
@@ -81,19 +88,23 @@ class Store:
                 yield chunk
 
     def add(self, chunk: Chunk) -> None:
+        """Keep a finished chunk."""
         name = f"{chunk.trials.start:09}-{chunk.trials.stop:09}.npz"
         self.write(Path("chunks", chunk.key, name), chunk.to_bytes())
 
     def calibration(self, key: str) -> Calibration:
+        """The cell's calibration so far; empty if there is none, or it is damaged."""
         try:
             return unpack_arrays((self.folder / "chunks" / key / CALIBRATION).read_bytes())
         except Exception:
             return {}
 
     def keep_calibration(self, key: str, state: Calibration) -> None:
+        """Keep the cell's calibration so far."""
         self.write(Path("chunks", key, CALIBRATION), pack_arrays(state))
 
     def write(self, name: Path | str, data: bytes) -> None:
+        """Replace a file in one step, so that no reader sees half of it."""
         with self.replacing(name) as draft:
             draft.write_bytes(data)
 

@@ -98,6 +98,7 @@ def perform_remotely(payload: bytes, plugins: tuple[Plugin, ...], source: str) -
 
 
 def mismatch_message(worker: str, found: str, wanted: str) -> str:
+    """What to say of a worker that runs other source code."""
     return (
         f"{worker} is refused: it runs other source code of rsmasim (fingerprint {found}, here "
         f"{wanted}). Install the same version on every worker, and restart them."

@@ -28,26 +28,33 @@ class Study(Part):
     def measure_one(
         self, scenario: "Scenario", trial: int, calibration: Calibration
     ) -> Measurement:
+        """The metrics of one trial."""
         raise NotImplementedError
 
     def measure(
         self, scenario: "Scenario", trials: range, calibration: Calibration
     ) -> list[Measurement]:
+        """The metrics of each of these trials. A study may compute them together."""
         return [self.measure_one(scenario, trial, calibration) for trial in trials]
 
     def main_metric(self, scenario: "Scenario") -> str:
+        """The metric that figures show and stop rules watch."""
         return scenario.objective.main_metric(scenario.plan.group_count)
 
     def reducers(self, scenario: "Scenario") -> dict[str, list[str]]:
+        """Metrics that are the least of several means, each with the metrics of those means."""
         return {}
 
     def batch_trials(self, scenario: "Scenario") -> int:
+        """How many trials are best measured at once."""
         return 1
 
     def calibrate(self, scenario: "Scenario", state: Calibration) -> Calibration:
+        """One step of the tuning that precedes the trials. The last state has the key `done`."""
         raise NotImplementedError
 
     def calibration_draws(self) -> int:
+        """How many channel draws that tuning takes."""
         return 0
 
     def bits_per_sample(self, scenario: "Scenario") -> float | None:
@@ -74,9 +81,11 @@ class Study(Part):
 
     @property
     def designs_for_outage(self) -> bool:
+        """Whether precoders are designed for a quantile of the rates."""
         return False
 
     def verify(self, scenario: "Scenario") -> Iterator[str]:
+        """The study's own checks."""
         yield from self.check(scenario) or ()
 
     def memory(self, scenario: "Scenario") -> float:

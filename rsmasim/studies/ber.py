@@ -30,7 +30,11 @@ SILENT_FRACTION = 1e-6
 class Ber(Study):
     """Bit error rates at a fixed modulation, uncoded or with a code.
 
-    A trial is one channel draw with `frames` frames or, if coded, one codeword a stream.
+    A trial is one channel draw with some frames or, if coded, with one codeword a stream.
+
+    Attributes:
+        modulation: The constellation of every stream.
+        frames: The frames that an uncoded trial sends.
     """
 
     needs = {"receiver": ("equalizer",)}
@@ -41,9 +45,11 @@ class Ber(Study):
 
     @property
     def bits_per_symbol(self) -> int:
+        """Those of the modulation."""
         return BITS_PER_SYMBOL[self.modulation]
 
     def main_metric(self, scenario: Scenario) -> str:
+        """The block error rate if there is a code, and otherwise the bit error rate."""
         return "bler" if scenario.code.sizes else "ber"
 
     def bits_per_sample(self, scenario: Scenario) -> float:
@@ -73,6 +79,7 @@ class Ber(Study):
         return max(1, min(SAMPLES_AT_ONCE // (samples * frames), 1024))
 
     def memory(self, scenario: Scenario) -> float:
+        """That of the link or of the design, whichever is larger."""
         frames = self.frames + (scenario.code.sizes or (0, 0))[0] // scenario.waveform.frame.samples
         link = scenario.receiver.link_memory(scenario, frames, self._decides_by_sign(scenario))
         return max(link, scenario.optimizer.memory(scenario))
@@ -80,11 +87,13 @@ class Ber(Study):
     def measure(
         self, scenario: Scenario, trials: range, calibration: Calibration
     ) -> list[Measurement]:
+        """Each trial's errors, in batches that share their design."""
         size = self.batch_trials(scenario)
         batches = (trials[start : start + size] for start in range(0, len(trials), size))
         return [one for batch in batches for one in self._measure_together(scenario, batch)]
 
     def check(self, scenario: Scenario) -> Iterator[str]:
+        """Refuse several frames with a code, and warn if Eb/N0 counts bits that are not sent."""
         scenario.receiver.require_equalizers()
         if scenario.code.sizes and self.frames > 1:
             raise InputError(

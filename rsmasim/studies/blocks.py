@@ -33,10 +33,12 @@ class Blocks:
 
     @cached_property
     def frames(self) -> int:
+        """The whole frames that one block takes."""
         return math.ceil(self.least_samples / self.scenario.waveform.frame.samples)
 
     @cached_property
     def samples(self) -> int:
+        """The samples in those frames."""
         return self.frames * self.scenario.waveform.frame.samples
 
     @cached_property

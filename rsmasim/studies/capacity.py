@@ -25,6 +25,7 @@ class Capacity(CountsOutage):
     needs = {"csit": ("perfect",), "objective": ("sum_rate",)}
 
     def measure_one(self, scenario: Scenario, trial: int, calibration: Calibration) -> Measurement:
+        """The capacity of one draw, in bit/s/Hz."""
         geometry = scenario.geometry(trial)
         weights = geometry.paths.gain[..., None] * geometry.paths.steering
         if scenario.reach.is_flat:
@@ -38,6 +39,7 @@ class Capacity(CountsOutage):
         return Measurement({**metrics, **self.outage(scenario, rates / NATS_PER_BIT)})
 
     def check(self, scenario: Scenario) -> Iterator[str]:
+        """Refuse a system whose capacity has no such form."""
         system = scenario.system
         if system.users > 1 and not scenario.reach.is_flat:
             raise InputError(
@@ -56,13 +58,16 @@ class Capacity(CountsOutage):
         yield from ()
 
     def memory(self, scenario: Scenario) -> float:
+        """That of the frame's matrices."""
         matrices = 0 if scenario.reach.is_flat else 3 * scenario.system.antennas
         return matrices * scenario.waveform.frame.samples**2
 
     def tells_bins_apart(self, scenario: Scenario) -> bool:
+        """False, since every unitary waveform has the same capacity."""
         return False
 
     def unread(self, scenario: Scenario) -> Unread:
+        """Every key of a design or of a link."""
         yield from unread_without_link(scenario)
         keys = "optimizer optimizer.* receiver receiver.* access.* csit.* save_designs"
         # Other schemes bring their own system along, and SDMA is the way to ask for none.

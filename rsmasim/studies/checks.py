@@ -48,6 +48,7 @@ def unread_keys(scenario: Scenario, *others: Settings) -> dict[str, str]:
 
 
 def check_size(delay_bins: int, doppler_bins: int) -> None:
+    """Refuse a frame of more samples than the limit."""
     if delay_bins * doppler_bins > MAX_SAMPLES:
         raise InputError(
             f"waveform.delay_bins={delay_bins} with waveform.doppler_bins={doppler_bins} is "

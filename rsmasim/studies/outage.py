@@ -18,7 +18,12 @@ from rsmasim.studies.scoring import prelog, sample_rates
 
 @dataclass(frozen=True)
 class CountsOutage(Study):
-    """A study of rates, which with an `outage_rate` in bit/s/Hz also reports `outage`."""
+    """A study of rates, which can also count how often they are too low.
+
+    Attributes:
+        outage_rate: A threshold in bit/s/Hz. It adds the metric `outage`: the share of the users
+            and true channels whose rate is below it.
+    """
 
     _: KW_ONLY
     outage_rate: Annotated[float, Between(0, 1000)] | None = None

@@ -42,13 +42,18 @@ def _is_shaped(scenario: Scenario) -> bool:
 @register("rate")
 @dataclass(frozen=True)
 class Rate(CountsOutage):
-    """Average rates with Gaussian symbols, scored on errors that the design has not seen."""
+    """Average rates with Gaussian symbols, scored on errors that the design has not seen.
+
+    The mean over the trials is the ergodic rate of Xu et al., eq. 24.
+    """
 
     def main_metric(self, scenario: Scenario) -> str:
+        """The objective's; or, for a frame with a pilot of its own, the spectral efficiency."""
         is_link = scenario.plan.pilot is not None
         return "spectral_efficiency" if is_link else super().main_metric(scenario)
 
     def measure_one(self, scenario: Scenario, trial: int, calibration: Calibration) -> Measurement:
+        """Draw a channel, design for its estimate, and score the design in bit/s/Hz."""
         geometry = scenario.geometry(trial)
         design = scenario.design(trial, geometry)
         metrics, shares = rate_metrics(
@@ -73,19 +78,26 @@ class Rate(CountsOutage):
 
     @property
     def reads_samples(self) -> bool:
+        """Whether an outage is counted."""
         return self.outage_rate is not None
 
     def tells_bins_apart(self, scenario: Scenario) -> bool:
+        """Whether the design or the receiver works on single bins."""
         return _is_shaped(scenario) or not scenario.receiver.is_modelled(scenario.plan, False)
 
     def unread(self, scenario: Scenario) -> Unread:
+        """The keys of the code and of the pilots."""
         return unread_without_link(scenario)
 
 
 @register("convergence")
 @dataclass(frozen=True)
 class Convergence(Study):
-    """The objective after each of `iterations` steps, on the design's own samples."""
+    """The objective after each step of the optimiser, on the design's own samples.
+
+    Attributes:
+        iterations: The number of steps that are reported.
+    """
 
     needs = {"optimizer": ("iterative",)}
     scores_rates = False
@@ -93,6 +105,7 @@ class Convergence(Study):
     iterations: Annotated[int, Between(1, 2000)] = 50
 
     def measure_one(self, scenario: Scenario, trial: int, calibration: Calibration) -> Measurement:
+        """One design's objective at each step, and the steps that it took."""
         geometry = scenario.geometry(trial)
         problem = replace(scenario.problem(trial, geometry), traced=True)
         design = scenario.access.design(problem, scenario.optimizer)
@@ -106,10 +119,13 @@ class Convergence(Study):
         return Measurement(metrics, design_records(scenario, geometry, design))
 
     def tells_bins_apart(self, scenario: Scenario) -> bool:
+        """Whether the design works on single bins."""
         return _is_shaped(scenario)
 
     def memory(self, scenario: Scenario) -> float:
+        """That of the design."""
         return scenario.optimizer.memory(scenario)
 
     def unread(self, scenario: Scenario) -> Unread:
+        """The keys of the code and of the pilots."""
         return unread_without_link(scenario)

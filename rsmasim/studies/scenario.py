@@ -67,6 +67,7 @@ class Scenario(Setup):
 
     @cached_property
     def path_bounds(self) -> PathBounds:
+        """Where a receiver looks for the paths."""
         return self.receiver.bounds(self.reach, self.paths(0).ideal)
 
     @cached_property
@@ -82,6 +83,7 @@ class Scenario(Setup):
         return plan.with_pilots(layout, self.receiver.pilot_db)
 
     def rng(self, trial: int, purpose: Purpose) -> np.random.Generator:
+        """The trial's random stream for one purpose. It follows from the seed alone."""
         key = (trial, purpose, self.is_calibrating)
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
@@ -90,6 +92,7 @@ class Scenario(Setup):
         return self.rng(trial, Purpose.CHANNEL)
 
     def paths(self, trial: int) -> Paths:
+        """The trial's channel with the users' own losses, as the receivers' front ends see it."""
         drawn = self.channel.draw(self.layout, trial, self.channel_rng(trial))
         if (gains := self.system.user_gains) is not None:
             drawn = drawn.amplified(gains)
@@ -153,6 +156,7 @@ class Scenario(Setup):
         )
 
     def design(self, trial: int, geometry: EquivalentChannel) -> Design:
+        """The design for this trial's estimate of the channel."""
         return self.solve(self.problem(trial, geometry))
 
     def solve(self, problem: Problem) -> Design:
@@ -170,10 +174,12 @@ class Scenario(Setup):
 
     @property
     def main_metric(self) -> str:
+        """The study's main metric."""
         return self.study.main_metric(self)
 
     @property
     def reducers(self) -> dict[str, list[str]]:
+        """The study's metrics that are the least of several means, also in Mbit/s."""
         reducers = self.study.reducers(self)
         if not self.channel.occupied_bandwidth_hz():
             return reducers
@@ -182,16 +188,20 @@ class Scenario(Setup):
 
     @property
     def batch_trials(self) -> int:
+        """How many trials the study measures at once."""
         return self.study.batch_trials(self)
 
     @property
     def is_calibrated(self) -> bool:
+        """Whether the study tunes itself before the trials."""
         return self.study.is_calibrated
 
     def calibrate(self, state: Calibration) -> Calibration:
+        """One step of that tuning, on random streams of its own."""
         return self.study.calibrate(replace(self, is_calibrating=True), state)
 
     def measure(self, trials: range, calibration: Calibration) -> list[Measurement]:
+        """The study's metrics for each trial, with those of the channel and of the settings."""
         measured = self.study.measure(self, trials, calibration)
         bandwidth_hz = self.channel.occupied_bandwidth_hz()
         if not (self._constants or bandwidth_hz or self.channel.defines("metrics")):
@@ -207,6 +217,7 @@ class Scenario(Setup):
         ]
 
     def excerpt(self, trials: range | None) -> "Scenario":
+        """The scenario with only the recorded channels that these trials, or the tuning, need."""
         kept = self.channel.excerpt(trials or range(self.study.calibration_draws()))
         return self if kept is self.channel else replace(self, channel=kept)
 

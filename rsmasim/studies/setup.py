@@ -47,6 +47,7 @@ class Setup:
 
     @cached_property
     def layout(self) -> Dimensions:
+        """The sizes for which channels are drawn."""
         return self.system.layout(self.waveform.frame)
 
     @cached_property
@@ -56,6 +57,7 @@ class Setup:
         return self.receiver.adapt(self.access.plans(audience)[0], self.waveform)
 
     def audience(self, strength: Array) -> Users:
+        """The users that a plan is made for, with these estimated channel energies (users,)."""
         return Users(self.system.user_groups, strength, self.waveform, self.reach)
 
     @property
@@ -65,6 +67,7 @@ class Setup:
 
     @property
     def designs_for_outage(self) -> bool:
+        """Whether the study or the objective asks for a quantile of the rates."""
         return self.study.designs_for_outage or self.objective.outage_goal() is not None
 
     @property

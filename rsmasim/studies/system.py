@@ -20,10 +20,16 @@ Loss = Annotated[float, Between(-200, 250)]
 
 @dataclass(frozen=True)
 class System(Settings):
-    """The transmitter and its users. `groups` lists the sizes of the multicast groups.
+    """The transmitter and its users.
 
-    `array` arranges the antennas: [a] is a line, [a, b] a grid of b rows of a, and `square` a grid
-    with equal sides. `user_loss_db` is each user's path loss, on top of any channel's own.
+    Attributes:
+        antennas: The number of transmit antennas.
+        users: The number of users, each with one antenna.
+        groups: The sizes of the multicast groups; by default each user has its own message.
+        power_limit: Whether the `sum` of the antennas' powers is limited, or each to an equal part.
+        array: The antennas' arrangement, half a wavelength apart: one number is a line, [a, b] has
+            b rows of a, and `square` has equal sides. Numbers also set `antennas`.
+        user_loss_db: A path loss on top of the channel's own: one number, or one for each user.
     """
 
     group = "system"

@@ -21,11 +21,19 @@ from rsmasim.studies.scoring import bound_rates, design_records, objective_metri
 class Throughput(Study):
     """Bits really decoded with adaptive QAM, a code and SIC, at a block error target.
 
-    A trial is one channel estimate with `blocks` blocks of at least `symbols` samples. With the
-    `adaptation` `backoff`, rates lie a fixed number of dB below their averages; with `outage`,
-    precoder and rates are chosen for `target_bler`. Either is tuned on `tuning_draws` other
-    estimates with `samples` errors each, and verified on `tuning_blocks` real blocks of each.
-    `mcs` allows any code rate, or only the schemes of a table of 5G NR.
+    A trial is one channel estimate, and each of its blocks meets a fresh true channel. Under
+    max-min fairness the result is that of Yin et al., eq. 15.
+
+    Attributes:
+        symbols: The least length of a block, in samples. It is rounded up to whole frames.
+        blocks: The blocks of a trial.
+        target_bler: The block error rate that no user should pass.
+        samples: The number of errors from which a stream's rate is predicted.
+        tuning_draws: The other channel estimates on which the adaptation is tuned first.
+        tuning_blocks: The real blocks that verify it, for each of those.
+        adaptation: Rates lie a fixed `backoff` in dB below their averages; or precoder and rates
+            are chosen together for the target `outage`.
+        mcs: Any code rate, or only the schemes of one of the two tables of 5G NR.
     """
 
     needs = {"receiver": ("equalizer",), "access": ("beams",), "code": ("coded",)}
@@ -43,23 +51,29 @@ class Throughput(Study):
 
     @property
     def designs_for_outage(self) -> bool:
+        """Whether the adaptation is `outage`."""
         return self.adaptation == "outage"
 
     def main_metric(self, scenario: Scenario) -> str:
+        """The throughput."""
         return "throughput"
 
     def reducers(self, scenario: Scenario) -> dict[str, list[str]]:
+        """Under a fair objective, the throughput is the least of the users' means."""
         users = [f"throughput_user_{user}" for user in range(scenario.system.users)]
         return {"throughput": users} if scenario.objective.is_fair else {}
 
     def calibration_draws(self) -> int:
+        """The key `tuning_draws`."""
         return self.tuning_draws
 
     def check(self, scenario: Scenario) -> Iterator[str]:
+        """Refuse a receiver that cannot work on samples."""
         scenario.receiver.require_equalizers()
         yield from ()
 
     def memory(self, scenario: Scenario) -> float:
+        """That of the link or of the design, whichever is larger."""
         scoring = scenario.receiver.memory(scenario) + scenario.receiver.link_memory(
             scenario, 1, False
         )
@@ -67,6 +81,7 @@ class Throughput(Study):
         return max(scoring, scenario.optimizer.memory(scenario))
 
     def unread(self, scenario: Scenario) -> Unread:
+        """The code's sizes, which it chooses itself, and keys that its adaptation ignores."""
         yield "code.length code.payload code.design", "study=throughput chooses each block's code"
         if scenario.is_certain:
             yield "samples", "the transmitter knows the channel"
@@ -74,9 +89,11 @@ class Throughput(Study):
             yield "receiver.design", "study.adaptation=outage designs for the receiver's own rate"
 
     def calibrate(self, scenario: Scenario, state: Calibration) -> Calibration:
+        """One step of the adaptation's tuning."""
         return self._adaptation(scenario).calibrate(state)
 
     def measure_one(self, scenario: Scenario, trial: int, calibration: Calibration) -> Measurement:
+        """Design, choose the rates, send the blocks, and count the bits that arrive."""
         adaptation, geometry = self._adaptation(scenario), scenario.geometry(trial)
         design = scenario.solve(adaptation.problem(trial, geometry))
         sample_rates = adaptation.sample_rates(trial, geometry, design)

@@ -23,8 +23,12 @@ if TYPE_CHECKING:
 class Afdm(Waveform):
     """Chirps over the whole frame, with a chirp-periodic prefix.
 
-    s[t] = sum_i x[i] exp(j 2 pi (q t^2/(2n) + c2 i^2 + t i/n)) / sqrt(n), with q the `chirp_rate`
-    and c2 the `symbol_chirp`, by default 1/(2 pi n). A path (l, k) moves chirp i to i + k - q l.
+    s[t] = sum_i x[i] exp(j 2 pi (q t^2/(2n) + c2 i^2 + t i/n)) / sqrt(n), as in Abela et al., eq.
+    4. A path of delay l and Doppler k moves chirp i to i + k - q l.
+
+    Attributes:
+        chirp_rate: q; by default the least that keeps paths of different delays apart.
+        symbol_chirp: c2; by default 1/(2 pi n).
     """
 
     chirp_rate: Annotated[float, Between(0, MAX_SAMPLES)] | None = None
@@ -32,9 +36,11 @@ class Afdm(Waveform):
 
     @property
     def rate(self) -> float:
+        """q, also before the waveform is fitted to a channel."""
         return self._separating_rate(0) if self.chirp_rate is None else self.chirp_rate
 
     def modulate(self, bins: Array) -> Array:
+        """Chirps to samples, (..., n): a chirp, an inverse DFT, and another chirp."""
         from scipy.fft import ifft
 
         over_time, over_bins = self._chirps
@@ -43,6 +49,7 @@ class Afdm(Waveform):
         return samples
 
     def demodulate(self, samples: Array) -> Array:
+        """Samples to chirps, (..., n)."""
         from scipy.fft import fft
 
         over_time, over_bins = self._chirps
@@ -51,14 +58,17 @@ class Afdm(Waveform):
         return bins
 
     def arrival(self, delay_samples: int, doppler_bins: int) -> Array:
+        """The chirp i + k - q l to which a whole path moves each chirp i, (n,)."""
         samples = self.frame.samples
         return (np.arange(samples) + round(doppler_bins - self.rate * delay_samples)) % samples
 
     def pilot_layout(self, bounds: PathBounds, slots: int) -> PilotLayout:
+        """One pilot chirp for each of `slots` streams, between guards."""
         return on_chirps(self.frame, bounds, slots, self.rate)
 
     @cached_property
     def frame(self) -> Frame:
+        """The grid, with a prefix that is chirp-periodic where a cyclic one would not do."""
         # With q n even and q whole the prefix is a plain cyclic one.
         plain = self.rate % 1 == 0 and self.rate * self.delay_bins * self.doppler_bins % 2 == 0
         chirp = 0.0 if plain else self.rate
@@ -67,10 +77,12 @@ class Afdm(Waveform):
         )
 
     def fitted(self, delay_samples: float, doppler_bins: float) -> Self:
+        """The waveform with the prefix and the chirp rate that this channel needs."""
         rate = self._separating_rate(doppler_bins) if self.chirp_rate is None else self.chirp_rate
         return replace(super().fitted(delay_samples, doppler_bins), chirp_rate=rate)
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """Also the keys of the chirps, where no result depends on them."""
         yield from super().unread(scenario)
         # The chirp rate also shapes the frame's prefix.
         if not scenario.study.tells_bins_apart(scenario) and self.prefix != "frame":

@@ -25,8 +25,13 @@ MAX_SAMPLES = 65536
 class Waveform(Part):
     """A unitary U on the last axis. A new waveform needs `modulate` and `demodulate`.
 
-    `prefix_samples` defaults to the channel's longest delay. The prefix costs neither power nor
-    time in any rate or Eb/N0.
+    The prefix costs neither power nor time in any rate or Eb/N0.
+
+    Attributes:
+        delay_bins: M: the delay bins of OTFS, or the subcarriers of OFDM.
+        doppler_bins: N: the Doppler bins of OTFS, or the symbols of OFDM.
+        prefix: A cyclic prefix for the whole `frame`, for each `symbol`, or `none`.
+        prefix_samples: The prefix's length, in samples; by default the channel's longest delay.
     """
 
     group = "waveform"
@@ -61,6 +66,7 @@ class Waveform(Part):
         )
 
     def verify(self, scenario: "Scenario") -> Iterator[str]:
+        """Refuse a delay that the frame or its prefix cannot hold, and a U that is not unitary."""
         frame, longest = self.frame, scenario.reach.delay_samples
         is_by_symbol = frame.prefix == "symbol"
         span, name = (frame.delay_bins, "symbol") if is_by_symbol else (frame.samples, "frame")
@@ -91,6 +97,7 @@ class Waveform(Part):
             )
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """The keys of the prefix, where they change nothing."""
         if scenario.reach.is_flat:
             yield "prefix prefix_samples", "a flat channel needs no prefix"
         elif self.prefix == "none":
@@ -98,6 +105,7 @@ class Waveform(Part):
 
     @cached_property
     def frame(self) -> Frame:
+        """The grid and its prefix, which is all that a channel sees of the waveform."""
         return Frame(self.delay_bins, self.doppler_bins, self.prefix, self.prefix_samples or 0)
 
     def fitted(self, delay_samples: float, doppler_bins: float) -> Self:

@@ -29,20 +29,31 @@ def _dft(values: Array, frame: Frame, axis: int, inverse: bool) -> Array:
 @register("otfs")
 @dataclass(frozen=True)
 class Otfs(Waveform):
-    """Symbols on the delay-Doppler grid, rectangular pulses: U = F_N^H kron I_M."""
+    """Symbols on the delay-Doppler grid, rectangular pulses: U = F_N^H kron I_M.
+
+    This is the transform of Xu et al., eq. 3b, and of Liu et al., eq. 3.
+
+    >>> otfs = Otfs(delay_bins=2, doppler_bins=4)
+    >>> otfs.modulate(np.eye(8)[0]).real  # one symbol comes back in each of the four time slots
+    array([0.5, 0. , 0.5, 0. , 0.5, 0. , 0.5, 0. ])
+    """
 
     shifts_bins = True
 
     def modulate(self, bins: Array) -> Array:
+        """Bins to samples, (..., n): an inverse DFT along the Doppler axis."""
         return _dft(bins, self.frame, axis=-2, inverse=True)
 
     def demodulate(self, samples: Array) -> Array:
+        """Samples to bins, (..., n), as in Xu et al., eq. 7."""
         return _dft(samples, self.frame, axis=-2, inverse=False)
 
     def arrival(self, delay_samples: int, doppler_bins: int) -> Array:
+        """The bin to which a whole path moves each bin, (n,), as in Liu et al., eq. 18."""
         return _shifted_grid(self.delay_bins, self.doppler_bins, delay_samples, doppler_bins).copy()
 
     def pilot_layout(self, bounds: PathBounds, slots: int) -> PilotLayout:
+        """One pilot bin for each of `slots` streams, within a guard."""
         return on_grid(self.frame, bounds, slots)
 
 
@@ -60,12 +71,15 @@ class Ofdm(Waveform):
     has_subcarriers = True
 
     def modulate(self, bins: Array) -> Array:
+        """Subcarriers to samples, (..., n): an inverse DFT a symbol (Abela et al., eq. 3)."""
         return _dft(bins, self.frame, axis=-1, inverse=True)
 
     def demodulate(self, samples: Array) -> Array:
+        """Samples to subcarriers, (..., n)."""
         return _dft(samples, self.frame, axis=-1, inverse=False)
 
     def pilot_layout(self, bounds: PathBounds, slots: int) -> PilotLayout:
+        """A comb of pilot subcarriers for each of `slots` streams."""
         return on_lattice(self.frame, bounds, slots)
 
 
@@ -77,12 +91,15 @@ class Narrowband(Waveform):
     needs = {"channel": ("flat",)}
 
     def modulate(self, bins: Array) -> Array:
+        """The symbol itself."""
         return bins
 
     def demodulate(self, samples: Array) -> Array:
+        """The sample itself."""
         return samples
 
     def verify(self, scenario: "Scenario") -> Iterator[str]:
+        """Refuse a channel with delays or Dopplers."""
         if not scenario.reach.is_flat:
             raise InputError(
                 f"waveform=narrowband is refused: channel={scenario.channel.name} has delays or "
@@ -91,8 +108,10 @@ class Narrowband(Waveform):
         yield from ()
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """Every key of the frame."""
         yield "waveform.*", "waveform=narrowband sends one symbol"
 
     @cached_property
     def frame(self) -> Frame:
+        """One sample."""
         return Frame(1, 1)

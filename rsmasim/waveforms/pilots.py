@@ -25,6 +25,7 @@ class PathBounds(NamedTuple):
 
     @property
     def span(self) -> float:
+        """The width of the range of Dopplers, in bins."""
         return self.doppler_bins[1] - self.doppler_bins[0]
 
     @property

@@ -33,6 +33,7 @@ class ResourceMap:
 
     @cached_property
     def amplitude(self) -> Array:
+        """The factor on each active bin's symbol, (active bins,)."""
         return np.sqrt(self.power[self.active])
 
     def modulate(self, symbols: Array) -> Array:

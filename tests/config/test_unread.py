@@ -31,6 +31,10 @@ RUNS = [
     "csit=scaled channel=rayleigh optimizer=mrt access=sdma",
     "csit=scaled channel=rayleigh csit.average=sampled waveform=narrowband optimizer.start=best",
     "channel=geo sweep.snr_db=null sweep.feed_watts=30 optimizer=rzf csit=gauss_markov",
+    "channel=ntn sweep.snr_db=null sweep.power_dbm=50 optimizer=mrt channel.environment=urban "
+    "channel.elevation_deg=40 receiver=lmmse",
+    "channel=ntn sweep.snr_db=null sweep.power_dbm=50 optimizer=mrt waveform=narrowband",
+    "channel=cell sweep.snr_db=null sweep.power_dbm=30 optimizer=mrt",
     "channel=two_user objective=max_min optimizer=none",
     "channel=two_tap waveform=afdm receiver=lmmse optimizer=mrt",
     "waveform=afdm optimizer=mrt",
@@ -68,6 +72,8 @@ MAY_NOT_SHOW = {
 }
 SPECIAL = {"objective.weights": "[1,3]", "system.groups": "[2]", "objective.min_rate": "0.1"}
 SPECIAL |= {"channel.axes": "[trial,antenna,user]", "channel.variable": "H"}
+SPECIAL |= {"system.array": "3", "channel.carrier_hz": "3e9", "channel.bandwidth_hz": "2e7"}
+SPECIAL |= {"study.outage_rate": "1"}
 SPECIAL |= {"receiver.estimator": "frequency", "code.iterations": "1", "receiver.iterations": "1"}
 
 

@@ -13,7 +13,7 @@ from rsmasim.papers.abela.estimation import estimate_gains
 from rsmasim.papers.liu.practical import moose_offset, zadoff_chu_pilot
 from rsmasim.rates.capacity import frame_capacity
 from rsmasim.waveforms import Ofdm
-from tests.helpers import known, means, paths_at, run, scenario
+from tests.helpers import known, means, measure_once, paths_at, run, scenario
 
 STILL = "channel.doppler_bins=[0,0] access.guard=65"
 FLAT = "access=coexistence study=ber channel=awgn access.guard=65 receiver.knowledge=perfect"
@@ -166,3 +166,35 @@ def test_padding_in_a_file_is_no_tap():
         line = "access=coexistence channel=file channel.path=h.csv waveform.chirp_rate=16"
         rates.append(means(run(f"{line} access.guard=40 sweep.snr_db=10 trials=1"), "sum_rate"))
     assert rates[0] == pytest.approx(rates[1])
+
+
+def first_metrics(line, trials=1):
+    found = measure_once(scenario(f"access=coexistence receiver.sic=true {line}"), trials)
+    return {name: value for (_, name), value in found.items()}
+
+
+def test_two_users_take_turns_over_the_private_subcarriers():
+    line = "channel=awgn receiver.knowledge=perfect sweep.snr_db=16 system.users="
+    one, two = (first_metrics(f"{line}{users}") for users in (1, 2))
+    assert two["sum_rate"] == pytest.approx(one["sum_rate"], rel=1e-3)
+    assert two["rate_user_0"] == pytest.approx(two["rate_user_1"], rel=1e-2)
+    assert first_metrics(f"{line}2 study=ber sweep.snr_db=40")["ber"].errors == 0
+
+
+def test_the_snr_of_a_private_symbol_gives_that_symbol_its_rate():
+    line = "channel=awgn receiver.knowledge=perfect sweep.snr_db=16 access.snr_reference=private"
+    found = first_metrics(line)
+    private = found["sum_rate"] - found["common_rate"]
+    assert private == pytest.approx(252 / 256 * np.log2(1 + 10**1.6))
+
+
+def test_least_squares_on_each_subcarrier_takes_embedded_data_for_an_echo():
+    line = "study=ber channel.doppler_bins=[0,0] sweep.snr_db=100 receiver.estimator=subcarrier"
+    assert first_metrics(line)["nmse"] < 1e-8
+    assert first_metrics(f"{line} access.frame=embedded")["nmse"] > 1e-2
+    assert first_metrics(f"{line} access.frame=embedded receiver.estimator=affine")["nmse"] < 1e-8
+
+
+def test_the_papers_count_leaves_out_the_shared_steps():
+    counts = [first_metrics(f"study=ber receiver.sic={sic}") for sic in (False, True)]
+    assert [one["distinct_operations"] for one in counts] == [5120, 18448]

@@ -29,6 +29,8 @@ def measure(options, extra=""):
         line += " channel.path=paths.csv"
     if options["channel"] == "geo":
         line = line.replace("sweep.snr_db=10", "sweep.feed_watts=50")
+    if options["channel"] in ("ntn", "cell"):
+        line = line.replace("sweep.snr_db=10", "sweep.power_dbm=70")
     metrics = {name: value for (_, name), value in measure_once(scenario(line)).items()}
     values = np.hstack(list(metrics.values()))
     assert np.isfinite(values).all(), line
@@ -68,7 +70,17 @@ ALLOCATORS, FIXED_BEAMS = {"waterfilling", "ccp"}, {"mrt", "rzf", "none"}
 # One antenna, known channels and a sum of rates; the other channels have sizes of their own.
 NOT_ON_BINS = {"mrt", "rzf", "sqp", "wmmse", "gauss_markov", "path_gain", "scaled", "max_min"}
 NOT_ON_BINS |= {"energy_efficiency", "outage_rate", "two_user", "geo", "file"}
-ON_COEXISTENCE = {"lmmse", "one_tap", "rayleigh", "awgn", "two_tap", "none", "perfect", "sum_rate"}
+ON_COEXISTENCE = {
+    "lmmse",
+    "one_tap",
+    "rayleigh",
+    "cell",
+    "awgn",
+    "two_tap",
+    "none",
+    "perfect",
+    "sum_rate",
+}
 
 
 def must_run(study, access, option):
@@ -81,7 +93,7 @@ def must_run(study, access, option):
     if access == "coexistence":
         return study in ("rate", "ber", "capacity") and option in {*ON_COEXISTENCE, "afdm"}
     if study == "capacity":
-        return option in ("rayleigh", "awgn") or (option == "two_user" and access in BEAMS)
+        return option in ("rayleigh", "awgn", "cell") or (option == "two_user" and access in BEAMS)
     if option == "practical":
         return (study, access) == ("ber", "sdma")
     if option == "narrowband" or (option == "joint" and study in ("ber", "throughput")):

@@ -60,14 +60,17 @@ class LdpcCode:
 
     @cached_property
     def base_graph(self) -> int:
+        """1 or 2, by the payload and the rate (TS 38.212, 7.2.2)."""
         return choose_base_graph(self.payload, self.payload / self.length)
 
     @cached_property
     def crc(self) -> int:
+        """The CRC bits of the transport block."""
         return int(crc_bits(self.payload))
 
     @cached_property
     def blocks(self) -> int:
+        """The number of code blocks."""
         return int(block_count(self.payload + self.crc, self.base_graph))
 
     @property
@@ -77,6 +80,7 @@ class LdpcCode:
 
     @cached_property
     def graph(self) -> Graph:
+        """The lifted parity checks of one code block."""
         return lift(self.base_graph, self.information // self.blocks)
 
     @cached_property

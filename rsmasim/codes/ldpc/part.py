@@ -30,7 +30,11 @@ LOSS_DB = (
 @register("ldpc")
 @dataclass(frozen=True)
 class Ldpc(Code):
-    """The LDPC code of 5G NR, with its CRC, segmentation, rate matching and interleaver."""
+    """The LDPC code of 5G NR, with its CRC, segmentation, rate matching and interleaver.
+
+    Attributes:
+        iterations: The most passes of the decoder over a code block.
+    """
 
     # Where the standard's tables of modulation and coding go on to the next constellation.
     highest_rates = (679 / 1024, 658 / 1024, 873 / 1024, 948 / 1024)
@@ -38,23 +42,29 @@ class Ldpc(Code):
     iterations: Annotated[int, Between(1, 1000)] = 20
 
     def block(self, length: int, payload: int, mean_llr: float | None = None) -> LdpcCode:
+        """The code of these sizes, for one bit a symbol."""
         return self.for_symbols(length, payload, 1)
 
     def for_symbols(self, length: int, payload: int, bits_per_symbol: int) -> LdpcCode:
+        """The code of these sizes, with the standard's interleaver for this constellation."""
         return LdpcCode(length, payload, bits_per_symbol, self.iterations)
 
     def information(self, payload: Array) -> Array:
+        """The bits that a `payload` becomes with all its CRCs."""
         checked = payload + crc_bits(payload)
         return checked + _segment_checks(checked)
 
     def payload_within(self, information: Array) -> Array:
+        """The largest payload that fits into so many bits with its CRCs."""
         long = information - _segment_checks(information) - 24
         return np.maximum(long, (information - 16).clip(0, LONGEST_WITH_SHORT_CRC))
 
     def loss_db(self, bits_a_symbol: Array) -> Array:
+        """The measured loss against the normal approximation, at this rate."""
         return np.interp(bits_a_symbol, *LOSS_DB)
 
     def verify(self, scenario: "Scenario") -> Iterator[str]:
+        """Refuse sizes that the standard's rate matching cannot send."""
         length, payload = self.sizes or (0, 0)
         needed = max(length, int(np.ceil(self.information(np.array(payload)) / DECODABLE_RATE)))
         while not self._decodes_clean_words(needed, payload):

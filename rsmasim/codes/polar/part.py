@@ -26,7 +26,11 @@ LOSS_DB = (
 class Polar(Code):
     """CRC-aided polar codes with list decoding. Setting code.length chooses it.
 
-    The frozen set is designed for the channel whose `capacity` is the code rate, or for the `snr`.
+    Attributes:
+        crc: The length of the CRC, in bits.
+        list_size: The number of paths that the decoder keeps. With 1 it is successive cancellation.
+        design: The channel for which the frozen bits are chosen: the one whose `capacity` is the
+            code rate, or that of the point's `snr`.
     """
 
     chosen_by = ("length", "payload")
@@ -36,17 +40,21 @@ class Polar(Code):
     design: Literal["capacity", "snr"] = "capacity"
 
     def block(self, length: int, payload: int, mean_llr: float | None = None) -> PolarCode:
+        """The code of these sizes; `mean_llr` serves a design for the SNR."""
         return self.polar(length, payload, mean_llr if self.design == "snr" else None)
 
     def polar(self, length: int, payload: int, design_llr: float | None = None) -> PolarCode:
+        """The code of these sizes, with its frozen bits chosen for `design_llr`."""
         adaptive = self.crc >= ADAPTIVE_CRC_BITS
         return PolarCode(length, payload, self.crc, self.list_size, design_llr, adaptive)
 
     @property
     def check_bits(self) -> int:
+        """Those of the CRC."""
         return self.crc
 
     def loss_db(self, bits_a_symbol: Array) -> Array:
+        """The measured loss against the normal approximation, at this rate."""
         return np.interp(bits_a_symbol, *LOSS_DB)
 
 
@@ -61,8 +69,10 @@ class PolarIfSized(Polar):
 
     @property
     def sizes(self) -> tuple[int, int] | None:
+        """The length and the payload, or None if no length is set."""
         return super().sizes if self.length else None
 
     @property
     def payload_bits(self) -> int:
+        """The payload, also where no length is set."""
         return (self.sizes or (0, self.payload or 1))[1]

@@ -316,6 +316,7 @@ def blank_state(shape: Shape, batch: int, size: int, steps: int) -> State:
 
 
 def blank_room(shape: Shape, size: int, steps: int) -> Room:
+    """The arrays in which one step of the ascent works."""
     constraints, longest = len(shape.linear), max(size, *shape.linear.shape)
     vectors, images = np.zeros((5, longest)), np.zeros((steps + shape.limits, size))
     squares = np.zeros((2, constraints, constraints))

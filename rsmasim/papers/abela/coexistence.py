@@ -29,11 +29,23 @@ class Coexistence(Access):
     """Common symbols on AFDM, private symbols on OFDM, and a pilot on chirp 0.
 
     With chirp rate q, the class of an index is its value mod q, and a chirp occupies only the
-    subcarriers of its class. The pilot has class 0. Common symbols keep `guard` chirps away from
-    it on both sides; an `embedded` frame also fills class 0 between the guards. `common: ofdm` is
-    the conventional baseline: the same indices as subcarriers (`ofdm_full`: all private ones).
-    Several users, or groups, take turns over the private subcarriers. The SNR is the frame's mean
-    power, or with `snr_reference: private` the energy of one private symbol.
+    subcarriers of its class (Abela et al., eqs. 12 and 13). The pilot has class 0. The frames are
+    those of their eqs. 17 to 23. Several users, or groups, take turns over the private subcarriers.
+
+    Attributes:
+        frame: A `clean` frame keeps class 0 for the pilot; an `embedded` one puts further common
+            symbols there, between the guards.
+        layout: Both streams use all classes (`overlaid`), or half of them each (`disjoint`);
+            `sparse` sends one common symbol a class.
+        common: The common stream's waveform. `ofdm` is conventional RSMA on the same indices, and
+            `ofdm_full` on all private subcarriers.
+        split_db: A common symbol's energy over a private one's.
+        pilot_db: The pilot's energy over its reference.
+        pilot_reference: That reference: the `mean` power of the frame, or a `private` symbol.
+        guard: The chirps without common symbols on each side of the pilot; by default as many as
+            its echoes need.
+        class_guard: The classes without data on each side of class 0.
+        snr_reference: What the SNR counts: the `mean` power of the frame, or a `private` symbol.
     """
 
     kinds = ("pilots",)
@@ -59,12 +71,15 @@ class Coexistence(Access):
 
     @property
     def label(self) -> str:
+        """The name of a series: with or without two waveforms."""
         return "Coexistence" if self.common == "afdm" else "Conventional"
 
     def plans(self, audience: Users) -> list[Plan]:
+        """The one plan: the common stream, each group's private one, and the pilot."""
         return [self._plan(cast(Afdm, audience.waveform), audience.reach, audience.user_groups)]
 
     def power_factor(self, plan: Plan) -> float:
+        """1, or the frame's mean power over a private symbol's energy."""
         if self.snr_reference == "mean":
             return 1.0
         return 1 / float(cast(Array, plan.streams[-1].bin_power).max())
@@ -110,6 +125,7 @@ class Coexistence(Access):
         return Plan((*shared, *own), user_groups, orders, pilot=pilot)
 
     def check(self, audience: Users) -> Iterator[str]:
+        """Refuse a frame or a channel on which the pilot's echoes cannot be read."""
         chirps, reach = cast(Afdm, audience.waveform), audience.reach
         samples = chirps.frame.samples
         if chirps.prefix != "frame":
@@ -146,6 +162,7 @@ class Coexistence(Access):
             )
 
     def constants(self, scenario: "Scenario") -> dict[str, float]:
+        """The receiver's operations for one frame, with and without the shared steps."""
         if (bits := scenario.study.bits_per_symbol) is None:
             return {}
         counts = operation_counts(scenario.waveform.frame.samples, 2**bits)
@@ -155,6 +172,7 @@ class Coexistence(Access):
         }
 
     def unread(self, scenario: "Scenario") -> Unread:
+        """The guard where there is none, and the SNR's reference on another axis."""
         if self.common == "ofdm_full" and self.frame == "clean":
             yield "guard", "access.common=ofdm_full keeps no guard"
         if scenario.power_axis != "snr_db":

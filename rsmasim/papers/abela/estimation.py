@@ -20,6 +20,7 @@ class AffineEstimator(Estimator):
     reads_stream_pilots = False
 
     def estimate(self, link: Downlink, received: Array) -> Downlink:
+        """Each gain from its echo of the pilot (Abela et al., eqs. 31 and 33)."""
         return estimate_gains(link, received)
 
 
@@ -31,9 +32,11 @@ class FrequencyEstimator(Estimator):
     reads_stream_pilots = False
 
     def estimate(self, link: Downlink, received: Array) -> Downlink:
+        """The known taps' gains, fitted to the pilot's subcarriers (Abela et al., eq. 29)."""
         return estimate_gains(link, received, in_frequency=True)
 
     def check(self, reach: ChannelSpread) -> None:
+        """Refuse a Doppler shift, which moves the pilot off its subcarriers."""
         if reach.doppler_bins:
             raise InputError(
                 f"receiver.estimator={self.name} is refused under a Doppler of "
@@ -52,6 +55,7 @@ class SubcarrierEstimator(FrequencyEstimator):
     """
 
     def estimate(self, link: Downlink, received: Array) -> Downlink:
+        """The link with one tap for each of the pilot's subcarriers."""
         assert link.plan.pilot is not None
         spectrum = np.fft.fft(link.amplitudes[0] * link.plan.pilot, norm="ortho")
         used = energy(spectrum) > 1e-9 * energy(spectrum).sum()

@@ -25,6 +25,13 @@ class Ccp(Allocator):
 
     The big-M bound lets an owner variable stay beside its start, so in practice this controls
     the power on the starting map.
+
+    The constraints are those of Liu et al., eqs. 24 and 25, and the tangents those of eqs. 30 to
+    32.
+
+    Attributes:
+        iterations: The most steps.
+        tolerance: It stops when a step moves the mean power and the slacks by less than this.
     """
 
     iterations: Iterations = 50
@@ -33,6 +40,7 @@ class Ccp(Allocator):
     def allocate(
         self, problem: Problem, coupling: Coupling, owned: Array, weights: Array
     ) -> tuple[Array, Array]:
+        """Each user's power in each bin (users, n), and the objective after each step."""
         bins, step = (
             owned.shape[1],
             _Step(coupling, weights, None if problem.free_owners else owned),

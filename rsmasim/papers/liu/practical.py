@@ -26,6 +26,7 @@ class Moose(Estimator):
     """Takes out the carrier offset, and holds one measured gain for each subcarrier."""
 
     def acquire(self, link: Downlink, received: Array) -> tuple[Downlink, Array]:
+        """The link with its measured gains, and the samples without the offset."""
         return synchronize(link, received)
 
 
@@ -46,14 +47,17 @@ class Practical(Receiver):
     pilot_db: float | None = no_key(None)
 
     def adapt(self, plan: Plan, waveform: Waveform) -> Plan:
+        """The plan with the first two symbols given to the pilot."""
         data = np.arange(waveform.frame.samples) >= PILOT_SYMBOLS * waveform.delay_bins
         plan = plan.with_bin_power([data.astype(float)] * len(plan.streams))
         return replace(plan, pilot=zadoff_chu_pilot(waveform))
 
     def channel_estimator(self) -> Estimator:
+        """Moose's estimator, whatever the keys say."""
         return Moose()
 
     def verify(self, scenario: "Scenario") -> Iterator[str]:
+        """Refuse a frame without room for the pilot; warn of an offset beyond Moose's range."""
         waveform, streams = scenario.waveform, len(scenario.plan.streams)
         if (antennas := scenario.system.antennas) != 1:
             raise InputError(f"system.antennas={antennas} is refused: receiver=practical has 1.")

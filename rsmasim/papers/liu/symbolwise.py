@@ -24,7 +24,14 @@ if TYPE_CHECKING:
 @register("symbolwise")
 @dataclass(frozen=True)
 class Symbolwise(Receiver):
-    """Reads each symbol where the first path puts it; all other paths count as noise."""
+    """Reads each symbol where the first path puts it; all other paths count as noise.
+
+    Its rate is that of Liu et al., eqs. 21 and 22.
+
+    Attributes:
+        mui: Through whose paths other users' symbols arrive: the listener's (`physical`), or their
+            own, as the paper's eq. 23 has it (`printed`).
+    """
 
     detection = "path"
     detector = FirstPathDetector()
@@ -43,11 +50,13 @@ class Symbolwise(Receiver):
         exact: bool,
         rng: np.random.Generator,
     ) -> Array:
+        """Each user's rate in nats a sample, by the physical or the printed interference."""
         if self.mui == "printed":
             return printed_rates(geometry, *powers_by_bin(design))
         return super().bound_rates(geometry, design, samples, exact, rng)
 
     def verify(self, scenario: "Scenario") -> Iterator[str]:
+        """Refuse the printed formula where it is not defined."""
         waveform, study = scenario.waveform, scenario.study
         is_scored = scenario.optimizer.is_fixed and study.scores_rates
         if self.mui == "printed" and not (is_scored and study.tells_bins_apart(scenario)):

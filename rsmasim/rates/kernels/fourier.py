@@ -46,6 +46,7 @@ def pack(values: Array, precision: type) -> Array:
 
 
 def unpack(packed: Array) -> Array:
+    """The complex numbers of an array that is packed in octets."""
     octets = packed.reshape(*packed.shape[:-1], -1, 2, WIDTH)
     values = np.empty((*octets.shape[:-2], WIDTH), complex)
     values.real, values.imag = octets[..., 0, :], octets[..., 1, :]

@@ -20,6 +20,8 @@ intrinsic: Any = extending.intrinsic
 
 
 class Octet(types.Type):
+    """Numba's type for eight complex numbers in vector registers."""
+
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
         self.vector = ir.VectorType(
@@ -73,6 +75,8 @@ def get(_: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def put(_: Any, array: Any, index: Any, octet: Any) -> Any:
+    """Store an octet at this index of the array."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         places = _places(context, builder, array, *values[:2])
         for part, place in zip(_split(builder, values[2]), places, strict=True):

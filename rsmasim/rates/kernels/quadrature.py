@@ -279,6 +279,7 @@ def _average(
 
 
 def blank_room(antennas: int, streams: int) -> Room:
+    """The arrays in which the quadrature works."""
     matrices = (antennas + 1) * antennas, streams * antennas, (antennas + 1) * streams, streams**2
     return Room(*(np.zeros((size, 2, WIDTH)) for size in (*matrices, *[streams] * 6, 5)))
 

@@ -18,6 +18,7 @@ class BackOff(Adaptation):
     """One back-off for the streams that several groups decode, and one for the others."""
 
     def sample_rates(self, trial: int, geometry: EquivalentChannel, design: Design) -> Array:
+        """Each step's rate after the equaliser, (samples, steps), if the average needs samples."""
         scenario = self.scenario
         is_exact = is_flat(geometry, design.plan) and scenario.receiver.is_modelled(
             design.plan, True
@@ -28,9 +29,11 @@ class BackOff(Adaptation):
         return equalized_rates(scenario, trial, geometry, design, self.study.samples)
 
     def formats(self, blocks: Blocks, sample_rates: Array, choice: Array) -> Formats:
+        """Each stream's modulation and payload under the chosen back-offs."""
         return _backed_off(blocks, *map(np.array, BACKOFFS_DB[choice]))
 
     def metrics(self, choice: Array) -> dict[str, float]:
+        """The two back-offs in dB."""
         return dict(
             zip(("backoff_common_db", "backoff_private_db"), BACKOFFS_DB[choice], strict=True)
         )
@@ -59,6 +62,7 @@ class BackOff(Adaptation):
         return tables
 
     def verify(self, draw: int, blocks: Blocks, choice: Array) -> Array:
+        """Send real blocks under the chosen back-offs, and count what each user decodes."""
         return blocks.send(
             draw, self.study.tuning_blocks, self.formats(blocks, blocks.rates, choice)
         )

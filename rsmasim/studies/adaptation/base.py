@@ -33,9 +33,11 @@ class Adaptation(ABC):
 
     @property
     def mcs(self) -> Mcs:
+        """The modulations and code rates to choose from."""
         return TABLES.get(self.study.mcs) or Continuous(self.scenario.code.highest_rates)
 
     def problem(self, trial: int, geometry: EquivalentChannel) -> Problem:
+        """The optimiser's task in this trial."""
         return self.scenario.problem(trial, geometry)
 
     @abstractmethod

@@ -34,6 +34,7 @@ class OutageAware(Adaptation):
     """The choice is the BLER that rates are planned for, and the dB that are kept in reserve."""
 
     def problem(self, trial: int, geometry: EquivalentChannel) -> Problem:
+        """The task with a quantile of the receiver's own rate as its goal."""
         scenario = replace(self.scenario, receiver=self.scenario.receiver.for_own_rate())
         problem, aim = scenario.problem(trial, geometry), self._first_choice
 
@@ -46,6 +47,7 @@ class OutageAware(Adaptation):
         return replace(problem, outage=Outage(aim[0], judge, loss_db, ceiling))
 
     def sample_rates(self, trial: int, geometry: EquivalentChannel, design: Design) -> Array:
+        """Each step's rate on evenly spread errors, (samples, steps)."""
         count = Outage(self._first_choice[0], lambda *_: 0).samples(self.study.samples, 16)
         rng = self.scenario.rng(trial, Purpose.DESIGN)
         return self.scenario.receiver.sample_rates(
@@ -53,11 +55,13 @@ class OutageAware(Adaptation):
         )
 
     def formats(self, blocks: Blocks, sample_rates: Array, choice: Array) -> Formats:
+        """The modulations and payloads that deliver most within the planned BLER."""
         payloads = self._payloads(blocks, sample_rates, choice)[0]
         information = self.scenario.code.information(payloads) * (payloads >= 1)
         return blocks.formats(information / blocks.symbols.clip(1), np.zeros(1))
 
     def metrics(self, choice: Array) -> dict[str, float]:
+        """The planned BLER, and the reserve against the code's loss in dB."""
         return {"planned_bler": choice[0], "reserve_db": choice[1]}
 
     def verify(self, draw: int, blocks: Blocks, choice: Array) -> Array:
@@ -77,6 +81,7 @@ class OutageAware(Adaptation):
         return np.array([sent, count * chance(fresh), failed - count * chance(met)])
 
     def choose(self, tables: Array, choice: Array | None, decoded: Array) -> Array | None:
+        """A more careful choice if the real decoder missed the target, and otherwise None."""
         if choice is None:
             return self._first_choice
         sent, predicted, beyond = decoded.swapaxes(0, 1)

@@ -1,0 +1,53 @@
+"""The source explains itself, and the manual's references to it are true."""
+
+import ast
+import doctest
+import pkgutil
+import re
+from importlib import import_module
+
+import pytest
+
+from rsmasim.config.catalog import keys_in
+from rsmasim.config.keys import PLAIN_SECTIONS
+from rsmasim.registry import PARTS
+from tests.helpers import ROOT
+
+FILES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts): path.read_text("utf-8")
+    for path in sorted((ROOT / "rsmasim").rglob("*.py"))
+}
+
+
+def public(node):
+    for child in node.body:
+        if isinstance(child, ast.FunctionDef | ast.ClassDef) and not child.name.startswith("_"):
+            yield child
+            yield from public(child) if isinstance(child, ast.ClassDef) else ()
+
+
+def test_every_public_definition_has_a_docstring():
+    found = [(name, node) for name, text in FILES.items() for node in public(ast.parse(text))]
+    assert [f"{name}: {node.name}" for name, node in found if not ast.get_docstring(node)] == []
+
+
+@pytest.mark.parametrize("name", [name for name, text in FILES.items() if ">>> " in text])
+def test_an_example_in_a_docstring_runs(name):
+    failed, attempted = doctest.testmod(import_module(name))
+    assert (failed, attempted > 0) == (0, True)
+
+
+def test_every_key_has_a_meaning_and_the_manual_lists_it(cli):
+    parts = [part for group, own in PARTS.items() for part in own.values()]
+    keys = [key for section in (*PLAIN_SECTIONS.values(), *parts) for key in keys_in(section)]
+    assert [key.name for key in keys if not key.meaning] == []
+    assert "The height of the circular orbit. (km)" in cli("list channel").out
+    written = (ROOT / "docs" / "options.md").read_text("utf-8")
+    assert cli("list --markdown").out == written, "make docs renews docs/options.md"
+
+
+def test_every_function_that_the_manual_names_exists():
+    text = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
+    names = set(re.findall(r"`(rsmasim(?:\.\w+)+)`", text))
+    assert len(names) > 40
+    assert all(pkgutil.resolve_name(name) for name in names)
