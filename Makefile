@@ -35,7 +35,7 @@ lint: $(READY)
 # Builds the manual into site/. `.venv/bin/mkdocs serve` shows it, with its search.
 docs: $(READY)
 	$(BIN)/rsmasim list --markdown > docs/options.md
-	$(BIN)/mkdocs build --strict
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 # ONLY="design link" runs those benchmarks alone. SIONNA_PYTHON names an interpreter that has Sionna.
 bench: $(READY)

@@ -21,7 +21,7 @@ markdown_extensions:
   - tables
   - toc: {permalink: true, toc_depth: 3}
   - pymdownx.arithmatex: {generic: true}
-  - pymdownx.highlight
+  - pymdownx.highlight: {pygments_lang_class: true}
   - pymdownx.superfences
 
 plugins:
@@ -32,11 +32,9 @@ plugins:
           options:
             filters: ["!^_"]
             members_order: source
-            show_submodules: true
             show_root_heading: true
             show_symbol_type_toc: true
             show_source: true
-            separate_signature: false
             docstring_options: {warnings: false}
 
 nav:

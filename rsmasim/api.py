@@ -39,9 +39,10 @@ def run(
     Only what its folder lacks is computed. Refused input raises InputError. Trials that fail raise
     nothing: they are counted in `results.failed`, with a warning.
 
-    >>> result = run(overrides=["channel=awgn", "sweep.snr_db=[0,10]", "trials=1", "workers=1"])
-    >>> result.select(["sum_rate"])["mean"].round(3).tolist()  # log2(1 + SNR)
-    [1.0, 3.459]
+    Examples:
+        >>> result = run(overrides=["channel=awgn", "sweep.snr_db=[0,10]", "trials=1", "workers=1"])
+        >>> result.select(["sum_rate"])["mean"].round(3).tolist()  # log2(1 + SNR)
+        [1.0, 3.459]
     """
     from rsmasim.config.experiment import load_experiment
     from rsmasim.config.request import Request, parse_overrides

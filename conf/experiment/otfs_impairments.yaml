@@ -12,6 +12,8 @@ series:
   # Controls: the gap to OFDM is the receiver's.
   OFDM, one tap, derotated: {waveform: ofdm, receiver: one_tap, receiver.remove_doppler: true}
   OFDM, whole frame: {waveform: ofdm}
+figure:
+  labels: {"OTFS, ideal channel": Ideal channel, "OTFS, ideal design": Designed as if ideal}
 quick: {trials: 20, sweep.snr_db: [10, 20, 30]}
 readings:
   CSIT error:

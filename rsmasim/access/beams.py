@@ -76,10 +76,11 @@ class Rsma(Access):
 
     The transmitter sends x = p_c s_c + sum_m p_m s_m (Yin et al., eq. 1; Xu et al., eq. 1).
 
-    >>> from rsmasim.waveforms import Narrowband
-    >>> (plan,) = Rsma().plans(Users((0, 1), [1.0, 1.0], Narrowband()))
-    >>> [stream.name for stream in plan.streams], plan.orders
-    (['common', '0', '1'], ((0, 1), (0, 2)))
+    Examples:
+        >>> from rsmasim.waveforms import Narrowband
+        >>> (plan,) = Rsma().plans(Users((0, 1), [1.0, 1.0], Narrowband()))
+        >>> [stream.name for stream in plan.streams], plan.orders
+        (['common', '0', '1'], ((0, 1), (0, 2)))
     """
 
     def plans(self, audience: Users) -> list[Plan]:

@@ -36,10 +36,11 @@ class Leo(Channel):
         doppler: Whether each path draws its own Doppler, or all of a user's share one.
         ideal: Whether delays and Dopplers are rounded to whole bins, and shift the grid cyclically.
 
-    >>> from rsmasim.frame import Frame
-    >>> paths = Leo().draw(Dimensions(2, 4, Frame(8, 8)), 0, np.random.default_rng(0))
-    >>> paths.steering.shape  # users, paths, antennas
-    (2, 3, 4)
+    Examples:
+        >>> from rsmasim.frame import Frame
+        >>> paths = Leo().draw(Dimensions(2, 4, Frame(8, 8)), 0, np.random.default_rng(0))
+        >>> paths.steering.shape  # users, paths, antennas
+        (2, 3, 4)
     """
 
     rician_factor_db: Decibels = 10.0

@@ -29,9 +29,10 @@ class Sight(NamedTuple):
 class Orbit:
     """A circular orbit that passes right over the centre of each beam.
 
-    >>> orbit = Orbit(altitude_km=600)
-    >>> print(f"{orbit.sight(30).slant_range_km:.1f} km, {orbit.speed_m_s:.0f} m/s")
-    1075.1 km, 7562 m/s
+    Examples:
+        >>> orbit = Orbit(altitude_km=600)
+        >>> print(f"{orbit.sight(30).slant_range_km:.1f} km, {orbit.speed_m_s:.0f} m/s")
+        1075.1 km, 7562 m/s
     """
 
     altitude_km: float

@@ -34,7 +34,8 @@ def keys_in(section: type[Settings], defaults: dict[str, Any] | None = None) -> 
     meanings: dict[str, str] = {}
     for base in reversed(section.__mro__):
         listed = inspect.cleandoc(vars(base).get("__doc__") or "").partition("Attributes:\n")[2]
-        meanings |= {name: " ".join(text.split()) for name, text in _ENTRY.findall(listed)}
+        entries = _ENTRY.findall(listed.partition("\n\n")[0])
+        meanings |= {name: " ".join(text.split()) for name, text in entries}
     for name, field in key_fields(section).items():
         key, meaning = f"{section.group}.{name}".lstrip("."), meanings.get(name, "")
         default = (defaults or {}).get(key, field.default)

@@ -23,9 +23,10 @@ class Qam:
 
     Bits are uint8, a positive LLR means bit 0, and leading axes are batch axes.
 
-    >>> qam = Qam(bits_per_symbol=2)
-    >>> (qam.modulate(np.array([0, 1], np.uint8)) * 2**0.5).round(3)
-    array([1.-1.j])
+    Examples:
+        >>> qam = Qam(bits_per_symbol=2)
+        >>> (qam.modulate(np.array([0, 1], np.uint8)) * 2**0.5).round(3)
+        array([1.-1.j])
     """
 
     bits_per_symbol: int

@@ -56,18 +56,19 @@ class Sqp(Optimizer):
         iterations: The most steps of an ascent.
         arrange: Whether single bins of a stream may be switched off, in turns with the ascent.
 
-    >>> from rsmasim.access import Sdma, Users
-    >>> from rsmasim.channels import Paths, Perfect
-    >>> from rsmasim.optimizers import PowerLimit
-    >>> from rsmasim.rates import EquivalentChannel
-    >>> from rsmasim.waveforms import Narrowband
-    >>> apart = Perfect().believe(Paths.flat(np.eye(2)), 6.0, None)  # two orthogonal users
-    >>> channel = EquivalentChannel(apart, Narrowband())
-    >>> plans = Sdma().plans(Users((0, 1), channel.strength, channel.waveform))
-    >>> design = Sqp().design(Problem(channel, plans, PowerLimit(6.0)))
-    >>> (abs(design.precoder) ** 2).round(2)
-    array([[3., 0.],
-           [0., 3.]])
+    Examples:
+        >>> from rsmasim.access import Sdma, Users
+        >>> from rsmasim.channels import Paths, Perfect
+        >>> from rsmasim.optimizers import PowerLimit
+        >>> from rsmasim.rates import EquivalentChannel
+        >>> from rsmasim.waveforms import Narrowband
+        >>> apart = Perfect().believe(Paths.flat(np.eye(2)), 6.0, None)  # two orthogonal users
+        >>> channel = EquivalentChannel(apart, Narrowband())
+        >>> plans = Sdma().plans(Users((0, 1), channel.strength, channel.waveform))
+        >>> design = Sqp().design(Problem(channel, plans, PowerLimit(6.0)))
+        >>> (abs(design.precoder) ** 2).round(2)
+        array([[3., 0.],
+               [0., 3.]])
     """
 
     kinds = ("iterative",)

@@ -11,7 +11,7 @@ from rsmasim.reports.styles import RC
 
 MAX_MARKERS = 12
 # Lines within this part of the vertical range hide each other's markers.
-COINCIDENT = 0.02
+COINCIDENT = 0.01
 FAILED = {"marker": "x", "color": "black", "markersize": 7, "linestyle": "none"}
 
 

@@ -21,7 +21,7 @@ from rsmasim.reports.paired import matching
 if TYPE_CHECKING:
     from rsmasim.reports.run import Run
 
-PUBLISHED = {"marker": "*", "markersize": 9, "markeredgecolor": "black", "linestyle": "none"}
+PUBLISHED = {"marker": "*", "markersize": 8, "markeredgecolor": "black", "linestyle": "none"}
 PUBLISHED |= {"markeredgewidth": 0.5}
 Limits = tuple[float | None, float | None]
 
@@ -263,6 +263,6 @@ def _published(
             value = one["value"] if "value" in one else one["factor"] * anchor["mean"].item()
             place = along[points.index.isin(rows.index)].to_numpy(float)[:1]
             marks.append(Line(place, np.array([value]), PUBLISHED | {"color": style["color"]}))
-            words = "Published value" if "value" in one else "Where the published gain puts it"
+            words = "Published value" if "value" in one else "Implied by the published gain"
             plot.legend.marks[words] = PUBLISHED | {"color": "white"}
     return marks

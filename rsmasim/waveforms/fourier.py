@@ -33,9 +33,10 @@ class Otfs(Waveform):
 
     This is the transform of Xu et al., eq. 3b, and of Liu et al., eq. 3.
 
-    >>> otfs = Otfs(delay_bins=2, doppler_bins=4)
-    >>> otfs.modulate(np.eye(8)[0]).real  # one symbol comes back in each of the four time slots
-    array([0.5, 0. , 0.5, 0. , 0.5, 0. , 0.5, 0. ])
+    Examples:
+        >>> otfs = Otfs(delay_bins=2, doppler_bins=4)
+        >>> otfs.modulate(np.eye(8)[0]).real  # one symbol comes back in each of the four time slots
+        array([0.5, 0. , 0.5, 0. , 0.5, 0. , 0.5, 0. ])
     """
 
     shifts_bins = True

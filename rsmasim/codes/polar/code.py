@@ -34,12 +34,13 @@ class PolarCode:
             the mean at which a binary-input channel has capacity (payload + crc) / length.
         adaptive: Try SC first, and the list only on frames whose CRC fails. Needs a CRC to act.
 
-    >>> code = PolarCode(length=64, payload=20)
-    >>> bits = np.arange(20) % 2
-    >>> llr = 4.0 - 8.0 * code.encode(bits)  # a positive LLR means bit 0
-    >>> llr[:3] *= -1  # three errors
-    >>> bool((code.decode(llr) == bits).all())
-    True
+    Examples:
+        >>> code = PolarCode(length=64, payload=20)
+        >>> bits = np.arange(20) % 2
+        >>> llr = 4.0 - 8.0 * code.encode(bits)  # a positive LLR means bit 0
+        >>> llr[:3] *= -1  # three errors
+        >>> bool((code.decode(llr) == bits).all())
+        True
     """
 
     length: int
