@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from rsmasim.arrays import Array
+from rsmasim.measurement import ITERATION_MARK
 
 RATE = " (bit/s/Hz)"
 # The ending of a rate's name in Mbit/s.
@@ -83,4 +84,9 @@ def in_megabits(metrics: Mapping[str, Any], bandwidth_hz: float | None) -> dict[
     """Each rate among the `metrics` in Mbit/s, if there is a bandwidth."""
     if not bandwidth_hz:
         return {}
-    return {n + MBPS: value * bandwidth_hz / 1e6 for n, value in metrics.items() if is_rate(n)}
+    parts = ((name.partition(ITERATION_MARK), value) for name, value in metrics.items())
+    return {
+        f"{name}{MBPS}{mark}{step}": value * bandwidth_hz / 1e6
+        for (name, mark, step), value in parts
+        if is_rate(name)
+    }

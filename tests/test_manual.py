@@ -12,7 +12,11 @@ import rsmasim
 from rsmasim.source import load_entry_points
 from tests.helpers import CHEAP, ROOT, means, run, save_plugins
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+SMALL = (
+    "trials=2 workers=1 study.tuning_draws=4 csit.samples=100 optimizer.starts=2 "
+    "optimizer.samples=8 optimizer.iterations=10"
+)
 BLOCK = re.compile(r"^```(sh|yaml|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -34,8 +38,10 @@ def perform(words, cli):
     if words[0] == "make":
         subprocess.run([*words, "--dry-run", "-C", ROOT], check=True, capture_output=True)
     elif words[0] == "rsmasim":
-        words += ["trials=2", "workers=1", "study.tuning_draws=4"] * (words[1] == "run")
-        words += ["rate_region"] * (words[1:] in (["reproduce"], ["reproduce", "--quick"]))
+        words += SMALL.split() * (words[1] == "run")
+        words += ["qam_uncoded", "sweep.ebn0_db=8"] * (
+            words[1:] in (["reproduce"], ["reproduce", "--quick"])
+        )
         result = cli("", *words[1:], *["workers=1"] * (words[1] == "reproduce"))
         assert result.code == 0, (words, result.err)
     else:

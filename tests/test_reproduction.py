@@ -38,8 +38,8 @@ def skipped_sic(monkeypatch):
     ("fault", "experiment"),
     [
         (one_decibel_too_much, "qam_uncoded sweep.ebn0_db=8"),
-        (flipped_doppler, "dd_ber sweep.cfo=0.25 sweep.profile=D"),
-        (skipped_sic, "afdm_ber_delay sweep.pilot_db=10"),
+        (flipped_doppler, "dd_ber sweep.cfo=0.25 sweep.profile=D sweep.snr_db=30"),
+        (skipped_sic, "afdm_ber_delay sweep.pilot_db=10 sweep.snr_db=20"),
     ],
 )
 def test_a_planted_fault_moves_a_curve(cli, monkeypatch, fault, experiment):

@@ -6,7 +6,7 @@ defaults:
 
 title: Steps of the penalty CCP and of water-filling
 source: Liu et al., Fig. 8
-trials: 8
+trials: 4
 waveform: {delay_bins: 64, doppler_bins: 16}
 study: {iterations: 30}
 system: {antennas: 1, users: 4}

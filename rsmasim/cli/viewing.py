@@ -6,6 +6,7 @@ from rsmasim.api import Run, load
 from rsmasim.config.request import Request, parse_overrides
 from rsmasim.console import warn
 from rsmasim.errors import InputError
+from rsmasim.reports.labels import numbers_in
 
 
 def without_keys(words: list[str]) -> list[str]:
@@ -44,6 +45,8 @@ def opened(
     keys = {k: v for k, v in keys.items() if k not in ("kind", "x") or v != getattr(run.layout, k)}
     run = run.at(**_point(at or [], run))
     asked = run.styled(**keys)
+    if "x" in keys and asked.select()[keys["x"]].isna().all():
+        raise InputError(f"{keys['x']} is no axis of the metric {', '.join(asked.shown_metrics)}.")
     if percentile is not None:
         run = run.percentile(percentile, asked.shown_metrics)
         if run.results[["ci_low", "ci_high"]].abs().max(axis=None) == float("inf"):
@@ -73,10 +76,7 @@ def _point(words: list[str], run: Run) -> dict[str, Any]:
         axis, equals, text = word.removeprefix("sweep.").partition("=")
         if not equals:
             raise InputError(f"--at {word} is refused: it reads AXIS=VALUE, such as snr_db=20.")
-        point[axis] = ", ".join(part.strip() for part in text.strip("[]").split(","))
-        if axis in run.axes and run.results[axis].dtype.kind in "if":
-            try:
-                point[axis] = float(text)
-            except ValueError:
-                raise InputError(f"--at {word} is refused: {axis} holds numbers.") from None
+        known = run.results[axis].dropna().unique() if axis in run.axes else ()
+        wanted = numbers_in(text)
+        point[axis] = next((v for v in known if wanted and numbers_in(v) == wanted), text)
     return point

@@ -10,6 +10,7 @@ from rsmasim.errors import InputError
 from rsmasim.files.text import user_path
 from rsmasim.files.yaml import read_yaml
 from rsmasim.registry import PARTS
+from rsmasim.reports.figure_settings import BY_SERIES
 from rsmasim.schema import key_fields, suggest
 
 YAML_SUFFIXES = (".yaml", ".yml")
@@ -30,7 +31,7 @@ GROUPS = (
     "study",
 )
 SECTIONS = (*GROUPS, "system", "stop", "sweep", "axes", "figure")
-SERIES_KEYS = ("figure.series", "figure.labels", "figure.colors", "figure.markers")
+SERIES_KEYS = tuple(f"figure.{key}" for key in ("series", *BY_SERIES))
 MAX_INHERITANCE = 8
 
 

@@ -69,6 +69,7 @@ def load_experiment(request: Request) -> Experiment:
     claims = parse_claims(said.get("claims", []))
     typed = [key for key in figure if reading.is_users(f"figure.{key}")]
     layout.check_series([one.name for one in series], typed)
+    figure |= layout.bound([one.name for one in series])
 
     code = [fingerprint(), *(plugin.module_name for plugin in reading.plugins)]
     identity = digest([code, {one.name: _identity(one, axes) for one in series}])

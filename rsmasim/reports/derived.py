@@ -82,6 +82,10 @@ def gains(run: "Run", baseline: str, metrics: Sequence[str]) -> pd.DataFrame:
         raise InputError(
             f"The baseline {baseline} is refused: it shares no point with another series."
         )
+    if results[results.series == baseline]["mean"].eq(0).all():
+        raise InputError(
+            f"The baseline {baseline} is refused: its mean is 0, so a gain has no size."
+        )
     return pd.DataFrame(rows).drop(columns=COUNTS, errors="ignore")
 
 

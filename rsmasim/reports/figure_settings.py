@@ -1,15 +1,17 @@
 """The `figure` section of an experiment."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from rsmasim.errors import InputError
 from rsmasim.schema import Settings, suggest
 
+BY_SERIES = ("labels", "colors", "markers")
 Scale = Literal["linear", "log"]
 # A value for each series: by its name, or as a list in the order in which they are drawn.
-BySeries = dict[str, str] | tuple[str, ...]
+BySeries = None | dict[str, str] | tuple[str, ...]
+Limits = None | tuple[float | None, ...]
 Place = Literal[
     "below", "best", "upper left", "upper right", "lower left", "lower right", "center", "none"
 ]
@@ -54,21 +56,28 @@ class FigureSettings(Settings):
     _: KW_ONLY
     x_label: str | None = None
     title: str | None = None
-    x_limits: tuple[float | None, ...] = ()
-    y_limits: tuple[float | None, ...] = ()
+    x_limits: Limits = None
+    y_limits: Limits = None
     x_scale: Scale | None = None
     y_scale: Scale | None = None
     legend: Place = "below"
     series: tuple[str, ...] = ()
-    labels: BySeries = ()
-    colors: BySeries = ()
-    markers: BySeries = ()
+    labels: BySeries = None
+    colors: BySeries = None
+    markers: BySeries = None
     bands: bool = True
     columns: Literal[1, 2] = 1
     published: bool = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.colors or self.markers:
+            _check_looks(
+                *(
+                    own.values() if isinstance(own, dict) else own or ()
+                    for own in (self.colors, self.markers)
+                )
+            )
         for name, scale in (("x_limits", self.x_scale), ("y_limits", self.y_scale)):
             if not (limits := getattr(self, name)):
                 continue
@@ -85,15 +94,19 @@ class FigureSettings(Settings):
 
     def by_series(self, key: str, series: Sequence[str]) -> dict[str, str]:
         """The `labels`, `colors` or `markers` of those of a run's `series` that have one."""
-        given = getattr(self, key)
+        given = getattr(self, key) or ()
         if isinstance(given, dict):
             return {str(name): str(value) for name, value in given.items()}
         return dict(zip(self.series or series, given, strict=False))
 
+    def bound(self, series: Sequence[str]) -> dict[str, dict[str, str] | None]:
+        """The keys for each series by its name, so that they stay with it in any selection."""
+        return {key: self.by_series(key, series) or None for key in BY_SERIES}
+
     def check_series(self, series: Sequence[str], keys: Collection[str]) -> None:
         """Refuse those of these `keys` that name a series which the run lacks, or too many."""
-        for key in {"series", "labels", "colors", "markers"} & {*keys}:
-            given = getattr(self, key)
+        for key in {"series", *BY_SERIES} & {*keys}:
+            given = getattr(self, key) or ()
             named = given if key == "series" or isinstance(given, dict) else ()
             for name in (str(name) for name in named if str(name) not in series):
                 raise InputError(
@@ -118,3 +131,17 @@ class FigureSettings(Settings):
                 yield f"The setting {key} has no effect: no series has the axis {axis}."
         if self.names and len(self.metric) < 2 and is_users("figure.names"):
             yield "The setting figure.names has no effect: it names the metrics of a list of them."
+
+
+def _check_looks(colors: Iterable[str], markers: Iterable[str]) -> None:
+    from matplotlib.colors import is_color_like
+    from matplotlib.lines import Line2D
+
+    for color in (one for one in colors if not is_color_like(str(one))):
+        raise InputError(
+            f"figure.colors is refused: {color} is no colour. Use a name such as red, or a code "
+            "such as '#0072B2'."
+        )
+    for marker in (one for one in markers if str(one) not in Line2D.markers):
+        known = " ".join(name for name in Line2D.markers if isinstance(name, str) and name.strip())
+        raise InputError(f"figure.markers is refused: {marker} is none of {known}.")

@@ -180,7 +180,10 @@ def readings_text(outcome: Outcome) -> str:
         return ""
     holds, fails = (len(outcome.under(verdict)) for verdict in (REPRODUCED, NOT_REPRODUCED))
     if holds == len(cases):
-        return f"It holds under {'both' if holds == 2 else f'all {holds}'} readings."
+        values, unit = [case.verdict.measured for case in cases], "%" * (claim.kind == "gain")
+        low, high = (f"{0 if abs(v) < 1e-12 else v:.3g}{unit}" for v in (min(values), max(values)))
+        spread = f", from {low} to {high}" * (low != high)
+        return f"It holds under {'both' if holds == 2 else f'all {holds}'} readings{spread}."
     text = f"Of {len(cases)} readings it holds under {holds or 'none'}"
     text += f" and fails under {fails or 'none'}."
     if outcome.contrast is not None:
@@ -188,8 +191,8 @@ def readings_text(outcome: Outcome) -> str:
         points = [p for p in own if any(case.reading[p] != own[p] for case in outcome.contrast)]
         good, bad = (_case_text(claim, case, points) for case in outcome.contrast)
         return f"{text} It holds {good}. It fails {bad}."
-    low, high = claim.accepted
-    best = max(cases, key=lambda c: min(c.verdict.measured - low, high - c.verdict.measured))
+    least, most = claim.accepted
+    best = max(cases, key=lambda c: min(c.verdict.measured - least, most - c.verdict.measured))
     if holds:
         best = outcome.under(REPRODUCED)[0]
     if not (changed := differences(best.reading, cases[0].reading)):

@@ -2,6 +2,7 @@
 
 import html
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import cache
 from typing import Any
@@ -38,6 +39,17 @@ _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "[": "{[}",
     "\n": " ",
 }
+# pdfLaTeX has these signs only in formulas.
+_SIGNS = (
+    "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi "
+    "psi omega Gamma Delta Theta Lambda Pi Sigma Phi Psi Omega"
+)
+_LATEX |= {
+    unicodedata.lookup(f"GREEK {case} LETTER {name.upper().replace('MBD', 'MD')}"): f"$\\{name}$"
+    for name in _SIGNS.split()
+    for case in ["SMALL" if name.islower() else "CAPITAL"]
+}
+_LATEX |= {"≤": r"$\le$", "≥": r"$\ge$", "≈": r"$\approx$", "∞": r"$\infty$", "\u2212": "$-$"}
 
 
 def mixed_units(axes: Iterable[str]) -> str | None:
@@ -66,6 +78,14 @@ def point_label(axis: str, value: Any, key: str | None = None) -> str:
 def without_unit(label: str) -> str:
     """The label without the unit in brackets at its end."""
     return re.sub(r" \([^()]*\)$", "", label)
+
+
+def numbers_in(value: Any) -> list[float]:
+    """The number, or those of a list that is written as text; none if it is other text."""
+    try:
+        return [float(part) for part in str(value).strip("[]").split(",")]
+    except ValueError:
+        return []
 
 
 def number(value: Any) -> str:

@@ -5,11 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import is_color_like
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from rsmasim.errors import InputError
 from rsmasim.reports import labels
 from rsmasim.reports.styles import COLUMN_WIDTH_IN, DASHES, scheme_styles, variant_style
 
@@ -35,8 +33,6 @@ class Legend:
         Colours and dashes get a column each if that is shorter. Dashes tell only a few lines apart,
         so where variants are many and schemes few, the variants get the colours.
         """
-        for style in chosen:
-            _check(style)
         texts = [", ".join(filter(None, name)) for name in names]
         schemes, variants = ({name[side] for name in names if name[1]} for side in (0, 1))
         is_grid = len(schemes) * len(variants) == sum(bool(variant) for _, variant in names)
@@ -114,14 +110,3 @@ def _made(owner: Any, entries: list[tuple[str, Style]], notes: list[str], **styl
     for text, (label, _) in zip(legend.get_texts(), entries, strict=True):
         text.set_text(labels.for_figure(label))
     return legend
-
-
-def _check(style: Style) -> None:
-    if "color" in style and not is_color_like(style["color"]):
-        raise InputError(
-            f"figure.colors is refused: {style['color']} is no colour. Use a name such as red, or "
-            "a code such as '#0072B2'."
-        )
-    if style.get("marker", "o") not in Line2D.markers:
-        known = " ".join(name for name in Line2D.markers if isinstance(name, str) and name.strip())
-        raise InputError(f"figure.markers is refused: {style['marker']} is none of {known}.")

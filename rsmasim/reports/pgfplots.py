@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.colors import to_rgb
 
 from rsmasim.arrays import Array
+from rsmasim.console import warn
 from rsmasim.reports.labels import for_latex
 from rsmasim.reports.legend import Style
 from rsmasim.reports.lines import Line
@@ -32,11 +33,13 @@ PLACES = {
 OPENING = r"""% It compiles as it is. In a paper, load pgfplots and copy the tikzpicture.
 \documentclass[tikz]{standalone}
 \usepackage[T1]{fontenc}
-\usepackage{pgfplots}
+\usepackage{amsmath,amssymb,pgfplots}
 \pgfplotsset{compat=1.16}
 \begin{document}
 \begin{tikzpicture}"""
 PANEL_HEIGHT_IN = 2.4
+# pdfLaTeX knows the Latin letters, and dashes and quotation marks.
+LAST_LATIN, PUNCTUATION = 0x17E, set("\u2013\u2014\u2018\u2019\u201c\u201d")
 
 
 def as_pgfplots(plot: Plot) -> str:
@@ -46,13 +49,20 @@ def as_pgfplots(plot: Plot) -> str:
         holder = len(plot.panels) - 1 if plot.layout.legend == "below" else 0
         lines.append("\\begin{axis}[\n  " + ",\n  ".join(_options(plot, panel, index)) + "]")
         if index == holder and plot.layout.legend != "none":
-            notes = [(note, {"linestyle": "none"}) for note in sorted(plot.notes)]
-            for text, style in (*plot.legend.listed, *notes):
-                lines.append(rf"\addlegendimage{{{_style(style)}}}")
+            listed = [(text, _style(style)) for text, style in plot.legend.listed]
+            for text, image in (*listed, *((note, "empty legend") for note in sorted(plot.notes))):
+                lines.append(rf"\addlegendimage{{{image}}}")
                 lines.append(rf"\addlegendentry{{{{{for_latex(text)}}}}}")
         lines += [text for line in panel.lines for text in _drawn(line, plot, panel)]
         lines.append(r"\end{axis}")
-    return "\n".join([*lines, r"\end{tikzpicture}", r"\end{document}", ""])
+    text = "\n".join([*lines, r"\end{tikzpicture}", r"\end{document}", ""])
+    if foreign := sorted({sign for sign in text if ord(sign) > LAST_LATIN} - PUNCTUATION):
+        warn(
+            f"pdfLaTeX shows ? for {''.join(foreign)}. LuaLaTeX with a font that has them does not."
+        )
+    stand_ins = "".join(rf"\DeclareUnicodeCharacter{{{ord(sign):04X}}}{{?}}" for sign in foreign)
+    guarded = f"\\ifdefined\\DeclareUnicodeCharacter{stand_ins}\\fi\n" * bool(foreign)
+    return text.replace("\\begin{document}", f"{guarded}\\begin{{document}}", 1)
 
 
 def _options(plot: Plot, panel: Panel, index: int) -> Iterator[str]:

@@ -68,15 +68,13 @@ def plot_of(run: "Run", x: str | None = None, metrics: Sequence[str] | None = No
     """The run's figure, or the `metrics` against the axis `x`."""
     if (run.layout.kind == "region" and (x or metrics)) or (run.layout.kind == "cdf" and x):
         run = run.styled(kind="curves")
-    layout = run.layout
-    if x not in (None, layout.x) or (metrics and [*metrics] != [*layout.metric]):
-        keys = {"x": x.rpartition(".")[2]} if x else {}
-        layout = run.styled(**keys, **({"metric": metrics} if metrics else {})).layout
+    keys: dict[str, Any] = {"x": x.rpartition(".")[2]} if x else {}
+    layout = run.styled(**keys, **({"metric": metrics} if metrics else {})).layout
     results = _rows(run, layout, metrics)
     varying = [axis for axis in run.axes if results[axis].nunique() > 1]
     x = "level" if layout.kind == "cdf" else _choose_x(run, results, x, varying)
     if x in labels.POWER_UNITS and (mixed := labels.mixed_units(results.dropna(axis=1, how="all"))):
-        raise InputError(f"The figure is refused. {mixed} Draw each alone, with figure.series.")
+        raise InputError(f"The figure is refused. {mixed} Draw each run, or each series, alone.")
     panels = layout.panels if layout.panels != x else None
     values = list(_in_order(results[panels])) if panels in (*run.axes, "metric") else []
     values = values if panels != "metric" or len(values) > 1 else []
@@ -167,7 +165,7 @@ def _places(column: pd.Series) -> tuple[dict[Any, float], list[str]]:
         return {}, []
     names = _in_order(column)
     try:
-        table = np.array([str(name).split(", ") for name in names], float)
+        table = np.array([labels.numbers_in(name) for name in names], float)
         (varying,) = table.T[np.ptp(table, axis=0) > 0]
         return dict(zip(names, varying.tolist(), strict=True)), []
     except ValueError:
@@ -239,11 +237,16 @@ def _panel(run: "Run", plot: Plot, points: pd.DataFrame, is_alone: bool) -> Pane
         limits = (0, 1 if layout.kind == "cdf" else None)
     elif scale == "linear" and not in_db and 0 <= mean.min() < 0.05 * mean.max():
         limits = (0, None)
+    if scale == "log" and any(end is not None and end <= 0 for end in layout.y_limits or ()):
+        raise InputError(
+            f"figure.y_limits={list(layout.y_limits or ())} is refused: this axis is logarithmic, "
+            "and has only positive numbers. Raise the limit, or add figure.y_scale=linear."
+        )
     own = layout.y_label if is_alone else None
     return Panel(None, own or label, scale, _limits(layout.y_limits, limits), [])
 
 
-def _limits(given: tuple[float | None, ...], default: Limits) -> Limits:
+def _limits(given: tuple[float | None, ...] | None, default: Limits) -> Limits:
     low, high = (d if g is None else g for g, d in zip(given or default, default, strict=True))
     return low, high
 

@@ -176,17 +176,22 @@ class Run:
             )
         figure = self.description.get("figure", {})
         # A label or a range belongs to what it was written for.
-        if keys.keys() & {"metric", "kind"}:
+        own, varying = self.layout, (a for a in self.axes if self.results[a].nunique() > 1)
+        shown = {
+            "kind": own.kind,
+            "metric": tuple(self.shown_metrics),
+            "x": own.x or next(varying, None),
+        }
+        asked = FigureSettings(**{key: keys[key] for key in shown.keys() & keys})
+        changed = {key for key in shown.keys() & keys if getattr(asked, key) != shown[key]}
+        if changed & {"metric", "kind"}:
             figure = {k: v for k, v in figure.items() if not k.startswith(("y_", "names"))}
-        if keys.keys() & {"x", "kind"} or ("metric" in keys and self.layout.kind != "curves"):
+        if changed & {"x", "kind"} or ("metric" in changed and own.kind != "curves"):
             figure = {k: v for k, v in figure.items() if not k.startswith("x_")}
         if "series" in keys:
-            own = ("labels", "colors", "markers")
-            figure = figure | {key: self.layout.by_series(key, self.series) for key in own}
+            figure = figure | own.bound(self.series)
         run = replace(self, description=self.description | {"figure": figure | keys})
-        run.layout.check_series(
-            [*self.series, *filter(None, [self.description.get("baseline")])], keys
-        )
+        run.layout.check_series(self.series, keys)
         run.select(run.layout.metric if "metric" in keys else None)
         return run
 
@@ -221,10 +226,10 @@ class Run:
         return [metric] if isinstance(metric, str) else list(metric or self.shown_metrics)
 
     def _derived(self, results: pd.DataFrame, metrics: list[str], **kind: Any) -> "Run":
-        keys: dict[str, Any] = {"metric": metrics, "series": self.layout.drawn(self.series)}
-        keys |= {} if self.layout.kind == "curves" else {"kind": "curves"}
-        keys |= {"names": self.layout.names} if metrics == self.shown_metrics else {}
-        return replace(self, results=results, description=self.styled(**keys).description | kind)
+        drawn = [name for name in self.layout.drawn(self.series) if name != kind.get("baseline")]
+        description = self.styled(metric=metrics, kind="curves", series=drawn).description
+        figure = {k: v for k, v in description["figure"].items() if not k.startswith("y_")}
+        return replace(self, results=results, description=description | kind | {"figure": figure})
 
 
 def combine(runs: Sequence[Run], folder: Path) -> Run:
@@ -253,6 +258,10 @@ def combine(runs: Sequence[Run], folder: Path) -> Run:
         results = joined([run.results for run in runs])
     doubts = dict.fromkeys(doubt for run in runs for doubt in run.description.get("doubts", ()))
     description = runs[0].description | {"axes": [*axes, *extra], "doubts": list(doubts)}
+    looks = [run.layout.bound(run.series) for run in reversed(runs)]
+    figure = {key: {n: v for own in looks for n, v in (own[key] or {}).items()} for key in looks[0]}
+    drawn = dict.fromkeys(name for run in runs for name in run.layout.drawn(run.series))
+    description["figure"] = {**runs[0].description.get("figure", {}), **figure, "series": [*drawn]}
     return Run(folder, results, description, lambda name: joined([run.read(name) for run in runs]))
 
 

@@ -40,6 +40,11 @@ def test_the_handheld_downlink_of_tr_38_821():
     assert all(figure in note for figure in ("1075.1 km", "159.1 dB", "SNR of 6.6 dB"))
 
 
+def test_each_step_of_an_ascent_comes_in_megabits_too():
+    found = first_trial("channel=ntn study=convergence study.iterations=1 access=sdma")
+    assert found["sum_rate_mbps@1"] == pytest.approx(30 * found["sum_rate@1"])
+
+
 def test_geometry_against_plain_vectors(rng):
     orbit, radius = Orbit(1200), 6371.0
     offsets = 400 * (rng.random(20) - 0.5 + 1j * (rng.random(20) - 0.5))

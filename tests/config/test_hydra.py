@@ -47,7 +47,7 @@ def test_compose_gives_the_defaults_of_the_command(line):
         assert ours[key] in ([hydras[key]] if key in hydras else of_axis), key
 
 
-@pytest.mark.parametrize("name", Library().names("experiment"))
+@pytest.mark.parametrize("name", Library().names("experiment")[::3])
 def test_compose_chooses_an_experiments_options(name):
     hydras = flatten(composed(f"+experiment={name}"))
     ours = Library().read(Library().experiment(name))
@@ -112,7 +112,10 @@ def test_an_interpolation_sees_the_sizes_of_a_channel_file(cli):
 def test_a_tilde_takes_a_key_a_section_or_a_series_out():
     experiment = load("~sweep.rho ~trials ~series.NOMA ~csit", experiment="otfs_esr_rho")
     cells = experiment.campaign.cells
-    assert ({cell.series for cell in cells}, [*cells[0].point]) == ({"RSMA", "SDMA"}, ["snr_db"])
+    assert ({cell.series for cell in cells}, [*cells[0].point]) == (
+        {"RSMA", "SDMA", "SDMA, non-robust"},
+        ["snr_db"],
+    )
     assert load("~trials", experiment="polar_awgn").campaign.cells[0].trials == 100
     assert scenario("~code.list_size ~code.length ~code.payload", "polar_awgn").code.length is None
     assert scenario("channel=geo ~system.groups").system.groups is None

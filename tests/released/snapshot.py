@@ -119,7 +119,9 @@ def experiment(name):
             axes.setdefault(axis, {})[value] = None
     first = [f"sweep.{axis}={[*values][:1]}" for axis, values in axes.items()]
     series = list(dict.fromkeys(cell.series for cell in cells))
-    first += [f"series.{one}.optimizer.iterations=1" for one in series]
+    first += [
+        f"series.{one}.{key}=1" for one in series for key in ("optimizer.iterations", "trials")
+    ]
     with tempfile.TemporaryDirectory() as folder, redirect_stderr(StringIO()):
         run = rsmasim.run(name, [*CHEAP.split(), *first, f"output_dir={folder}"])
         assert not run.failed, name

@@ -62,6 +62,8 @@ def test_each_key_does_what_it_says(three):
         ("figure.colors=[nope]", "no colour"),
         ("figure.markers=[nope]", "is none of"),
         ("figure.labels=[a,b,c,d]", "4 entries for 3 series"),
+        ("figure.series=[A] --relative-to A", "no series A"),
+        ("--metric common_rate --relative-to A", "its mean is 0"),
         ("figure.panels=rho", "no axis"),
         ("--at snr_db=3", "its values are 1; 10; 20"),
     ],
@@ -121,7 +123,9 @@ def test_the_pgfplots_file_holds_the_numbers_and_its_labels_stay_text(cli, three
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
 def test_the_pgfplots_file_compiles(three):
-    three.export("out.tex")
+    three.styled(title="\u03c1 \u03bb \u4e2d", y_label=r"$R_\text{sum} \mathbb{E}$").export(
+        "out.tex"
+    )
     subprocess.run(["pdflatex", "-halt-on-error", "out.tex"], check=True, capture_output=True)
     assert Path("out.pdf").stat().st_size
 
@@ -131,3 +135,27 @@ def test_a_notebook_shows_the_table_and_the_figure(three):
     assert f"{means(three, 'sum_rate', 'B')[1]:.3f}" in page
     assert "data:image/png" in page
     assert "<b>" not in page
+
+
+def legend_of(figure):
+    return [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+def test_a_label_stays_with_its_series_and_its_metric():
+    figure = {"labels": ["First", "Second", "Third"], "y_label": "Mine"}
+    settings = {"series": {name: {} for name in "ABC"}, "figure": figure}
+    Path("mine.yaml").write_text(json.dumps(settings))
+    line = f"{CHEAP} trials=2 sweep.snr_db=0"
+    later = run(f"{line} only=[B,C]", experiment="mine.yaml")
+    assert legend_of(later.plot()) == ["Second", "Third"]
+    assert legend_of(later.relative_to("B").plot(labels=["Only"])) == ["Only"]
+    labels = [later.plot(metric=one).axes[0].get_ylabel() for one in ("sum_rate", "min_rate")]
+    assert labels == ["Mine", "Max-min rate (bit/s/Hz)"]
+    one = run(f"{line} figure.series=[A] output_dir=one only=A", experiment="mine.yaml")
+    assert legend_of(rsmasim.load(one.folder, later.folder).plot()) == ["First", "Second", "Third"]
+
+
+def test_a_list_that_tells_runs_apart_can_be_picked(cli):
+    line = f"{CHEAP} trials=1 sweep.snr_db=0 system.user_loss_db="
+    folders = [run(f"{line}[0,{gap}]").folder for gap in (5, 10)]
+    assert len(cli("show --format wide --at user_loss_db=[0,10]", *folders).out.splitlines()) == 2

@@ -17,7 +17,7 @@ SCHEMES = "+experiment=otfs_esr_rho trials=2 sweep.snr_db=[10,20] sweep.rho=0.7"
 def test_series_share_their_designs_and_get_the_same_numbers(monkeypatch):
     solved, solve = [], Sqp._solve
     monkeypatch.setattr(Sqp, "_solve", lambda *given: solved.append(1) or solve(*given))
-    together = run(SCHEMES).trials
+    together = run(f"{SCHEMES} only=[RSMA,SDMA,NOMA]").trials
     # RSMA solves for itself, for SDMA and for both orders of NOMA; the other series for nothing.
     assert len(solved) == 4 * 4
     for series in ("SDMA", "NOMA"):

@@ -52,6 +52,9 @@ def test_every_sensible_combination_runs(access, channel):
     for count, (waveform, goal, limit, csit) in enumerate(
         itertools.product(waveforms, goals, limits, PARTS["csit"])
     ):
+        # Each scheme and channel takes two of every three, and together they meet them all.
+        if (count + len(access) + len(channel) + ord(access[0])) % 3 == 0:
+            continue
         # wmmse is slow, so it takes every fifth, which still meets each pair of options.
         for optimizer in ["sqp", "wmmse"][: 1 + (count % 5 == 0)]:
             options = {

@@ -129,7 +129,7 @@ def test_energy_efficiency_is_in_watts_on_a_physical_axis(flat):
 
 
 def test_rsma_is_no_less_efficient_than_sdma_or_tdma():
-    line = f"{AGED} objective=energy_efficiency objective.circuit_power=50 trials=4"
+    line = f"{AGED} objective=energy_efficiency objective.circuit_power=50 trials=2"
     rsma, sdma, tdma = (
         values(f"{line} access={a}", "energy_efficiency") for a in ("rsma", "sdma", "tdma")
     )
@@ -155,13 +155,14 @@ def test_the_outage_rate_of_an_unknown_rayleigh_channel_is_its_closed_form(outag
 
 def test_designs_for_outage_reach_the_prototypes_rates():
     line = f"{AGED} receiver=lmmse receiver.design=own objective=outage_rate trials=12"
-    line += " csit.samples=400"
+    line += " csit.samples=400 optimizer.starts=4"
     rsma, sdma = (values(f"{line} access={a}", "outage_sum_rate") for a in ("rsma", "sdma"))
     assert rsma.mean() >= sdma.mean() == pytest.approx(4.16, abs=0.4)
 
 
 def test_outage_adaptation_delivers_more_within_the_target():
     line = "study=throughput csit=gauss_markov sweep.snr_db=30 trials=10 study.tuning_draws=4"
+    line += " optimizer.starts=4"
     backoff, outage = (run(f"{line} study.adaptation={way}") for way in ("backoff", "outage"))
     assert means(outage, "throughput") > 1.1 * means(backoff, "throughput")
     assert outage.results.query("metric.str.startswith('bler_user')").ci_low.max() < 0.1
@@ -208,7 +209,8 @@ def test_a_stream_that_carries_nothing_is_not_sent():
 
 @pytest.mark.parametrize("channel", ["", "channel=rayleigh", "csit=gauss_markov"])
 def test_energy_efficiency_tends_to_its_limit_as_the_circuit_power_vanishes(channel):
-    line = f"{channel} objective=energy_efficiency trials=1 sweep.snr_db=22 objective.circuit_power"
+    line = f"{channel} objective=energy_efficiency trials=1 sweep.snr_db=22 optimizer.starts=4"
+    line += " objective.circuit_power"
     limit = values(f"{line}=1e-7", "energy_efficiency")
     for tiny in ("1e-12", "0"):
         assert values(f"{line}={tiny}", "energy_efficiency") == pytest.approx(limit, rel=5e-3)

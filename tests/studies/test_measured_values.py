@@ -20,7 +20,9 @@ def assert_within_errors(result, metric, expected, their_error):
     [("csit=perfect", [8.52, 7.96, 7.49]), ("sweep.rho=0.7", [7.58, 7.14, 6.91])],
 )
 def test_ergodic_sum_rates(line, expected):
-    result = run(f"{line} trials=30 sweep.snr_db=20", experiment="otfs_esr_rho")
+    result = run(
+        f"{line} trials=30 sweep.snr_db=20 only=[RSMA,SDMA,NOMA]", experiment="otfs_esr_rho"
+    )
     assert_within_errors(result, "sum_rate", expected, 0.08)
     rsma, sdma, _ = means(result, "sum_rate")
     assert 0.035 < 1 - sdma / rsma < 0.09
