@@ -1,7 +1,7 @@
 """Load a request: check everything, and turn it into the runner's campaign."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from rsmasim.errors import InputError
 from rsmasim.files.text import user_path
 from rsmasim.metrics import ERROR_RATES
 from rsmasim.reports.claims import Claim, parse_claims, published_points
-from rsmasim.reports.figure_settings import FigureSettings
+from rsmasim.reports.figure_settings import BY_SERIES, FigureSettings
 from rsmasim.reports.labels import mixed_units
 from rsmasim.reports.readings import OpenPoints, parse_readings
 from rsmasim.runner.campaign import Campaign, Cell
@@ -63,13 +63,11 @@ def load_experiment(request: Request) -> Experiment:
         )
     built = [point for one in chosen for point in one.built]
     _check_stop(built)
-    executor, layout = build(stack.parts["executor"], settings), build(FigureSettings, settings)
+    executor = build(stack.parts["executor"], settings)
+    layout = _figure(reading, settings, [one.name for one in series])
     figure = {key.removeprefix("figure."): value for key, value in settings_of(layout).items()}
     said = {key: settings[key] for key in ("summary", "readings", "claims") if settings.get(key)}
     claims = parse_claims(said.get("claims", []))
-    typed = [key for key in figure if reading.is_users(f"figure.{key}")]
-    layout.check_series([one.name for one in series], typed)
-    figure |= layout.bound([one.name for one in series])
 
     code = [fingerprint(), *(plugin.module_name for plugin in reading.plugins)]
     identity = digest([code, {one.name: _identity(one, axes) for one in series}])
@@ -127,6 +125,20 @@ def load_experiment(request: Request) -> Experiment:
     notes += told[:MAX_NOTES] + [f"... and {len(told) - MAX_NOTES} more."] * (len(told) > MAX_NOTES)
     readings = parse_readings(said.get("readings", {}))
     return Experiment(general, campaign, claims, warnings, notes, readings)
+
+
+def _figure(reading: Reading, settings: Flat, series: list[str]) -> FigureSettings:
+    """The section `figure`, in which each label, colour and marker is bound to its series' name."""
+    written, typed = reading.base
+    layout = build(FigureSettings, settings)
+    # A list in the file follows the file's order of series, whichever the command line asks for.
+    filed = replace(layout, series=written.get("figure.series") or ())
+    bound = {}
+    for key in ("series", *BY_SERIES):
+        owner = layout if f"figure.{key}" in typed else filed
+        owner.check_series(series, [key] * reading.is_users(f"figure.{key}"))
+        bound[key] = owner.bound(series).get(key, layout.series)
+    return replace(layout, **bound)  # type: ignore[arg-type]
 
 
 def _build_series(reading: Reading, only: tuple[str, ...] | None) -> list[Series]:
