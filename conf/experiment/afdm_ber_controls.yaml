@@ -6,6 +6,8 @@ defaults:
 
 title: BER under other readings of the pilot, the CSI and the equaliser
 source: Abela et al., Figs. 6 and 7
+summary: >-
+  Doppler raises the BER. At which SNR it does so most depends on what the SNR counts.
 trials: 5000
 access: {guard: 65}
 waveform: {delay_bins: 256, doppler_bins: 1}
@@ -37,6 +39,7 @@ claims:
     of: [{dopplers: "0, 1"}, {dopplers: "0, 0"}]
     at: {series: SIC, snr_db: [10, 20]}
   - text: It does so more at 10 dB than at 25 dB
+    expect: depends on the reading
     published: especially at lower SNR
     kind: trend
     of: {series: SIC, dopplers: "0, 1", minus: {dopplers: "0, 0"}}

@@ -6,6 +6,9 @@ defaults:
 
 title: BER of coexistence on two taps without Doppler
 source: Abela et al., Fig. 6
+summary: >-
+  SIC and a stronger pilot lower the BER, and doing without SIC saves work by the paper's own count.
+  Without SIC we find a higher BER than conventional RSMA has.
 trials: 5000
 access: {guard: 65}  # the frame of the Doppler case
 channel: {doppler_bins: [0, 0]}
@@ -36,6 +39,10 @@ readings:
       for: [Conventional]
 claims:
   - text: Without SIC the BER is below that of conventional RSMA
+    expect: not reproduced
+    reason: >-
+      On its subcarriers the common stream lies above the private one, so without SIC the BER stays
+      near 0.22.
     published: at all SNRs
     kind: ordering
     of: [Conventional, SIC-free]
@@ -45,7 +52,16 @@ claims:
     kind: ordering
     of: [SIC-free, SIC]
     at: {snr_db: [10, 20], pilot_db: 10}
+  - text: SIC helps more at 20 dB than at 10 dB
+    published: especially at higher SNRs
+    kind: trend
+    of: {series: SIC-free, minus: SIC}
+    at: {pilot_db: 10}
+    along: snr_db
+    between: [10, 20]
+    direction: rises
   - text: A pilot of 15 dB cuts the BER with SIC at 20 dB by
+    expect: depends on the reading
     published: 40%
     kind: gain
     of: {pilot_db: 10}
@@ -55,6 +71,7 @@ claims:
     value: 40
     tolerance: 15
   - text: SIC with that pilot has a lower BER than conventional RSMA with one of 10 dB
+    expect: depends on the reading
     published: the best of all
     kind: ordering
     of: [{series: Conventional, pilot_db: 10}, {series: SIC, pilot_db: 15}]

@@ -6,6 +6,9 @@ defaults:
 
 title: BER of coexistence on two taps with Doppler
 source: Abela et al., Fig. 7
+summary: >-
+  With SIC and the stronger pilot, coexistence is best under every reading. Without SIC it beats a
+  conventional receiver that has one tap.
 trials: 5000
 waveform: {delay_bins: 256, doppler_bins: 1}
 system: {antennas: 1, users: 1}
@@ -34,6 +37,7 @@ readings:
       for: [Conventional]
 claims:
   - text: Without SIC the BER is below that of conventional RSMA
+    expect: depends on the reading
     published: at all SNRs
     kind: ordering
     of: [Conventional, SIC-free]
@@ -44,6 +48,7 @@ claims:
     of: [SIC-free, SIC]
     at: {snr_db: [10, 20], pilot_db: 10}
   - text: A pilot of 15 dB cuts the BER with SIC at 20 dB by
+    expect: depends on the reading
     published: about 50%
     kind: gain
     of: {pilot_db: 10}
@@ -58,6 +63,9 @@ claims:
     of: [{series: Conventional, pilot_db: 10}, {series: SIC, pilot_db: 15}]
     at: {snr_db: 20}
   - text: SIC helps more at 10 dB than at 20 dB
+    expect: not reproduced
+    reason: >-
+      Without SIC the BER hardly falls with the SNR, and with SIC it does, so the gap widens.
     published: particularly at or below 10 dB
     kind: trend
     of: {series: SIC-free, minus: SIC}

@@ -6,6 +6,9 @@ defaults:
 
 title: Where decoding without SIC works, at 25 dB
 source: Abela et al., Section III
+summary: >-
+  In our model, spreading keeps each stream's power on the other, so no split of the power makes
+  both reliable without SIC. Fewer common symbols do.
 trials: 2000
 channel: {doppler_bins: [0, 0]}
 waveform: {delay_bins: 256, doppler_bins: 1}
@@ -44,7 +47,7 @@ claims:
     at: {split_db: -3}
     at_most: 0.02
     expect: not reproduced
-    reason: The product of the two streams' signal-to-interference ratios is 3.1 dB at any split.
+    reason: The product of the two streams' signal-to-interference ratios is 3.1 dB at any split, so both cannot be high.
   - text: They do with only seven common symbols, 9 dB above the private ones
     kind: bound
     of: SIC-free, sparse

@@ -5,6 +5,9 @@ defaults:
 
 title: Spectral efficiency of coexistence against conventional RSMA
 source: Abela et al., Fig. 5a
+summary: >-
+  Conventional RSMA's 7.5 bit/s/Hz comes out if the SNR is that of a private symbol. The SIC-free
+  rates are lower under our definition of spectral efficiency, which the paper leaves open.
 trials: 200
 waveform: {delay_bins: 256, doppler_bins: 1}
 system: {antennas: 1, users: 1}
@@ -39,6 +42,7 @@ readings:
 claims:
   - &value
     text: Conventional RSMA with perfect CSI at 16 dB
+    expect: depends on the reading
     published: about 7.5
     kind: value
     of: Conventional, perfect CSI
@@ -47,6 +51,10 @@ claims:
     tolerance: 0.75
   - <<: *value
     text: With estimated CSI it saturates at
+    expect: not reproduced
+    reason: >-
+      The level follows from the estimation error, which the paper does not give. In our model it is
+      set by data that Doppler carries into the pilot.
     published: about 4.2
     of: Conventional, estimated CSI
     at: {snr_db: 25}
@@ -54,17 +62,26 @@ claims:
     tolerance: 0.42
   - <<: *value
     text: SIC-free with a clean pilot at 16 dB
+    expect: not reproduced
+    reason: >-
+      The paper does not define its spectral efficiency, and ours counts the interference between
+      the streams. Counting the QPSK bits that the frame holds, right or wrong, would give 2.9.
     published: "2.9"
     of: SIC-free, clean
     value: 2.9
     tolerance: 0.29
   - <<: *value
     text: SIC-free with an embedded pilot at 16 dB
+    expect: not reproduced
+    reason: >-
+      The paper does not define its spectral efficiency, and ours counts the interference between
+      the streams. That interference does not fall as the SNR rises.
     published: "5.5"
     of: SIC-free, embedded
     value: 5.5
     tolerance: 0.55
   - text: Estimated CSI costs conventional RSMA, at 16 dB
+    expect: depends on the reading
     published: 46.67%
     kind: gain
     of: Conventional, perfect CSI
@@ -74,6 +91,9 @@ claims:
     value: 46.67
     tolerance: 4.7
   - text: Embedded is above clean by
+    expect: not reproduced
+    reason: >-
+      As we read eq. 22, the embedded frame adds one symbol to the 376 of the clean one.
     published: 89.66%
     kind: gain
     of: SIC-free, embedded
@@ -82,6 +102,7 @@ claims:
     value: 89.66
     tolerance: 9
   - text: SIC-free beats conventional RSMA with estimated CSI
+    expect: depends on the reading
     published: significantly
     kind: ordering
     of: ["SIC-free, embedded", "Conventional, estimated CSI"]

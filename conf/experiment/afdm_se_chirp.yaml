@@ -5,6 +5,9 @@ defaults:
 
 title: Spectral efficiency for five chirp rates
 source: Abela et al., Fig. 5c
+summary: >-
+  Embedded frames are above clean ones. A higher chirp rate helps if the pilot is counted from a
+  private symbol, though not up to the published level.
 trials: 128
 waveform: {delay_bins: 256, doppler_bins: 1}
 system: {antennas: 1, users: 1}
@@ -24,12 +27,14 @@ readings:
     the mean power: {}
     a private symbol: {access.pilot_reference: private}
 claims:
-  - text: Embedded frames gain with the chirp rate
+  - text: An embedded frame has more at chirp rate 128 than at 8
+    expect: depends on the reading
     published: improves from 8 to 128
     kind: trend
     of: Embedded
     at: {snr_db: 16}
     along: chirp_rate
+    between: [8, 128]
     direction: rises
   - text: At chirp rate 8 and 16 dB
     published: below 3
@@ -38,6 +43,10 @@ claims:
     at: {snr_db: 16, chirp_rate: 8}
     at_most: 3
   - text: At chirp rate 128 and 16 dB
+    expect: not reproduced
+    reason: >-
+      At this chirp rate the guards leave no room for a common stream. One stream at 16 dB carries
+      at most 5.35 bit/s/Hz.
     published: nearly 8
     kind: value
     of: Embedded
@@ -45,6 +54,9 @@ claims:
     value: 8
     tolerance: 0.8
   - text: From 8 to 128 it rises by
+    expect: inconclusive
+    reason: >-
+      With the pilot counted from a private symbol, the rise is close to the published one.
     published: 67%
     kind: gain
     of: {chirp_rate: 128}

@@ -5,6 +5,9 @@ defaults:
 
 title: Where the lead of SIC over conventional RSMA comes from
 source: Abela et al., Sections III and IV
+summary: >-
+  Chirps keep to their class of subcarriers. An embedded pilot needs the affine domain, unless the
+  delays are known.
 trials: 100
 waveform: {delay_bins: 256, doppler_bins: 1}
 system: {antennas: 1, users: 1}
@@ -38,6 +41,10 @@ claims:
     value: 0
     tolerance: 0.01
   - text: An embedded pilot needs estimation in the affine domain
+    expect: depends on the reading
+    reason: >-
+      A fit at the known delays ignores the embedded data, which looks like an echo at another
+      delay.
     published: needed
     place: Section IV-A, eqs. 30 and 31
     kind: ordering

@@ -5,6 +5,9 @@ defaults:
 
 title: What SIC adds to coexistence
 source: Abela et al., Fig. 5b
+summary: >-
+  SIC raises the spectral efficiency, by at least as much as published. The levels are lower under
+  our definition.
 trials: 200
 waveform: {delay_bins: 256, doppler_bins: 1}
 system: {antennas: 1, users: 1}
@@ -32,6 +35,10 @@ claims:
     of: ["SIC, clean", "SIC-free, clean"]
     at: {snr_db: 16}
   - text: With a clean pilot at 16 dB, by
+    expect: not reproduced
+    reason: >-
+      SIC gains more than was published, because without it the private stream lies below the common
+      one's interference.
     published: 30 to 40%
     kind: gain
     of: SIC, clean
@@ -40,6 +47,7 @@ claims:
     at_least: 30
     at_most: 40
   - text: With an embedded pilot at 16 dB, by
+    expect: depends on the reading
     published: nearly 50%
     kind: gain
     of: SIC, embedded
@@ -48,6 +56,10 @@ claims:
     at_least: 40
     at_most: 55
   - text: SIC with an embedded pilot at 16 dB
+    expect: not reproduced
+    reason: >-
+      Under our definition the common stream hears the private one as noise, and the estimate's
+      error limits the rest. With the SNR of the whole frame, the capacity is 4.66 bit/s/Hz.
     published: above 7
     kind: bound
     of: SIC, embedded

@@ -4,6 +4,8 @@ defaults:
 
 title: Power allocation and scheduling against the fixed maps
 source: Liu et al., Fig. 7
+summary: >-
+  The CCP beats the fixed maps and eases their saturation. We find its gain larger on B than on D.
 trials: 40
 waveform: {delay_bins: 64, doppler_bins: 16}
 system: {antennas: 1, users: 4}
@@ -51,6 +53,11 @@ claims:
       - {series: "CCP, 16 x 4", snr_db: 30, minus: {snr_db: 20}}
       - {series: "DDMA, 16 x 4", snr_db: 30, minus: {snr_db: 20}}
   - text: Its gain is larger on D than on B
+    expect: not reproduced
+    reason: >-
+      B has the stronger echoes, so its fixed maps level off at a third of the rate on D, and
+      switching bins off gains more there. We optimise the SINR of the paper's eq. 18, and not of
+      its eq. 23, on 16 x 4 bins.
     published: larger on D
     kind: ordering
     of: [{profile: D, minus: "DDMA, 16 x 4"}, {profile: B, minus: "DDMA, 16 x 4"}]

@@ -8,6 +8,8 @@ defaults:
 
 title: Uncoded QPSK on OTFS and OFDM with a known channel
 source: Liu et al., Figs. 5a and 6a
+summary: >-
+  OTFS has the lower BER, is robust to the offset, and leads by more on D.
 trials: 2000
 waveform: {delay_bins: 64, doppler_bins: 16}
 system: {antennas: 1, users: 1}

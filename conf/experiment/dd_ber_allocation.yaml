@@ -5,6 +5,8 @@ defaults:
 
 title: BER of the active bins under the optimised allocation
 source: Liu et al., Section I
+summary: >-
+  The allocation lowers the BER, provided that the bins which it empties carry no symbols.
 trials: 100
 waveform: {delay_bins: 64, doppler_bins: 16}
 system: {antennas: 1, users: 4}
@@ -31,8 +33,16 @@ readings:
   Doppler:
     a common offset: {}
     a spread: {channel.doppler: spread}
+  # The CCP leaves some bins with next to no power, and water-filling sets those to exactly 0.
+  Emptied bins:
+    carry symbols: {}
+    carry none: {optimizer: waterfilling, access.mode: fixed, for: ["CCP, 16 x 4"]}
 claims:
-  - text: At low SNR the CCP also lowers the BER, on the bins that it leaves on
+  - text: At low SNR the allocation also lowers the BER
+    expect: depends on the reading
+    reason: >-
+      The CCP leaves some bins with next to no power, where half the bits are wrong. The second
+      reading switches those off, by water-filling on the same map.
     published: improves the BER, especially in hard conditions
     kind: ordering
     of: ["DDMA, 16 x 4", "CCP, 16 x 4"]

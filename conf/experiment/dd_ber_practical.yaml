@@ -8,6 +8,8 @@ defaults:
 
 title: OFDM with pilots, Moose's estimator and least squares
 source: Liu et al., Figs. 5b and 6b
+summary: >-
+  OFDM with pilots and Moose's estimator detects poorly.
 trials: 600
 waveform: {delay_bins: 64, doppler_bins: 16}
 system: {antennas: 1, users: 1}

@@ -5,6 +5,9 @@ defaults:
 
 title: OTFS and OFDM under a carrier offset
 source: Liu et al., Fig. 4
+summary: >-
+  OTFS is robust to the offset, and OFDM is not. OFDM is ahead on B at every offset if the Doppler
+  is a spread.
 trials: 400
 waveform: {delay_bins: 64, doppler_bins: 16}
 system: {antennas: 1, users: 4}
@@ -49,6 +52,9 @@ claims:
     direction: flat
     tolerance: 0.05
   - text: On B, OFDM has the higher rate
+    expect: depends on the reading
+    reason: >-
+      A common offset of half a subcarrier leaves only 41% of a symbol's power in its bin.
     published: OFDM is above on B
     place: Section V-D, on Fig. 4a
     kind: ordering

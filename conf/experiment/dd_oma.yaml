@@ -4,6 +4,9 @@ defaults:
 
 title: Four maps of delay-Doppler bins, physically and by the printed formula
 source: Liu et al., Fig. 3
+summary: >-
+  By the paper's eq. 23, the rates level off sooner on profile B, and the maps differ. DDoIDMA is
+  last on D under a common offset.
 trials: 400
 waveform: {delay_bins: 64, doppler_bins: 16}
 system: {antennas: 1, users: 4}
@@ -47,6 +50,7 @@ claims:
     between: [0, 10, 20, 30]
     direction: rises
   - text: On D, the other three maps are above DDoIDMA
+    expect: depends on the reading
     published: DDoIDMA is worst
     place: Fig. 3b
     kind: ordering

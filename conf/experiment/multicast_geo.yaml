@@ -8,6 +8,8 @@ defaults:
 
 title: Multicast with real codes from a seven-beam GEO satellite
 source: Yin et al., Fig. 6
+summary: >-
+  RSMA keeps its lead from a geostationary satellite.
 trials: 100
 # With fewer draws the back-off jumps from one power to the next, and the curves have kinks.
 study: {tuning_draws: 80}

@@ -8,6 +8,8 @@ defaults:
 
 title: Multicast with real codes, four antennas for six users
 source: Yin et al., Figs. 4 and 5
+summary: >-
+  With too few antennas SDMA's rate levels off, and RSMA's lead is large.
 trials: 100
 # With fewer draws the back-off jumps from one power to the next, and the curves have kinks.
 study: {tuning_draws: 80}

@@ -8,6 +8,8 @@ defaults:
 
 title: Multicast with real codes, six antennas for six users
 source: Yin et al., Figs. 2 and 3
+summary: >-
+  RSMA delivers more than SDMA with real codes, and both follow their bounds.
 trials: 100
 # With fewer draws the back-off jumps from one power to the next, and the curves have kinks.
 study: {tuning_draws: 80}

@@ -5,6 +5,8 @@ defaults:
 
 title: The two optimisers from the same matched start
 source: Xu et al., Algorithm 1
+summary: >-
+  The alternating optimisation converges.
 trials: 20
 study: {iterations: 100}
 csit: {samples: 1000}

@@ -1,6 +1,9 @@
 # @package _global_
 title: RSMA, SDMA and NOMA on OTFS with perfect and imperfect CSIT
 source: Xu et al., Fig. 4a
+summary: >-
+  RSMA leads with perfect and with imperfect CSIT, and NOMA has the lower slope. Which scheme loses
+  most depends on the error model and on how SDMA is designed.
 trials: 100
 csit: {samples: 1000}
 sweep: {snr_db: 0..30/5, rho: 0.7}
@@ -44,6 +47,7 @@ claims:
     of: [{series: "RSMA, imperfect CSIT"}, {}]
     at: {series: ["SDMA, imperfect CSIT", "NOMA, imperfect CSIT"], snr_db: [10, 20]}
   - text: All lose with imperfect CSIT, and NOMA less than SDMA
+    expect: depends on the reading
     published: NOMA's gap is smaller
     kind: ordering
     of:
@@ -52,6 +56,7 @@ claims:
       - {series: "NOMA, perfect CSIT", minus: "NOMA, perfect CSIT"}
     at: {snr_db: 20}
   - text: SDMA loses more than RSMA
+    expect: depends on the reading
     published: RSMA is more resilient
     kind: ordering
     of:

@@ -4,6 +4,9 @@ defaults:
 
 title: Ergodic sum rate of robust RSMA-OTFS as the CSIT ages
 source: Xu et al., Fig. 4b
+summary: >-
+  RSMA is best under every reading. The published gains come out under the printed error model, if
+  SDMA is designed on the estimate from matched beams. Against a robust SDMA they are smaller.
 trials: 100
 csit: {samples: 1000}
 sweep:
@@ -38,6 +41,9 @@ readings:
     up to a symbol: {channel: {direct_delay_symbols: 1, scattered_delay_symbols: 1}}
 claims:
   - text: All schemes fall with rho
+    expect: depends on the reading
+    reason: >-
+      As printed, the error is added to the estimate, so a lower rho also adds power.
     published: all decline
     kind: trend
     of: {metric: sum_rate}
@@ -52,6 +58,7 @@ claims:
     at: {series: [SDMA, NOMA], snr_db: [10, 20, 30]}
   - &gain
     text: Gain of RSMA over SDMA at 20 dB, rho 0.85
+    expect: depends on the reading
     published: 12.49%
     kind: gain
     of: RSMA

@@ -4,6 +4,9 @@ defaults:
 
 title: Frames of 4 x 4 and 8 x 8 bins under imperfect CSIT
 source: Xu et al., Fig. 5
+summary: >-
+  The larger frame is better, as published, if delays reach a whole symbol. With short delays the
+  two frames are nearly level.
 trials: 100
 csit: {samples: 1000}
 sweep: {snr_db: 0..30/5, rho: 0.7}
@@ -35,12 +38,13 @@ readings:
 claims:
   - &larger
     text: The larger frame is better for RSMA
+    expect: depends on the reading
     published: 8 x 8 is higher
     kind: ordering
     of: ["RSMA, 8 x 8", "RSMA, 4 x 4"]
     at: {snr_db: [10, 20]}
   - {<<: *larger, text: It is better for SDMA, of: ["SDMA, 8 x 8", "SDMA, 4 x 4"]}
-  - {<<: *larger, text: It is better for NOMA, of: ["NOMA, 8 x 8", "NOMA, 4 x 4"]}
+  - {<<: *larger, text: It is better for NOMA, expect: reproduced, of: ["NOMA, 8 x 8", "NOMA, 4 x 4"]}
   - text: RSMA leads on the larger frame too
     published: RSMA is best
     kind: ordering

@@ -1,6 +1,9 @@
 # @package _global_
 title: Two and four users on two antennas
 source: Xu et al., Fig. 6
+summary: >-
+  RSMA leads with two users and with four. Each of the four published gains comes out under some
+  reading, though no one reading gives all four.
 trials: 100
 csit: {samples: 1000}
 axes: {users: system.users}
@@ -44,12 +47,14 @@ claims:
     published_draws: 100
   - <<: *perfect
     text: The same for four users
+    expect: depends on the reading
     published: 4.83%
     at: {snr_db: 20, users: 4}
     value: 4.83
   - &imperfect
     <<: *perfect
     text: Gain of RSMA over SDMA at 20 dB, two users, imperfect CSIT
+    expect: depends on the reading
     published: 15.50%
     of: RSMA, imperfect CSIT
     over: SDMA, imperfect CSIT
