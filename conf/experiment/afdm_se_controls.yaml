@@ -23,7 +23,14 @@ series:
   SIC, disjoint: &disjoint {channel.doppler_bins: [0, 0], access.layout: disjoint, receiver.knowledge: perfect}
   SIC-free, disjoint: {<<: *disjoint, receiver.sic: false}
   SIC, two users: {system.users: 2}
-figure: {metric: spectral_efficiency}
+figure:
+  metric: spectral_efficiency
+  labels:
+    SIC, embedded: Embedded pilot
+    SIC, embedded, frequency estimate: Embedded pilot, estimated in frequency
+    SIC, disjoint: Disjoint classes, SIC
+    SIC-free, disjoint: Disjoint classes, SIC-free
+    SIC, two users: Two users
 quick: {trials: 20, sweep.snr_db: 16}
 readings:
   Estimate in frequency:

@@ -29,8 +29,7 @@ claims:
     of: {series: RSMA, metric: transmit_power}
     at: {power_dbm: 40}
     at_most: 1
-  - text: RSMA is at least as efficient as each of the others
+  - text: Once the limit no longer binds, RSMA is more efficient than each of the others
     kind: ordering
     of: [{series: RSMA}, {}]
-    at: {series: [SDMA, NOMA]}
-    margin: -1e-3
+    at: {series: [SDMA, NOMA], power_dbm: 40}

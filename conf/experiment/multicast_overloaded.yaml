@@ -80,3 +80,5 @@ claims:
     of: {metric: bler}
     at: {series: [RSMA, SDMA]}
     at_most: 0.1
+    expect: inconclusive
+    reason: Every mean is within the target, and the largest has an interval that reaches just past it.

@@ -102,9 +102,9 @@ def staggered(lines: list[Line], scale: str) -> list[Line]:
     for group in (group for group in groups if len(group) > 1):
         for turn, index in enumerate(group):
             line, stride = lines[index], lines[index].marked[1]
-            if np.isfinite(line.y).sum() > len(group):
+            if np.isfinite(line.y).sum() >= max(len(group), 3):
                 lines[index] = line._replace(marked=(turn * stride, len(group) * stride))
             else:
-                size = RC["lines.markersize"] * (1 + 0.7 * (len(group) - 1 - turn))
+                size = RC["lines.markersize"] * (1 + (len(group) - 1 - turn) / (len(group) - 1))
                 lines[index] = line._replace(style=line.style | {"markersize": size})
     return lines

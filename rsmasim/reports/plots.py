@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from rsmasim.reports.run import Run
 
 PUBLISHED = {"marker": "*", "markersize": 8, "markeredgecolor": "black", "linestyle": "none"}
-PUBLISHED |= {"markeredgewidth": 0.5}
+PUBLISHED |= {"markeredgewidth": 0.7}
 Limits = tuple[float | None, float | None]
 
 
@@ -265,7 +265,10 @@ def _published(
         if len(rows) == len(anchor) == 1:
             value = one["value"] if "value" in one else one["factor"] * anchor["mean"].item()
             place = along[points.index.isin(rows.index)].to_numpy(float)[:1]
-            marks.append(Line(place, np.array([value]), PUBLISHED | {"color": style["color"]}))
+            star = PUBLISHED | {"color": style["color"]}
+            if "markerfacecolor" in style:
+                star |= {"markerfacecolor": "white", "markeredgecolor": style["color"]}
+            marks.append(Line(place, np.array([value]), star))
             words = "Published value" if "value" in one else "Implied by the published gain"
             plot.legend.marks[words] = PUBLISHED | {"color": "white"}
     return marks

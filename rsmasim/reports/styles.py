@@ -38,7 +38,7 @@ PALETTE = (
     ("#56B4E9", "P"),
     ("#882255", "X"),
     ("#999933", "h"),
-    ("#000000", "*"),
+    ("#000000", "d"),
     ("#777777", "<"),
 )
 # Schemes that meet in a figure have different places.
