@@ -129,7 +129,7 @@ def test_energy_efficiency_is_in_watts_on_a_physical_axis(flat):
 
 
 def test_rsma_is_no_less_efficient_than_sdma_or_tdma():
-    line = f"{AGED} objective=energy_efficiency objective.circuit_power=50 trials=2"
+    line = f"{AGED} objective=energy_efficiency objective.circuit_power=50 trials=4"
     rsma, sdma, tdma = (
         values(f"{line} access={a}", "energy_efficiency") for a in ("rsma", "sdma", "tdma")
     )
