@@ -137,10 +137,15 @@ def tally(outcomes: Iterable[Outcome]) -> str:
     return ", ".join(f"{counts[v]} {words.get(v, v)}" for v in VERDICTS if counts[v])
 
 
+def by_basis(sections: list[Section]) -> dict[str, list[Outcome]]:
+    """The outcomes of all sections, for each basis that has any."""
+    groups = {b: [one for section in sections for one in section.of_basis(b)] for b in BASES}
+    return {basis: own for basis, own in groups.items() if own}
+
+
 def headline(sections: list[Section]) -> str:
     """The counts, with the papers' claims, outside references and our own findings apart."""
-    groups = {b: [one for section in sections for one in section.of_basis(b)] for b in BASES}
-    parts = [f"{BASES[b]} ({len(own)}): {tally(own)}" for b, own in groups.items() if own]
+    parts = [f"{BASES[b]} ({len(own)}): {tally(own)}" for b, own in by_basis(sections).items()]
     return ". ".join(parts) or "No claims"
 
 

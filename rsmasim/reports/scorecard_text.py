@@ -8,6 +8,7 @@ from rsmasim.reports.judged import (
     BASES,
     Section,
     accepted_text,
+    by_basis,
     count,
     is_surprise,
     measured_text,
@@ -85,10 +86,12 @@ Block = str | Heading | Table | Command | Picture
 
 def blocks(sections: list[Section], quick: bool) -> Iterator[Block]:
     """The whole scorecard below its title: the counts, a table for each paper, and each claim."""
-    groups = {b: [one for section in sections for one in section.of_basis(b)] for b in BASES}
     yield Table(
         ("", *map(str.capitalize, VERDICTS)),
-        [[Cell(f"{BASES[b]} ({len(own)})"), *_counts(own)] for b, own in groups.items() if own],
+        [
+            [Cell(f"{BASES[b]} ({len(own)})"), *_counts(own)]
+            for b, own in by_basis(sections).items()
+        ],
     )
     yield RULE
     papers: dict[str, list[Section]] = {}
