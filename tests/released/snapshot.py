@@ -1,19 +1,21 @@
 """Describe the interface of the rsmasim that Python imports.
 
-`interface.yaml` is this module's output on commit b95f8dc, and is never made again: a later
-release gets a file of its own.
+Each release has a folder with this module's output on that commit, which is never made again.
 
     PYTHONPATH=<checkout of the release> python tests/released/snapshot.py > interface.yaml
 """
 
 import dataclasses
 import inspect
+import pkgutil
+import re
 import sys
 import tempfile
 from contextlib import redirect_stderr
-from functools import cached_property
+from functools import cache, cached_property
 from importlib import import_module
 from io import StringIO
+from pathlib import Path
 
 import typer
 import yaml
@@ -27,10 +29,11 @@ from rsmasim.config.request import Request
 from rsmasim.registry import PARTS
 from rsmasim.schema import key_fields
 
-PACKAGES = "access api channels link link.polar optimizers rates studies waveforms"
 # What the manual imports from modules that list no exports, and what its plugins must return.
 IMPORTED = {
+    "arrays": ["complex_normal", "energy"],
     "errors": ["InputError", "SolveError", "InfeasibleError", "RunError"],
+    "frame": ["Frame"],
     "measurement": ["Measurement", "Tally"],
     "registry": ["Part", "register"],
     "schema": ["Between"],
@@ -56,10 +59,10 @@ def parameters(function):
     return listed
 
 
-def members(kind):
-    """The public attributes that the class defines itself, each method with its parameters."""
-    fields = {f.name for f in dataclasses.fields(kind)} if dataclasses.is_dataclass(kind) else ()
-    for name, member in vars(kind).items():
+def members(kind, base):
+    """The public attributes that a base defines itself, each method with the class's parameters."""
+    fields = {f.name for f in dataclasses.fields(base)} if dataclasses.is_dataclass(base) else ()
+    for name, member in vars(base).items():
         if name.startswith("_") or name in (*fields, *getattr(kind, "_fields", ())):
             continue
         is_method = callable(getattr(kind, name)) and not isinstance(member, cached_property)
@@ -77,18 +80,29 @@ def describe(thing):
 
 def own(kind):
     ours = [base for base in kind.__mro__ if base.__module__.startswith("rsmasim")]
-    return sorted({member for base in ours for member in members(base)})
+    return sorted({member for base in ours for member in members(kind, base)})
 
 
+@cache
 def exports():
-    modules = {name: import_module(f"rsmasim.{name}").__all__ for name in PACKAGES.split()}
-    for module, names in (modules | IMPORTED).items():
-        for name in names:
-            yield f"{module}.{name}", getattr(import_module(f"rsmasim.{module}"), name)
+    """Each name in a module's `__all__`, and each that the manual gives in full."""
+    listed = dict(IMPORTED)
+    for found in pkgutil.walk_packages(rsmasim.__path__, "rsmasim."):
+        if found.ispkg or found.name == "rsmasim.api":
+            listed[found.name[8:]] = getattr(import_module(found.name), "__all__", [])
+    found = {
+        f"{module}.{name}": getattr(import_module(f"rsmasim.{module}"), name)
+        for module, own in listed.items()
+        for name in own
+    }
+    for page in sorted((Path(rsmasim.__file__).parents[1] / "docs").rglob("*.md")):
+        for name in re.findall(r"(?:`|::: )rsmasim\.([\w.]+)", page.read_text("utf-8")):
+            found.setdefault(name, pkgutil.resolve_name(f"rsmasim.{name}"))
+    return found
 
 
 def exported_classes():
-    return [thing for _, thing in exports() if inspect.isclass(thing)]
+    return [thing for thing in exports().values() if inspect.isclass(thing)]
 
 
 def commands():
@@ -136,7 +150,7 @@ def experiment(name):
 
 if __name__ == "__main__":
     interface = {
-        "python": {name: describe(thing) for name, thing in exports()},
+        "python": {name: describe(thing) for name, thing in exports().items()},
         "commands": commands(),
         "keys": {o: {k: default(o, k) for k in key_fields(c)} for o, c in owners().items()},
         "experiments": {name: experiment(name) for name in Library().names("experiment")},

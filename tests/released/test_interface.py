@@ -1,21 +1,28 @@
-"""What b95f8dc offered is still there. Later work may add to it, and remove nothing."""
+"""What b95f8dc and 33d5ec6 offered is still there. Later work may add to it, and remove nothing."""
 
+import pkgutil
 import runpy
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
 import pytest
 import yaml
 
+import rsmasim
 from rsmasim import compat
 from tests.helpers import CHEAP, load, means, run
 from tests.released import snapshot
 
 HERE = Path(__file__).parent
-RELEASED = yaml.safe_load((HERE / "interface.yaml").read_text("utf-8"))
+FIRST, SECOND = "b95f8dc", "33d5ec6"
+RELEASED = {
+    release: yaml.safe_load((HERE / release / "interface.yaml").read_text("utf-8"))
+    for release in (FIRST, SECOND)
+}
 # Defaults that gave wrong results, with what they are now. CHANGELOG.md explains each.
 CORRECTED = {("csit=path_gain", "scattered_paths"): None}
 # Keys that an option took and never read. They are still accepted, and named as having no effect.
@@ -43,15 +50,39 @@ RUN_FLAGS = [
     "-m seed=1,2 hydra/launcher=basic hydra.sweep.dir=many",
     "hydra.mode=MULTIRUN seed=1,2",
     "hydra.run.dir=one",
+    "-sc install=bash",
+    "--shell-completion install=fish",
 ]
+# The plugins of the second release's manual, with the main metric that each gave there.
+PLUGINS = {
+    "two_ray": ("channel=two_ray channel.reflection=0.8", 4.953),
+    "two_layer": ("access=two_layer channel=rayleigh", 6.588),
+    "quantized": ("channel=rayleigh csit=quantized csit.step=0.5", 5.554),
+    "single_carrier": ("waveform=single_carrier study=ber optimizer=rzf study.frames=20", 0.2297),
+    "matched_filter": ("receiver=matched_filter", 3.859),
+    "shrunk": ("access=coexistence study=ber receiver.estimator=shrunk", 0.2427),
+    "proportional_fair": ("objective=proportional_fair", 1.73),
+    "random_search": ("optimizer=random_search", 4.013),
+    "repetition": (
+        "channel=awgn study=ber code=repetition code.length=96 code.payload=32 sweep.snr_db=-2 trials=20",
+        1,
+    ),
+    "power_split": ("study=power_split csit=gauss_markov sweep.snr_db=30", 0.9897),
+    "climb": ("optimizer=climb", 4.628),
+    "split": ("optimizer=split channel=rayleigh", 4.874),
+}
 
 
-def accepts(function, signature, owner):
+def listed(section):
+    return [(release, name) for release, own in RELEASED.items() for name in own[section]]
+
+
+def accepts(function, signature, owner=""):
     """Whether every call that fits the released signature still means the same."""
     now = snapshot.parameters(function)
     for (corrected, key), value in CORRECTED.items():
         if owner.lower().endswith(corrected.partition("=")[2].replace("_", "")):
-            was = f"{key}={RELEASED['keys'][corrected][key]!r}"
+            was = f"{key}={RELEASED[FIRST]['keys'][corrected][key]!r}"
             now = [was if word == f"{key}={value!r}" else word for word in now]
     positional, _, named = signature[1:-1].partition("*, ")
     listed, _, by_name = ", ".join(now).partition("*, ")
@@ -60,14 +91,17 @@ def accepts(function, signature, owner):
     return kept and named in by_name and all("=" in word or "*" in word for word in added)
 
 
-@pytest.mark.parametrize("name", RELEASED["python"])
-def test_a_name_keeps_its_place_and_its_signatures(name):
-    module, _, leaf = name.rpartition(".")
-    thing = getattr(import_module(f"rsmasim.{module}"), leaf)
-    for member in RELEASED["python"][name]:
+@pytest.mark.parametrize(("release", "name"), listed("python"))
+def test_a_name_keeps_its_place_and_its_signatures(release, name):
+    module, _, leaf = f"rsmasim.{name}".rpartition(".")
+    with suppress(ImportError):
+        import_module(f"rsmasim.{name}")
+    thing = getattr(pkgutil.resolve_name(module), leaf)
+    for member in RELEASED[release]["python"][name]:
         attribute, bracket, rest = member.partition("(")
         found = getattr(thing, attribute) if attribute else thing
-        assert not bracket or accepts(found, bracket + rest, name), snapshot.parameters(found)
+        corrected = name if release == FIRST else ""
+        assert not bracket or accepts(found, bracket + rest, corrected), snapshot.parameters(found)
 
 
 def test_the_check_of_signatures_notices_a_break():
@@ -76,10 +110,9 @@ def test_the_check_of_signatures_notices_a_break():
         assert not accepts(broken, "(a, b=1)", "")
 
 
-def test_the_commands_keep_their_flags():
-    now = snapshot.commands()
-    for command, flags in RELEASED["commands"].items():
-        assert set(flags) <= set(now[command])
+@pytest.mark.parametrize(("release", "command"), listed("commands"))
+def test_a_command_keeps_its_flags(release, command):
+    assert set(RELEASED[release]["commands"][command]) <= set(snapshot.commands()[command])
 
 
 @pytest.mark.parametrize("flags", RUN_FLAGS)
@@ -88,17 +121,19 @@ def test_run_keeps_its_flags(cli, flags):
     assert cli(f"run {flags} {CHEAP} trials=1 workers=1 sweep.snr_db=0").code == 0
 
 
-@pytest.mark.parametrize("owner", RELEASED["keys"])
-def test_an_option_keeps_its_keys_and_their_defaults(owner):
+@pytest.mark.parametrize(("release", "owner"), listed("keys"))
+def test_an_option_keeps_its_keys_and_their_defaults(release, owner):
     """The stored settings show both: a key that is not known is refused there."""
     group, _, option = owner.partition("=")
     Path("h.csv").write_text("trial,user,antenna,re,im\n0,0,0,1,0\n")
     # The section `code` has become a group, whose option `polar` has its keys.
     now = "code=polar" if owner == "code" else owner
-    line = now * ("=" in now) + " channel.path=h.csv" * (option == "file")
-    line += " system.users=1" * (option == "capacity")
+    # An estimator is no group, but a value of this key.
+    line = f"receiver=lmmse receiver.{now}" if group == "estimator" else now * ("=" in now)
+    line += " channel.path=h.csv" * (option == "file")
+    line += " system.users=1" * (option == "capacity") + " study=ber" * (option == "iterative")
     stored = yaml.safe_load(load(line).campaign.config_text)
-    for key, default in RELEASED["keys"][owner].items():
+    for key, default in RELEASED[release]["keys"][owner].items():
         assert snapshot.default(now, key) == CORRECTED.get((owner, key), default)
         if option in NEVER_READ.get(key, ()):
             assert f"{group}.{key}" in load(f"{line} {group}.{key}={default}").warnings[-1]
@@ -108,18 +143,36 @@ def test_an_option_keeps_its_keys_and_their_defaults(owner):
             )
 
 
-@pytest.mark.parametrize("name", RELEASED["experiments"])
+@pytest.mark.parametrize("name", dict.fromkeys(name for _, name in listed("experiments")))
 def test_an_experiment_keeps_its_series_axes_columns_and_metrics(name):
-    was, now = RELEASED["experiments"][name], snapshot.experiment(name)
-    assert set(was["series"]) <= set(now["series"])
-    for axis, values in was["axes"].items():
-        assert set(values) <= set(now["axes"][axis])
-    for listed in ("results", "trials", "metrics"):
-        assert set(was[listed].split()) <= set(now[listed].split())
+    now = snapshot.experiment(name)
+    for was in filter(None, (own["experiments"].get(name) for own in RELEASED.values())):
+        assert set(was["series"]) <= set(now["series"])
+        for axis, values in was["axes"].items():
+            assert set(values) <= set(now["axes"][axis])
+        for names in ("results", "trials", "metrics"):
+            assert set(was[names].split()) <= set(now[names].split())
+
+
+@pytest.mark.parametrize("plugin", PLUGINS)
+def test_a_plugin_of_the_second_manual_gives_what_it_gave(plugin):
+    shutil.copy(HERE / SECOND / "manual" / f"{plugin}.py", ".")
+    line, value = PLUGINS[plugin]
+    result = run(f"plugins=[{plugin}.py] trials=2 sweep.snr_db=10 {line}")
+    assert result.results["mean"][0] == pytest.approx(value, rel=2e-3)
+
+
+def test_a_run_of_the_second_release_opens_whole_and_runs_again(cli):
+    shutil.copytree(HERE / SECOND / "run", "old")
+    old = rsmasim.load("old")
+    assert (len(old.designs), len(old.channels), old.trials.trial.nunique()) == (240, 24, 3)
+    assert cli("plot old").code == cli("show old --relative-to TDMA").code == 0
+    again = run("", experiment="old/config.yaml")
+    assert means(again, "min_rate") == pytest.approx(means(old, "min_rate"), rel=1e-3)
 
 
 def test_the_released_manuals_plugins_run():
-    shutil.copytree(HERE / "manual", ".", dirs_exist_ok=True)
+    shutil.copytree(HERE / FIRST / "manual", ".", dirs_exist_ok=True)
     line = "plugins=[two_ray.py,two_layer.py] channel=two_ray channel.reflection=0.8 trials=2"
     layered, plain = (
         run(f"{line} system.users=4 sweep.snr_db=20 access={access}")
@@ -128,10 +181,12 @@ def test_the_released_manuals_plugins_run():
     assert means(layered, "sum_rate") >= means(plain, "sum_rate") - 1e-3 > 5
 
 
-def test_the_released_manuals_python_runs():
-    assert len(runpy.run_path(str(HERE / "manual" / "from_python.py"))["run"].results) > 0
+@pytest.mark.parametrize("release", RELEASED)
+def test_the_released_manuals_python_runs(release):
+    manual = HERE / release / "manual"
+    assert len(runpy.run_path(str(manual / "from_python.py"))["run"].results) > 0
     assert Path("rates.pdf").exists()
-    found = runpy.run_path(str(HERE / "manual" / "radio_parts.py"))
+    found = runpy.run_path(str(manual / "radio_parts.py"))
     assert found["design"].trace[-1] > 4
 
 
