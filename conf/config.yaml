@@ -1,17 +1,18 @@
 # The defaults of every run. Each part's own keys have theirs in its class: see `rsmasim list GROUP`.
 defaults:
   - _self_
-  # No option is chosen here, so that one which you choose can bring others along.
-  - study: null
-  - waveform: null
-  - channel: null
-  - csit: null
-  - access: null
-  - receiver: null
-  - objective: null
-  - optimizer: null
-  - code: null
-  - executor: null
+  # No option is chosen here, so that one which you choose can bring others along. Hydra
+  # 1.4 cannot interpolate a null choice, so each names an option that does not exist.
+  - optional study: None
+  - optional waveform: None
+  - optional channel: None
+  - optional csit: None
+  - optional access: None
+  - optional receiver: None
+  - optional objective: None
+  - optional optimizer: None
+  - optional code: None
+  - optional executor: None
   # For hydra.compose: every key of the options that result, with its default.
   - rsmasim_defaults: study=${study}, waveform=${waveform}, channel=${channel}, csit=${csit},
       access=${access}, receiver=${receiver}, objective=${objective}, optimizer=${optimizer},

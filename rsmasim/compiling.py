@@ -1,6 +1,9 @@
 """The decorators of compiled code, and how its machine code is made and kept."""
 
+import hashlib
 import os
+import pkgutil
+import re
 import subprocess
 import sys
 import threading
@@ -10,8 +13,6 @@ from functools import cache, partial
 from typing import Any
 
 from numba import njit
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
 from rsmasim.console import say, warn
@@ -26,12 +27,22 @@ def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """`numba.njit`, with the machine code kept on the disk if there is any place to write it."""
 
     def compile_lazily(function: Callable[..., Any]) -> Any:
-        compiled = njit(**{"no_cfunc_wrapper": True, **options})(function)
+        # Numba names its files after the function, and itself watches only the function's file.
+        with suppress(ValueError):
+            function.__qualname__ += f"_{_sources_digest(function.__module__)}"
+        settings = {"no_cfunc_wrapper": True, **options}
         try:
-            compiled._cache = _Cache(function)
-            compiled.compile = partial(compiled._cache.compile_and_release, compiled.compile)
+            compiled = njit(cache=True, **settings)(function)
         except RuntimeError:
             _say_uncached()
+            return njit(**settings)(function)
+        # Only speed and repair rest on Numba's private cache; without it the public one serves.
+        with suppress(Exception):
+            shared = _shared_cache()(function)
+            compiled._cache, compiled.compile = (
+                shared,
+                partial(shared.release_after, compiled.compile),
+            )
         return compiled
 
     return compile_lazily
@@ -55,38 +66,81 @@ def meanwhile(prepare: Callable[[], None]) -> None:
     _meanwhile.add(prepare)
 
 
-class _Cache(FunctionCache):
-    """Numba's cache, but it loads without the compiler, and one process compiles for all."""
+@cache
+def _sources_digest(module: str) -> str:
+    """A hash of the module's source, and of all that it imports from its package, however deep."""
+    package, texts, waiting = module.partition(".")[0], {}, [module]
+    imports = re.compile(rf"^ *(?:from|import) ({package}[\w.]*)(?: import (\([^)]*\)|.*))?", re.M)
+    while waiting:
+        if (name := waiting.pop()) in texts:
+            continue
+        texts[name], stem = "", name.split(".")[1:]
+        for file in ("/".join(stem) + ".py", "/".join([*stem, "__init__.py"])):
+            with suppress(OSError):
+                texts[name] = (pkgutil.get_data(package, file) or b"").decode()
+        for source, names in imports.findall(texts[name]):
+            waiting += [source, *(f"{source}.{one}" for one in re.findall(r"\w+", names))]
+    return hashlib.sha256(repr(sorted(texts.items())).encode()).hexdigest()[:10]
 
-    _lock: Any = None
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        # Numba would first import all that it can compile, which takes half a second.
-        rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
-            if (found := self._load_overload(signature, context)) is not None:
-                return found
-        from filelock import FileLock, Timeout
+@cache
+def _shared_cache() -> Any:
+    from numba.core.caching import FunctionCache
 
-        path = f"{self.cache_path}{os.sep}{self._impl.filename_base}.lock"
-        self._lock = self._lock or FileLock(path, PATIENCE_S, thread_local=False)
-        with suppress(Timeout, OSError, NotImplementedError):
+    class SharedCache(FunctionCache):
+        """Numba's cache, but it loads without the compiler, and one process compiles for all."""
+
+        _lock: Any = None
+
+        def load_overload(self, *arguments: Any) -> Any:
+            with suppress(Exception):
+                if (found := self._load_quickly(*arguments)) is not None:
+                    return found
+            with suppress(Exception):
+                self._wait_for_others()
+            try:
+                found = super().load_overload(*arguments)
+            # A file that was cut short raises anything from EOFError to UnpicklingError.
+            except Exception:
+                found = None
+                with suppress(OSError):
+                    self.flush()
+            if found is None:
+                _begin_compiling()
+            return found
+
+        def save_overload(self, *arguments: Any) -> None:
+            # On a full disk the compiled kernel still serves this process.
+            with suppress(Exception):
+                super().save_overload(*arguments)
+
+        def release_after(self, compile_it: Callable[[Any], Any], signature: Any) -> Any:
+            try:
+                return compile_it(signature)
+            finally:
+                if self._lock is not None:
+                    self._lock.release(force=True)
+
+        def _load_quickly(self, signature: Any, context: Any) -> Any:
+            """Numba would first import all that it can compile, which takes half a second."""
+            from numba.core.runtime import rtsys
+
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
+
+        def _wait_for_others(self) -> None:
+            from filelock import FileLock, Timeout
+
+            path = f"{self.cache_path}{os.sep}{self._impl.filename_base}.lock"
+            self._lock = self._lock or FileLock(path, PATIENCE_S, thread_local=False)
             try:
                 self._lock.acquire(blocking=False)
             except Timeout:
                 while _meanwhile:
                     _meanwhile.pop()()
                 self._lock.acquire()
-        if (found := super().load_overload(signature, context)) is None:
-            _begin_compiling()
-        return found
 
-    def compile_and_release(self, compile_it: Callable[[Any], Any], signature: Any) -> Any:
-        try:
-            return compile_it(signature)
-        finally:
-            if self._lock is not None:
-                self._lock.release(force=True)
+    return SharedCache
 
 
 @cache

@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import Any
 
 from rsmasim.cli.interrupts import interruptible
-from rsmasim.console import say
+from rsmasim.console import say, spell_what_streams_lack
 from rsmasim.errors import InputError, RunError, SolveError
 from rsmasim.threads import collect_rarely, use_one_thread
 
@@ -42,6 +42,7 @@ def main() -> None:
     """Run the command line, and exit with its code."""
     use_one_thread()
     collect_rarely()
+    spell_what_streams_lack()
     with interruptible():
         code = invoke(sys.argv[1:])
     # Otherwise Python searches all that the libraries have made for garbage before it exits.

@@ -50,6 +50,16 @@ _LATEX |= {
     for case in ["SMALL" if name.islower() else "CAPITAL"]
 }
 _LATEX |= {"≤": r"$\le$", "≥": r"$\ge$", "≈": r"$\approx$", "∞": r"$\infty$", "\u2212": "$-$"}
+# As text, these come from a font that a basic installation has only as bitmaps.
+_LATEX |= {"$": r"$\$$", "±": r"$\pm$", "°": r"$^\circ$", "\u00b5": r"$\mu$", "·": r"$\cdot$"}
+_LATEX |= {
+    "\u00d7": r"$\times$",
+    "÷": r"$\div$",
+    "¹": "$^1$",
+    "²": "$^2$",
+    "³": "$^3$",
+    "\u00a0": "~",
+}
 
 
 def mixed_units(axes: Iterable[str]) -> str | None:

@@ -30,16 +30,29 @@ PLACES = {
     "center": "legend style={at={(0.5,0.5)}, anchor=center}",
     "below": "legend style={at={(0.5,0)}, anchor=north, yshift=-1cm, draw=none}",
 }
+# It needs only pgfplots. Without Latin Modern, T1 and the text symbols would come as bitmaps.
 OPENING = r"""% It compiles as it is. In a paper, load pgfplots and copy the tikzpicture.
-\documentclass[tikz]{standalone}
-\usepackage[T1]{fontenc}
+\documentclass{article}
+\IfFileExists{lmodern.sty}{\usepackage[T1]{fontenc}\usepackage{lmodern}}{LACKING}
 \usepackage{amsmath,amssymb,pgfplots}
 \pgfplotsset{compat=1.16}
+\newsavebox\figurebox
 \begin{document}
+\begin{lrbox}{\figurebox}%
 \begin{tikzpicture}"""
+CLOSING = r"""\end{tikzpicture}%
+\end{lrbox}
+% The page is cut to the figure.
+\ifdefined\pdfpagewidth\else\let\pdfpagewidth\pagewidth\let\pdfpageheight\pageheight\fi
+\pdfpagewidth=\wd\figurebox \pdfpageheight=\dimexpr\ht\figurebox+\dp\figurebox\relax
+\hoffset=-1in \voffset=-1in
+\shipout\box\figurebox
+\end{document}
+"""
 PANEL_HEIGHT_IN = 2.4
-# pdfLaTeX knows the Latin letters, and dashes and quotation marks.
-LAST_LATIN, PUNCTUATION = 0x17E, set("\u2013\u2014\u2018\u2019\u201c\u201d")
+# pdfLaTeX knows the Latin letters, and dashes and quotation marks; some only with Latin Modern.
+FIRST_LATIN, LAST_LATIN, PUNCTUATION = 0xC0, 0x17E, set("\u2013\u2014\u2018\u2019\u201c\u201d")
+ONLY_IN_T1, IN_NEITHER = set("ÐÞðþĄąĐđĘęĮįŊŋŲų"), set("ĦħĸĿŀŉŦŧ")
 
 
 def as_pgfplots(plot: Plot) -> str:
@@ -55,14 +68,21 @@ def as_pgfplots(plot: Plot) -> str:
                 lines.append(rf"\addlegendentry{{{{{for_latex(text)}}}}}")
         lines += [text for line in panel.lines for text in _drawn(line, plot, panel)]
         lines.append(r"\end{axis}")
-    text = "\n".join([*lines, r"\end{tikzpicture}", r"\end{document}", ""])
-    if foreign := sorted({sign for sign in text if ord(sign) > LAST_LATIN} - PUNCTUATION):
+    text = "\n".join([*lines, CLOSING])
+    signs = {sign for sign in text if not sign.isascii()} - PUNCTUATION
+    foreign = {s for s in signs if not FIRST_LATIN <= ord(s) <= LAST_LATIN or s in IN_NEITHER}
+    if foreign:
         warn(
-            f"pdfLaTeX shows ? for {''.join(foreign)}. LuaLaTeX with a font that has them does not."
+            f"pdfLaTeX shows ? for {''.join(sorted(foreign))}. LuaLaTeX with a font that has them "
+            "does not."
         )
-    stand_ins = "".join(rf"\DeclareUnicodeCharacter{{{ord(sign):04X}}}{{?}}" for sign in foreign)
-    guarded = f"\\ifdefined\\DeclareUnicodeCharacter{stand_ins}\\fi\n" * bool(foreign)
-    return text.replace("\\begin{document}", f"{guarded}\\begin{{document}}", 1)
+    text = text.replace("LACKING", _stand_ins(signs & ONLY_IN_T1), 1)
+    return text.replace("\\begin{document}", f"{_stand_ins(foreign)}\\begin{{document}}", 1)
+
+
+def _stand_ins(signs: set[str]) -> str:
+    declared = "".join(rf"\DeclareUnicodeCharacter{{{ord(s):04X}}}{{?}}" for s in sorted(signs))
+    return f"\\ifdefined\\DeclareUnicodeCharacter{declared}\\fi\n" if signs else ""
 
 
 def _options(plot: Plot, panel: Panel, index: int) -> Iterator[str]:

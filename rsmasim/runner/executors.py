@@ -15,10 +15,11 @@ from typing import Annotated, Any
 from rsmasim.errors import InputError, RunError
 from rsmasim.registry import Part, register
 from rsmasim.runner import worker
+from rsmasim.runner.processes import process_pool
 from rsmasim.runner.signals import keeping_interrupts
 from rsmasim.schema import Between, Unread
 from rsmasim.source import fingerprint, loaded_plugins
-from rsmasim.threads import ONE_THREAD, collect_rarely
+from rsmasim.threads import collect_rarely
 
 _ADDRESS = re.compile(
     r"((tcp|tls|wss?|ucxx?)://)?([\w.-]+|\[[\w:%.]+\]):(?P<port>\d+)(/.*)?|inproc://.*"
@@ -152,16 +153,12 @@ class _Processes(Pool):
         self._executor: Any = None
 
     def submit(self, task: worker.Task) -> Any:
-        from joblib.externals.loky import ProcessPoolExecutor
-
         if self._executor is not None:
             with suppress(BrokenExecutor):
                 return self._executor.submit(worker.perform_remotely, *_arguments(task))
         self.close()
         with _children_ignore_interrupts():
-            self._executor = ProcessPoolExecutor(
-                self.workers, initializer=_follow_parent, initargs=(os.getpid(),), env=ONE_THREAD
-            )
+            self._executor = process_pool(self.workers, _follow_parent, os.getpid())
             return self._executor.submit(worker.perform_remotely, *_arguments(task))
 
     def answer(self, future: Any) -> worker.Answer | None:
@@ -221,7 +218,8 @@ class _Cluster(Pool):
 def _close_cluster(cluster: Any) -> None:
     """Closing waits for running tasks, whose results nobody wants any more."""
     for nanny in cluster.workers.values():
-        nanny.auto_restart = False
+        # A nanny that is closing does not start its worker again.
+        nanny.close_gracefully()
         with suppress(OSError, TypeError):
             os.kill(nanny.pid, signal.SIGTERM)
     cluster.close()

@@ -123,11 +123,13 @@ def test_the_pgfplots_file_holds_the_numbers_and_its_labels_stay_text(cli, three
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
 def test_the_pgfplots_file_compiles(three):
-    three.styled(title="\u03c1 \u03bb \u4e2d", y_label=r"$R_\text{sum} \mathbb{E}$").export(
-        "out.tex"
-    )
+    title = "\u03c1 \u03bb \u4e2d 5 \u00b5s, 30° ± $1 é ą © a_b ~ ^ \\ <|>"
+    three.styled(title=title, y_label=r"$R_\text{sum} \mathbb{E}$").export("out.tex")
     subprocess.run(["pdflatex", "-halt-on-error", "out.tex"], check=True, capture_output=True)
-    assert Path("out.pdf").stat().st_size
+    assert "standalone" not in Path("out.tex").read_text("utf-8")
+    # pdfTeX lists the fonts that it embeds, and a bitmap font's file ends in pk.
+    log = Path("out.log").read_text("latin-1").replace("\n", "")
+    assert ("pk>" in log, ".pfb>" in log, "(1 page" in log) == (False, True, True)
 
 
 def test_a_notebook_shows_the_table_and_the_figure(three):
