@@ -154,6 +154,8 @@ def show(
     write |= {Format.WIDE: tables.as_wide, Format.LATEX: tables.as_latex}
     if form == Format.CSV and not view.is_finished:
         say("Warning: the run is unfinished; the column stop_reason says where.")
+    if form == Format.CSV and tables.SHARED_DRAWS in tables.remarks(view):
+        say(tables.SHARED_DRAWS)
     if form == Format.WIDE:
         warn_of_gaps(view)
     print(write[form](view, metrics and view.shown_metrics), end="")

@@ -4,9 +4,10 @@ from typing import Any
 
 from rsmasim.api import Run, load
 from rsmasim.config.request import Request, parse_overrides
-from rsmasim.console import warn
+from rsmasim.console import say, warn
 from rsmasim.errors import InputError
 from rsmasim.reports.labels import numbers_in
+from rsmasim.reports.tables import SHARED_DRAWS, remarks
 
 
 def without_keys(words: list[str]) -> list[str]:
@@ -64,6 +65,8 @@ def warn_of_gaps(run: Run) -> None:
         warn("The run is unfinished, so some points lack trials.")
     if run.failed:
         warn(f"{run.failed:,} trials failed, and are not in these numbers.")
+    if SHARED_DRAWS in remarks(run):
+        say(SHARED_DRAWS)
 
 
 def _is_key(word: str) -> bool:

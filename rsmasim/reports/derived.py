@@ -9,7 +9,7 @@ import pandas as pd
 from rsmasim.arrays import Array
 from rsmasim.errors import InputError
 from rsmasim.reports.labels import mixed_units
-from rsmasim.reports.paired import estimate_of, matching
+from rsmasim.reports.paired import estimate_of, matching, shared_trials
 from rsmasim.reports.statistics import quantile_interval, share_interval
 from rsmasim.schema import suggest
 
@@ -49,7 +49,10 @@ def distributions(run: "Run", metrics: Sequence[str]) -> pd.DataFrame:
 
 
 def gains(run: "Run", baseline: str, metrics: Sequence[str]) -> pd.DataFrame:
-    """Results that hold 100 (mean - the baseline's)/the baseline's, with a paired interval."""
+    """Results that hold 100 (mean - the baseline's)/the baseline's, with a paired interval.
+
+    Where trials have failed, both means are those of the draws that the two series share.
+    """
     results = run.select(metrics)
     names = list(results.series.unique())
     if baseline not in names or len(names) == 1:
@@ -66,7 +69,8 @@ def gains(run: "Run", baseline: str, metrics: Sequence[str]) -> pd.DataFrame:
             theirs = _place(run, other)
             if mixed_units(own | theirs) or {"snr_db", "ebn0_db"} <= {*own, *theirs}:
                 continue
-            value, base = (estimate_of(run, where) for where in (own, theirs))
+            among = shared_trials(run, [own, theirs])
+            value, base = (estimate_of(run, where, among) for where in (own, theirs))
             gain = ((value - base) / base).scaled(100)
             half = gain.half_width(False) if len(gain.influence) > 1 else np.nan
             ends = {"mean": gain.value, "ci_low": gain.value - half, "ci_high": gain.value + half}
@@ -75,6 +79,8 @@ def gains(run: "Run", baseline: str, metrics: Sequence[str]) -> pd.DataFrame:
                 for name in ("failed", "infeasible")
                 if name in row
             }
+            if among is not None:
+                worse["trials"] = len(among)
             if other.get("stop_reason") == "unfinished":
                 worse["stop_reason"] = "unfinished"
             rows.append(row | theirs | own | ends | worse)

@@ -114,7 +114,7 @@ def _draw_line(axes: Axes, line: Line, bands: bool) -> None:
     layer = 3 if line.style["linestyle"] == "none" else 2
     axes.plot(line.x, line.y, markevery=line.marked, zorder=layer, **form, **line.style)
     if line.shape == "region":
-        axes.fill_between(line.x, line.y, color=color, alpha=0.05, linewidth=0)
+        axes.fill_between(line.x, line.y, line.y[-1], color=color, alpha=0.05, linewidth=0)
     elif bands and line.band is not None and len(line.x) > 1:
         low, high = line.band
         axes.fill_between(line.x, low, high, step=step, color=color, alpha=0.15, linewidth=0)  # type: ignore[arg-type]

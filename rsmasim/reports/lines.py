@@ -1,5 +1,6 @@
 """The lines of a figure, from the rows of results that each one shows."""
 
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from rsmasim.reports.legend import Style
 from rsmasim.reports.styles import RC
 
 MAX_MARKERS = 12
+# A rate meets its minimum from this part of it on, which allows for the sampling of the errors.
+MET = 0.99
 # Lines within this part of the vertical range hide each other's markers.
 COINCIDENT = 0.01
 FAILED = {"marker": "x", "color": "black", "markersize": 7, "linestyle": "none"}
@@ -19,7 +22,7 @@ class Line(NamedTuple):
     """Points with Matplotlib's `style`, and the `band` (2, points) of their intervals.
 
     A `level` runs across the whole axis, `steps` hold each value up to the next, and a `region` is
-    shaded below. The markers are on every `marked[1]`-th point from `marked[0]` on.
+    shaded down to its end. The markers are on every `marked[1]`-th point from `marked[0]` on.
     """
 
     x: Array
@@ -59,12 +62,18 @@ def curve_line(
     return lines
 
 
-def region_line(points: pd.DataFrame, x: str, style: Style, notes: set[str]) -> list[Line]:
-    """The boundary of what time sharing between the rate pairs reaches."""
+def region_line(
+    points: pd.DataFrame, x: str, style: Style, notes: set[str], least: Sequence[float] = (0, 0)
+) -> list[Line]:
+    """The boundary of what time sharing between the rate pairs reaches, above the `least` rates."""
     pairs = points.pivot_table(values="mean", index=x, columns="metric").dropna().to_numpy()
+    if len(pairs) and not (is_met := (pairs >= np.multiply(least, MET)).all(axis=1)).all():
+        notes.add("Points below a minimum rate are left out")
+        pairs = pairs[is_met]
     if not len(pairs):
         return []
-    ends = [[0, pairs[:, 1].max()], [pairs[:, 0].max(), 0]]
+    pairs = np.maximum(pairs, least)
+    ends = [[least[0], pairs[:, 1].max()], [pairs[:, 0].max(), least[1]]]
     hull: list[list[float]] = []
     for point in sorted(
         np.unique(np.round([*pairs, *ends], 6), axis=0).tolist(),

@@ -1,6 +1,8 @@
 """Means that keep each trial's part in their error, so that comparisons of series are paired."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -54,11 +56,14 @@ class Estimate:
 UNKNOWN = Estimate(np.nan, pd.Series(dtype=float))
 
 
-def estimate_of(run: "Run", where: dict[str, Any]) -> Estimate:
-    """The mean at the one point that `where` gives by its series, its metric and its axes."""
+def estimate_of(run: "Run", where: dict[str, Any], among: pd.Index | None = None) -> Estimate:
+    """The mean at the one point that `where` gives by its series, its metric and its axes.
+
+    `among` narrows it to those trials.
+    """
     if {*RATIOS.get(where["metric"], [None])} <= {*run.results.metric.unique()}:
         above, below = (
-            estimate_of(run, where | {"metric": name}) for name in RATIOS[where["metric"]]
+            estimate_of(run, where | {"metric": name}, among) for name in RATIOS[where["metric"]]
         )
         return above / below
     rows = matching(run.trials, where)
@@ -67,13 +72,31 @@ def estimate_of(run: "Run", where: dict[str, Any]) -> Estimate:
     if rows.trial.duplicated().any():
         raise InputError(f"The term {where} is refused: it matches several points.")
     rows = rows.set_index("trial")
+    whole = _as_wide_as(_mean_of(rows), matching(run.results, where))
+    if among is None:
+        return whole
+    rows = rows[rows.index.isin(among)]
+    return UNKNOWN if rows.empty else replace(_mean_of(rows), unseen=whole.unseen)
+
+
+def shared_trials(run: "Run", points: Sequence[dict[str, Any]]) -> pd.Index | None:
+    """The trials that gave all these points a number; None if none of them has a failed trial.
+
+    Hard draws are the ones that fail, so a mean without them cannot be held against one with them.
+    """
+    if "failed" not in run.results or not any(
+        matching(run.results, p).failed.any() for p in points
+    ):
+        return None
+    return reduce(pd.Index.intersection, (pd.Index(matching(run.trials, p).trial) for p in points))
+
+
+def _mean_of(rows: pd.DataFrame) -> Estimate:
     if "count" not in rows or rows["count"].isna().all():
         mean = rows.value.mean()
-        influence = (rows.value - mean) / len(rows)
-    else:
-        mean = rows.errors.sum() / rows["count"].sum()
-        influence = (rows.errors - mean * rows["count"]) / rows["count"].sum()
-    return _as_wide_as(Estimate(mean, influence), matching(run.results, where))
+        return Estimate(mean, (rows.value - mean) / len(rows))
+    mean = rows.errors.sum() / rows["count"].sum()
+    return Estimate(mean, (rows.errors - mean * rows["count"]) / rows["count"].sum())
 
 
 def _as_wide_as(estimate: Estimate, result: pd.DataFrame) -> Estimate:

@@ -106,7 +106,7 @@ def plot_of(run: "Run", x: str | None = None, metrics: Sequence[str] | None = No
             panel.title = _point_label(run, str(panels), value)
         for points, style in zip(shown, legend.styles, strict=True):
             if len(points) and layout.kind == "region":
-                panel.lines += region_line(points, x, style, notes)
+                panel.lines += region_line(points, x, style, notes, _least_rates(run, points))
             elif len(points):
                 along = points[x].map(places) if places else points[x]
                 in_db = _is_in_db(run, layout, points)
@@ -128,6 +128,17 @@ def _rows(run: "Run", layout: FigureSettings, metrics: Sequence[str] | None) -> 
     if results["mean"].isna().all():
         raise InputError(f"{run.folder} has no finished trial to draw yet.")
     return results
+
+
+def _least_rates(run: "Run", points: pd.DataFrame) -> list[float]:
+    """The first two users' minimum rates, or the lowest along an axis that sets them."""
+    key = "objective.min_rate"
+    axes = [axis for axis, own in run.description.get("axis_keys", {}).items() if own == key]
+    # Runs that stand side by side have a column for a setting in which they differ.
+    given = [v for axis in (*axes, "min_rate") if axis in points for v in points[axis].dropna()]
+    fixed = run.description.get("settings", {}).get(points.series.iloc[0], {}).get(key, 0)
+    rates = [np.resize(labels.numbers_in(one) or 0.0, 2) for one in given or [fixed]]
+    return np.min(rates, axis=0).tolist()
 
 
 def _choose_x(run: "Run", results: pd.DataFrame, x: str | None, varying: list[str]) -> str:

@@ -1,5 +1,6 @@
 """95% intervals over trials. A single trial has none."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,14 @@ def mean_interval(values: Array) -> Interval:
         return Interval(mean, np.nan, np.nan)
     half = float(t_quantile(len(values)) * values.std(ddof=1) / np.sqrt(len(values)))
     return Interval(mean, mean - half, mean + half)
+
+
+def widened(interval: Interval, margin: float) -> Interval:
+    """The interval with an independent error, whose own 95% half width is `margin`."""
+    mean, low, high = interval
+    return Interval(
+        mean, mean - math.hypot(mean - low, margin), mean + math.hypot(high - mean, margin)
+    )
 
 
 def ratio_interval(numerators: Array, denominators: Array) -> Interval:

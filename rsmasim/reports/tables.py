@@ -12,6 +12,7 @@ from rsmasim.reports.run import Run
 
 SERIES_A_TABLE = 4
 UNFINISHED = "Unfinished run: points marked * lack some of their trials."
+SHARED_DRAWS = "Where trials failed, a gain compares the shared draws: those with a number in both."
 
 
 class Sheet(NamedTuple):
@@ -35,7 +36,15 @@ def as_text(run: Run, metrics: Sequence[str] | None = None) -> str:
         lines += ["  ".join(map(str.rjust, row, widths)) for row in cells]
         lines.append("")
     lines += [f"Warning: {doubt}\n" for doubt in run.description.get("doubts", ())]
-    return "\n".join(lines + ([] if run.is_finished else [UNFINISHED, ""]))
+    return "\n".join(lines + [line for remark in remarks(run) for line in (remark, "")])
+
+
+def remarks(run: Run) -> list[str]:
+    """What a reader must know of the numbers in a table."""
+    found = [] if run.is_finished else [UNFINISHED]
+    if "baseline" in run.description and "failed" in run.results and run.failed:
+        found.append(SHARED_DRAWS)
+    return found
 
 
 def long_table(run: Run, metrics: Sequence[str] | None = None) -> pd.DataFrame:
@@ -89,7 +98,7 @@ def as_html(run: Run, metrics: Sequence[str] | None = None) -> str:
         f"{''.join(cells(row, 'td') for row in sheet.rows)}</table>"
         for sheet in _sheets(run, metrics)
     ]
-    return "\n".join(parts + ([] if run.is_finished else [f"<p>{UNFINISHED}</p>"]))
+    return "\n".join(parts + [f"<p>{remark}</p>" for remark in remarks(run)])
 
 
 def _csv(table: pd.DataFrame) -> str:
@@ -101,13 +110,10 @@ def _csv(table: pd.DataFrame) -> str:
 
 def as_latex(run: Run, metrics: Sequence[str] | None = None) -> str:
     """The same tables as `tabular` environments."""
-    lines = [] if run.is_finished else [f"% {UNFINISHED}"]
+    lines = [f"% {remark}" for remark in remarks(run)]
     for sheet in _sheets(run, metrics):
         header = [*map(run.axis_label, sheet.axes), *sheet.series]
-        rows = [
-            " & ".join(labels.for_latex(cell).replace("±", r"$\pm$") for cell in row) + r" \\"
-            for row in (header, *sheet.rows)
-        ]
+        rows = [" & ".join(map(labels.for_latex, row)) + r" \\" for row in (header, *sheet.rows)]
         lines.append(f"% {' '.join(run.label(sheet.metric).split())}, 95% interval, {sheet.trials}")
         lines += [rf"\begin{{tabular}}{{{'r' * len(header)}}}", r"\hline", rows[0], r"\hline"]
         lines += [*rows[1:], r"\hline", r"\end{tabular}", ""]

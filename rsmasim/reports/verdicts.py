@@ -5,11 +5,12 @@ from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from rsmasim.errors import InputError
 from rsmasim.reports import labels
 from rsmasim.reports.claims import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Claim, Term
-from rsmasim.reports.paired import Estimate, estimate_of
+from rsmasim.reports.paired import Estimate, estimate_of, shared_trials
 from rsmasim.reports.run import Run
 
 DB_PER_DOUBLING = 10 * np.log10(2)
@@ -104,21 +105,29 @@ class _Means:
     def axes_of(self, where: dict[str, Any]) -> dict[str, list[Any]]:
         return self.grid[where.get("series", next(iter(self.grid)))]
 
-    def __call__(self, term: Term, at: dict[str, Any]) -> Estimate:
-        where = at | term.where
-        estimate = self._mean(where)
-        if term.minus is not None:
-            estimate = estimate - self(term.minus, where)
-        return estimate if term.divided_by is None else estimate / self(term.divided_by, where)
+    def __call__(self, *terms: tuple[Term, dict[str, Any]]) -> list[Estimate]:
+        """Each term at its point, all on the draws that they share."""
+        points = [self._whole(where) for term, at in terms for where in _selections(term, at)]
+        among = shared_trials(self.run, points)
+        return [self._term(term, at, among) for term, at in terms]
 
-    def _mean(self, where: dict[str, Any]) -> Estimate:
+    def _term(self, term: Term, at: dict[str, Any], among: pd.Index | None) -> Estimate:
+        where = at | term.where
+        estimate = estimate_of(self.run, self._whole(where), among)
+        if term.minus is not None:
+            estimate = estimate - self._term(term.minus, where, among)
+        if term.divided_by is not None:
+            estimate = estimate / self._term(term.divided_by, where, among)
+        return estimate
+
+    def _whole(self, where: dict[str, Any]) -> dict[str, Any]:
         where = {"series": next(iter(self.grid)), "metric": self.run.shown_metrics[0]} | where
         known = self.run.results.metric.unique()
         if where["metric"] not in known and not self.run.failed:
             raise InputError(
                 f"A claim's metric {where['metric']} is refused: the run has {', '.join(known)}."
             )
-        return estimate_of(self.run, where)
+        return where
 
 
 def _estimates(claim: Claim, means: _Means) -> Iterator[tuple[str, Estimate]]:
@@ -129,16 +138,17 @@ def _estimates(claim: Claim, means: _Means) -> Iterator[tuple[str, Estimate]]:
                 pair = f"{_name(first)} minus {_name(second)}"
                 # A term that says nothing of its own is named by the point.
                 pair = pair if first.where and second.where else ""
-                yield ", ".join(filter(None, (pair, label))), means(first, at) - means(second, at)
+                higher, lower = means((first, at), (second, at))
+                yield ", ".join(filter(None, (pair, label))), higher - lower
         elif claim.kind == "gain":
-            of, over = (means(term, at) for term in terms)
+            of, over = means(*((term, at) for term in terms))
             yield label, ((of - over) / (of if claim.relative_to == "of" else over)).scaled(100)
         elif claim.along is None:
-            yield label, means(terms[0], at)
+            yield label, means((terms[0], at))[0]
         else:
             stops = claim.between or sorted(means.axes_of(at | terms[0].where).get(claim.along, ()))
             for start, stop in pairwise(stops):
-                before, after = (means(terms[0], at | {claim.along: end}) for end in (start, stop))
+                before, after = means(*((terms[0], at | {claim.along: x}) for x in (start, stop)))
                 scale = DB_PER_DOUBLING / (stop - start) if claim.kind == "slope" else 1
                 step = f"{claim.along} {labels.number(start)} to {labels.number(stop)}"
                 yield ", ".join(filter(None, (label, step))), (after - before).scaled(scale)
