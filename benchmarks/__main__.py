@@ -22,6 +22,7 @@ NAMES = (
     "search",
     "memory",
     "coverage",
+    "tuning",
 )
 
 

@@ -16,6 +16,7 @@ from rsmasim.files.text import user_path
 from rsmasim.reports.run import Run, combine
 from rsmasim.reports.stored import MANIFEST, MULTIRUN
 from rsmasim.runner.execute import collector_of, execute
+from rsmasim.runner.freshness import fresh
 from rsmasim.runner.manifest import read_manifest
 from rsmasim.runner.store import Store
 from rsmasim.source import digest
@@ -59,12 +60,16 @@ def perform(experiment: "Experiment", job: str | None = None) -> Run:
         say(note)
     for warning in experiment.warnings:
         warn(warning)
+    # The jobs of a multirun stand in one table, and get their notes together.
+    for note in experiment.fairness if job is None else ():
+        say(note)
+    campaign = fresh(experiment.campaign)
     try:
-        execute(experiment.campaign, job or experiment.general.experiment)
+        execute(campaign, job or experiment.general.experiment)
     finally:
-        if job is None and (experiment.campaign.folder / MANIFEST).is_file():
-            remember(experiment.campaign.folder)
-    result = Run.open(experiment.campaign.folder)
+        if job is None and (campaign.folder / MANIFEST).is_file():
+            remember(campaign.folder)
+    result = Run.open(campaign.folder)
     if (named := result.layout.metric) and not set(named) & set(result.shown_metrics):
         warn(f"This run has no {', '.join(named)}, so its figure shows {result.shown_metrics[0]}.")
     return result

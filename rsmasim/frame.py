@@ -32,6 +32,12 @@ class Frame:
         return self.delay_bins * self.doppler_bins
 
     @property
+    def samples_sent(self) -> int:
+        """n, and the samples of all prefixes."""
+        prefixes = {"none": 0, "frame": 1, "symbol": self.doppler_bins}[self.prefix]
+        return self.samples + prefixes * self.prefix_samples
+
+    @property
     def is_chirped(self) -> bool:
         """Whether the prefix is chirp-periodic, and not plainly cyclic."""
         return bool(self.prefix_chirp) and self.prefix == "frame"

@@ -11,6 +11,8 @@ from rsmasim.measurement import ITERATION_MARK
 RATE = " (bit/s/Hz)"
 # The ending of a rate's name in Mbit/s.
 MBPS = "_mbps"
+# Before a metric's name: the half width that the noise of a study's tuning adds to its interval.
+TUNING_MARGIN = "tuning_margin_"
 METRICS = {
     "sum_rate": "Sum rate" + RATE,
     "weighted_sum_rate": "Weighted sum rate" + RATE,
@@ -67,6 +69,8 @@ def rate_metrics_of(rates: Array, weights: Array, user_groups: Sequence[int]) ->
 @cache
 def metric_label(metric: str) -> str:
     """The metric's name for a reader, with its unit."""
+    if metric.startswith(TUNING_MARGIN):
+        return f"Margin of the tuning: {metric_label(metric.removeprefix(TUNING_MARGIN))}"
     if metric.endswith(MBPS):
         return metric_label(metric.removesuffix(MBPS)).removesuffix(RATE) + " (Mbit/s)"
     if (match := re.fullmatch(r"(\w+)_user(?:_(\d+))?", metric)) and match[1] in BY_USER:

@@ -42,6 +42,8 @@ Iterations = Annotated[int, Between(1, 100_000)]
 Samples = Annotated[int, Between(1, 100_000)]
 # Pairs of keys, apart by spaces, and the cause. `other.key` is another section's, `other.*` all.
 Unread = Iterator[tuple[str, str]]
+# Pairs of one of a section's own keys, and how its value holds a series back.
+Handicaps = Iterator[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,13 @@ class Settings:
 
     def unread(self, scenario: Any) -> Unread:
         """Its keys that cannot change the scenario's results, so that users are told."""
+        yield from ()
+
+    def handicaps(self, scenario: Any) -> Handicaps:
+        """Its keys that a competent engineer would set otherwise, each with the fair setting.
+
+        Users are told of those that they have left at their defaults.
+        """
         yield from ()
 
 

@@ -3,14 +3,16 @@
 import hashlib
 import inspect
 import json
+import os
 import sys
+import time
 import traceback
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 from rsmasim.errors import InputError
@@ -59,10 +61,72 @@ def libraries() -> str:
 
 
 def part_fingerprint(part: type) -> str | None:
-    """A hash of the code behind a part, or None for a built-in one."""
-    package = part.__module__.partition(".")[0]
-    if package == "rsmasim":
+    """A hash of the code and the arrays behind a part, or None for a built-in one."""
+    if part.__module__.startswith("rsmasim."):
         return None
+    arrays = [_array_digest(one) for one in _reachable(part, set()) if _is_array(one)]
+    return digest([_code_fingerprint(part), arrays]) if arrays else _code_fingerprint(part)
+
+
+def _reachable(value: Any, seen: set[int]) -> Iterator[Any]:
+    """What a user's class or function can read: its attributes, globals and closures, in turn."""
+    if id(value) in seen:
+        return
+    seen.add(id(value))
+    yield value
+    inner: list[Any] = []
+    if isinstance(value, dict | list | tuple):
+        inner = list(value.values() if isinstance(value, dict) else value)
+    elif isinstance(value, property | cached_property | staticmethod | classmethod):
+        inner = [getattr(value, name, None) for name in ("fget", "func", "__func__")]
+    elif inspect.isclass(value) and _is_users(value):
+        inner = [*vars(value).values(), *value.__bases__]
+    elif inspect.isfunction(value) and _is_users(value):
+        inner = [value.__globals__.get(name) for name in _names(value.__code__)]
+        with suppress(ValueError):
+            inner += [value.__defaults__, *(cell.cell_contents for cell in value.__closure__ or ())]
+    for one in inner:
+        yield from _reachable(one, seen)
+
+
+def _is_users(thing: Any) -> bool:
+    """Whether it is neither ours nor an installed library's."""
+    location = getattr(sys.modules.get(thing.__module__), "__file__", None) or ""
+    return thing.__module__ != "builtins" and not location.startswith(installed_folders())
+
+
+@cache
+def installed_folders() -> tuple[str, ...]:
+    """Where Python's, the libraries' and our own code lies."""
+    import sysconfig
+
+    found = (sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+    return (*found, f"{Path(__file__).parent}{os.sep}")
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for inner in code.co_consts:
+        yield from _names(inner) if isinstance(inner, CodeType) else ()
+
+
+def _is_array(value: Any) -> bool:
+    return hasattr(value, "__array__") and not inspect.isclass(value)
+
+
+def _array_digest(value: Any) -> str:
+    import numpy as np
+
+    with suppress(Exception):
+        array = np.ascontiguousarray(value)
+        is_text = array.dtype.hasobject
+        content = repr(array.tolist()).encode() if is_text else array.ravel().view(np.uint8).data
+        return f"{array.shape} {hashlib.sha256(content).hexdigest()}"
+    return ""
+
+
+def _code_fingerprint(part: type) -> str:
+    package = part.__module__.partition(".")[0]
     module = sys.modules.get(package)
     location = getattr(module, "__file__", None)
     if hasattr(module, "__plugin__"):
@@ -85,6 +149,8 @@ class Plugin:
 
     path: str
     text: str
+    # A worker that lives on runs the file again for each run, since it may read data as it loads.
+    made_ns: int = field(default_factory=time.time_ns, compare=False, repr=False)
 
     @property
     def module_name(self) -> str:

@@ -19,16 +19,23 @@ FILES = {
 }
 
 
-def public(node):
+def public(node, prefix=""):
     for child in node.body:
         if isinstance(child, ast.FunctionDef | ast.ClassDef) and not child.name.startswith("_"):
-            yield child
-            yield from public(child) if isinstance(child, ast.ClassDef) else ()
+            yield prefix + child.name, child
+            yield from public(child, f"{child.name}.") if isinstance(child, ast.ClassDef) else ()
 
 
-def test_every_public_definition_has_a_docstring():
-    found = [(name, node) for name, text in FILES.items() for node in public(ast.parse(text))]
-    assert [f"{name}: {node.name}" for name, node in found if not ast.get_docstring(node)] == []
+def inherits_docstring(module, path):
+    *owner, name = path.split(".")
+    bases = pkgutil.resolve_name(".".join([module, *owner])).__mro__[1:] if owner else ()
+    return any(getattr(vars(base).get(name), "__doc__", None) for base in bases)
+
+
+def test_every_public_definition_has_or_inherits_a_docstring():
+    found = [(name, *one) for name, text in FILES.items() for one in public(ast.parse(text))]
+    bare = [(name, path) for name, path, node in found if not ast.get_docstring(node)]
+    assert [one for one in bare if not inherits_docstring(*one)] == []
 
 
 @pytest.mark.parametrize("name", [name for name, text in FILES.items() if ">>> " in text])

@@ -11,7 +11,9 @@ source: Liu et al., Figs. 5a and 6a
 summary: >-
   OTFS has the lower BER, is robust to the offset, and leads by more on D.
 trials: 2000
-waveform: {delay_bins: 64, doppler_bins: 16}
+# As in the paper, OFDM has one prefix for the frame and leaves the offset in.
+waveform: {delay_bins: 64, doppler_bins: 16, prefix: frame}
+receiver: {remove_doppler: false}
 system: {antennas: 1, users: 1}
 sweep: {snr_db: 0..30/5, profile: [B, D], cfo: [0.25, 0.375, 0.5]}
 series:

@@ -11,7 +11,8 @@ source: Liu et al., Figs. 5b and 6b
 summary: >-
   OFDM with pilots and Moose's estimator detects poorly.
 trials: 600
-waveform: {delay_bins: 64, doppler_bins: 16}
+# As in the paper, OFDM has one prefix for the frame.
+waveform: {delay_bins: 64, doppler_bins: 16, prefix: frame}
 system: {antennas: 1, users: 1}
 sweep: {snr_db: 0..30/5, profile: [B, D], cfo: [0, 0.25, 0.375, 0.5]}
 series:

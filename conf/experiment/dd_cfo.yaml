@@ -9,7 +9,9 @@ summary: >-
   OTFS is robust to the offset, and OFDM is not. OFDM is ahead on B at every offset if the Doppler
   is a spread.
 trials: 400
-waveform: {delay_bins: 64, doppler_bins: 16}
+# As in the paper, OFDM has one prefix for the frame and leaves the offset in.
+waveform: {delay_bins: 64, doppler_bins: 16, prefix: frame}
+receiver: {remove_doppler: false}
 system: {antennas: 1, users: 4}
 sweep: {snr_db: -10..40/5, profile: [B, D], cfo: [0, 0.25, 0.375, 0.5]}
 series:

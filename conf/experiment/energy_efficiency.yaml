@@ -14,6 +14,8 @@ series:
   RSMA: {access: rsma}
   SDMA: {access: sdma}
   NOMA: {access: noma}
+  TDMA: {access: tdma, access.slots: optimal}
+  SDMA, zero-forcing: {access: sdma, optimizer: rzf}
 figure: {x_label: Power limit (dBm), y_label: Energy efficiency (bit/s/Hz per W)}
 quick: {trials: 12, sweep.power_dbm: [10, 40]}
 claims:

@@ -6,6 +6,10 @@ defaults:
 title: RSMA's gain over a LEO channel with real codes, on three waveforms
 trials: 100
 sweep: {snr_db: 0..30/5, rho: 0.7}
+# The first eight series are the naive link: no prefix, the Doppler left in, and a fixed back-off.
+waveform: {prefix: none}
+receiver: {remove_doppler: false}
+study: {adaptation: backoff}
 series:
   RSMA, OTFS: {access: rsma, waveform: otfs}
   SDMA, OTFS: {access: sdma, waveform: otfs}
@@ -15,6 +19,16 @@ series:
   SDMA, OFDM: {access: sdma, waveform: ofdm}
   RSMA, OFDM with one tap: {access: rsma, waveform: ofdm, receiver: one_tap}
   SDMA, OFDM with one tap: {access: sdma, waveform: ofdm, receiver: one_tap}
+  # OFDM as it is deployed, with the same back-off.
+  RSMA, CP-OFDM with one tap: &deployed
+    {access: rsma, waveform: cp_ofdm, receiver: one_tap, receiver.remove_doppler: true}
+  SDMA, CP-OFDM with one tap: {<<: *deployed, access: sdma}
+  # The fair link: each prefix is paid for, and precoder and rates are chosen for the outage.
+  RSMA, fair OTFS: &fair
+    {access: rsma, waveform: {prefix: frame, charge_prefix: true}, study.adaptation: outage}
+  SDMA, fair OTFS: {<<: *fair, access: sdma}
+  RSMA, fair CP-OFDM with one tap: {<<: *deployed, study.adaptation: outage}
+  SDMA, fair CP-OFDM with one tap: {<<: *deployed, study.adaptation: outage, access: sdma}
 figure: {metric: [throughput, sum_rate], panels: metric}
 quick: {trials: 16, sweep.snr_db: 20}
 claims:

@@ -12,13 +12,16 @@ channel: {direct_delay_symbols: 0.02, scattered_delay_symbols: 0.05}
 receiver: {knowledge: estimated}
 # Every error sample is a frame that is estimated and equalised, so there are few. The back-off
 # is verified on 192 blocks: on far fewer, a handful of deep fades would raise it by several dB.
-study: {mcs: nr64, blocks: 4, samples: 6, tuning_draws: 16, tuning_blocks: 12}
+study: {mcs: nr64, blocks: 4, samples: 6, tuning_draws: 16, tuning_blocks: 12, adaptation: backoff}
 csit: {samples: 200}
 sweep: {snr_db: 10..30/10, rho: 0.9}
 series:
   RSMA: {access: rsma}
   SDMA: {access: sdma}
   TDMA: {access: tdma}
+  RSMA, designed for outage: {access: rsma, study.adaptation: outage}
+  SDMA, designed for outage: {access: sdma, study.adaptation: outage}
+  TDMA, designed for outage: {access: tdma, study.adaptation: outage}
 figure: {metric: [throughput, sum_rate], panels: metric}
 quick: {trials: 4, sweep.snr_db: 20, only: [TDMA]}
 claims:

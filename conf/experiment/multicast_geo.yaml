@@ -12,7 +12,7 @@ summary: >-
   RSMA keeps its lead from a geostationary satellite.
 trials: 100
 # With fewer draws the back-off jumps from one power to the next, and the curves have kinks.
-study: {tuning_draws: 80}
+study: {tuning_draws: 80, adaptation: backoff}
 series:
   RSMA: {access: rsma}
   SDMA: {access: sdma}

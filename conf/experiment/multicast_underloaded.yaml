@@ -12,7 +12,7 @@ summary: >-
   RSMA delivers more than SDMA with real codes, and both follow their bounds.
 trials: 100
 # With fewer draws the back-off jumps from one power to the next, and the curves have kinks.
-study: {tuning_draws: 80}
+study: {tuning_draws: 80, adaptation: backoff}
 series:
   RSMA: {access: rsma}
   SDMA: {access: sdma}

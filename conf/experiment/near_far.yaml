@@ -11,11 +11,13 @@ axes: {loss_db: system.user_loss_db}
 sweep:
   snr_db: 30
   loss_db: [[0, 0], [0, 5], [0, 10], [0, 15], [0, 20], [0, 25], [0, 30]]
+access: {slots: optimal}
 series:
   RSMA: {access: rsma}
   SDMA: {access: sdma}
   NOMA: {access: noma, access.order: best}
   TDMA: {access: tdma}
+  TDMA, equal slots: {access: tdma, access.slots: equal}
 figure: {x: loss_db, x_label: Gain gap between the users (dB)}
 quick: {trials: 40, sweep.loss_db: [[0, 0], [0, 30]]}
 claims:

@@ -5,7 +5,8 @@ defaults:
 
 title: A satellite's pass over four handheld users within 100 km
 trials: 100
-# 34 dBW/MHz over 30 MHz, as in TR 38.821, from 64 elements of 12 dBi.
+# 34 dBW/MHz over 30 MHz, as in TR 38.821, from 64 elements of 12 dBi. Each takes
+# 1.12 by 1.12 wavelengths.
 system: {array: [8, 8], users: 4}
 channel: {satellite_gain_db: 12, footprint_km: 100, margin_db: 2.3}
 axes: {elevation_deg: channel.elevation_deg}
@@ -15,6 +16,8 @@ series:
   SDMA, free space: {access: sdma}
   RSMA, urban: {access: rsma, channel.environment: urban}
   SDMA, urban: {access: sdma, channel.environment: urban}
+  TDMA, free space: {access: tdma, access.slots: optimal}
+  TDMA, urban: {access: tdma, access.slots: optimal, channel.environment: urban}
 figure: {x: elevation_deg, metric: min_rate_mbps}
 quick: {trials: 12, sweep.elevation_deg: [20, 90]}
 claims:

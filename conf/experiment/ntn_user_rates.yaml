@@ -14,6 +14,7 @@ channel:
   margin_db: 2.3
 study: {outage_rate: 0.25}
 sweep: {power_dbm: 48.8}
+access: {slots: optimal}
 series:
   RSMA, max-min: {access: rsma}
   SDMA, max-min: {access: sdma}

@@ -8,11 +8,13 @@ title: How often a user falls below 1 bit/s/Hz, with two users on two antennas
 trials: 1500
 study: {outage_rate: 1}
 sweep: {snr_db: 0..16/4}
+access: {slots: optimal}
 series:
   RSMA: {access: rsma}
   SDMA: {access: sdma}
   NOMA: {access: noma}
   TDMA: {access: tdma}
+  TDMA, equal slots: {access: tdma, access.slots: equal}
   One user on one antenna: {access: sdma, optimizer: mrt, trials: 5000, system: {users: 1, antennas: 1}}
 figure: {metric: outage}
 quick: {trials: 300, sweep.snr_db: [4, 8]}

@@ -11,7 +11,8 @@ trials: 2000
 system: {antennas: 1, users: 1}
 # The taps of NTN-TDL-B on 64 x 16, at delays 0, 1, 1, 6 and Dopplers -1 to 1, on a smaller frame.
 channel: {delay_spread_ns: 4000, speed_kmh: 1000}
-waveform: {delay_bins: 16, doppler_bins: 8}
+# `ofdm` shares the others' one prefix for the frame; `cp_ofdm` has one for each symbol.
+waveform: {delay_bins: 16, doppler_bins: 8, prefix: frame}
 sweep: {snr_db: 0..20/4, profile: B, cfo: 0}
 series:
   OTFS, uncoded: {waveform: otfs}
@@ -20,6 +21,8 @@ series:
   OTFS, coded: {waveform: otfs, code: &half {length: 512, payload: 256}}
   AFDM, coded: {waveform: afdm, code: *half}
   OFDM, coded: {waveform: ofdm, code: *half}
+  CP-OFDM, uncoded: {waveform: cp_ofdm}
+  CP-OFDM, coded: {waveform: cp_ofdm, code: *half}
 figure: {metric: ber}
 quick: {trials: 300, sweep.snr_db: [4, 16]}
 claims:

@@ -62,7 +62,7 @@ class Access(Part):
 
     @property
     def is_free(self) -> bool:
-        """Whether the optimiser may give bins to other owners."""
+        """Whether the optimiser may give bins, or time, to other owners."""
         return False
 
     def plans(self, audience: Users) -> list[Plan]:

@@ -51,8 +51,8 @@ class BinAccess(Access):
     """One antenna, and one owner for each bin of the frame.
 
     Attributes:
-        prelog: A factor on every rate. It is 1/2 in Liu et al., eq. 21; complex symbols would
-            warrant 1.
+        prelog: A factor on every rate in bit/s/Hz, and on none in Mbit/s. It is 1/2 in Liu et al.,
+            eq. 21; complex symbols would warrant 1.
     """
 
     kinds = ("bins",)
@@ -76,6 +76,12 @@ class BinAccess(Access):
         """The factor on the rates, where none is reported."""
         if not scenario.study.reports_rates:
             yield "prelog", f"study={scenario.study.name} reports no rate"
+
+    def describe(self, scenario: "Scenario") -> Iterator[str]:
+        """Why its rates in two units differ by more than the bandwidth."""
+        has_megabits = scenario.study.reports_rates and scenario.channel.occupied_bandwidth_hz()
+        if has_megabits and scenario.study.prelog(scenario) != 1:
+            yield f"Rates in bit/s/Hz have access.prelog={self.prelog:g}; those in Mbit/s do not."
 
     def owners(self, audience: Users) -> Array:
         """The user that owns each bin, (n,)."""

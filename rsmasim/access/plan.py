@@ -12,6 +12,9 @@ from rsmasim.errors import InputError
 from rsmasim.waveforms import ResourceMap, Waveform
 from rsmasim.waveforms.pilots import PilotLayout
 
+# A stream with less than this part of the power was switched off by the design.
+SILENT_FRACTION = 1e-6
+
 
 @dataclass(frozen=True, eq=False)
 class Stream:
@@ -56,7 +59,8 @@ class Plan:
     If `cancels`, a decoded stream is subtracted before the next, but for the share `residual` of
     its power. `pilot` (n,) holds known samples, which are sent through the beam of the first
     stream. With a `time_share` below 1, each stream is sent alone for that part of the time.
-    `pilots` are those that a receiver has asked for, one for each stream.
+    `slots` (streams,) stand in its place if they are unequal. `pilots` are those that a receiver
+    has asked for, one for each stream that is sent. The groups that are `absent` have no channel.
     """
 
     streams: tuple[Stream, ...]
@@ -67,8 +71,17 @@ class Plan:
     residual: float = 0.0
     time_share: float = 1.0
     pilots: Pilots | None = None
+    slots: Array | None = None
+    absent: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
+        if self.slots is not None and not (
+            self.time_share != 1 and self.slots.min() >= 0 and self.slots.sum() <= 1 + 1e-9
+        ):
+            raise InputError(
+                f"slots={self.slots.tolist()} is refused: they need a time_share below 1, and "
+                "cannot be negative or take more than all the time."
+            )
         if self.time_share != 1 and not 0 < self.time_share * len(self.streams) <= 1 + 1e-9:
             raise InputError(
                 f"time_share={self.time_share:g} is refused: it must be positive, and "
@@ -143,14 +156,43 @@ class Plan:
         """Whether every stream fills the frame of the system's waveform evenly."""
         return all(s.bin_power is None and s.waveform is None for s in self.streams)
 
-    def stream_rates(self, step_rates: Array) -> Array:
-        """(..., steps) to (..., streams): the least of its decoders' rates, over all the time.
+    @cached_property
+    def time_shares(self) -> Array:
+        """The part of the time for which each stream is on the air, (streams,)."""
+        return np.full(len(self.streams), self.time_share) if self.slots is None else self.slots
+
+    @cached_property
+    def is_idle(self) -> Array:
+        """For each stream, whether all its groups are absent."""
+        return np.array([set(stream.groups) <= set(self.absent) for stream in self.streams])
+
+    def slot_rates(self, step_rates: Array) -> Array:
+        """(..., steps) to (..., streams): the least of its decoders' rates, while it is on the air.
 
         A stream must be decodable by all who decode it: Yin et al., eqs. 5 and 7; Xu et al., eq.
         26b.
         """
-        least = np.where(self.decodes, step_rates[..., None, :], np.inf).min(axis=-1).clip(0)
-        return least if self.time_share == 1 else self.time_share * least
+        return np.where(self.decodes, step_rates[..., None, :], np.inf).min(axis=-1).clip(0)
+
+    def stream_rates(self, step_rates: Array) -> Array:
+        """The same over all the time."""
+        least = self.slot_rates(step_rates)
+        return least if self.time_share == 1 else self.time_shares * least
+
+    def without(self, absent: tuple[int, ...]) -> "Plan":
+        """The plan in which nobody waits for these groups: they keep only streams of their own."""
+        is_idle = replace(self, absent=absent).is_idle
+        streams = tuple(
+            one if idle else replace(one, groups=tuple(g for g in one.groups if g not in absent))
+            for one, idle in zip(self.streams, is_idle, strict=True)
+        )
+        orders = tuple(
+            tuple(stream for stream in order if is_idle[stream] == (group in absent))
+            for order, group in zip(self.orders, self.user_groups, strict=True)
+        )
+        shares = self.time_shares * ~is_idle
+        slots = None if self.time_share == 1 else shares * self.time_shares.sum() / shares.sum()
+        return replace(self, streams=streams, orders=orders, slots=slots, absent=absent)
 
     @cached_property
     def has_one_owner_a_bin(self) -> bool:
@@ -183,15 +225,25 @@ class Plan:
         """The pilots that are on the air at once."""
         return len(self.streams) if self.time_share == 1 else 1
 
-    def with_pilots(self, layout: PilotLayout, pilot_db: float | None) -> "Plan":
+    @property
+    def data_share(self) -> float:
+        """The share of the bins that the `pilots` and their guards leave."""
+        return 1.0 if self.pilots is None else 1 - float(self.pilots.layout.reserved.mean())
+
+    def with_pilots(
+        self, layout: PilotLayout, pilot_db: float | None, is_sent: Array | None = None
+    ) -> "Plan":
         """The plan with pilots and guards in place of some data. Each stream keeps its energy.
 
         `pilot_db` is each pilot's energy over a data symbol's. By default a stream's pilots take
-        the energy that the reserved bins would have had.
+        the energy that the reserved bins would have had. Only a stream that `is_sent` (streams,)
+        has a pilot and symbols.
         """
         even = np.ones(len(layout.reserved))
+        is_sent = np.ones(len(self.streams), bool) if is_sent is None else is_sent
         power = np.array([even if s.bin_power is None else s.bin_power for s in self.streams])
-        data, slot = power * ~layout.reserved, np.arange(len(power)) % len(layout.pilots)
+        power = power * is_sent[:, None]
+        data, slot = power * ~layout.reserved, (is_sent.cumsum() - 1) % len(layout.pilots)
         counts = np.count_nonzero(layout.pilots, axis=1)[slot]
         if pilot_db is None:
             each = power.mean(axis=1) * layout.reserved.sum() / counts
@@ -204,7 +256,7 @@ class Plan:
 
     def power(self, precoders: Array) -> Array:
         """The transmit power over all the time, (..., antennas, streams) to (...)."""
-        return self.time_share * energy(precoders).sum(axis=-2) @ self.loads
+        return energy(precoders).sum(axis=-2) @ (self.loads * self.time_shares)
 
     def layers(self, waveform: Waveform) -> list[ResourceMap]:
         """For each stream, how its symbols are put on the frame."""
@@ -225,3 +277,12 @@ class Design:
     plan: Plan
     precoder: Array
     trace: tuple[float, ...] = ()
+
+    def is_sent(self, strength: Array) -> Array:
+        """For each stream, whether the design has left it on, given the users' `strength` (users,).
+
+        A faint beam counts as on if its users are so strong that they hear it like the others.
+        """
+        power = energy(self.precoder).sum(axis=0)
+        heard = power * [strength[list(users)].max(initial=0) for users in self.plan.listeners]
+        return (power >= SILENT_FRACTION * power.sum()) | (heard > SILENT_FRACTION * heard.sum())

@@ -2,18 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
 from rsmasim.arrays import Array
-from rsmasim.channels.paths import Paths
+from rsmasim.channels.paths import HALF_WAVELENGTH, ArrayShape, Paths
 from rsmasim.errors import InputError
 from rsmasim.frame import Frame
 from rsmasim.registry import Part
 
 if TYPE_CHECKING:
     from rsmasim.studies import Scenario
+
+COMPARED_DRAWS = 3
 
 
 @dataclass(frozen=True)
@@ -24,11 +26,12 @@ class Dimensions:
     antennas: int
     frame: Frame
     rows: int = 1
+    spacing_wavelengths: float = HALF_WAVELENGTH
 
     @property
-    def shape(self) -> tuple[int, int]:
-        """The array as (antennas a row, rows), for `Paths.from_array`."""
-        return self.antennas // self.rows, self.rows
+    def shape(self) -> ArrayShape:
+        """The array as (antennas a row, rows) with its spacing, for `Paths.from_array`."""
+        return ArrayShape((self.antennas // self.rows, self.rows)).spaced(self.spacing_wavelengths)
 
     def elevations_deg(
         self, rng: np.random.Generator, shape: tuple[int, ...], largest_deg: float = 90.0
@@ -91,6 +94,23 @@ class Channel(Part):
         """The channel with only the data that these trials need, to be sent to a worker."""
         return self
 
+    def element_spacing(self) -> float:
+        """The wavelengths that its antenna elements need between them, given their gain."""
+        return HALF_WAVELENGTH
+
+    def depends_on(self, layout: Dimensions, **changes: Any) -> bool:
+        """Whether the first few draws differ once these fields of the `layout` are changed."""
+        for trial in range(COMPARED_DRAWS):
+            one, other = (
+                self.draw(own, trial, np.random.default_rng(trial))
+                for own in (layout, replace(layout, **changes))
+            )
+            if not (
+                np.array_equal(one.steering, other.steering) and (one.gain == other.gain).all()
+            ):
+                return True
+        return False
+
     def mean_gains(self) -> Array | None:
         """Each user's mean power gain from one antenna, (users,), if the gains are physical."""
         return None
@@ -124,16 +144,11 @@ class Channel(Part):
                 f"channel={self.name} is refused: it draws (users, paths, antennas) = "
                 f"{paths.steering.shape}, for {sizes[0]} users and {sizes[1]} antennas."
             )
-        if (layout := scenario.layout).rows > 1:
-            planar, line = (
-                self.draw(one, 0, scenario.channel_rng(0))
-                for one in (layout, replace(layout, rows=1))
+        if (layout := scenario.layout).rows > 1 and not self.depends_on(layout, rows=1):
+            yield (
+                f"The shape of system.array has no effect: channel={self.name} draws the same "
+                f"for a line of {layout.antennas} antennas."
             )
-            if np.array_equal(planar.steering, line.steering) and (planar.gain == line.gain).all():
-                yield (
-                    f"The shape of system.array has no effect: channel={self.name} draws the same "
-                    f"for a line of {layout.antennas} antennas."
-                )
 
     def check_scale(self, scenario: "Scenario") -> Iterator[str]:
         """Raise InputError if the gains do not fit the power or the CSIT; yield any warnings."""

@@ -8,6 +8,7 @@ import numpy as np
 from rsmasim.arrays import Array, phasor
 from rsmasim.channels.base import Channel, Dimensions
 from rsmasim.constants import BOLTZMANN_J_K, SPEED_OF_LIGHT_M_S
+from rsmasim.errors import InputError
 
 if TYPE_CHECKING:
     from rsmasim.studies import Scenario
@@ -69,6 +70,19 @@ class BudgetedChannel(Channel):
     def nominal_budget(self, layout: Dimensions) -> tuple[str, Budget, str]:
         """For the reader: a typical place, the budget there, and its fixed terms."""
         raise NotImplementedError
+
+    def verify(self, scenario: "Scenario") -> Iterator[str]:
+        """Also refuse a path that would amplify."""
+        if (loss_db := self.least_path_loss_db(scenario.layout)) < 0:
+            raise InputError(
+                f"channel={self.name} is refused: its path loss comes to {loss_db:.1f} dB, and "
+                "cannot be negative. Check channel.carrier_hz and the distances."
+            )
+        yield from super().verify(scenario)
+
+    def least_path_loss_db(self, layout: Dimensions) -> float:
+        """The loss at the shortest distance, without shadowing."""
+        return float(self.nominal_budget(layout)[1].path_loss_db.min())
 
     def describe(self, scenario: "Scenario") -> Iterator[str]:
         """The link budget at the nominal place, in one line."""

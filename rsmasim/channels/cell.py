@@ -79,6 +79,9 @@ class Cell(BudgetedChannel, Rayleigh):
         edge = self._budget_at(np.array([self.radius_m]), 0.0)
         return "at the cell's edge, unshadowed", edge, f"noise {self.noise_level_dbm():.1f} dBm"
 
+    def least_path_loss_db(self, layout: Dimensions) -> float:
+        return float(self._budget_at(np.array([self.min_distance_m]), 0.0).path_loss_db[0])
+
     def noise_level_dbm(self) -> float:
         """k T B at 290 K, plus the noise figure."""
         return thermal_noise_dbm(ROOM_KELVIN, self.bandwidth_hz) + self.noise_figure_db

@@ -130,9 +130,13 @@ class Csit(Part):
         """The keys of the average, where there is no error or no choice of average."""
         if scenario.is_certain:
             yield "samples average", "the transmitter knows the channel"
-        elif not scenario.is_flat or not scenario.averages_by_model:
+        elif not scenario.is_flat or not scenario.takes_mean_rates:
             yield "average", "only the mean rate on a flat channel has an exact average"
-        elif self.average == "exact" and not scenario.study.reads_samples:
+        elif (
+            self.average == "exact"
+            and scenario.averages_by_model
+            and not scenario.study.reads_samples
+        ):
             yield "samples", "on a flat channel the average is exact, unless csit.average=sampled"
         if scenario.reach.is_flat:
             yield "assume_ideal", "a flat channel is its own ideal twin"
@@ -211,10 +215,12 @@ class Outdated(Csit):
             )
 
     def unread(self, scenario: "Scenario") -> Unread:
-        """Also the Doppler, without an age."""
+        """Also the Doppler without an age, and the age without a Doppler."""
         yield from super().unread(scenario)
         if self.age_s is None:
             yield "doppler_hz", "it only serves csit.age_s"
+        elif not self.doppler_hz:
+            yield "age_s", "nothing moves, so an estimate of any age has rho = 1"
 
     @property
     def _turn_rad(self) -> float:

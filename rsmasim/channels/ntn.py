@@ -1,5 +1,6 @@
 """A satellite link in its own units, after 3GPP TR 38.811 and TR 38.821."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
 
 import numpy as np
 
-from rsmasim.arrays import Array, complex_normal, phasor
+from rsmasim.arrays import Array, complex_normal, from_db, phasor
 from rsmasim.channels.base import ChannelSpread, Dimensions
 from rsmasim.channels.budget import (
     Budget,
@@ -24,7 +25,7 @@ from rsmasim.channels.environments import (
     draw_surroundings,
 )
 from rsmasim.channels.orbit import EARTH_RADIUS_KM, Orbit, Sight
-from rsmasim.channels.paths import Paths, array_response
+from rsmasim.channels.paths import HALF_WAVELENGTH, Paths, array_response, beam_width_deg
 from rsmasim.channels.tapped import profile_taps
 from rsmasim.constants import SPEED_OF_LIGHT_M_S
 from rsmasim.errors import InputError
@@ -35,6 +36,8 @@ if TYPE_CHECKING:
     from rsmasim.studies import Scenario
 
 RIM_POINTS = 360
+# An element may have this much more gain than the area of its place in the grid gives.
+GAIN_SLACK_DB = 1.5
 Elevation = Annotated[float, Between(0, 90)]
 
 
@@ -154,6 +157,13 @@ class Ntn(BudgetedChannel):
             f"{link.satellite_gain_db:g} dBi, margin {self.margin_db:g} dB, G/T "
             f"{link.g_over_t_db:g} dB/K, bandwidth {link.bandwidth_hz / 1e6:g} MHz"
         )
+        if layout.antennas > 1:
+            sides = [count for count in layout.shape if count > 1]
+            widths = (f"{beam_width_deg(n, layout.spacing_wavelengths):.3g}" for n in sides)
+            terms += (
+                f", elements {layout.spacing_wavelengths:.3g} wavelengths apart, beam "
+                f"{' by '.join(dict.fromkeys(widths))}° wide"
+            )
         return place, self._budget_at(self._centres, 0.0), terms
 
     def reach(self, layout: Dimensions) -> ChannelSpread:
@@ -166,6 +176,10 @@ class Ntn(BudgetedChannel):
         if delay == low == high == 0:
             return ChannelSpread()
         return ChannelSpread(((0, float(low)), (float(delay), float(high))), whole=False)
+
+    def element_spacing(self) -> float:
+        """An element of the gain G takes the area G / (4 pi), in square wavelengths."""
+        return max(math.sqrt(from_db(self.link.satellite_gain_db) / (4 * math.pi)), HALF_WAVELENGTH)
 
     def noise_level_dbm(self) -> float:
         """k B / (G/T): the noise as it would appear at an antenna of 0 dBi."""
@@ -203,6 +217,7 @@ class Ntn(BudgetedChannel):
                 f"far edge sees the satellite at {lowest:.1f} degrees, and needs {least:g} or more."
             )
         yield from self._check_frame(layout)
+        yield from self._check_spacing(layout)
 
     def unread(self, scenario: "Scenario") -> Unread:
         """The keys of taps, delays and Dopplers, where there are none."""
@@ -232,6 +247,17 @@ class Ntn(BudgetedChannel):
                 "the spread or channel.spacing_hz."
             )
         yield from ()
+
+    def _check_spacing(self, layout: Dimensions) -> Iterator[str]:
+        spacing, gain_db = layout.spacing_wavelengths, self.link.satellite_gain_db
+        most_db = 10 * math.log10(4 * math.pi * spacing**2)
+        if layout.antennas > 1 and gain_db > most_db + GAIN_SLACK_DB:
+            yield (
+                f"This array cannot be built: at system.spacing_wavelengths={spacing:g} an element "
+                f"has at most {most_db:.1f} dBi, and channel.satellite_gain_db is {gain_db:g}. Its "
+                "beams are too wide for their gain, which holds SDMA back. With "
+                f"system.spacing_wavelengths=null they stand {self.element_spacing():.3g} apart."
+            )
 
     def _drop(
         self, layout: Dimensions, rng: np.random.Generator

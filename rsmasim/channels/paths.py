@@ -12,19 +12,47 @@ from rsmasim.arrays import Array, energy, phasor, round_half_up
 Origin = Literal["fading", "truth", "estimate"]
 
 
+HALF_WAVELENGTH = 0.5
+
+
+class ArrayShape(tuple[int, int]):
+    """(antennas a row, rows), with the distance between neighbours. It serves as the plain pair."""
+
+    spacing_wavelengths = HALF_WAVELENGTH
+
+    def spaced(self, spacing_wavelengths: float) -> "ArrayShape":
+        """The same grid at another spacing."""
+        shape = ArrayShape(self)
+        shape.spacing_wavelengths = spacing_wavelengths
+        return shape
+
+
 def array_response(shape: tuple[int, int], along: Array, across: Array | float) -> Array:
-    """Steering vectors (..., antennas) of a grid of `shape` elements, half a wavelength apart.
+    """Steering vectors (..., antennas) of a grid of `shape` elements, d wavelengths apart.
 
-    Element (i, j) is antenna i + shape[0] j, and has the factor exp(-j pi (i along + j across)).
-    `along` and `across` (...) are the cosines between a path and the grid's two axes.
-
-    For a line this is a(angle) of Xu et al., eq. 12.
+    Element (i, j) is antenna i + shape[0] j, with the factor exp(-j 2 pi d (i along + j across)).
+    `along` and `across` (...) are the cosines between a path and the grid's two axes. A plain pair
+    has d = 1/2, and for a line this is then a(angle) of Xu et al., eq. 12.
     """
-    turns = -0.5 * along[..., None] * np.arange(shape[0])
+    spacing = getattr(shape, "spacing_wavelengths", HALF_WAVELENGTH)
+    turns = -spacing * along[..., None] * np.arange(shape[0])
     if shape[1] == 1:
         return phasor(turns)
-    rows = phasor(-0.5 * np.asarray(across)[..., None] * np.arange(shape[1]))
+    rows = phasor(-spacing * np.asarray(across)[..., None] * np.arange(shape[1]))
     return (rows[..., None] * phasor(turns)[..., None, :]).reshape(*along.shape, -1)
+
+
+def beam_width_deg(elements: int, spacing_wavelengths: float) -> float:
+    """The half-power width of a row's broadside beam: |sin(n pi x) / (n sin(pi x))|^2 = 1/2.
+
+    >>> round(beam_width_deg(8, 0.5), 1)
+    12.8
+    """
+    turns = np.linspace(1 / elements, 0, 2000)
+    gain = (np.sinc(elements * turns) / np.sinc(turns)) ** 2
+    return 2 * float(
+        np.degrees(np.arcsin(min(np.interp(0.5, gain, turns) / spacing_wavelengths, 1)))
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,9 +103,9 @@ class Paths:
         """Paths that leave a half-wavelength line array: steering[m] = exp(-j pi m sin(angle)).
 
         A pair of `antennas` is a planar array, which a path leaves at the azimuth `angle_deg` and
-        at `elevation_deg`; see `array_response`. Arguments broadcast to the shape of `gain`,
-        (users, paths). Without a `mean_power` the gains count as an estimate, and each path's mean
-        power is |gain|^2.
+        at `elevation_deg`; `Dimensions.shape` also brings the system's spacing. Arguments broadcast
+        to the shape of `gain`, (users, paths). Without a `mean_power` the gains count as an
+        estimate, and each path's mean power is |gain|^2.
         """
         zero = np.zeros(gain.shape)
         azimuth, elevation = np.radians(angle_deg + zero), np.radians(elevation_deg + zero)

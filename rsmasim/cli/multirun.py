@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from rsmasim.cli.launching import call_hydra, following, holding
-from rsmasim.config.documents import Flat
+from rsmasim.config.documents import Flat, literal
 from rsmasim.config.experiment import load_experiment
+from rsmasim.config.fairness import Terms, fairness_notes
 from rsmasim.config.reading import Reading
 from rsmasim.config.request import MAX_JOBS, Request
 from rsmasim.console import say, warn
@@ -59,6 +60,7 @@ class _Job:
     root: Path
     folder: Path
     request: Request
+    terms: tuple[Terms, ...]
     report: Path = Path()
 
 
@@ -72,6 +74,11 @@ def run_sweep(request: Request, hydra_words: list[str]) -> int:
     if not jobs:
         return 2
     folder = _common_folder(jobs)
+    several = len({one.series for job in jobs for one in job.terms}) > 1
+    for note in fairness_notes(
+        one if several else one._replace(series=job.label) for job in jobs for one in job.terms
+    ):
+        say(note)
     books, settings = folder.resolve() / BOOKKEEPING, hydra_settings(jobs[0].request)
     jobs = [replace(job, report=books / "outcomes" / f"{i}.json") for i, job in enumerate(jobs)]
     with Store(books).locked():
@@ -82,7 +89,7 @@ def run_sweep(request: Request, hydra_words: list[str]) -> int:
         remember(folder)
         if settings.get("hydra.job.chdir") or "hydra.job.chdir=true" in map(str.lower, hydra_words):
             warn("hydra.job.chdir has no effect: relative paths would change their meaning.")
-        settings |= {"hydra.sweep.dir": str(books).replace("${", "\\${"), "hydra.sweep.subdir": "."}
+        settings |= {"hydra.sweep.dir": literal(books), "hydra.sweep.subdir": "."}
         words = [word for word in hydra_words if not word.lstrip("+").startswith(_OURS)]
         words += ["hydra.job.chdir=false", f"+job={','.join(map(str, range(len(jobs))))}"]
         is_slurm = "slurm" in f"{settings.get('hydra/launcher')} {words}"
@@ -147,8 +154,8 @@ def _place(label: str, request: Request, default: Path) -> _Job:
         name += "" if given else f"-{experiment.campaign.identity[:8]}"
     root = user_path(given) if given else default
     folder = (root / name).resolve()
-    own = request.with_values({"output_dir": str(folder).replace("${", "\\${")})
-    return _Job(label, root, folder, own)
+    own = request.with_values({"output_dir": literal(folder)})
+    return _Job(label, root, folder, own, experiment.terms)
 
 
 def _common_folder(jobs: list[_Job]) -> Path:

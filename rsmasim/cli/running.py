@@ -54,6 +54,8 @@ def run_command(arguments: list[str]) -> int:
     if flags.cfg:
         for warning in experiment.warnings:
             warn(warning)
+        for note in experiment.fairness:
+            say(note)
         print(experiment.campaign.config_text, end="")
         return 0
     if flags.replay is not None:

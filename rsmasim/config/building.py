@@ -5,12 +5,14 @@ from typing import Any, TypeVar, cast
 
 from rsmasim.channels import Channel, ChannelSpread, Dimensions, Recorded
 from rsmasim.config import keys
-from rsmasim.config.documents import GROUPS, Flat
+from rsmasim.config.axes import POWER_AXES
+from rsmasim.config.documents import GROUPS, Flat, literal
 from rsmasim.config.layers import COMMAND_LINE, Point, Resolver
+from rsmasim.config.units import doubtful_units
 from rsmasim.errors import InputError
 from rsmasim.files.recordings import Loaded, RecordingLoader
 from rsmasim.optimizers.solvers import check_solver
-from rsmasim.registry import check_fit
+from rsmasim.registry import PARTS, check_fit
 from rsmasim.runner.campaign import Stop
 from rsmasim.schema import Settings, key_fields
 from rsmasim.source import part_fingerprint
@@ -48,7 +50,8 @@ class Built:
     """A scenario with its `settings` spelled out, and hashes of the files and code behind it.
 
     `unread` gives the cause for each key that cannot change its results, `file` says how its
-    channel file was understood, and `notes` are what its parts tell of themselves.
+    channel file was understood, and `notes` are what its parts tell of themselves. `handicaps`
+    says for some keys how their values hold it back.
     """
 
     scenario: Scenario
@@ -60,6 +63,12 @@ class Built:
     unread: dict[str, str]
     file: Loaded | None
     notes: list[str]
+    handicaps: dict[str, str]
+
+    @property
+    def has_plugin(self) -> bool:
+        """Whether any of its parts is the user's own."""
+        return any(name.startswith("code of ") for name in self.sources)
 
 
 class Builder:
@@ -69,10 +78,27 @@ class Builder:
         self._resolver, self._load = resolver, RecordingLoader()
         self._reaches: dict[tuple[Channel, Dimensions], ChannelSpread] = {}
         self._code: dict[type, str | None] = {}
-        self._checked: dict[str, tuple[list[str], dict[str, str], list[str]]] = {}
+        self._checked: dict[str, tuple[list[str], dict[str, str], list[str], dict[str, str]]] = {}
 
     def __call__(self, point: Point) -> Built:
-        kinds, settings = point.stack.parts, self._resolver.settle(point, {})
+        settings = self._resolver.settle(point, {})
+        read = {
+            k: v for k, v in settings.items() if not point.stack.why_unread(k, self._resolver.axes)
+        }
+        doubts = list(
+            doubtful_units(
+                read | {f"sweep.{a}": v for a, v in point.values.items() if a in POWER_AXES}
+            )
+        )
+        try:
+            built = self._build(point, settings)
+        except InputError as error:
+            # A wrong unit is the likely cause of what else is refused.
+            raise InputError(" ".join([str(error), *doubts])) from error.__cause__
+        return replace(built, warnings=[*doubts, *built.warnings])
+
+    def _build(self, point: Point, settings: Flat) -> Built:
+        kinds = point.stack.parts
         check_fit(kinds)
         settings = self._with_array(point, settings)
         file = None
@@ -82,7 +108,9 @@ class Builder:
             frame = build(kinds["waveform"], settings).frame  # type: ignore[attr-defined]
             file = self._load(build(kinds["channel"], settings, recording=None), frame)
             sizes, warnings = _sizes_of(file, point, settings)
-            settings = self._with_array(point, settings, sizes | {"channel.path": file.path})
+            settings = self._with_array(
+                point, settings, sizes | {"channel.path": literal(file.path)}
+            )
             sources["channel.path"] = file.recording.digest
         extra = {"channel": {"recording": file.recording}} if file else {}
         parts: dict[str, Any] = {
@@ -91,10 +119,12 @@ class Builder:
         parts["system"] = build(System, settings)
         stop, seed, trials = build(Stop, settings), int(settings["seed"]), int(settings["trials"])
         spelled = {k: v for part in (*parts.values(), stop) for k, v in settings_of(part).items()}
-        for kind in (kinds[group] for group in SIMULATED):
+        estimator = PARTS["estimator"].get(str(spelled.get("receiver.estimator")).lower())
+        for kind in filter(None, [*(kinds[group] for group in SIMULATED), estimator]):
             self._code[kind] = self._code[kind] if kind in self._code else part_fingerprint(kind)
             sources |= {f"code of {kind.group}": self._code[kind]} if self._code[kind] else {}
 
+        parts["system"] = parts["system"].fitted(parts["channel"])
         waveform, system = parts["waveform"], parts["system"]
         checks.check_size(waveform.frame.delay_bins, waveform.frame.doppler_bins)
         reach = self._reach(parts["channel"], system.layout(waveform.frame))
@@ -111,11 +141,13 @@ class Builder:
             check_solver(str(settings.get("optimizer.solver")))
             unread = checks.unread_keys(scenario, stop, build(kinds["executor"], settings))
             notes = [note for part in scenario.parts for note in part.describe(scenario)]
-            self._checked[same] = cautions, unread, notes
-        cautions, unread, notes = self._checked[same]
+            self._checked[same] = cautions, unread, notes, checks.handicaps(scenario, unread)
+        cautions, unread, notes, handicaps = self._checked[same]
         warnings += [*cautions, *checks.check_power(scenario)]
         spelled |= {"seed": seed, "trials": trials}
-        return Built(scenario, trials, stop, spelled, sources, warnings, unread, file, notes)
+        return Built(
+            scenario, trials, stop, spelled, sources, warnings, unread, file, notes, handicaps
+        )
 
     def _with_array(self, point: Point, settings: Flat, given: Flat | None = None) -> Flat:
         """The settings with those `given`, and with the antennas that system.array means.

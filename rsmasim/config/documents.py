@@ -1,5 +1,6 @@
 """Find the YAML files under conf/ and the user's own, and read them as flat settings."""
 
+import re
 from collections.abc import Mapping
 from functools import cache
 from glob import iglob
@@ -59,6 +60,11 @@ def conf_dir() -> Path:
     return next(
         p for p in (package / "conf", package.parent / "conf") if (p / "config.yaml").is_file()
     )
+
+
+def literal(name: Any) -> str:
+    """A name that was found on the disk, written so that no ${...} in it is interpolated."""
+    return re.sub(r"(\\*)\$\{", r"\1\1\\${", str(name))
 
 
 def flatten(document: Mapping[str, Any]) -> Flat:
@@ -215,7 +221,7 @@ def _anchor_paths(flat: Flat, folder: Path) -> Flat:
         beside = isinstance(value, str) and (
             (folder / value).exists() or any(iglob(value, root_dir=folder))  # noqa: PTH207
         )
-        return str(folder / value) if beside else value
+        return str(Path(literal(folder), value)) if beside else value
 
     flat = flat | {key: anchored(flat[key]) for key in ("plugins", "channel.path") if key in flat}
     if isinstance(flat.get("series"), dict):

@@ -9,6 +9,7 @@ from rsmasim.config import keys
 from rsmasim.config.axes import POWER_AXES, Axes, as_label
 from rsmasim.config.building import Builder, Built, build, settings_of
 from rsmasim.config.documents import GROUPS, Flat, Layer
+from rsmasim.config.fairness import Terms, fairness_notes, terms_of
 from rsmasim.config.reading import UNNAMED, Reading
 from rsmasim.config.request import MAX_POINTS, Request
 from rsmasim.config.saved import Series, config_text, shared_settings
@@ -29,7 +30,10 @@ MAX_NOTES = 10
 
 @dataclass(frozen=True)
 class Experiment:
-    """`notes` say how channel files were understood, and give the link budgets."""
+    """`notes` say how channel files were understood, and give the link budgets.
+
+    `terms` are those on which its series compete, for the notes on fairness.
+    """
 
     general: keys.General
     campaign: Campaign
@@ -37,6 +41,12 @@ class Experiment:
     warnings: list[str]
     notes: list[str]
     readings: OpenPoints = field(default_factory=dict)
+    terms: tuple[Terms, ...] = ()
+
+    @property
+    def fairness(self) -> list[str]:
+        """A line for each default that holds a series back."""
+        return fairness_notes(self.terms)
 
 
 def load_experiment(request: Request) -> Experiment:
@@ -118,13 +128,20 @@ def load_experiment(request: Request) -> Experiment:
         general.workers,
         general.overwrite,
         general.save_designs,
+        frozenset(cell.key for cell, made in zip(cells, built, strict=True) if made.has_plugin),
+        general.output_dir is None,
     )
     warnings = list(dict.fromkeys([*warnings, *reading.idle_hydra_settings()]))
     notes = list(dict.fromkeys(file.summary for file in files))
     told = list(dict.fromkeys(note for point in built for note in point.notes))
     notes += told[:MAX_NOTES] + [f"... and {len(told) - MAX_NOTES} more."] * (len(told) > MAX_NOTES)
     readings = parse_readings(said.get("readings", {}))
-    return Experiment(general, campaign, claims, warnings, notes, readings)
+    points = [point for one in chosen for point in one.points]
+    terms = dict.fromkeys(
+        terms_of(cell.series, point, made, axes)
+        for cell, point, made in zip(cells, points, built, strict=True)
+    )
+    return Experiment(general, campaign, claims, warnings, notes, readings, tuple(terms))
 
 
 def _figure(reading: Reading, settings: Flat, series: list[str]) -> FigureSettings:

@@ -6,7 +6,16 @@ from typing import Any
 
 from rsmasim.config import keys
 from rsmasim.config.axes import Axes
-from rsmasim.config.documents import GROUPS, Flat, Layer, Library, flatten, is_packaged
+from rsmasim.config.documents import (
+    GROUPS,
+    Flat,
+    Layer,
+    Library,
+    conf_dir,
+    flatten,
+    is_packaged,
+    literal,
+)
 from rsmasim.config.layers import Resolver, is_deleted
 from rsmasim.config.request import Request
 from rsmasim.errors import InputError
@@ -16,6 +25,8 @@ from rsmasim.source import Plugin, load_entry_points
 
 # The name of a lone series until its access scheme is known.
 UNNAMED = ""
+# What was simulated before each of these keys existed, where that is not always its default.
+BEFORE_THE_KEY = {"system.spacing_wavelengths": 0.5}
 # What a single run takes from Hydra's settings, and what it does in any case.
 _USED = ("hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir", "hydra.job.name", "hydra.mode")
 _GIVEN = {"hydra.job.chdir": False, "hydra.output_subdir": None}
@@ -38,7 +49,7 @@ def read_layers(request: Request, library: Library) -> tuple[Layer, Layer]:
     written = Layer({k: v for k, v in hydras if k[:5] == "hydra" and k != "hydra.searchpath"})
     if request.experiment is not None:
         path = library.experiment(request.experiment)
-        written = written.under(Layer({"experiment": path.stem})).under(library.read(path))
+        written = written.under(Layer({"experiment": literal(path.stem)})).under(library.read(path))
     kept = {key: value for key, value in written.items() if not is_deleted(key, request)}
     # An axis of conf/config.yaml has no default behind it, so deleting it takes a null.
     nulls = dict.fromkeys(key for key in request.deleted if key.startswith("sweep."))
@@ -76,6 +87,7 @@ class Reading:
         self._is_stored = all(key in written for key in keys.keys_of([keys.General]))
         if self._is_stored:
             self._drop_spelled_defaults(written)
+            self._keep_earlier_defaults(written)
 
     def is_users(self, key: str) -> bool:
         """Whether the user has typed the key, or written it into an experiment."""
@@ -119,6 +131,17 @@ class Reading:
             if written.get(f"sweep.{name}") is not None and target not in GROUPS:
                 for key in self.resolver.axes.keys_of(name):
                     written.pop(key, None)
+
+    def _keep_earlier_defaults(self, written: Layer) -> None:
+        """A stored config that lacks a key was made before it existed, and keeps its meaning."""
+        for key, value in BEFORE_THE_KEY.items():
+            named = (
+                self.resolver.axes.key_of(k)
+                for own in (written, *self.series.values())
+                for k in own
+            )
+            if key not in named:
+                written[key], written.files[key] = value, conf_dir() / "config.yaml"
 
     def _series_layers(self, listed: Any, written: Layer, typed: Layer) -> dict[str, Layer]:
         """`series.<name>.<key>` changes or adds a series, and `~series.<name>` removes one."""

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from rsmasim.config.documents import Library
+from rsmasim.config.documents import Library, literal
 from rsmasim.errors import InputError
 from rsmasim.files.text import natural_order, user_path
 from rsmasim.registry import PARTS
@@ -124,7 +124,7 @@ def _parse_value(key: str, text: str, request: Request, multirun: bool) -> Any:
             names = {*PARTS.get(key, ()), *Library(request.config_dirs).names(key)}
             return _Sweep(pattern.filter(sorted(names)))
         files = {name for one in pattern.include for name in glob(one)}  # noqa: PTH207
-        return _Sweep(pattern.filter(sorted(files, key=natural_order)))
+        return _Sweep(map(literal, pattern.filter(sorted(files, key=natural_order))))
     if override.is_interval_sweep():
         raise InputError(f"{key}={text} is refused: an interval lists no values. Use range().")
     return _Sweep(islice(override.sweep_iterator(), MAX_POINTS + 1))

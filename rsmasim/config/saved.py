@@ -7,9 +7,9 @@ import yaml
 
 from rsmasim.config.axes import Axes
 from rsmasim.config.building import Built, settings_of
-from rsmasim.config.documents import GROUPS, Flat, nest
+from rsmasim.config.documents import GROUPS, Flat, literal, nest
 from rsmasim.config.keys import General
-from rsmasim.config.layers import Point
+from rsmasim.config.layers import PROSE, Point
 from rsmasim.schema import Settings
 
 
@@ -31,7 +31,7 @@ def shared_settings(series: Series, axes: Axes) -> Flat:
     # What ${...} makes differ between the points is kept as it was written.
     written = {k: v for k, v in series.points[0].settings.items() if "${" in str(v)}
     written = {key: value for key, value in written.items() if key in series.built[0].settings}
-    agreed = _agreed([one.settings for one in series.built])
+    agreed = _literally(_agreed([one.settings for one in series.built]))
     return {k: v for k, v in (agreed | written | agreed).items() if k not in swept}
 
 
@@ -62,7 +62,7 @@ def config_text(
     if base.get("code") == "none" and not any(one.points[0].stack.height("code") for one in series):
         del base["code"]
     # A copy of the file must not write to, or replace, the folder that it came from.
-    run_wide = settings_of(general) | {"output_dir": None, "overwrite": False}
+    run_wide = _literally(settings_of(general)) | {"output_dir": None, "overwrite": False}
     declared = {f"axes.{name}": target for name, target in axes.declared.items()}
     document = nest(run_wide | base | declared | settings_of(executor))
     document["series"] = {
@@ -77,6 +77,17 @@ def config_text(
     document |= {"figure": figure, "unread": unread} | said
     text = yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
     return f"# @package _global_\n{text}"
+
+
+def _literally(settled: Flat) -> Flat:
+    """A ${ that is left in a settled value belongs to it, as to a file's name, and must stay."""
+
+    def kept(value: Any) -> Any:
+        if isinstance(value, list):
+            return [kept(entry) for entry in value]
+        return literal(value) if isinstance(value, str) else value
+
+    return {key: value if key.startswith(PROSE) else kept(value) for key, value in settled.items()}
 
 
 def _sweep(series: Series) -> Flat:

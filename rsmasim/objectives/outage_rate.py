@@ -10,7 +10,7 @@ from rsmasim.arrays import NATS_PER_BIT, Array
 from rsmasim.objectives.sum_rate import SumRate
 from rsmasim.rates.outage import Outage, fixed_rates
 from rsmasim.registry import register
-from rsmasim.schema import Between, no_key
+from rsmasim.schema import Between, Unread, no_key
 
 if TYPE_CHECKING:
     from rsmasim.studies import Scenario
@@ -57,5 +57,11 @@ class OutageRate(SumRate):
                 f"of {self.outage:g} well. Use {math.ceil(LEAST_FAILURES / self.outage):,} or more."
             )
 
+    def unread(self, scenario: "Scenario") -> Unread:
+        """The outage, where no rate is in doubt."""
+        if scenario.is_certain:
+            yield "outage", "the transmitter knows the channel, so no rate ever fails"
+
     def _sum(self, design: Design, sample_rates: Array) -> float:
-        return design.plan.time_share * fixed_rates(design.plan, sample_rates, self.outage)[1]
+        shares = design.plan.time_shares
+        return fixed_rates(design.plan, sample_rates, self.outage, lambda rates: rates @ shares)[1]

@@ -16,6 +16,8 @@ from rsmasim.schema import Between
 # What a missed minimum rate costs, against a largest weight of 1. It keeps every start feasible.
 SHORTFALL_PRICE = 1000.0
 SHORTFALL_ALLOWED_NATS = 1e-4
+# A smaller minimum counts its shortfall in proportion, so that price and allowance fit any scale.
+SMALL_RATE_NATS = 0.1
 
 
 @register("sum_rate")
@@ -58,7 +60,8 @@ class SumRate(Objective):
         weights = self.group_weights(plan.group_count)
         weights = weights / weights.max()
         if self.serves_all:
-            return program_for_all(plan, weights, -SHORTFALL_PRICE, 1, self._floors(len(weights)))
+            floors = self._floors(len(weights))
+            return program_for_all(plan, weights, -SHORTFALL_PRICE, _shortfall_unit(floors), floors)
         group = np.where(plan.carries, weights, -1).argmax(axis=1)
         no_rows = np.zeros((0, len(group))), np.zeros(0)
         usage = np.ascontiguousarray(plan.decodes.T, float)
@@ -79,7 +82,8 @@ class SumRate(Objective):
 
     def require(self, group_rates: Array) -> None:
         """Raise InfeasibleError if the rates (groups,), in nats, miss a minimum."""
-        if (shortfall := self._last_variable(group_rates)) > SHORTFALL_ALLOWED_NATS:
+        if self._last_variable(group_rates) > SHORTFALL_ALLOWED_NATS:
+            shortfall = (self._floors(len(group_rates)) - group_rates).max()
             raise InfeasibleError(
                 f"objective.min_rate={list(self.min_rate)} is infeasible on this draw: the best "
                 f"design that was found is {shortfall / NATS_PER_BIT:.3g} bit/s/Hz short."
@@ -89,7 +93,8 @@ class SumRate(Objective):
         return np.broadcast_to(self.min_rate, groups) * NATS_PER_BIT
 
     def _last_variable(self, group_rates: Array) -> Array:
-        return (self._floors(group_rates.shape[-1]) - group_rates).max(axis=-1).clip(0)
+        floors = self._floors(group_rates.shape[-1])
+        return ((floors - group_rates) / _shortfall_unit(floors)).max(axis=-1).clip(0)
 
     def _split(self, rate: Array, group_rates: Array, carried: Array) -> Array:
         weights = self.group_weights(len(carried))[carried]
@@ -99,3 +104,7 @@ class SumRate(Objective):
         lead = (group_rates - self._floors(len(carried)))[..., carried]
         owed = np.minimum(rate, (-lead).clip(0).sum(axis=-1))
         return water_fill(lead, owed) + (rate - owed)[..., None] * best
+
+
+def _shortfall_unit(floors: Array) -> Array:
+    return (floors.clip(floors[floors > 0].min(initial=np.inf)) / SMALL_RATE_NATS).clip(max=1)

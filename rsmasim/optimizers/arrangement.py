@@ -6,7 +6,7 @@ import numpy as np
 
 from rsmasim.access import Plan
 from rsmasim.arrays import Array
-from rsmasim.optimizers.base import Problem
+from rsmasim.optimizers.problem import Problem
 from rsmasim.optimizers.solvers import solve_mixed
 from rsmasim.rates import Bound, RateModel
 

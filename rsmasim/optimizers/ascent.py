@@ -2,17 +2,19 @@
 
 import numpy as np
 
+from rsmasim.access import Plan
 from rsmasim.arrays import Array, energy
-from rsmasim.optimizers.base import Problem, finite
+from rsmasim.optimizers.problem import Problem
 from rsmasim.progress import report
 from rsmasim.rates import RateModel
+from rsmasim.rates.base import finite
 
 
 class Ascent:
     """SQP on the precoders over sqrt(power), from `starts` (batch, antennas, streams).
 
-    An ascent ends when a step promises less than `tolerance` nats. At low SNR, rates and
-    tolerance are scaled up together so that the objective is near 1.
+    An ascent ends when a step promises less than `tolerance` nats. At low SNR, the objective and
+    each stream's rate are counted in units that bring them near 1, and the tolerance with them.
     """
 
     def __init__(self, problem: Problem, model: RateModel, starts: Array, tolerance: float) -> None:
@@ -20,21 +22,19 @@ class Ascent:
 
         self._problem, self._program = problem, problem.objective.program(model.plan)
         self._unit = np.sqrt(problem.limit.total)
-        self._scale = 1 / np.clip(problem.snr / 10, 1e-100, 1)
+        self._scale, stream_units = 1 / rate_unit(problem.deciding_snr), _units(problem, model.plan)
+        program, self._z_units = self._program.in_units(stream_units, 1 / self._scale)
+        self._step_scales = 1 / (stream_units @ model.plan.decodes)
         self._precoder_shape = starts.shape[1:]
         first, strides, limited = self._coordinates(starts / self._unit)
         batch, size = first.shape
         self._size, self._steps = size, 0
         steps, variables = self._program.usage.shape
         limits = starts.shape[1] if problem.limit.per_antenna else 1
-        linear = np.vstack(
-            [-self._program.usage, np.zeros((limits, variables)), self._program.rows]
-        )
-        constants = np.concatenate(
-            [np.zeros(steps), np.ones(limits), -self._scale * self._program.floors]
-        )
+        linear = np.vstack([-program.usage, np.zeros((limits, variables)), program.rows])
+        constants = np.concatenate([np.zeros(steps), np.ones(limits), -program.floors])
         self._shape = Shape(
-            self._program.reward,
+            program.reward,
             np.ascontiguousarray(linear),
             constants,
             limits,
@@ -61,7 +61,9 @@ class Ascent:
     @property
     def values(self) -> Array:
         """The objective at each precoder."""
-        return self._problem.objective.score(self._model.plan, self._state.rates / self._scale)
+        return self._problem.objective.score(
+            self._model.plan, self._state.rates / self._step_scales
+        )
 
     def switch(self, model: RateModel, tolerance: float) -> None:
         """Go on with another model of the same plan, and keep the curvature that was learnt."""
@@ -71,7 +73,7 @@ class Ascent:
         self._model, self._shape = model, self._shape._replace(tolerance=tolerance)
         rates, gradients = self._linearize(state.point)
         z = self._problem.objective.variables(model.plan, self._program, finite(rates))
-        state.trial[:] = np.hstack([state.point[:, : self._size], self._scale * z])
+        state.trial[:] = np.hstack([state.point[:, : self._size], z / self._z_units])
         state.phase[:] = FRESH
         self._advance(rows, rates, gradients)
 
@@ -110,7 +112,8 @@ class Ascent:
     def _strides(self, starts: Array) -> Array:
         """A stream moves at first in proportion to its size; one that is off stays off."""
         power = energy(starts).sum(axis=1)
-        return np.where(power > 0, power.clip(min(1e-2, 1 / max(self._problem.snr, 1))), 0) / 2
+        least = min(1e-2, 1 / max(self._problem.snr, 1), self._problem.imbalance)
+        return np.where(power > 0, power.clip(least), 0) / 2
 
     def _linearize(self, points: Array) -> tuple[Array, Array]:
         """The rates (batch, steps) and their gradients in the points' entries."""
@@ -124,5 +127,23 @@ class Ascent:
     def _advance(self, rows: Array, rates: Array, gradients: Array) -> None:
         from rsmasim.optimizers.kernels.sqp import advance
 
-        scaled = (np.ascontiguousarray(part * self._scale) for part in (rates, gradients))
+        scaled = map(
+            np.ascontiguousarray,
+            (rates * self._step_scales, gradients * self._step_scales[:, None]),
+        )
         advance(self._shape, self._state, self._room, rows, *scaled)
+
+
+def rate_unit(snr: Array | float) -> Array:
+    """A rate in nats that is no larger than what this SNR allows, and at most 1."""
+    return np.clip(np.divide(snr, 10), 1e-100, 1)
+
+
+def _units(problem: Problem, plan: Plan) -> Array:
+    """The unit of each stream's rate, (streams,). Only rates that must differ in size have two."""
+    objective, snrs = problem.objective, problem.group_snrs
+    is_even = not (objective.serves_all or np.ptp(objective.group_weights(plan.group_count)))
+    if objective.is_fair or is_even:
+        return np.full(len(plan.streams), rate_unit(problem.deciding_snr))
+    weakest = [min(snrs[plan.user_groups[user]] for user in users) for users in plan.listeners]
+    return rate_unit(np.array(weakest))

@@ -8,6 +8,7 @@ import numpy as np
 from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array
 from rsmasim.optimizers.base import Optimizer, Problem
+from rsmasim.optimizers.power import best_part
 from rsmasim.optimizers.starts import even_precoder
 from rsmasim.registry import register
 from rsmasim.schema import Fraction, Unread, no_key
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class ClosedForm(Optimizer):
     """Fixed beams. The private streams get equal parts of the power.
+
+    They use all the power, unless the objective gains from less.
 
     Attributes:
         common_share: The share of the power for streams that several groups decode.
@@ -34,10 +37,7 @@ class ClosedForm(Optimizer):
         return problem.in_span(self._design)
 
     def _design(self, problem: Problem) -> Design:
-        designs = [
-            Design(plan, even_precoder(problem, plan, self.zero_forcing, self.common_share))
-            for plan in problem.plans
-        ]
+        designs = [Design(plan, self._precoder(problem, plan)) for plan in problem.plans]
         if len(designs) > 1:
             designs.sort(
                 key=lambda d: -problem.values(problem.affordable_model(d.plan), d.precoder[None])[0]
@@ -46,13 +46,29 @@ class ClosedForm(Optimizer):
             problem.require(problem.affordable_model(designs[0].plan), designs[0].precoder)
         return designs[0]
 
+    def _precoder(self, problem: Problem, plan: Plan) -> Array:
+        def within(task: Problem) -> Array:
+            return even_precoder(task, plan, self.zero_forcing, self.common_share)
+
+        if problem.objective.is_linear:
+            return within(problem)
+        model = problem.affordable_model(plan)
+        part = best_part(
+            problem, lambda p: problem.values(model, within(problem.at_power(p))[None])[0]
+        )
+        return within(problem.at_power(part))
+
+    def may_switch_off(self, plan: Plan) -> bool:
+        return self.common_share in (0, 1) and bool(plan.is_shared.any())
+
     def unread(self, scenario: "Scenario") -> Unread:
         """The share without a shared stream, and the keys that only a search would read."""
         yield from super().unread(scenario)
         if not scenario.plan.is_shared.any():
             yield "common_share", "no stream is shared"
-        # Among several plans, as for users of equal strength, the rates choose.
-        if len(scenario.access.plans(scenario.audience(np.ones(scenario.system.users)))) == 1:
+        # The rates choose the power, and among several plans, as for users of equal strength.
+        plans = scenario.access.plans(scenario.audience(np.ones(scenario.system.users)))
+        if len(plans) == 1 and not _rates_choose(scenario):
             yield "receiver.design", f"optimizer={self.name} has fixed beams"
             yield from _unread_without_rates(scenario)
 
@@ -93,8 +109,14 @@ class Unoptimized(Optimizer):
 
     def unread(self, scenario: "Scenario") -> Unread:
         """Every key that would steer a design."""
-        yield "robust csit.assume_ideal receiver.design", "optimizer=none designs nothing"
-        yield from _unread_without_rates(scenario)
+        if not (scenario.plan.time_share < 1 and _rates_choose(scenario)):
+            yield "robust csit.assume_ideal receiver.design", "optimizer=none designs nothing"
+            yield from _unread_without_rates(scenario)
+
+
+def _rates_choose(scenario: "Scenario") -> bool:
+    """Whether a power or a slot's length follows from the rates."""
+    return scenario.access.is_free or not scenario.objective.is_linear
 
 
 def _unread_without_rates(scenario: "Scenario") -> Unread:
@@ -104,5 +126,5 @@ def _unread_without_rates(scenario: "Scenario") -> Unread:
 
 def uniform_precoder(plan: Plan, antennas: int, power: float) -> Array:
     """Equal entries, such that streams and pilot together have the mean `power` a sample."""
-    amplitude = np.sqrt(power / (antennas * plan.loads.sum()))
-    return np.full((antennas, len(plan.streams)), amplitude, complex)
+    amplitude = np.sqrt(power / (antennas * plan.loads[~plan.is_idle].sum()))
+    return np.full((antennas, len(plan.streams)), amplitude, complex) * ~plan.is_idle

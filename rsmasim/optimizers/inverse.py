@@ -10,7 +10,8 @@ import numpy as np
 
 from rsmasim.arrays import Array, energy, hermitian
 from rsmasim.optimizers.ascent import Ascent
-from rsmasim.optimizers.base import Problem
+from rsmasim.optimizers.problem import Problem
+from rsmasim.optimizers.starts import LARGEST_IMBALANCE
 from rsmasim.rates import RateModel
 from rsmasim.rates.flat import ExactFlatModel
 
@@ -29,6 +30,8 @@ def ascent_for(problem: Problem, model: RateModel, starts: Array, tolerance: flo
         and isinstance(model, ExactFlatModel)
         and problem.geometry.belief.is_certain
         and not problem.limit.per_antenna
+        # Its starts take the powers for the prices, which holds for users of like strength.
+        and problem.imbalance > LARGEST_IMBALANCE
         and plan.cancels
         and plan.time_share == 1
         and len(shared) <= 1

@@ -4,7 +4,7 @@ import numpy as np
 
 from rsmasim.access import Plan
 from rsmasim.arrays import Array, energy
-from rsmasim.optimizers.base import Problem
+from rsmasim.optimizers.problem import Problem
 from rsmasim.optimizers.starts import PHASE_SETS, beams, twists
 from rsmasim.rates import RateModel
 

@@ -7,13 +7,13 @@ import numpy as np
 from rsmasim.access import Design
 from rsmasim.arrays import Array, energy
 from rsmasim.objectives.base import LEAST_RATE
-from rsmasim.optimizers.base import Problem, finite
+from rsmasim.optimizers.power import LINEAR_SNR
+from rsmasim.optimizers.problem import Problem
 from rsmasim.rates import RateModel
+from rsmasim.rates.base import finite
 
 # The parts of the full power that are tried for a start, since less may be better.
 POWER_STEPS = 10.0 ** -np.arange(0.5, 20, 0.5)
-# Below this SNR a rate is linear in the power, so less power gains nothing but rounding.
-LINEAR_SNR = 1e-5
 
 
 def scaled_starts(problem: Problem, model: RateModel, starts: Array) -> Array:

@@ -1,20 +1,21 @@
 """The default optimiser: search from many starts on few samples, then refine on more."""
 
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
 
 from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array, energy
-from rsmasim.errors import InfeasibleError
 from rsmasim.optimizers.arrangement import NO_ARRANGEMENT, arrange, can_arrange
 from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.base import Optimizer, Problem
 from rsmasim.optimizers.inverse import ascent_for
+from rsmasim.optimizers.judging import merit, thinned
 from rsmasim.optimizers.neighbours import neighbours
 from rsmasim.optimizers.smooth import climb, scaled_starts
-from rsmasim.optimizers.starts import candidates, even_precoder, single_start
+from rsmasim.optimizers.starts import balanced, candidates, even_precoder, single_start
 from rsmasim.progress import report
 from rsmasim.rates import RateModel, is_flat
 from rsmasim.registry import register
@@ -36,7 +37,7 @@ LARGE_FRAME_TOLERANCE = 5e-4
 DISTINCT, HOPELESS = 1e-3, 0.05
 ROUND_EVALUATIONS, NEAR_EVALUATIONS = 8, 10
 # For an outage, each stage takes so many samples that this many of them fail.
-OUTAGES_TO_SEARCH, OUTAGES_TO_REFINE, OUTAGES_TO_JUDGE = 3, 12, 40
+OUTAGES_TO_SEARCH, OUTAGES_TO_REFINE = 3, 12
 
 
 @register("sqp")
@@ -72,7 +73,7 @@ class Sqp(Optimizer):
     """
 
     kinds = ("iterative",)
-    takes_rough_models = True
+    takes_rough_models = works_in_span = True
 
     start: Literal["many", "best", "matched"] = "many"
     starts: Annotated[int, Between(1, 1000)] = 16
@@ -97,6 +98,17 @@ class Sqp(Optimizer):
             self._solve(problem, plan, simpler) if simpler else self._solve_alone(problem, plan)
             for plan in problem.plans
         ]
+        if problem.with_pilots is not None:
+            # A simpler design may win only now, by the pilots that it saves.
+            thin = [self._thinned(problem, design) for design in simpler]
+            designs = [
+                *(
+                    Design(own.plan, _embed(one, own.plan), one.trace)
+                    for own in designs
+                    for one in thin
+                ),
+                *(self._thinned(problem, design) for design in designs),
+            ]
         best = self._judged(problem, designs)
         while self.arrange and problem.outage is None and problem.objective.is_linear:
             model = problem.model(best.plan, problem.geometry.belief.spread(self.samples))
@@ -153,10 +165,12 @@ class Sqp(Optimizer):
         """The model of the last stage, and its tolerance."""
         is_averaged = is_flat(problem.geometry, plan) and problem.outage is None
         exact = problem.geometry.belief.is_certain or is_averaged
-        model = self._model(problem, plan, searching=False, rough=not exact and problem.snr >= 1)
+        model = self._model(
+            problem, plan, searching=False, rough=not exact and problem.deciding_snr >= 1
+        )
         if problem.is_large(plan):
             return model, max(self.tolerance, LARGE_FRAME_TOLERANCE)
-        is_cheap = problem.snr < 1 or (exact and _miniature(problem, plan) is problem)
+        is_cheap = problem.deciding_snr < 1 or (exact and _miniature(problem, plan) is problem)
         return model, self.tolerance if is_cheap else max(self.tolerance, COSTLY_TOLERANCE)
 
     def _solve_alone(self, problem: Problem, plan: Plan) -> Design:
@@ -174,7 +188,7 @@ class Sqp(Optimizer):
         if self.start != "many":
             return self.refine(problem, plan, single_start(problem, model, self.start == "matched"))
         small = _miniature(problem, plan)
-        rough = self._model(small, plan, searching=True, rough=small.snr > 1)
+        rough = self._model(small, plan, searching=True, rough=small.deciding_snr > 1)
         embedded = [_embed(design, plan) for design in simpler]
         starts = self._choose_starts(small, rough, embedded)
         if not problem.objective.is_linear:
@@ -251,6 +265,7 @@ class Sqp(Optimizer):
         leads = np.zeros(len(order), bool)
         leads[np.unique(family[order], return_index=True)[1]] = True
         chosen = starts[np.concatenate([order[leads], order[~leads]])[: self.starts]]
+        chosen = np.concatenate([chosen, balanced(problem, model)])
         if not embedded:
             return chosen
         faint = 0.1 * even_precoder(problem, model.plan, True, 0.5)
@@ -281,22 +296,14 @@ class Sqp(Optimizer):
 
     def _judged(self, problem: Problem, designs: list[Design]) -> Design:
         """The best design, and among equals the first."""
-        if problem.outage is None or len(designs) == 1:
+        if len(designs) == 1 or (problem.outage is None and problem.with_pilots is None):
             return max(designs, key=lambda design: design.trace[-1])
-        gains = problem.geometry.belief.spread(problem.outage.samples(1, OUTAGES_TO_JUDGE))
-        judge = problem.outage.judge
+        model = cache(lambda plan: self._model(problem, plan, searching=False))
+        return max(designs, key=lambda design: merit(problem, model(design.plan), design))
 
-        def merit(one: Design) -> tuple[bool, float]:
-            value = judge(
-                one, problem.affordable_model(one.plan, gains).sample_rates(one.precoder[None])[0]
-            )
-            try:
-                self._require(problem, one)
-            except InfeasibleError:
-                return False, value
-            return True, value
-
-        return max(designs, key=merit)
+    def _thinned(self, problem: Problem, design: Design) -> Design:
+        model = self._model(problem, design.plan, searching=False)
+        return thinned(problem, model, design, partial(self.refine, problem, design.plan))
 
     def _require(self, problem: Problem, design: Design) -> None:
         if problem.objective.serves_all:

@@ -9,11 +9,13 @@ import numpy as np
 
 from rsmasim.access import Plan
 from rsmasim.arrays import Array, hermitian, phasor
-from rsmasim.optimizers.base import Problem
+from rsmasim.optimizers.problem import Problem
 from rsmasim.optimizers.subsets import promising_subsets, uplink_rate
 from rsmasim.rates import EquivalentChannel, RateModel
 
 PHASE_SETS = 3
+# Below this ratio of the weakest user's SNR to the strongest's, starts get power control.
+LARGEST_IMBALANCE, BALANCING_ROUNDS = 1e-2, 12
 GOLDEN = (np.sqrt(5) - 1) / 2
 
 
@@ -32,7 +34,7 @@ def beams(
     """
     geometry = problem.geometry
     estimate, error = geometry.covariance
-    covariance = (estimate + error) * problem.limit.total / plan.group_count
+    covariance = (estimate + error) * problem.limit.total / (plan.group_count - len(plan.absent))
     directions = _directions(geometry)
     wanted = plan.listeners if streams is None else [plan.listeners[s] for s in streams]
     found = np.empty((len(protected), geometry.antennas, len(wanted)), complex)
@@ -60,7 +62,7 @@ def beams(
 def even_precoder(problem: Problem, plan: Plan, zero_forcing: bool, common_share: float) -> Array:
     """Matched or zero-forcing beams; private streams share what the shared ones leave."""
     protected = np.full((1, problem.geometry.users), zero_forcing)
-    power = _tiered(plan, np.ones(len(plan.streams)), 1 - common_share)
+    power = _tiered(plan, 1.0 * ~plan.is_idle, 1 - common_share)
     return problem.limit.fill(beams(problem, plan, protected)[0] * np.sqrt(power))
 
 
@@ -68,7 +70,7 @@ def single_start(problem: Problem, model: RateModel, matched: bool) -> Array:
     """Matched beams with half the power shared, or the best candidate with every stream on."""
     if matched:
         return even_precoder(problem, model.plan, False, 0.5)
-    starts = candidates(problem, model.plan)[0]
+    starts = np.concatenate([candidates(problem, model.plan)[0], balanced(problem, model)])
     starts = starts[np.abs(starts).max(axis=1).min(axis=1) > 0]
     return starts[problem.values(model, starts).argmax()]
 
@@ -105,6 +107,29 @@ def candidates(problem: Problem, plan: Plan) -> tuple[Array, Array]:
     power = np.array([_tiered(plan, per_stream, part) for part in _private_parts(problem, plan)])
     starts = (shapes * np.sqrt(power)[:, :, None]).reshape(-1, *shapes.shape[1:])
     return problem.limit.fill(starts), np.tile(np.arange(len(families)), len(power))
+
+
+def balanced(problem: Problem, model: RateModel) -> Array:
+    """Starts (count, antennas, streams) for users far apart in strength, who must all be served.
+
+    The ascent cannot move a power by many decades. So each user's price is its power on the dual
+    uplink, and power control gives all streams that one group carries the same rate.
+    """
+    plan, geometry = model.plan, problem.geometry
+    if problem.imbalance > LARGEST_IMBALANCE or plan.time_share != 1:
+        return np.zeros((0, geometry.antennas, len(plan.streams)), complex)
+    needs = 1 / problem.group_snrs
+    prices = (plan.group_count * needs / needs.sum())[list(plan.user_groups)]
+    shapes = beams(problem, plan, np.array([prices, np.ones(len(prices))]))
+    is_own = plan.carries.sum(axis=1) == 1
+    power = np.tile((plan.carries * needs).max(axis=1), (len(shapes), 1))
+    for _ in range(BALANCING_ROUNDS):
+        starts = problem.limit.fill(shapes * np.sqrt(power)[:, None])
+        sinr = np.expm1(plan.stream_rates(model.rates(starts))).clip(1e-300)
+        least = sinr[:, is_own & ~plan.is_idle].min(axis=1, keepdims=True, initial=np.inf)
+        power = np.where(is_own, power * np.clip(least / sinr, 1e-3, 1), power)
+        power /= power.max(axis=1, keepdims=True)
+    return starts
 
 
 def twists(problem: Problem, phase_sets: Array) -> Array:

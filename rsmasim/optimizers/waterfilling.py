@@ -48,7 +48,9 @@ class Allocator(Optimizer):
         weights = problem.objective.group_weights(plan.group_count)
         bin_power, trace = self.allocate(problem, coupling, owned, weights / weights.max())
         precoder = np.full((1, len(owned)), np.sqrt(power), complex)
-        return Design(plan.with_bin_power(bin_power), precoder, tuple(trace * weights.max()))
+        return Design(
+            plan.with_bin_power(bin_power), precoder, tuple(trace * weights.max() * problem.airtime)
+        )
 
 
 @register("waterfilling")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -10,11 +11,13 @@ from rsmasim.access import Design, Plan
 from rsmasim.arrays import NATS_PER_BIT, Array, hermitian
 from rsmasim.errors import InputError
 from rsmasim.optimizers.arrangement import NO_ARRANGEMENT, arrange, can_arrange
-from rsmasim.optimizers.base import Optimizer, Problem, finite
+from rsmasim.optimizers.base import Optimizer, Problem
+from rsmasim.optimizers.judging import merit, thinned
 from rsmasim.optimizers.solvers import Cone, solve_cones
 from rsmasim.optimizers.starts import single_start
 from rsmasim.progress import report
 from rsmasim.rates import Bound, RateModel
+from rsmasim.rates.base import finite
 from rsmasim.registry import register
 from rsmasim.schema import Iterations, Tolerance, Unread
 
@@ -48,9 +51,18 @@ class Wmmse(Optimizer):
         """One ascent for each plan, and the best of them."""
         designs = []
         for plan in problem.plans:
-            start = single_start(problem, problem.model(plan), self.start == "matched")
-            designs.append(self.refine(problem, plan, start))
-        best = max(designs, key=lambda design: design.trace[-1])
+            model = problem.model(plan)
+            found = self.refine(
+                problem, plan, single_start(problem, model, self.start == "matched")
+            )
+            model = model if found.plan is plan else problem.model(found.plan)
+            designs.append(
+                thinned(problem, model, found, partial(self.refine, problem, found.plan))
+            )
+        if problem.with_pilots is None:
+            best = max(designs, key=lambda design: design.trace[-1])
+        else:
+            best = max(designs, key=lambda one: merit(problem, problem.model(one.plan), one))
         problem.require(problem.model(best.plan), best.precoder)
         return best
 
@@ -99,7 +111,7 @@ class Wmmse(Optimizer):
                 break
             model, bound = next_model, next_bound
             trace.append(value)
-            if value - trace[-2] < self.tolerance * unit * min(1, problem.snr):
+            if value - trace[-2] < self.tolerance * unit * min(1, problem.deciding_snr):
                 break
         return Design(model.plan, bound.anchor, tuple(trace))
 
@@ -114,7 +126,7 @@ def _convex_step(problem: Problem, plan: Plan, bound: Bound, solver: str) -> Arr
     from scipy.sparse import coo_array
 
     program, (antennas, streams) = problem.objective.program(plan), bound.anchor.shape
-    unit, scale = np.sqrt(problem.limit.total), 1 / np.clip(problem.snr, 1e-100, 1)
+    unit, scale = np.sqrt(problem.limit.total), 1 / np.clip(problem.deciding_snr, 1e-100, 1)
     width, unknowns = 2 * antennas, 2 * antennas * streams
     size, axes = np.linalg.eigh(bound.curvature)
     roots = 2 * unit * np.sqrt(scale * size.clip(0))[..., None] * hermitian(axes)

@@ -91,9 +91,14 @@ class EquivalentChannel:
         """The estimate (users, antennas), if no path has a delay or a Doppler."""
         return (self.paths.gain[:, None] @ self.paths.steering)[:, 0]
 
+    def snrs(self, power: float) -> Array:
+        """Each user's mean SNR if it had all of `power`, (users,)."""
+        estimate, error = (np.einsum("kmm->km", part).real for part in self.covariance)
+        return power * (estimate + error).sum(axis=1)
+
     def snr(self, power: float) -> float:
-        """The strongest user's mean SNR if it had all of `power`."""
-        return float(power * np.einsum("kmm->k", np.add(*self.covariance)).real.max())
+        """The strongest user's."""
+        return float(self.snrs(power).max())
 
     def within(self, beams: Array) -> "EquivalentChannel":
         """The channel of an array whose antennas are these `beams` (antennas, count)."""
@@ -133,7 +138,27 @@ class EquivalentChannel:
         """Each user's estimated channel energy a sample."""
         if self.paths.by_antenna:
             return energy(self.paths.gain).sum(axis=1)
-        return np.einsum("kmm->k", self.covariance[0]).real
+        if self.antennas < LARGE_ARRAY:
+            return np.einsum("kmm->k", self.covariance[0]).real
+        if self.paths.is_flat:
+            return energy(self.flat_channel).sum(axis=1)
+        mean = self.paths.gain[..., None] * self.paths.steering
+        overlap = np.array([self._overlap(user) for user in range(self.users)])
+        return np.vecdot(mean, overlap @ mean).real.sum(axis=1)
+
+    @cached_property
+    def energies(self) -> Array:
+        """Each user's mean energy (users,), with its errors' but as if no two paths met."""
+        power = energy(self.paths.gain) + self.belief.error_variance
+        if self.paths.by_antenna:
+            return power.sum(axis=1)
+        return np.vecdot(power, energy(self.paths.steering).sum(axis=-1))
+
+    @property
+    def is_blocked(self) -> Array:
+        """Whether each user has no channel at all, (users,)."""
+        is_known = ~(self.belief.error_variance * self.paths.mean_power).any(axis=1)
+        return np.asarray(is_known & ~self.paths.gain.any(axis=1))
 
     def miniature(self, samples: int) -> "EquivalentChannel":
         """The same paths on a frame of about `samples` samples, to search on.

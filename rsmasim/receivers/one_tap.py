@@ -7,12 +7,19 @@ from rsmasim.channels import ChannelSpread, Paths
 from rsmasim.receivers.base import Receiver
 from rsmasim.receivers.detectors import OneTapDetector
 from rsmasim.registry import register
-from rsmasim.schema import Unread
+from rsmasim.schema import Handicaps, Unread
 from rsmasim.waveforms import Waveform
 from rsmasim.waveforms.pilots import PathBounds
 
 if TYPE_CHECKING:
     from rsmasim.studies import Scenario
+
+# Removing the Doppler is worth a note if, over so many draws, it leaves this part of the leakage.
+COMPARED_DRAWS, WORTH_REMOVING = 25, 0.8
+DOPPLER_KEPT = (
+    "receiver=one_tap suffers from a Doppler shift that it could take out. The fair setting is "
+    "receiver.remove_doppler=true."
+)
 
 
 @register("one_tap")
@@ -44,3 +51,15 @@ class OneTap(Receiver):
         yield from super().unread(scenario)
         if not scenario.reach.doppler_bins:
             yield "remove_doppler", "this channel has no Doppler"
+
+    def handicaps(self, scenario: "Scenario") -> Handicaps:
+        if self.remove_doppler or not scenario.reach.doppler_bins:
+            return
+        # A path's leakage into other bins grows with the square of its Doppler.
+        kept = left = 0.0
+        for paths in map(scenario.paths, range(COMPARED_DRAWS)):
+            share = paths.mean_power / paths.mean_power.sum(axis=1, keepdims=True).clip(1e-300)
+            kept += (share * paths.doppler_bins**2).sum()
+            left += (share * (paths.doppler_bins - paths.doppler_bins[:, :1]) ** 2).sum()
+        if left < WORTH_REMOVING * kept:
+            yield "remove_doppler", DOPPLER_KEPT

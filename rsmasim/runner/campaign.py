@@ -73,6 +73,8 @@ class Campaign:
 
     Two campaigns with one `identity` differ only in which cells and how many trials they ask for,
     so they can share a folder. `description` goes into the tables' metadata, for the reports.
+    The cells in `open_keys` have parts of the user's own, which may read what no key covers. A run
+    that `may_move` was given no folder, and takes another if its own holds stale trials.
     """
 
     folder: Path
@@ -85,3 +87,5 @@ class Campaign:
     workers: int | None = None
     overwrite: bool = False
     keeps_records: bool = False
+    open_keys: frozenset[str] = frozenset()
+    may_move: bool = False

@@ -7,13 +7,14 @@ from operator import itemgetter
 import numpy as np
 
 from rsmasim.arrays import Array
-from rsmasim.metrics import RATIOS
+from rsmasim.metrics import RATIOS, TUNING_MARGIN
 from rsmasim.reports.statistics import (
     Interval,
     error_interval,
     least_mean_interval,
     mean_interval,
     ratio_interval,
+    widened,
 )
 from rsmasim.runner.campaign import Cell
 from rsmasim.runner.chunks import Chunk, Failure
@@ -102,7 +103,15 @@ class Samples:
         return np.flatnonzero(~np.isnan(self.values.get(name, np.empty(0))))
 
     def interval(self, metric: str) -> Interval:
-        """The metric's mean, with the interval that suits its kind."""
+        """The metric's mean, with an interval for the noise of its trials and of any tuning."""
+        interval = self._over_trials(metric)
+        if (name := TUNING_MARGIN + metric) not in self.values or not self.good.any():
+            return interval
+        mean, low, high = widened(interval, float(np.nanmean(self.values[name])))
+        is_share = metric in self.counts
+        return Interval(mean, *(np.clip([low, high], 0, 1) if is_share else (low, high)))
+
+    def _over_trials(self, metric: str) -> Interval:
         rows = self.trials_with(metric)
         if not len(rows):
             return Interval(np.nan, np.nan, np.nan)

@@ -91,7 +91,8 @@ def perform_remotely(payload: bytes, plugins: tuple[Plugin, ...], source: str) -
     if fingerprint() != source:
         raise InputError(mismatch_message("A worker", fingerprint(), source))
     for plugin in plugins:
-        if plugin.module_name not in sys.modules:
+        loaded = getattr(sys.modules.get(plugin.module_name), "__plugin__", None)
+        if loaded is None or loaded.made_ns < plugin.made_ns:
             plugin.load()
     _prepare_once()
     return perform(pickle.loads(payload))

@@ -57,6 +57,10 @@ class Study(Part):
         """How many channel draws that tuning takes."""
         return 0
 
+    def prelog(self, scenario: "Scenario") -> float:
+        """The factor that a paper's convention puts on its rates in bit/s/Hz."""
+        return scenario.access.prelog
+
     def bits_per_sample(self, scenario: "Scenario") -> float | None:
         """The payload bits a sample, if they are fixed, so that Eb/N0 has a meaning."""
         return None

@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from rsmasim.access import Design, Plan
-from rsmasim.arrays import Array, energy
+from rsmasim.access import Plan
+from rsmasim.arrays import Array
 from rsmasim.errors import InputError
 from rsmasim.link import Codec, Mismatch, Outcome, Qam, run_link
 from rsmasim.measurement import Calibration, Measurement, Tally
@@ -21,8 +21,6 @@ from rsmasim.studies.scoring import design_records
 BITS_PER_SYMBOL = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6, "256qam": 8}
 # Arrays of this many samples stay in the processor's cache.
 SAMPLES_AT_ONCE = 2**14
-# A stream with less than this part of the power was switched off by the design.
-SILENT_FRACTION = 1e-6
 
 
 @register("ber")
@@ -53,19 +51,19 @@ class Ber(Study):
         return "bler" if scenario.code.sizes else "ber"
 
     def bits_per_sample(self, scenario: Scenario) -> float:
-        """Pilots and guards are charged; filler after a codeword is not."""
+        """Pilots, guards and a charged prefix count against them; filler does not."""
         plan, (length, payload) = scenario.sent_plan, scenario.code.sizes or (1, 1)
         filled = plan.time_share * sum(
             len(layer.active) for layer in plan.layers(scenario.waveform)
         )
-        return self.bits_per_symbol * (payload / length) * filled / scenario.waveform.frame.samples
+        bits = self.bits_per_symbol * (payload / length) * filled * scenario.waveform.airtime
+        return bits / scenario.waveform.frame.samples
 
     def batch_trials(self, scenario: Scenario) -> int:
         """Trials go through the link together if they share their design and their size."""
         same_plan = scenario.access.is_fixed or scenario.plan.group_count == 1
-        same_design = (
-            same_plan and scenario.optimizer.is_fixed and not scenario.objective.serves_all
-        )
+        is_idle = scenario.objective.is_linear and not scenario.objective.serves_all
+        same_design = same_plan and scenario.optimizer.is_fixed and is_idle
         detector = scenario.receiver.detector
         known = scenario.csit.is_exact and (detector is None or detector.takes_batches)
         if not (same_design and known) or scenario.save_designs:
@@ -119,9 +117,8 @@ class Ber(Study):
             links = scenario.links(design, [geometry.paths], truth)
         rngs = [scenario.rng(trial, Purpose.LINK) for trial in trials]
         mismatch = Mismatch()
-        outcomes = run_link(
-            links, scenario.receiver, self._codecs(scenario, design), rngs, mismatch
-        )
+        codecs = self._codecs(scenario, design.plan, design.is_sent(geometry.energies))
+        outcomes = run_link(links, scenario.receiver, codecs, rngs, mismatch)
         tallies = _tallies(design.plan, outcomes, len(trials), bool(scenario.code.sizes))
         records = design_records(scenario, geometry, design)
         return [
@@ -139,16 +136,15 @@ class Ber(Study):
         fewest = min((count for count in bins if count), default=1)
         return math.ceil(sizes[0] / (self.bits_per_symbol * fewest))
 
-    def _codecs(self, scenario: Scenario, design: Design) -> list[Codec]:
+    def _codecs(self, scenario: Scenario, plan: Plan, is_sent: Array) -> list[Codec]:
         qam, sizes = Qam(self.bits_per_symbol), scenario.code.sizes
         # The mean LLR of a bit on BPSK or QPSK, and a fair guide for the larger constellations.
         snr = scenario.power * float(np.median(scenario.typical_gains))
         mean_llr = 4 * snr * 1.5 / max(2**qam.bits_per_symbol - 1, 1.5)
-        frames, powers = self._frames(scenario, design.plan), energy(design.precoder).sum(axis=0)
-        codecs = []
-        for stream, layer in enumerate(design.plan.layers(scenario.waveform)):
+        frames, codecs = self._frames(scenario, plan), []
+        for stream, layer in enumerate(plan.layers(scenario.waveform)):
             bins = len(layer.active)
-            silent = not bins or powers[stream] < SILENT_FRACTION * powers.sum()
+            silent = not bins or not is_sent[stream]
             codec = Codec(qam, frames, bins, None, silent, stream)
             codecs.append(
                 codec.coded(scenario.code, *sizes, mean_llr) if sizes and not silent else codec

@@ -1,7 +1,7 @@
 """Coded blocks on one channel estimate: their sizes, what they earn, and what they deliver."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -47,6 +47,22 @@ class Blocks:
         layers = self.design.plan.layers(self.scenario.waveform)
         return self.frames * np.array([len(layer.active) for layer in layers])
 
+    @cached_property
+    def nats_a_bit(self) -> Array:
+        """For each stream, the rate in nats a sample that one bit in each block comes to."""
+        time = self.design.plan.time_shares * self.scenario.waveform.airtime
+        return NATS_PER_BIT / self.samples * time
+
+    def without(self, is_dropped: Array) -> "Blocks":
+        """The blocks once these streams (streams,) have given up their pilots and their beams.
+
+        The other symbols keep their rates, which the lost interference can only raise.
+        """
+        design = replace(self.design, precoder=self.design.precoder * ~is_dropped)
+        design = self.scenario.on_air(self.geometry, design)
+        gain = design.plan.data_share / self.design.plan.data_share
+        return replace(self, design=design, rates=gain * self.rates)
+
     def formats(self, rates: Array, backoff_db: Array) -> Formats:
         """The formats for the streams' `rates` in bit a symbol, each backed off."""
         bits, information = adapt_rate(rates, backoff_db, self.symbols, self.mcs)
@@ -54,11 +70,12 @@ class Blocks:
 
     def credit(self, payloads: Array) -> Array:
         """The bit/s/Hz that each step earns its user, (..., steps): its own group's share only."""
-        plan, unit = self.design.plan, NATS_PER_BIT / self.samples
-        shares = np.floor(split(self.scenario, self.design, payloads * unit) / unit + 1e-6)
+        plan, unit = self.design.plan, self.nats_a_bit
+        shares = split(self.scenario, self.design, payloads * unit)
+        shares = np.floor(shares / unit.clip(1e-300)[:, None] + 1e-6) * unit[:, None]
         streams = [step.stream for step in plan.steps]
         groups = [plan.user_groups[step.user] for step in plan.steps]
-        return shares[..., streams, groups] / self.samples * plan.time_share
+        return shares[..., streams, groups] / NATS_PER_BIT
 
     def truths(self, trial: int, count: int) -> Array:
         """The true gains that the trial's blocks meet, a fresh one each."""
@@ -93,12 +110,12 @@ class Blocks:
         if objective.is_fair:
             worst = split(self.scenario, self.design, rates).sum(axis=0).min()
             rates = np.where(plan.carries.sum(axis=1) == 1, rates.clip(max=worst), rates)
-        return rates / plan.time_share * self.to_bits_a_symbol
+        return rates / plan.time_shares.clip(1e-300) * self.to_bits_a_symbol
 
     @cached_property
     def to_bits_a_symbol(self) -> Array:
         """For each stream, what turns nats a sample into bit a symbol."""
-        return self.samples / self.symbols.clip(1) / NATS_PER_BIT
+        return self.samples / self.symbols.clip(1) / NATS_PER_BIT * (self.symbols > 0)
 
     def _codec(self, stream: int, bits: int, payload: int) -> Codec:
         symbols = int(self.symbols[stream])

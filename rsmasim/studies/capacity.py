@@ -34,9 +34,10 @@ class Capacity(CountsOutage):
         else:
             matrices = geometry.through(0, weights[0].T).matrix
             rates = np.array([frame_capacity(matrices, scenario.power)])
-        metrics = group_metrics(scenario, rates / NATS_PER_BIT)
+        rates = rates * scenario.waveform.airtime / NATS_PER_BIT
+        metrics = group_metrics(scenario, rates)
         metrics["spectral_efficiency"] = metrics["sum_rate"]
-        return Measurement({**metrics, **self.outage(scenario, rates / NATS_PER_BIT)})
+        return Measurement({**metrics, **self.outage(scenario, rates)})
 
     def check(self, scenario: Scenario) -> Iterator[str]:
         """Refuse a system whose capacity has no such form."""
@@ -61,6 +62,10 @@ class Capacity(CountsOutage):
         """That of the frame's matrices."""
         matrices = 0 if scenario.reach.is_flat else 3 * scenario.system.antennas
         return matrices * scenario.waveform.frame.samples**2
+
+    def prelog(self, scenario: Scenario) -> float:
+        """1, since a capacity belongs to no scheme."""
+        return 1.0
 
     def tells_bins_apart(self, scenario: Scenario) -> bool:
         """False, since every unitary waveform has the same capacity."""

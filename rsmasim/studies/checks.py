@@ -1,6 +1,6 @@
 """Refusals and warnings for a scenario, before any work."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from rsmasim.errors import InputError
 from rsmasim.schema import Settings, key_fields
@@ -45,6 +45,14 @@ def unread_keys(scenario: Scenario, *others: Settings) -> dict[str, str]:
                     keys = [f"{part.group}.{name}" if name in key_fields(type(part)) else name]
                 causes = dict.fromkeys(keys, cause) | causes
     return causes
+
+
+def handicaps(scenario: Scenario, unread: Collection[str]) -> dict[str, str]:
+    """For each key whose value holds the scenario back, how it does, with the fair setting."""
+    found = {
+        f"{p.group}.{name}": text for p in scenario.parts for name, text in p.handicaps(scenario)
+    }
+    return {key: text for key, text in found.items() if key not in unread}
 
 
 def check_size(delay_bins: int, doppler_bins: int) -> None:

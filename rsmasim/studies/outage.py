@@ -51,4 +51,9 @@ def true_group_rates(
         return shares.sum(axis=0)[None]
     parts = np.where(shares.any(axis=1, keepdims=True), shares, design.plan.carries)
     streams = design.plan.stream_rates(sample_rates(scenario, trial, geometry, design))
-    return prelog(scenario) * streams @ (parts / parts.sum(axis=1, keepdims=True))
+    return (
+        prelog(scenario)
+        * scenario.waveform.airtime
+        * streams
+        @ (parts / parts.sum(axis=1, keepdims=True))
+    )

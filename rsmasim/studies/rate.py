@@ -29,7 +29,7 @@ def unread_without_link(scenario: Scenario) -> Unread:
         yield "receiver.knowledge receiver.estimator receiver.pilot_db", cause
     if scenario.plan.pilot is None:
         yield "waveform.symbol_chirp", "it turns each symbol's phase, on which no rate depends"
-    if scenario.is_flat:
+    if scenario.is_flat and not scenario.waveform.is_charged:
         yield "waveform.*", "on a flat channel every frame has the same rates"
 
 
@@ -107,7 +107,7 @@ class Convergence(Study):
     def measure_one(self, scenario: Scenario, trial: int, calibration: Calibration) -> Measurement:
         """One design's objective at each step, and the steps that it took."""
         geometry = scenario.geometry(trial)
-        problem = replace(scenario.problem(trial, geometry), traced=True)
+        problem = replace(scenario.problem(trial, geometry), traced=True, with_pilots=None)
         design = scenario.access.design(problem, scenario.optimizer)
         name, trace = self.main_metric(scenario), design.trace
         unit = prelog(scenario) if scenario.objective.is_linear else 1

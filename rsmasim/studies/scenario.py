@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -75,12 +75,24 @@ class Scenario(Setup):
         """`plan` as it goes on the air."""
         return self.with_pilots(self.plan)
 
-    def with_pilots(self, plan: Plan) -> Plan:
-        """Precoders are designed for full frames, and the pilots go in afterwards."""
+    def with_pilots(self, plan: Plan, is_sent: Array | None = None) -> Plan:
+        """Precoders are designed for full frames, and the pilots go in afterwards.
+
+        Only a stream that `is_sent` (streams,) gets one; by default all do.
+        """
         if not self.has_pilots:
             return plan
-        layout = layout_of(self.waveform, self.path_bounds, plan.pilot_slots)
-        return plan.with_pilots(layout, self.receiver.pilot_db)
+        slots = plan.pilot_slots if is_sent is None else min(plan.pilot_slots, int(is_sent.sum()))
+        layout = layout_of(self.waveform, self.path_bounds, slots)
+        return plan.with_pilots(layout, self.receiver.pilot_db, is_sent)
+
+    def on_air(self, geometry: EquivalentChannel, design: Design) -> Design:
+        """The design with a pilot for each stream that it has left on."""
+        if not self.has_pilots:
+            return design
+        is_sent = design.is_sent(geometry.energies)
+        plan = self.with_pilots(design.plan.bare, is_sent)
+        return Design(plan, design.precoder * is_sent, design.trace)
 
     def rng(self, trial: int, purpose: Purpose) -> np.random.Generator:
         """The trial's random stream for one purpose. It follows from the seed alone."""
@@ -125,7 +137,7 @@ class Scenario(Setup):
 
     def problem(self, trial: int, geometry: EquivalentChannel) -> Problem:
         """The optimiser's task, on the channel as it is told to see it."""
-        assumed = geometry.belief
+        known, assumed = geometry, geometry.belief
         if self.csit.assume_ideal:
             assumed = replace(assumed, paths=assumed.paths.idealized())
         if not self.optimizer.robust:
@@ -139,6 +151,10 @@ class Scenario(Setup):
                 [self.receiver.adapt(plan, self.waveform) for plan in listed]
                 for listed in (self.access.plans(audience), self.access.special_cases(audience))
             )
+            if absent := _absent_groups(known, self.system.user_groups):
+                plans, special_cases = (
+                    [plan.without(absent) for plan in listed] for listed in (plans, special_cases)
+                )
         return Problem(
             geometry,
             plans,
@@ -153,6 +169,8 @@ class Scenario(Setup):
             models=self.receiver.rate_model,
             outage=None if assumed.is_certain else self.objective.outage_goal(),
             watts=self.watts,
+            airtime=self.waveform.airtime,
+            with_pilots=partial(self.on_air, geometry) if self.has_pilots else None,
         )
 
     def design(self, trial: int, geometry: EquivalentChannel) -> Design:
@@ -163,7 +181,7 @@ class Scenario(Setup):
         """The design as it goes on the air."""
         design = self.access.design(problem, self.optimizer)
         report("the design is made, and is being tried")
-        return replace(design, plan=self.with_pilots(design.plan)) if self.has_pilots else design
+        return self.on_air(problem.geometry, design)
 
     def links(
         self, design: Design, paths: list[Paths], gains: Array | None = None
@@ -203,7 +221,8 @@ class Scenario(Setup):
     def measure(self, trials: range, calibration: Calibration) -> list[Measurement]:
         """The study's metrics for each trial, with those of the channel and of the settings."""
         measured = self.study.measure(self, trials, calibration)
-        bandwidth_hz = self.channel.occupied_bandwidth_hz()
+        # A prelog is a paper's convention, and no part of the bits that are sent in a second.
+        bandwidth_hz = (self.channel.occupied_bandwidth_hz() or 0) / self.study.prelog(self)
         if not (self._constants or bandwidth_hz or self.channel.defines("metrics")):
             return measured
         return [
@@ -224,3 +243,9 @@ class Scenario(Setup):
     @cached_property
     def _constants(self) -> dict[str, float]:
         return {name: value for part in self.parts for name, value in part.constants(self).items()}
+
+
+def _absent_groups(channel: EquivalentChannel, user_groups: tuple[int, ...]) -> tuple[int, ...]:
+    """The groups with a member that no signal reaches, unless that is all of them."""
+    absent = {user_groups[user] for user in np.flatnonzero(channel.is_blocked)}
+    return tuple(sorted(absent)) if len(absent) <= max(user_groups) else ()

@@ -1,6 +1,5 @@
 """The rates of a finished design, on errors that it was not tuned on, and its record."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -68,7 +67,8 @@ def rate_metrics(
 ) -> tuple[dict[str, float], Array]:
     """The metrics for the steps' `rates`, and the groups' shares (streams, groups) in bit/s/Hz."""
     plan = design.plan
-    shares = split(scenario, design, plan.stream_rates(rates)) * prelog(scenario)
+    charged = scenario.waveform.airtime * plan.stream_rates(rates)
+    shares = split(scenario, design, charged) * prelog(scenario)
     common = shares[plan.is_common].sum()
     return group_metrics(scenario, shares.sum(axis=0)) | {"common_rate": common}, shares
 
@@ -81,7 +81,10 @@ def objective_metrics(
         return {}
     power = scenario.watts * float(design.plan.power(design.precoder))
     group_rates = shares.sum(axis=0) / prelog(scenario)
-    on_samples = partial(sample_rates, scenario, trial, geometry, design)
+
+    def on_samples() -> Array:
+        return scenario.waveform.airtime * sample_rates(scenario, trial, geometry, design)
+
     return scenario.objective.metrics(design, group_rates, power, on_samples)
 
 
@@ -109,7 +112,7 @@ def design_records(
             "im": design.precoder[antenna, s].imag,
             "bin_power": layers[s].power.astype(float).tolist(),
             "decoding_position": [order.index(s) if s in order else -1 for order in plan.orders],
-            "time_share": plan.time_share,
+            "time_share": plan.time_shares[s],
             "shares": (np.full(plan.group_count, np.nan) if shares is None else shares[s]).tolist(),
         }
         for s, antenna in np.ndindex(design.precoder.T.shape)

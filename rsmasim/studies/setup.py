@@ -77,6 +77,14 @@ class Setup:
         return is_modelled and self.objective.outage_goal() is None
 
     @property
+    def takes_mean_rates(self) -> bool:
+        """Whether a rate model's means are reported, or guide the design."""
+        is_reported = self.study.scores_rates and self.receiver.is_modelled(self.plan, self.is_flat)
+        # A throughput's bound is the model's, whatever the receiver.
+        is_bound = self.study.is_calibrated and self.study.reports_rates
+        return is_reported or is_bound or not (self.optimizer.is_fixed or self.designs_for_outage)
+
+    @property
     def watts(self) -> float:
         """One unit of `power` in watts on a physical axis, and otherwise 1."""
         is_dbm = self.power_axis == "power_dbm"

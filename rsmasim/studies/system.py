@@ -1,20 +1,22 @@
 """The section `system`: the transmitter and its users."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
 from rsmasim.arrays import Array
-from rsmasim.channels import Dimensions
+from rsmasim.channels import Channel, Dimensions
+from rsmasim.channels.paths import HALF_WAVELENGTH
 from rsmasim.errors import InputError
 from rsmasim.frame import Frame
-from rsmasim.schema import Between, Settings
+from rsmasim.schema import Between, Settings, Unread
 
-MAX_COUNT = 256
+MAX_COUNT, MAX_ANTENNAS = 256, 1024
 Count = Annotated[int, Between(1, MAX_COUNT)]
+Antennas = Annotated[int, Between(1, MAX_ANTENNAS)]
 Loss = Annotated[float, Between(-200, 250)]
 
 
@@ -27,20 +29,23 @@ class System(Settings):
         users: The number of users, each with one antenna.
         groups: The sizes of the multicast groups; by default each user has its own message.
         power_limit: Whether the `sum` of the antennas' powers is limited, or each to an equal part.
-        array: The antennas' arrangement, half a wavelength apart: one number is a line, [a, b] has
-            b rows of a, and `square` has equal sides. Numbers also set `antennas`.
+        array: The antennas' arrangement: one number is a line, [a, b] has b rows of a, and `square`
+            has equal sides. Numbers also set `antennas`.
         user_loss_db: A path loss on top of the channel's own: one number, or one for each user.
+        spacing_wavelengths: The distance between neighbouring antennas. Null is what an element's
+            gain needs, and at least 0.5; it is the default on `channel=ntn`.
     """
 
     group = "system"
 
-    antennas: Count = 2
+    antennas: Antennas = 2
     users: Count = 2
     groups: tuple[Count, ...] | None = None
     power_limit: Literal["sum", "per_antenna"] = "sum"
     _: KW_ONLY
-    array: Count | tuple[Count, ...] | Literal["square"] | None = None
+    array: Antennas | tuple[Antennas, ...] | Literal["square"] | None = None
     user_loss_db: Loss | tuple[Loss, ...] | None = None
+    spacing_wavelengths: Annotated[float, Between(1e-3, 1e6)] | None = HALF_WAVELENGTH
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -73,7 +78,24 @@ class System(Settings):
 
     def layout(self, frame: Frame) -> Dimensions:
         """The sizes for which a channel is drawn."""
-        return Dimensions(self.users, self.antennas, frame, self.rows)
+        spacing = self.spacing_wavelengths or HALF_WAVELENGTH
+        return Dimensions(self.users, self.antennas, frame, self.rows, spacing)
+
+    def fitted(self, channel: Channel) -> "System":
+        """The system with the spacing that the channel's elements need, if it leaves that open."""
+        return replace(
+            self, spacing_wavelengths=self.spacing_wavelengths or channel.element_spacing()
+        )
+
+    def unread(self, scenario: Any) -> Unread:
+        """The spacing, where no path has a direction."""
+        layout = scenario.layout
+        if self.antennas == 1:
+            yield "spacing_wavelengths", "there is only one antenna"
+        elif not scenario.channel.depends_on(
+            layout, spacing_wavelengths=layout.spacing_wavelengths / 2
+        ):
+            yield "spacing_wavelengths", f"channel={scenario.channel.name} draws the same for any"
 
     @cached_property
     def user_gains(self) -> Array | None:
@@ -92,9 +114,9 @@ def antennas_of(array: int | tuple[int, ...] | str | None) -> int | None:
     """The number of antennas that `system.array` means, if it gives one."""
     if not isinstance(array, tuple):
         return array if isinstance(array, int) else None
-    if len(array) not in (1, 2) or math.prod(array) > MAX_COUNT:
+    if len(array) not in (1, 2) or math.prod(array) > MAX_ANTENNAS:
         raise InputError(
             f"system.array={list(array)} is refused: it takes one number for a line or two for a "
-            f"grid, of at most {MAX_COUNT} antennas."
+            f"grid, of at most {MAX_ANTENNAS} antennas."
         )
     return math.prod(array)

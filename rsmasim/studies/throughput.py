@@ -6,14 +6,20 @@ from typing import Annotated, Literal
 
 from rsmasim.link import Mismatch
 from rsmasim.measurement import Calibration, Measurement, Tally
+from rsmasim.metrics import TUNING_MARGIN
 from rsmasim.rates.choice import model_memory
 from rsmasim.registry import register
-from rsmasim.schema import Between, Samples, Unread
+from rsmasim.schema import Between, Handicaps, Samples, Unread
 from rsmasim.studies.adaptation import ADAPTATIONS, Adaptation
 from rsmasim.studies.adaptation.base import group_means
 from rsmasim.studies.base import Study
 from rsmasim.studies.scenario import Scenario
 from rsmasim.studies.scoring import bound_rates, design_records, objective_metrics, rate_metrics
+
+FIXED_BACKOFF = (
+    "a fixed back-off holds back a scheme with several streams, whose precoder takes risks that "
+    "pay only on average. The fair setting is study.adaptation=outage."
+)
 
 
 @register("throughput")
@@ -88,6 +94,10 @@ class Throughput(Study):
         if self.designs_for_outage:
             yield "receiver.design", "study.adaptation=outage designs for the receiver's own rate"
 
+    def handicaps(self, scenario: Scenario) -> Handicaps:
+        if not self.designs_for_outage and scenario.plan.pilot_slots > 1:
+            yield "adaptation", FIXED_BACKOFF
+
     def calibrate(self, scenario: Scenario, state: Calibration) -> Calibration:
         """One step of the adaptation's tuning."""
         return self._adaptation(scenario).calibrate(state)
@@ -98,7 +108,7 @@ class Throughput(Study):
         design = scenario.solve(adaptation.problem(trial, geometry))
         sample_rates = adaptation.sample_rates(trial, geometry, design)
         blocks = adaptation.blocks(trial, geometry, design, sample_rates)
-        formats = adaptation.formats(blocks, sample_rates, calibration["choice"])
+        blocks, formats = adaptation.sending(blocks, sample_rates, calibration["choice"])
         mismatch = Mismatch()
         delivered, failed, sent = blocks.send(trial, self.blocks, formats, mismatch)
 
@@ -114,6 +124,7 @@ class Throughput(Study):
             metrics[f"throughput_user_{user}"] = throughput
             metrics[f"bler_user_{user}"] = Tally(int(failed[user]), int(sent[user]))
         metrics |= adaptation.metrics(calibration["choice"]) | mismatch.metrics()
+        metrics |= {n: float(m) for n, m in calibration.items() if n.startswith(TUNING_MARGIN)}
         return Measurement(metrics, design_records(scenario, geometry, design, shares))
 
     def _adaptation(self, scenario: Scenario) -> Adaptation:

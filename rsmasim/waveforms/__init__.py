@@ -2,7 +2,7 @@
 
 from rsmasim.waveforms.afdm import Afdm
 from rsmasim.waveforms.base import Waveform
-from rsmasim.waveforms.fourier import Narrowband, Ofdm, Otfs
+from rsmasim.waveforms.fourier import CpOfdm, Narrowband, Ofdm, Otfs
 from rsmasim.waveforms.resources import ResourceMap
 
-__all__ = ["Afdm", "Narrowband", "Ofdm", "Otfs", "ResourceMap", "Waveform"]
+__all__ = ["Afdm", "CpOfdm", "Narrowband", "Ofdm", "Otfs", "ResourceMap", "Waveform"]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, ClassVar, Self
 
@@ -25,13 +25,13 @@ MAX_SAMPLES = 65536
 class Waveform(Part):
     """A unitary U on the last axis. A new waveform needs `modulate` and `demodulate`.
 
-    The prefix costs neither power nor time in any rate or Eb/N0.
-
     Attributes:
         delay_bins: M: the delay bins of OTFS, or the subcarriers of OFDM.
         doppler_bins: N: the Doppler bins of OTFS, or the symbols of OFDM.
         prefix: A cyclic prefix for the whole `frame`, for each `symbol`, or `none`.
         prefix_samples: The prefix's length, in samples; by default the channel's longest delay.
+        charge_prefix: Whether the prefix's time is taken from rates and throughput, and its energy
+            counts in Eb/N0.
     """
 
     group = "waveform"
@@ -45,6 +45,13 @@ class Waveform(Part):
     doppler_bins: Annotated[int, Between(1, MAX_SAMPLES)] = 4
     prefix: Prefix = "frame"
     prefix_samples: Annotated[int, Between(0, MAX_SAMPLES)] | None = None
+    _: KW_ONLY
+    charge_prefix: bool = False
+
+    @property
+    def airtime(self) -> float:
+        """The share of the time, and of the energy, that is not charged to the prefix."""
+        return self.frame.samples / self.frame.samples_sent if self.charge_prefix else 1.0
 
     def modulate(self, bins: Array) -> Array:
         """U x: bins (..., n) to time samples (..., n)."""
@@ -98,10 +105,23 @@ class Waveform(Part):
 
     def unread(self, scenario: "Scenario") -> Unread:
         """The keys of the prefix, where they change nothing."""
-        if scenario.reach.is_flat:
+        if self.prefix == "none":
+            yield "prefix_samples charge_prefix", "waveform.prefix=none sends no prefix"
+        elif not self.prefix_samples:
+            yield "charge_prefix", "without delays the prefix has no length"
+        elif not (
+            scenario.study.reports_rates
+            or scenario.power_axis == "ebn0_db"
+            or scenario.objective.serves_all
+        ):
+            yield "charge_prefix", "it changes rates and Eb/N0, and this run has neither"
+        if scenario.reach.is_flat and not self.is_charged:
             yield "prefix prefix_samples", "a flat channel needs no prefix"
-        elif self.prefix == "none":
-            yield "prefix_samples", "waveform.prefix=none sends no prefix"
+
+    @property
+    def is_charged(self) -> bool:
+        """Whether a prefix of some length is paid for."""
+        return self.charge_prefix and bool(self.prefix_samples)
 
     @cached_property
     def frame(self) -> Frame:

@@ -1,7 +1,7 @@
 """OTFS and OFDM, which are one DFT along either axis of the grid, and the lone symbol."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
@@ -9,14 +9,19 @@ import numpy as np
 
 from rsmasim.arrays import Array
 from rsmasim.errors import InputError
-from rsmasim.frame import Frame
+from rsmasim.frame import Frame, Prefix
 from rsmasim.registry import register
-from rsmasim.schema import Unread
+from rsmasim.schema import Handicaps, Unread, no_key
 from rsmasim.waveforms.base import Waveform
 from rsmasim.waveforms.pilots import PathBounds, PilotLayout, on_grid, on_lattice
 
 if TYPE_CHECKING:
     from rsmasim.studies import Scenario
+
+NO_SYMBOL_PREFIX = (
+    "waveform=ofdm has no prefix between its symbols, so the channel's delays make them interfere. "
+    "OFDM as it is deployed is waveform=cp_ofdm."
+)
 
 
 def _dft(values: Array, frame: Frame, axis: int, inverse: bool) -> Array:
@@ -82,6 +87,23 @@ class Ofdm(Waveform):
     def pilot_layout(self, bounds: PathBounds, slots: int) -> PilotLayout:
         """A comb of pilot subcarriers for each of `slots` streams."""
         return on_lattice(self.frame, bounds, slots)
+
+    def handicaps(self, scenario: "Scenario") -> Handicaps:
+        has_prefix = self.prefix == "symbol" or (self.prefix == "frame" and self.doppler_bins == 1)
+        if scenario.reach.delay_samples and not (has_prefix or scenario.paths(0).ideal):
+            yield "prefix", NO_SYMBOL_PREFIX
+
+
+@register("cp_ofdm")
+@dataclass(frozen=True)
+class CpOfdm(Ofdm):
+    """OFDM as it is deployed: a cyclic prefix before each symbol, which is paid for."""
+
+    kinds = ("ofdm",)
+
+    prefix: Prefix = no_key("symbol")
+    _: KW_ONLY
+    charge_prefix: bool = True
 
 
 @register("narrowband")

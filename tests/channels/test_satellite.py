@@ -110,7 +110,8 @@ def test_the_surroundings_follow_the_nearest_row(environment, carrier, elevation
 
 def test_users_under_one_beam_are_nearly_parallel_until_the_array_is_large():
     def overlap(side):
-        paths = scenario(f"channel=ntn system.array=[{side},{side}]").paths(0)
+        line = f"channel=ntn channel.satellite_gain_db=3 system.array=[{side},{side}]"
+        paths = scenario(line).paths(0)
         return abs(np.vdot(*paths.steering[:, 0])) / side**2
 
     assert overlap(2) > 0.99 > overlap(16)

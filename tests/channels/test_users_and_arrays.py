@@ -76,7 +76,7 @@ def test_the_array_sets_the_antennas_unless_they_contradict_it():
     assert scenario("system.array=[2,3]", "config.yaml").system.antennas == 6
     swept = load("axes.array=system.array sweep.array=[[2,2],[3,3]] sweep.snr_db=0")
     assert [job.system.antennas for job in swept.campaign.jobs.values()] == [4, 9]
-    for line in ("[2,2] system.antennas=2", "square system.antennas=8", "[2,2,2]", "[32,32]"):
+    for line in ("[2,2] system.antennas=2", "square system.antennas=8", "[2,2,2]", "[32,33]"):
         with pytest.raises(InputError, match=r"system\.array"):
             load(f"system.array={line}")
     assert "no effect" in load("channel=rayleigh system.array=[2,2]").warnings[0]

@@ -63,7 +63,7 @@ REFUSALS = {
     "access=coexistence channel=leo": ["Fractional"],
     "waveform.delay_bins=4096 waveform.doppler_bins=4096": ["16,777,216", "65,536"],
     "optimizer=wmmse waveform.delay_bins=256 waveform.doppler_bins=128": ["memory", "limit"],
-    "system.antennas=100000": ["256"],
+    "system.antennas=100000": ["1,024"],
     "system.antennas=256 system.users=256": ["memory"],
     "access=scheduled study=ber waveform=ofdm waveform.delay_bins=256 waveform.doppler_bins=128": [
         "memory"

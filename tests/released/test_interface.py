@@ -64,8 +64,9 @@ PLUGINS = {
     "proportional_fair": ("objective=proportional_fair", 1.73),
     "random_search": ("optimizer=random_search", 4.013),
     "repetition": (
-        "channel=awgn study=ber code=repetition code.length=96 code.payload=32 sweep.snr_db=-2 trials=20",
-        1,
+        "channel=awgn study=ber code=repetition code.length=96 code.payload=32 sweep.snr_db=6 "
+        "trials=20",
+        0.05,
     ),
     "power_split": ("study=power_split csit=gauss_markov sweep.snr_db=30", 0.9897),
     "climb": ("optimizer=climb", 4.628),

@@ -63,9 +63,15 @@ class BackOff(Adaptation):
 
     def verify(self, draw: int, blocks: Blocks, choice: Array) -> Array:
         """Send real blocks under the chosen back-offs, and count what each user decodes."""
-        return blocks.send(
-            draw, self.study.tuning_blocks, self.formats(blocks, blocks.rates, choice)
-        )
+        blocks, formats = self.sending(blocks, blocks.rates, choice)
+        return blocks.send(draw, self.study.tuning_blocks, formats)
+
+    def risk(self, tables: Array, choice: Array) -> float:
+        _, failed, sent = tables[:, :, choice[0], choice[1]]
+        return float((failed / sent.clip(1)).max())
+
+    def delivered(self, tables: Array, decoded: Array, choice: Array, other: Array) -> Array:
+        return tables[0, :, other[0], other[1]] / len(decoded)
 
     def choose(self, tables: Array, choice: Array | None, decoded: Array) -> Array | None:
         """The best pair that is predicted to hold; after a miss, one that is higher."""

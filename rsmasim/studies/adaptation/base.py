@@ -1,7 +1,7 @@
 """What every rate adaptation offers, and the calibration that they share."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,8 +11,10 @@ from rsmasim.arrays import Array
 from rsmasim.errors import InfeasibleError
 from rsmasim.link.mcs import TABLES, Continuous, Mcs
 from rsmasim.measurement import Calibration
+from rsmasim.metrics import TUNING_MARGIN
 from rsmasim.optimizers import Problem
 from rsmasim.rates import EquivalentChannel, is_flat
+from rsmasim.studies.adaptation.scatter import FOLDS, tuning_margins
 from rsmasim.studies.blocks import Blocks, Formats
 from rsmasim.studies.scenario import Scenario
 from rsmasim.studies.scoring import bound_rates
@@ -52,13 +54,42 @@ class Adaptation(ABC):
     def metrics(self, choice: Array) -> dict[str, float]:
         """The choice, as it is reported."""
 
+    def sending(self, blocks: Blocks, sample_rates: Array, choice: Array) -> tuple[Blocks, Formats]:
+        """The blocks with their formats. A stream that gets no payload has no pilot either."""
+        formats = self.formats(blocks, sample_rates, choice)
+        is_empty = formats[1] == 0
+        if (
+            blocks.design.plan.pilots is None
+            or is_empty.all()
+            or not blocks.symbols[is_empty].any()
+        ):
+            return blocks, formats
+        fewer = blocks.without(is_empty)
+        gain = fewer.design.plan.data_share / blocks.design.plan.data_share
+        return fewer, self.formats(fewer, gain * sample_rates, choice)
+
     def predict(self, blocks: Blocks, sample_rates: Array) -> Array:
         """One draw's part of the `tables`, from which `choose` starts."""
         return np.zeros(1)
 
     @abstractmethod
     def verify(self, draw: int, blocks: Blocks, choice: Array) -> Array:
-        """What the real decoder does with the choice on one draw."""
+        """What the real decoder does with the choice on one draw, (rows, users).
+
+        The first three rows are each user's throughput, its failed blocks, and its blocks.
+        """
+
+    def luck(self, decoded: Array) -> Array:
+        """The deviation (draws, users) of the failures by noise that a few draws may not show."""
+        return np.zeros_like(decoded[:, 1])
+
+    @abstractmethod
+    def risk(self, tables: Array, choice: Array) -> float:
+        """A guide to the worst user's BLER, of which only ratios between choices are used."""
+
+    @abstractmethod
+    def delivered(self, tables: Array, decoded: Array, choice: Array, other: Array) -> Array:
+        """Each user's throughput under an `other` choice, if `choice` was `decoded` last."""
 
     @abstractmethod
     def choose(self, tables: Array, choice: Array | None, decoded: Array) -> Array | None:
@@ -80,9 +111,25 @@ class Adaptation(ABC):
         if "tables" not in state:
             raise InfeasibleError("objective.min_rate is infeasible on every tuning draw.")
         decoded = np.array([value for key, value in state.items() if key.startswith("decoded")])
+        if "choice" in state:
+            done = sum(key.startswith("tried") for key in state)
+            state |= {f"tried_{done}": state["choice"], f"seen_{done}": decoded}
         if (choice := self.choose(state["tables"], state.get("choice"), decoded)) is None:
-            return {"choice": state["choice"], "done": np.array(True)}
+            margins = {TUNING_MARGIN + name: np.array(m) for name, m in tuning_margins(self, state)}
+            return {"choice": state["choice"], "done": np.array(True)} | margins
         return state | {"choice": choice}
+
+    def outcome(
+        self, choice: Array, delivered: Array, failed: Array, sent: Array
+    ) -> dict[str, float]:
+        """The metrics of a choice, from each user's throughput, failed blocks and blocks."""
+        is_fair = self.scenario.objective.is_fair
+        total = delivered.min() if is_fair else group_means(self.scenario, delivered).sum()
+        metrics = {"throughput": total, "bler": failed.sum() / max(sent.sum(), 1)}
+        for user, throughput in enumerate(delivered):
+            metrics[f"throughput_user_{user}"] = throughput
+            metrics[f"bler_user_{user}"] = failed[user] / max(sent[user], 1)
+        return metrics | self.metrics(choice)
 
     def blocks(
         self, trial: int, geometry: EquivalentChannel, design: Design, sample_rates: Array
@@ -110,14 +157,18 @@ class Adaptation(ABC):
         sample_rates = self.sample_rates(draw, geometry, design)
         blocks, plan = self.blocks(draw, geometry, design, sample_rates), design.plan.bare
         orders = [one.orders for one in (*problem.plans, *problem.special_cases)]
+        tables, fold = self.predict(blocks, sample_rates), f"fold_{draw % FOLDS}"
         found = {
-            "tables": state.get("tables", 0) + self.predict(blocks, sample_rates),
+            "tables": state.get("tables", 0) + tables,
+            fold: state.get(fold, 0) + tables.astype(np.float32),
             f"plan_{draw}": np.array(orders.index(plan.orders)),
             f"precoder_{draw}": design.precoder,
             f"rates_{draw}": blocks.rates,
         }
         if not plan.is_plain:
             found[f"bins_{draw}"] = np.array([m.power for m in plan.layers(geometry.waveform)])
+        if plan.slots is not None:
+            found[f"slots_{draw}"] = plan.slots
         return found
 
     def _stored_blocks(self, draw: int, geometry: EquivalentChannel, state: Calibration) -> Blocks:
@@ -125,7 +176,8 @@ class Adaptation(ABC):
         plan = [*problem.plans, *problem.special_cases][int(state[f"plan_{draw}"])]
         if f"bins_{draw}" in state:
             plan = plan.with_bin_power(state[f"bins_{draw}"])
-        design = Design(self.scenario.with_pilots(plan), state[f"precoder_{draw}"])
+        plan = replace(plan, slots=state.get(f"slots_{draw}"))
+        design = self.scenario.on_air(geometry, Design(plan, state[f"precoder_{draw}"]))
         return self._blocks(geometry, design, state[f"rates_{draw}"])
 
 

@@ -1,7 +1,6 @@
 """Precoder and rates chosen together for the block error target, anew for each estimate."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from rsmasim.link.codec import (
     decodable_information,
     predicted_bler,
 )
+from rsmasim.link.downlink import DENSE_SAMPLES
 from rsmasim.optimizers import Problem
 from rsmasim.rates import EquivalentChannel
 from rsmasim.rates.outage import Outage, fixed_rates
@@ -28,6 +28,9 @@ FAILING_BLOCKS, MOST_BLOCKS = 60, 20_000
 TYPICAL_BITS = 3.0
 # What each failed verification adds to the loss that is assumed of the code, and the most in all.
 STEP_DB, MOST_DB = 0.25, 20.0
+# For the tuning's scatter: a factor on the planned BLER and a further reserve in dB that are tried,
+# and the reserve that is taken to lower a BLER tenfold.
+PROBES, DB_A_DECADE = (0.5, 0.5), 2.0
 
 
 class OutageAware(Adaptation):
@@ -47,12 +50,25 @@ class OutageAware(Adaptation):
         return replace(problem, outage=Outage(aim[0], judge, loss_db, ceiling))
 
     def sample_rates(self, trial: int, geometry: EquivalentChannel, design: Design) -> Array:
-        """Each step's rate on evenly spread errors, (samples, steps)."""
+        """Each step's rate on evenly spread errors, (samples, steps).
+
+        With pilots each of them is a frame that is estimated and equalised. On a large frame only
+        `study.samples` are, and the others get the rate of a known channel less the loss on those.
+        """
         count = Outage(self._first_choice[0], lambda *_: 0).samples(self.study.samples, 16)
-        rng = self.scenario.rng(trial, Purpose.DESIGN)
-        return self.scenario.receiver.sample_rates(
-            geometry, design, geometry.belief.spread(count), rng
-        )
+        receiver, rng = self.scenario.receiver, self.scenario.rng(trial, Purpose.DESIGN)
+        gains, plan, few = geometry.belief.spread(count), design.plan, self.study.samples
+        if (
+            plan.pilots is None
+            or geometry.waveform.frame.samples <= DENSE_SAMPLES
+            or few >= len(gains)
+        ):
+            return receiver.sample_rates(geometry, design, gains, rng)
+        model = self.problem(trial, geometry).affordable_model(plan.bare, gains)
+        known = plan.data_share * model.sample_rates(design.precoder[None])[0]
+        chosen = np.linspace(0, len(gains) - 1, few).astype(int)
+        loss = known[chosen] - receiver.sample_rates(geometry, design, gains[chosen], rng)
+        return (known - loss.mean(axis=0)).clip(0)
 
     def formats(self, blocks: Blocks, sample_rates: Array, choice: Array) -> Formats:
         """The modulations and payloads that deliver most within the planned BLER."""
@@ -65,28 +81,44 @@ class OutageAware(Adaptation):
         return {"planned_bler": choice[0], "reserve_db": choice[1]}
 
     def verify(self, draw: int, blocks: Blocks, choice: Array) -> Array:
-        """Each user's blocks, their failures as predicted, and the failures beyond those.
+        """Each user's throughput, failures, blocks and `luck`; and its throughput after `PROBES`.
 
         Whether a block fails depends mostly on its true channel. So the prediction takes many
         fresh channels, and the decoder has only to show how far off it is on a few of them.
         """
-        scenario, geometry, design = self.scenario, blocks.geometry, blocks.design
-        formats = self.formats(blocks, self.sample_rates(draw, geometry, design), choice)
-        count = self.study.tuning_blocks
-        _, failed, sent = blocks.send(draw, count, formats)
-        rng, truths = scenario.rng(draw, Purpose.SCORE), blocks.truths(draw, count)
-        met = scenario.receiver.equalized_rates(geometry, design, truths, rng)
+        scenario, geometry, count = self.scenario, blocks.geometry, self.study.tuning_blocks
+        planned = self.sample_rates(draw, geometry, blocks.design)
+        sent_blocks, formats = self.sending(blocks, planned, choice)
+        _, failed, sent = sent_blocks.send(draw, count, formats)
+        design, rng = sent_blocks.design, scenario.rng(draw, Purpose.SCORE)
+        met = scenario.receiver.equalized_rates(geometry, design, blocks.truths(draw, count), rng)
         fresh = equalized_rates(scenario, draw, geometry, design, self.study.samples)
-        chance = partial(self._failure_chance, blocks, formats[1])
-        return np.array([sent, count * chance(fresh), failed - count * chance(met)])
+        delivered, chance, variance = self._expected(sent_blocks, formats[1], fresh)
+        failed += count * (chance - self._expected(sent_blocks, formats[1], met)[1])
+        gain = design.plan.data_share / blocks.design.plan.data_share
+        probed = (
+            self._expected(sent_blocks, self.formats(sent_blocks, gain * planned, one)[1], fresh)[0]
+            for one in (choice * [PROBES[0], 1], choice + np.array([0, PROBES[1]]))
+        )
+        return np.array([delivered, failed, sent, np.sqrt(count * variance), *probed])
+
+    def luck(self, decoded: Array) -> Array:
+        return decoded[:, 3]
+
+    def risk(self, tables: Array, choice: Array) -> float:
+        return float(choice[0] * 10 ** (-choice[1] / DB_A_DECADE))
+
+    def delivered(self, tables: Array, decoded: Array, choice: Array, other: Array) -> Array:
+        own, _, _, _, *probed = decoded.mean(axis=0)
+        steps = np.log(other[0] / choice[0]) / np.log(PROBES[0]), (other[1] - choice[1]) / PROBES[1]
+        return own + np.array(steps) @ (probed - own)
 
     def choose(self, tables: Array, choice: Array | None, decoded: Array) -> Array | None:
         """A more careful choice if the real decoder missed the target, and otherwise None."""
         if choice is None:
             return self._first_choice
-        sent, predicted, beyond = decoded.swapaxes(0, 1)
         target = self.study.target_bler
-        if (seen := upper_bler(predicted + beyond, sent)) <= target:
+        if (seen := upper_bler(decoded[:, 1], decoded[:, 2])) <= target:
             return None
         if choice[1] >= MOST_DB:
             raise SolveError(
@@ -122,20 +154,24 @@ class OutageAware(Adaptation):
         payloads = scenario.code.payload_within(information)
 
         def worth(arriving: Array) -> Array:
-            rates = arriving * NATS_PER_BIT / blocks.samples * plan.time_share
+            rates = arriving * blocks.nats_a_bit
             power = scenario.watts * plan.power(blocks.design.precoder)
             by_group = split(scenario, blocks.design, rates).sum(axis=-2)
             return scenario.objective.value(by_group.clip(1e-12), power)
 
         return fixed_rates(plan, payloads, choice[0], worth, counts_losses=True)
 
-    def _failure_chance(self, blocks: Blocks, payloads: Array, sample_rates: Array) -> Array:
-        """Each user's, by the normal approximation, (users,)."""
-        plan, code = blocks.design.plan, self.scenario.code
-        alive = np.ones((len(plan.orders), len(sample_rates)))
+    def _expected(self, blocks: Blocks, payloads: Array, sample_rates: Array) -> Array:
+        """Each user's throughput, its chance to fail, and a block's variance, (3, users)."""
+        plan, code, credit = blocks.design.plan, self.scenario.code, blocks.credit(payloads)
+        alive, delivered = (
+            np.ones((len(plan.orders), len(sample_rates))),
+            np.zeros(len(plan.orders)),
+        )
         for index, (user, stream, _) in enumerate(plan.steps):
             if payloads[stream]:
                 rate = sample_rates[:, index] * blocks.to_bits_a_symbol[stream]
                 information = code.information(payloads[stream])
                 alive[user] *= 1 - predicted_bler(rate, information, blocks.symbols[stream], code)
-        return 1 - alive.mean(axis=1)
+                delivered[user] += credit[index] * alive[user].mean()
+        return np.array([delivered, 1 - alive.mean(axis=1), (alive * (1 - alive)).mean(axis=1)])

@@ -1,0 +1,68 @@
+"""The choice among finished designs, which counts what their search has left out."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from rsmasim.access import Design
+from rsmasim.arrays import Array, energy
+from rsmasim.errors import InfeasibleError
+from rsmasim.optimizers.problem import Problem
+from rsmasim.rates import RateModel
+
+# For an outage, a design is judged on so many samples that this many of them fail.
+OUTAGES_TO_JUDGE = 40
+
+
+def merit(problem: Problem, model: RateModel, design: Design) -> tuple[bool, float]:
+    """Whether the design meets the minimum rates, and its value once its pilots are paid for."""
+    key = design.plan, design.precoder.tobytes()
+    if key not in problem.merits:
+        problem.merits[key] = _merit(problem, model, design)
+    return problem.merits[key]
+
+
+def _merit(problem: Problem, model: RateModel, design: Design) -> tuple[bool, float]:
+    sent = design if problem.with_pilots is None else problem.with_pilots(design)
+    precoders, share = design.precoder[None], sent.plan.data_share
+    if problem.outage is not None:
+        gains = problem.geometry.belief.spread(problem.outage.samples(1, OUTAGES_TO_JUDGE))
+        rates = problem.affordable_model(design.plan, gains).sample_rates(precoders)[0]
+        value = problem.outage.judge(sent, share * rates)
+    elif problem.objective.is_linear:
+        value = share * problem.values(model, precoders)[0]
+    else:
+        value = problem.score(design.plan, share * model.rates(precoders), precoders)[0]
+    try:
+        problem.require(model, design.precoder)
+    except InfeasibleError:
+        return False, value
+    return True, value
+
+
+def thinned(
+    problem: Problem, model: RateModel, design: Design, refine: Callable[[Array], Design]
+) -> Design:
+    """The design without those streams that earn less than their pilots and guards cost.
+
+    One after another, the stream that is missed least is switched off, and the others `refine`d.
+    """
+    if problem.with_pilots is None:
+        return design
+    plan, worth = design.plan, merit(problem, model, design)
+    while (is_on := energy(problem.with_pilots(design).precoder).sum(axis=0) > 0).sum() > 1:
+        fewer = (is_on & ~np.eye(len(is_on), dtype=bool))[is_on]
+        if problem.objective.serves_all:
+            fewer = fewer[(fewer @ plan.carries).all(axis=1)]
+        if not len(fewer):
+            break
+        starts = problem.limit.fill(design.precoder * fewer[:, None])
+        starts *= np.sqrt(problem.limit.load(design.precoder))
+        best = problem.values(model, starts).argmax()
+        rival = refine(starts[best])
+        rival = replace(rival, precoder=rival.precoder * fewer[best])
+        if (gained := merit(problem, model, rival)) <= worth:
+            break
+        design, worth = rival, gained
+    return design

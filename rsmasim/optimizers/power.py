@@ -1,0 +1,31 @@
+"""How much of the power to use, for an objective that may gain from less."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rsmasim.optimizers.problem import Problem
+
+# Below this SNR a rate is linear in the power, so less power gains nothing but rounding.
+LINEAR_SNR = 1e-5
+STEP_DB = 5.0
+
+
+def least_part(problem: Problem) -> float:
+    """The smallest part of the power limit that is worth a try."""
+    return min(LINEAR_SNR / max(problem.snr, 1e-300), 1.0)
+
+
+def best_part(problem: Problem, value: Callable[[float], float]) -> float:
+    """The part of the limit with the highest `value`: on a grid, and then between two points."""
+    from scipy.optimize import minimize_scalar
+
+    def loss(level_db: float) -> float:
+        return -value(10 ** (level_db / 10))
+
+    lowest_db = 10 * np.log10(least_part(problem))
+    losses = {level_db: loss(level_db) for level_db in np.arange(0, lowest_db - 1e-9, -STEP_DB)}
+    best_db = min(losses, key=losses.__getitem__)
+    between = best_db - STEP_DB, min(best_db + STEP_DB, 0)
+    found = minimize_scalar(loss, bounds=between, method="bounded", options={"xatol": 1e-3})
+    return float(10 ** ((found.x if found.fun < losses[best_db] else best_db) / 10))

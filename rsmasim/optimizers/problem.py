@@ -1,0 +1,252 @@
+"""What every optimiser is given."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from rsmasim.access import Design, Plan, Stream
+from rsmasim.arrays import Array, energy
+from rsmasim.errors import SolveError
+from rsmasim.objectives import Objective, SumRate
+from rsmasim.rates import Detection, EquivalentChannel, RateModel, rate_model
+from rsmasim.rates.base import finite
+from rsmasim.rates.charged import ChargedModel
+from rsmasim.rates.choice import is_large
+from rsmasim.rates.equivalent import LARGE_ARRAY
+from rsmasim.rates.outage import Outage, QuantileModel
+from rsmasim.registry import Part
+
+# A solver may pass the power limit by this much, which is then scaled away.
+POWER_SLACK = 1e-4
+# An ascent on a quantile stops short at its kinks, by far less than the quantile's sampling error.
+QUANTILE_SLACK = 1e-2
+# In nats: the rough rates of a large frame jump by less than this between nearby precoders.
+LARGE_FRAME_SLACK = 2e-3
+
+
+@dataclass(frozen=True)
+class PowerLimit:
+    """sum |P|^2 <= total or, `per_antenna`, each row of P within total / antennas.
+
+    These are the limits of Xu et al., eq. 26c, and of Yin et al., eq. 2.
+    """
+
+    total: float
+    per_antenna: bool = False
+
+    def load(self, precoders: Array) -> Array:
+        """The used part of the tightest limit, (..., 1, 1)."""
+        rows = energy(precoders).sum(axis=-1, keepdims=True) / self.total
+        if self.per_antenna:
+            return rows.max(axis=-2, keepdims=True) * rows.shape[-2]
+        return rows.sum(axis=-2, keepdims=True)
+
+    def fill(self, precoders: Array) -> Array:
+        """The precoders scaled to meet the limit. Scaling all streams up lowers no rate."""
+        return precoders / np.sqrt(self.load(precoders).clip(1e-300))
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """One trial's task: choose one of `plans`, and a precoder for it, from what `geometry` knows.
+
+    A sample average uses `samples` errors from `rng`, unless the channel is flat and `exact` is
+    set. `free_owners` lets an allocation give bins to other users. `traced` asks for the
+    objective after every iteration. `models` is the receiver's maker of rate models, by default
+    the one of `detection`. With an `outage` goal, a model's rates are low quantiles and not means.
+    `watts` turns a power over the noise into the objective's unit. A prefix leaves the share
+    `airtime` of every rate. `with_pilots` puts a design on the air, if that takes pilots.
+    """
+
+    geometry: EquivalentChannel
+    plans: list[Plan]
+    limit: PowerLimit
+    objective: Objective = field(default_factory=SumRate)
+    special_cases: list[Plan] = field(default_factory=list)
+    detection: Detection = "frame"
+    rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
+    samples: int = 1000
+    exact: bool = True
+    free_owners: bool = False
+    traced: bool = False
+    models: Callable[[EquivalentChannel, Plan, Array, bool, bool], RateModel] | None = None
+    outage: Outage | None = None
+    watts: float = 1.0
+    airtime: float = 1.0
+    with_pilots: Callable[[Design], Design] | None = None
+
+    @cached_property
+    def snr(self) -> float:
+        """The strongest user's mean SNR if it had all the power."""
+        return self.geometry.snr(self.limit.total)
+
+    @cached_property
+    def group_snrs(self) -> Array:
+        """The same for each group's weakest member, (groups,). An absent group's is infinite."""
+        plan, snrs = self.plans[0], self.geometry.snrs(self.limit.total)
+        weakest = np.full(plan.group_count, np.inf)
+        np.minimum.at(weakest, list(plan.user_groups), snrs)
+        weakest[list(plan.absent)] = np.inf
+        return weakest
+
+    @cached_property
+    def deciding_snr(self) -> float:
+        """The SNR of one user whose rate would be of the size of the objective."""
+        snrs = self.group_snrs
+        if self.objective.is_fair:
+            return float(snrs.min())
+        snrs, weights = (
+            np.where(np.isfinite(snrs), snrs, 0),
+            self.objective.group_weights(len(snrs)),
+        )
+        if not np.ptp(weights):
+            return float(snrs.max())
+        return float(np.expm1((weights / weights.max() * np.log1p(snrs)).max()))
+
+    @cached_property
+    def imbalance(self) -> float:
+        """The weakest group's SNR over the strongest user's, if the objective must serve it."""
+        is_served = self.objective.serves_all and self.group_snrs.min() > 0
+        return float(self.group_snrs.min() / self.snr) if is_served else 1.0
+
+    def model(self, plan: Plan, path_gains: Array | None = None, rough: bool = False) -> RateModel:
+        """The rates of `plan`, averaged over `path_gains` or else over the problem's samples."""
+        gains = self._path_gains if path_gains is None else path_gains
+        exact = self.exact and self.outage is None
+        if self.models is None:
+            model = rate_model(self.geometry, plan, self.detection, gains, exact, rough)
+        else:
+            model = self.models(self.geometry, plan, gains, exact, rough)
+        model = model if self.outage is None else QuantileModel(model, self.outage)
+        return model if self.airtime == 1 else ChargedModel(model, self.airtime)
+
+    def is_large(self, plan: Plan) -> bool:
+        """Whether only a `rough` model of `plan` is affordable."""
+        return is_large(self.geometry, plan, self.detection, self.snr)
+
+    def affordable_model(self, plan: Plan, path_gains: Array | None = None) -> RateModel:
+        """The exact model, or on a large frame the rough one."""
+        return self.model(plan, path_gains, rough=self.is_large(plan))
+
+    def values(self, model: RateModel, precoders: Array) -> Array:
+        """The objective of each precoder of a batch."""
+        return self.score(model.plan, finite(model.rates(precoders)), precoders)
+
+    def score(self, plan: Plan, step_rates: Array, precoders: Array) -> Array:
+        """The objective at the rates (..., steps) that the precoders reach."""
+        if self.objective.is_linear:
+            return self.objective.score(plan, step_rates)
+        return self.objective.score(plan, step_rates, self.watts * plan.power(precoders))
+
+    def for_users(self, users: Sequence[int]) -> "Problem":
+        """The task of sending one stream to these users alone, at the highest rate."""
+        alone = EquivalentChannel(
+            self.geometry.belief.of_users(list(users)), self.geometry.waveform
+        )
+        plan = Plan((Stream("0", (0,)),), (0,) * len(users), ((0,),) * len(users))
+        return replace(
+            self,
+            geometry=alone,
+            plans=[plan],
+            special_cases=[],
+            objective=SumRate(),
+            with_pilots=None,
+        )
+
+    def at_power(self, part: float) -> "Problem":
+        """The task with only this `part` of the power."""
+        return replace(self, limit=replace(self.limit, total=part * self.limit.total))
+
+    def in_span(self, design: Callable[["Problem"], Design]) -> Design:
+        """What `design` makes of the problem, posed in the few directions that reach a user.
+
+        Power that goes elsewhere is wasted, unless each antenna has a limit of its own. A
+        rate model of the user's own may depend on the real antennas, so it keeps them.
+        """
+        if self.limit.per_antenna or self._needs_antennas or self.geometry.span is None:
+            return design(self)
+        beams, geometry = self.geometry.span
+        found = design(replace(self, geometry=geometry))
+        return replace(found, precoder=beams @ found.precoder)
+
+    def within(self, precoder: Array) -> tuple["Problem", Array]:
+        """The problem and the precoder with one antenna a beam, if that makes rating it cheaper."""
+        if self._needs_antennas or self.geometry.antennas < max(LARGE_ARRAY, precoder.shape[1] + 1):
+            return self, precoder
+        beams, inner = np.linalg.qr(precoder)
+        return replace(self, geometry=self.geometry.within(beams)), inner
+
+    @property
+    def _needs_antennas(self) -> bool:
+        module = getattr(self.models, "__module__", "")
+        return self.models is not None and not module.startswith("rsmasim.")
+
+    def describe(self, plan: Plan, optimizer: Part) -> str | None:
+        """Text that fixes the optimiser's design for `plan`, if its inputs are that plain.
+
+        A user's own parts may depend on more than their keys, so they are never described.
+        """
+        geometry, maker = self.geometry, getattr(self.models, "__self__", self.models)
+        parts = optimizer, self.objective, geometry.waveform, maker
+        is_plain = plan.is_plain and plan.pilot is None and self.exact and self.outage is None
+        if not is_plain or not all(type(one).__module__.startswith("rsmasim.") for one in parts):
+            return None
+        paths = geometry.paths
+        arrays = paths.gain, paths.steering, paths.delay_samples, paths.doppler_bins
+        numbers = [(a.shape, a.tobytes().hex()) for a in (*arrays, geometry.belief.error_variance)]
+        streams = [(stream.name, stream.groups) for stream in plan.streams]
+        decoding = plan.user_groups, plan.orders, plan.cancels, plan.residual, plan.time_share
+        task = self.limit, self.detection, self.traced, self.watts, paths.ideal, paths.by_antenna
+        # Only the choice among the ends of a smooth search counts the pilots.
+        is_judged = self.with_pilots is not None and not self.objective.is_linear
+        return None if is_judged else repr((parts, numbers, streams, decoding, plan.absent, task))
+
+    def checked(self, design: Design) -> Design:
+        """The design as the system would send it, or a SolveError that says why it cannot."""
+        if not isinstance(design, Design):
+            raise SolveError(f"The optimiser returned {type(design).__name__}, and no Design.")
+        plan, asked = design.plan, self.plans[0]
+        precoder = np.asarray(design.precoder, complex)
+        if precoder.shape != (shape := (self.geometry.antennas, len(plan.streams))):
+            raise SolveError(
+                f"The precoder has the shape {precoder.shape}, and must be (antennas, streams) = "
+                f"{shape}."
+            )
+        if plan.user_groups != asked.user_groups:
+            raise SolveError("The design's plan is for other users than the problem's plans.")
+        load = self.limit.load(precoder * np.sqrt(plan.loads)).item()
+        if not math.isfinite(load):
+            raise SolveError(
+                "The precoder or a bin's power is not finite: it holds NaN or infinity."
+            )
+        if load > 1 + POWER_SLACK:
+            kind = "an antenna's" if self.limit.per_antenna else "the total"
+            raise SolveError(
+                f"The design exceeds {kind} power limit: it uses {load:.6g} times that."
+            )
+        # How well streams are cancelled is the receiver's to say, whatever plan came back.
+        if plan.cancels > asked.cancels or plan.residual < asked.residual:
+            plan = replace(plan, cancels=asked.cancels, residual=asked.residual)
+        return Design(
+            plan, precoder / math.sqrt(load) if load > 1 + 1e-9 else precoder, design.trace
+        )
+
+    def require(self, model: RateModel, precoder: Array) -> None:
+        """Raise InfeasibleError if the precoder misses the minimum rates."""
+        if self.objective.serves_all:
+            rates = model.plan.stream_rates(model.rates(precoder[None])[0])
+            rates = rates * (1 + QUANTILE_SLACK * (self.outage is not None))
+            rates = rates + LARGE_FRAME_SLACK * self.is_large(model.plan)
+            self.objective.require(self.objective.shares(model.plan, rates).sum(axis=0))
+
+    @cached_property
+    def merits(self) -> dict[tuple[Plan, bytes], tuple[bool, float]]:
+        """The designs that have been judged. For an outage, that is as costly as an ascent."""
+        return {}
+
+    @cached_property
+    def _path_gains(self) -> Array:
+        return self.geometry.belief.sample(self.samples, self.rng)
