@@ -46,6 +46,7 @@ nav:
       - unequal-users.md
       - satellite.md
       - own-algorithm.md
+      - fairness.md
       - paper-figures.md
       - long-runs.md
       - from-matlab.md

@@ -34,4 +34,4 @@ claims:
   - text: Once the limit no longer binds, RSMA is more efficient than each of the others
     kind: ordering
     of: [{series: RSMA}, {}]
-    at: {series: [SDMA, NOMA], power_dbm: 40}
+    at: {series: [SDMA, NOMA, TDMA, "SDMA, zero-forcing"], power_dbm: 40}

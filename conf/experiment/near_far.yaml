@@ -34,3 +34,12 @@ claims:
     kind: ordering
     of: [NOMA, SDMA]
     at: {loss_db: "0, 30"}
+  - text: The best slots give TDMA at least 6% more than equal ones
+    kind: gain
+    of: TDMA
+    over: TDMA, equal slots
+    at_least: 6
+  - text: From a gap of 20 dB on, TDMA is ahead of SDMA
+    kind: ordering
+    of: [TDMA, SDMA]
+    at: {loss_db: ["0, 20", "0, 25", "0, 30"]}

@@ -27,3 +27,9 @@ claims:
     kind: ordering
     of: [{series: RSMA}, {}]
     at: {series: [SDMA, TDMA]}
+  - text: At 300 km it leads SDMA by less than 1%
+    kind: gain
+    of: RSMA
+    over: SDMA
+    at: {altitude_km: 300}
+    at_most: 1

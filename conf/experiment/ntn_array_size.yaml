@@ -31,3 +31,15 @@ claims:
     kind: ordering
     of: [RSMA, SDMA, TDMA]
     at: {elements: 256}
+  - text: With 4 elements RSMA leads TDMA by less than 1%
+    kind: gain
+    of: RSMA
+    over: TDMA
+    at: {elements: 4}
+    at_most: 1
+  - text: With 1024 elements it leads SDMA by less than 1%
+    kind: gain
+    of: RSMA
+    over: SDMA
+    at: {elements: 1024}
+    at_most: 1

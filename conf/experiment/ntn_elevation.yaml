@@ -34,3 +34,15 @@ claims:
     of: {series: "RSMA, urban", divided_by: "RSMA, free space"}
     at: {elevation_deg: [10, 20, 30]}
     at_most: 0.5
+  - text: From 60 degrees on, RSMA's lead over SDMA in free space is below 7%
+    kind: gain
+    of: RSMA, free space
+    over: SDMA, free space
+    at: {elevation_deg: [60, 70, 80, 90]}
+    at_most: 7
+  - text: At 10 degrees, where the beams cannot part the users, it leads TDMA by less than 3%
+    kind: gain
+    of: RSMA, free space
+    over: TDMA, free space
+    at: {elevation_deg: 10}
+    at_most: 3

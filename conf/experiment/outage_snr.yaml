@@ -29,3 +29,7 @@ claims:
     kind: ordering
     of: [{}, {series: RSMA}]
     at: {series: [SDMA, TDMA], snr_db: [4, 8]}
+  - text: At 0 dB, where levelling the rates makes both users fail, equal slots have less outage
+    kind: ordering
+    of: [RSMA, "TDMA, equal slots"]
+    at: {snr_db: 0}
