@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-from rsmasim.threads import use_one_thread
+from rsmasim._support.threads import use_one_thread
 
 NAMES = (
     "design",

@@ -9,12 +9,12 @@ from scipy.special import erfc, exp1
 
 from benchmarks.common import Row
 from rsmasim.link import Qam
-from rsmasim.reports.claims import Claim
 from rsmasim.reports.run import Run
 from rsmasim.reports.statistics import error_interval, least_mean_interval, mean_interval
-from rsmasim.reports.verdicts import judge
 from rsmasim.runner.campaign import Cell, Stop
 from rsmasim.runner.samples import Samples
+from rsmasim.scorecard.claims import Claim
+from rsmasim.scorecard.verdicts import judge
 
 # Each case gives, for a generator and a number of trials, the truth and the interval's two ends.
 Case = Callable[[np.random.Generator, int], tuple[float, float, float]]

@@ -11,8 +11,9 @@ from rsmasim.optimizers import Wmmse
 from rsmasim.optimizers.starts import even_precoder
 from rsmasim.rates import rate_model
 from rsmasim.rates.plain import PlainModel
-from rsmasim.studies.scenario import Purpose
-from rsmasim.studies.scoring import rate_metrics, step_rates
+from rsmasim.studies.scoring import rate_metrics
+from rsmasim.studies.steps import Purpose
+from rsmasim.studies.trial import Trial
 
 DRAWS = 6
 LINE = "csit=gauss_markov sweep.rho=0.7 sweep.snr_db=20 csit.samples=1000"
@@ -70,5 +71,5 @@ def _paper_design(trial: int) -> Design:
 
 
 def _score(trial: int, design: Design) -> float:
-    rates = step_rates(SETTING, trial, SETTING.geometry(trial), design)
+    rates = Trial.of(SETTING, trial).step_rates(design)
     return rate_metrics(SETTING, design, rates)[0]["sum_rate"]

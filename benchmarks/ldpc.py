@@ -16,13 +16,13 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import Row, timed
+from rsmasim._support.threads import ONE_THREAD
 from rsmasim.arrays import Array, complex_normal, from_db
 from rsmasim.codes import LdpcCode
 from rsmasim.codes.crc import CRC_POLYNOMIALS
 from rsmasim.codes.ldpc.graph import LIFTING_SETS, lift, sent_bits
 from rsmasim.codes.ldpc.kernels import encode, with_crc
 from rsmasim.link import Qam
-from rsmasim.threads import ONE_THREAD
 
 # The payload, the length and the bits a symbol.
 CASES = (

@@ -15,10 +15,10 @@ from pathlib import Path
 
 import numpy as np
 
+from rsmasim._support.threads import ONE_THREAD
 from rsmasim.arrays import Array, complex_normal, from_db
 from rsmasim.codes.polar import PolarCode
 from rsmasim.link.qam import Qam
-from rsmasim.threads import ONE_THREAD
 
 CODE = PolarCode(length=1024, payload=501, crc=11, list_size=8, adaptive=False)
 EBN0_DB = 1.75  # The block error rate is near 0.01 here.

@@ -7,7 +7,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from rsmasim.compat import keep_released_names
+from rsmasim._support.compat import keep_released_names
 
 if TYPE_CHECKING:
     from rsmasim.api import Run, load, run

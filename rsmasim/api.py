@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import pyarrow as pa
 
-from rsmasim.console import say, warn
+from rsmasim._support.console import say, warn
+from rsmasim._support.source import digest
 from rsmasim.errors import InputError
 from rsmasim.files.text import user_path
 from rsmasim.reports.run import Run, combine
@@ -19,7 +20,6 @@ from rsmasim.runner.execute import collector_of, execute
 from rsmasim.runner.freshness import fresh
 from rsmasim.runner.manifest import read_manifest
 from rsmasim.runner.store import Store
-from rsmasim.source import digest
 
 if TYPE_CHECKING:
     from rsmasim.config.experiment import Experiment

@@ -1,4 +1,4 @@
-from rsmasim.threads import use_one_thread
+from rsmasim._support.threads import use_one_thread
 
 use_one_thread(force=True)
 

@@ -11,9 +11,10 @@ import pytest
 import rsmasim
 from rsmasim.access import Users
 from rsmasim.arrays import NATS_PER_BIT, from_db
-from rsmasim.channels import Dimensions, Leo, Paths, Perfect
+from rsmasim.channels import Dimensions, Leo, Paths
 from rsmasim.config.experiment import load_experiment
 from rsmasim.config.request import Request, parse_overrides
+from rsmasim.csit import Perfect
 from rsmasim.optimizers import PowerLimit, Problem
 from rsmasim.rates import EquivalentChannel
 from rsmasim.waveforms import Narrowband, Otfs

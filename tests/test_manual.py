@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import rsmasim
-from rsmasim.source import load_entry_points
+from rsmasim._support.source import load_entry_points
 from tests.helpers import CHEAP, ROOT, means, run, save_plugins
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from rsmasim.receivers import Receiver
-from rsmasim.reports.reference import FOLDER
 from rsmasim.reproduction import published
+from rsmasim.scorecard.reference import FOLDER
 from rsmasim.studies import Scenario
 from tests.helpers import CHEAP
 

@@ -4,6 +4,7 @@ import ast
 import doctest
 import pkgutil
 import re
+from graphlib import TopologicalSorter
 from importlib import import_module
 
 import pytest
@@ -34,7 +35,9 @@ def inherits_docstring(module, path):
 
 def test_every_public_definition_has_or_inherits_a_docstring():
     found = [(name, *one) for name, text in FILES.items() for one in public(ast.parse(text))]
-    bare = [(name, path) for name, path, node in found if not ast.get_docstring(node)]
+    # A protocol's stubs only name what another class explains.
+    stubs = {node for *_, node in found if ast.unparse(node.body[0]) == "..."}
+    bare = [(n, path) for n, path, node in found if not (ast.get_docstring(node) or node in stubs)]
     assert [one for one in bare if not inherits_docstring(*one)] == []
 
 
@@ -58,3 +61,15 @@ def test_every_function_that_the_manual_names_exists():
     names = set(re.findall(r"`(rsmasim(?:\.\w+)+)`", text))
     assert len(names) > 40
     assert all(pkgutil.resolve_name(name) for name in names)
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports within functions and for type checking count too."""
+    modules = {name.removesuffix(".__init__"): text for name, text in FILES.items()}
+    imported = {name: set() for name in modules}
+    for name, text in modules.items():
+        for node in ast.walk(ast.parse(text)):
+            if isinstance(node, ast.ImportFrom) and node.module in modules:
+                inner = (f"{node.module}.{one.name}" for one in node.names)
+                imported[name] |= {one if one in modules else node.module for one in inner}
+    assert len([*TopologicalSorter(imported).static_order()]) == len(modules)

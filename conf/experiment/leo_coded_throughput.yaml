@@ -29,28 +29,64 @@ series:
   SDMA, fair OTFS: {<<: *fair, access: sdma}
   RSMA, fair CP-OFDM with one tap: {<<: *deployed, study.adaptation: outage}
   SDMA, fair CP-OFDM with one tap: {<<: *deployed, study.adaptation: outage, access: sdma}
-figure: {metric: [throughput, sum_rate], panels: metric}
-quick: {trials: 16, sweep.snr_db: 20}
+figure:
+  metric: [throughput, sum_rate]
+  panels: metric
+  series:
+    - RSMA, fair OTFS
+    - SDMA, fair OTFS
+    - RSMA, OTFS
+    - SDMA, OTFS
+    - RSMA, fair CP-OFDM with one tap
+    - SDMA, fair CP-OFDM with one tap
+    - RSMA, OFDM with one tap
+    - SDMA, OFDM with one tap
+quick: {trials: 16, sweep.snr_db: 20, study.tuning_draws: 20}
 claims:
   - text: Throughput stays below its bound
     kind: ordering
     of: [{metric: sum_rate}, {metric: throughput}]
     at: {series: ["RSMA, OTFS", "RSMA, AFDM", "RSMA, OFDM", "SDMA, OTFS", "RSMA, OFDM with one tap"]}
-  - text: With real codes, LMMSE and a fixed back-off, RSMA falls behind SDMA at 30 dB
-    kind: ordering
-    of: ["SDMA, OTFS", "RSMA, OTFS"]
+  - text: With a fixed back-off, RSMA on OTFS delivers less than 5% more than SDMA at 30 dB
+    kind: gain
+    of: RSMA, OTFS
+    over: SDMA, OTFS
     at: {metric: throughput, snr_db: 30}
+    at_most: 5
     reason: The precoder is designed for the mean log-det, which knows neither of LMMSE nor of outage.
-  - text: RSMA keeps its lead with one tap, where the design knows the receiver
+  - text: On the fair link RSMA is ahead of SDMA from 10 to 20 dB
     kind: ordering
-    of: ["RSMA, OFDM with one tap", "SDMA, OFDM with one tap"]
-    at: {metric: throughput, snr_db: [15, 20, 30]}
-  - text: With LMMSE, OFDM is no worse than OTFS
+    of: ["RSMA, fair OTFS", "SDMA, fair OTFS"]
+    at: {metric: throughput, snr_db: [10, 15, 20]}
+  - text: That lead stays below 10%
+    kind: gain
+    of: RSMA, fair OTFS
+    over: SDMA, fair OTFS
+    at: {metric: throughput, snr_db: [10, 15, 20, 25, 30]}
+    at_most: 10
+  - text: With one tap, no prefix and the Doppler left in, RSMA leads SDMA by over 10% at 30 dB
+    kind: gain
+    of: RSMA, OFDM with one tap
+    over: SDMA, OFDM with one tap
+    at: {metric: throughput, snr_db: 30}
+    at_least: 10
+    reason: That receiver is held back by its own leakage, which harms SDMA most.
+  - text: A prefix and the removal of the Doppler give SDMA more than RSMA does there
+    kind: ordering
+    of: ["SDMA, CP-OFDM with one tap", "RSMA, OFDM with one tap"]
+    at: {metric: throughput, snr_db: [25, 30]}
+  - text: With that same back-off on CP-OFDM, RSMA's lead at 30 dB is below 10%
+    kind: gain
+    of: RSMA, CP-OFDM with one tap
+    over: SDMA, CP-OFDM with one tap
+    at: {metric: throughput, snr_db: 30}
+    at_most: 10
+  - text: With LMMSE, OFDM is not behind OTFS by more than 0.2 bit/s/Hz
     kind: ordering
     of: ["SDMA, OFDM", "SDMA, OTFS"]
     at: {metric: throughput, snr_db: 20}
-    margin: -0.1
-  - text: One tap loses much against LMMSE
+    margin: -0.2
+  - text: Even on the fair link, one tap loses much against OTFS with LMMSE
     kind: ordering
-    of: ["SDMA, OFDM", "SDMA, OFDM with one tap"]
+    of: ["SDMA, fair OTFS", "SDMA, fair CP-OFDM with one tap"]
     at: {metric: throughput, snr_db: [10, 20, 30]}

@@ -3,6 +3,7 @@
 from rsmasim.access.base import Access, Users
 from rsmasim.access.beams import Noma, Rsma, Sdma
 from rsmasim.access.bins import BinAccess, Ddma, Ddodma, Ddoidma, Dodma, Scheduled
+from rsmasim.access.layered import Generalized, Hierarchical
 from rsmasim.access.plan import Design, Plan, Step, Stream
 from rsmasim.access.tdma import Tdma
 
@@ -14,6 +15,8 @@ __all__ = [
     "Ddoidma",
     "Design",
     "Dodma",
+    "Generalized",
+    "Hierarchical",
     "Noma",
     "Plan",
     "Rsma",

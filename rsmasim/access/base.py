@@ -2,20 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, ClassVar
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
 from rsmasim.access.plan import Design, Plan, Stream
 from rsmasim.arrays import Array
 from rsmasim.channels import ChannelSpread
+from rsmasim.channels.base import ChannelFacts
 from rsmasim.errors import InputError
 from rsmasim.registry import Part
 from rsmasim.waveforms import Waveform
-
-if TYPE_CHECKING:
-    from rsmasim.optimizers import Optimizer, Problem
-    from rsmasim.studies import Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +38,16 @@ class Users:
     def private_streams(self) -> tuple[Stream, ...]:
         """One stream for each group, which carries that group's message alone."""
         return tuple(Stream(str(group), (group,)) for group in self.groups)
+
+
+class Designer(Protocol):
+    """What a scheme asks of an `optimizers.Optimizer`. It only hands the `Problem` on."""
+
+    def design(self, problem: Any) -> Design:
+        """A design for streams that are all on the air at once."""
+
+    def design_in_slots(self, problem: Any, is_free: bool) -> Design:
+        """A design for streams that take turns."""
 
 
 @dataclass(frozen=True)
@@ -84,11 +91,11 @@ class Access(Part):
         """Raise InputError if the scheme cannot serve `audience`, and yield any warnings."""
         yield from ()
 
-    def design(self, problem: "Problem", optimizer: "Optimizer") -> Design:
-        """The optimiser's design, checked against the problem."""
-        return problem.checked(optimizer.design(problem))
+    def design(self, problem: Any, optimizer: Designer) -> Design:
+        """The optimiser's design for the `optimizers.Problem`. The scenario checks what returns."""
+        return optimizer.design(problem)
 
-    def verify(self, scenario: "Scenario") -> Iterator[str]:
+    def verify(self, scenario: "PlanFacts") -> Iterator[str]:
         """Refuse a system that it cannot serve, or a message that its user never decodes."""
         system = scenario.system
         yield from self.check(scenario.audience(np.ones(system.users)))
@@ -110,3 +117,17 @@ class Access(Part):
                     f"access={self.name} is refused: its stream {stream.name} carries the message "
                     "of a user who does not decode it."
                 )
+
+
+class PlanFacts(ChannelFacts, Protocol):
+    """`Facts` with the scheme, and its plan before and after the pilots go in."""
+
+    @property
+    def waveform(self) -> Waveform: ...
+    @property
+    def access(self) -> Access: ...
+    @property
+    def plan(self) -> Plan: ...
+    @property
+    def sent_plan(self) -> Plan: ...
+    def audience(self, strength: Array) -> Users: ...

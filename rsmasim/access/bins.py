@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
-from rsmasim.access.base import Access, Users
+from rsmasim.access.base import Access, PlanFacts, Users
 from rsmasim.access.beams import Sdma
 from rsmasim.access.plan import Plan
 from rsmasim.arrays import Array
@@ -15,9 +15,6 @@ from rsmasim.errors import InputError
 from rsmasim.frame import Frame
 from rsmasim.registry import register
 from rsmasim.schema import Between, Unread
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 
 def owner_map(name: str, frame: Frame, users: int) -> Array:
@@ -72,12 +69,12 @@ class BinAccess(Access):
         """The scheme's name as the paper spells it."""
         return self.spelling
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: PlanFacts) -> Unread:
         """The factor on the rates, where none is reported."""
         if not scenario.study.reports_rates:
             yield "prelog", f"study={scenario.study.name} reports no rate"
 
-    def describe(self, scenario: "Scenario") -> Iterator[str]:
+    def describe(self, scenario: PlanFacts) -> Iterator[str]:
         """Why its rates in two units differ by more than the bandwidth."""
         has_megabits = scenario.study.reports_rates and scenario.channel.occupied_bandwidth_hz()
         if has_megabits and scenario.study.prelog(scenario) != 1:

@@ -215,6 +215,16 @@ class Plan:
         """Whether the frame holds a pilot of either kind."""
         return self.pilot is not None or self.pilots is not None
 
+    def pilot_signals(self, waveform: Waveform) -> tuple[Array, Array]:
+        """Stream s sends mix[s] @ signals, for the mix (streams, slots) and signals (slots, n).
+
+        The link sends all pilots so, whether the scheme or the receiver has asked for them.
+        """
+        if self.pilots is not None:
+            return self.pilots.mix, waveform.modulate(self.pilots.layout.pilots)
+        signals = np.zeros((0, waveform.frame.samples)) if self.pilot is None else self.pilot[None]
+        return np.eye(len(self.streams), len(signals)), signals
+
     @property
     def bare(self) -> "Plan":
         """The plan as it was designed, before any `pilots` went in."""

@@ -1,17 +1,13 @@
 """Time-division multiple access, the orthogonal baseline."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal
+from typing import Any, Literal
 
-from rsmasim.access.base import Access, Users
+from rsmasim.access.base import Access, Designer, PlanFacts, Users
 from rsmasim.access.beams import Sdma
 from rsmasim.access.plan import Design, Plan
 from rsmasim.registry import register
 from rsmasim.schema import Handicaps, Unread
-
-if TYPE_CHECKING:
-    from rsmasim.optimizers import Optimizer, Problem
-    from rsmasim.studies import Scenario
 
 EQUAL_SLOTS = (
     "TDMA keeps equal slots, although its weakest user needs a longer one. The fair setting is "
@@ -42,15 +38,15 @@ class Tdma(Access):
         """The one plan: SDMA's streams, each alone on the air for its share of the time."""
         return [replace(Sdma().plans(audience)[0], time_share=1 / len(audience.groups))]
 
-    def design(self, problem: "Problem", optimizer: "Optimizer") -> Design:
+    def design(self, problem: Any, optimizer: Designer) -> Design:
         """Design each group's slot alone, and put the beams side by side."""
         return optimizer.design_in_slots(problem, self.is_free)
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: PlanFacts) -> Unread:
         """The slots' lengths, where there is only one."""
         if scenario.plan.group_count == 1:
             yield "slots", "one group has all the time"
 
-    def handicaps(self, scenario: "Scenario") -> Handicaps:
+    def handicaps(self, scenario: PlanFacts) -> Handicaps:
         if not self.is_free and scenario.objective.serves_all:
             yield "slots", EQUAL_SLOTS

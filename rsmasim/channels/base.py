@@ -2,18 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 
 from rsmasim.arrays import Array
 from rsmasim.channels.paths import HALF_WAVELENGTH, ArrayShape, Paths
 from rsmasim.errors import InputError
+from rsmasim.facts import Facts
 from rsmasim.frame import Frame
 from rsmasim.registry import Part
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 COMPARED_DRAWS = 3
 
@@ -123,7 +121,7 @@ class Channel(Part):
         """The bandwidth that turns bit/s/Hz into Mbit/s, if the channel has one."""
         return None
 
-    def metrics(self, scenario: "Scenario", trial: int) -> dict[str, float]:
+    def metrics(self, scenario: "ChannelFacts", trial: int) -> dict[str, float]:
         """What to store about the trial's channel itself."""
         return {}
 
@@ -135,7 +133,7 @@ class Channel(Part):
         """What a receiver must take out, in subcarriers: by default the largest Doppler."""
         return self.reach(layout).doppler_bins / layout.frame.doppler_bins
 
-    def verify(self, scenario: "Scenario") -> Iterator[str]:
+    def verify(self, scenario: "ChannelFacts") -> Iterator[str]:
         """Make the channel's own checks, and see that a draw has the system's sizes and array."""
         yield from self.check(scenario.layout)
         paths, sizes = scenario.paths(0), (scenario.system.users, scenario.system.antennas)
@@ -150,7 +148,7 @@ class Channel(Part):
                 f"for a line of {layout.antennas} antennas."
             )
 
-    def check_scale(self, scenario: "Scenario") -> Iterator[str]:
+    def check_scale(self, scenario: "ChannelFacts") -> Iterator[str]:
         """Raise InputError if the gains do not fit the power or the CSIT; yield any warnings."""
         yield from ()
 
@@ -161,6 +159,19 @@ class Channel(Part):
     def check(self, layout: Dimensions) -> Iterator[str]:
         """Raise InputError if the model cannot serve `layout`, and yield any warnings."""
         yield from ()
+
+
+class ChannelFacts(Facts, Protocol):
+    """`Facts` with the channel and its draws."""
+
+    @property
+    def channel(self) -> Channel: ...
+    @property
+    def layout(self) -> Dimensions: ...
+    @property
+    def reach(self) -> ChannelSpread: ...
+    def paths(self, trial: int) -> Paths: ...
+    def channel_rng(self, trial: int) -> np.random.Generator: ...
 
 
 def reach_of(delay_samples: np.ndarray, doppler_bins: np.ndarray) -> ChannelSpread:

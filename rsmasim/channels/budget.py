@@ -1,17 +1,14 @@
 """Link budgets: what all channels in physical units share."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from rsmasim.arrays import Array, phasor
-from rsmasim.channels.base import Channel, Dimensions
+from rsmasim.channels.base import Channel, ChannelFacts, Dimensions
 from rsmasim.constants import BOLTZMANN_J_K, SPEED_OF_LIGHT_M_S
 from rsmasim.errors import InputError
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 
 def free_space_loss_db(distance_km: Array | float, carrier_hz: float) -> Array:
@@ -54,11 +51,11 @@ class BudgetedChannel(Channel):
         """The power is given in dBm."""
         return ("power_dbm",)
 
-    def element_power(self, scenario: "Scenario") -> float:
+    def element_power(self, scenario: ChannelFacts) -> float:
         """The power that the budget puts on its one antenna, over the noise."""
         return scenario.power
 
-    def metrics(self, scenario: "Scenario", trial: int) -> dict[str, float]:
+    def metrics(self, scenario: ChannelFacts, trial: int) -> dict[str, float]:
         """The users' mean distance and path loss, and each user's SNR from one antenna in dB."""
         budget = self.budget(scenario.layout, scenario.channel_rng(trial))
         snr_db = self._snr_db(scenario, budget.gain_db).tolist()
@@ -71,7 +68,7 @@ class BudgetedChannel(Channel):
         """For the reader: a typical place, the budget there, and its fixed terms."""
         raise NotImplementedError
 
-    def verify(self, scenario: "Scenario") -> Iterator[str]:
+    def verify(self, scenario: ChannelFacts) -> Iterator[str]:
         """Also refuse a path that would amplify."""
         if (loss_db := self.least_path_loss_db(scenario.layout)) < 0:
             raise InputError(
@@ -84,7 +81,7 @@ class BudgetedChannel(Channel):
         """The loss at the shortest distance, without shadowing."""
         return float(self.nominal_budget(layout)[1].path_loss_db.min())
 
-    def describe(self, scenario: "Scenario") -> Iterator[str]:
+    def describe(self, scenario: ChannelFacts) -> Iterator[str]:
         """The link budget at the nominal place, in one line."""
         place, budget, terms = self.nominal_budget(scenario.layout)
         if losses := scenario.system.user_loss_db:
@@ -96,7 +93,7 @@ class BudgetedChannel(Channel):
             f"gives an SNR of {listed(self._snr_db(scenario, budget.gain_db))} dB."
         )
 
-    def _snr_db(self, scenario: "Scenario", gain_db: Array) -> Array:
+    def _snr_db(self, scenario: ChannelFacts, gain_db: Array) -> Array:
         own_loss_db = np.array(scenario.system.user_loss_db or 0.0)
         return 10 * np.log10(self.element_power(scenario)) + gain_db - own_loss_db
 

@@ -3,19 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import TYPE_CHECKING, Annotated, ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
 
 from rsmasim.arrays import Array, complex_normal, from_db, phasor
-from rsmasim.channels.base import Channel, ChannelSpread, Dimensions
+from rsmasim.channels.base import Channel, ChannelFacts, ChannelSpread, Dimensions
 from rsmasim.channels.paths import Paths
 from rsmasim.errors import InputError
 from rsmasim.registry import register
 from rsmasim.schema import Between, Decibels, Fraction, Unread
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 
 @dataclass(frozen=True)
@@ -71,9 +68,11 @@ class Rayleigh(FlatChannel):
             np.hstack([factor * one, paths.mean_power]) / (factor + 1),
             line_of_sight=np.hstack([gain, 0 * paths.gain]) / np.sqrt(factor + 1),
             correlated=True,
+            array=layout.shape,
+            direction=np.hstack([direct.direction, np.full((*paths.gain.shape, 2), np.nan)]),  # type: ignore[list-item]
         )
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: ChannelFacts) -> Unread:
         """The correlation, with one antenna."""
         if scenario.system.antennas == 1:
             yield "correlation", "there is only one antenna"

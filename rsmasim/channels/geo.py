@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from rsmasim.arrays import Array, from_db, phasor
-from rsmasim.channels.base import Dimensions
+from rsmasim.channels.base import ChannelFacts, Dimensions
 from rsmasim.channels.budget import (
     Budget,
     BudgetedChannel,
@@ -20,9 +20,6 @@ from rsmasim.channels.paths import Paths
 from rsmasim.errors import InputError
 from rsmasim.registry import register
 from rsmasim.schema import Between, Decibels, Hertz
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 BEAMS = 7
 # On the ground as x + jy, in beam radii: one beam under the satellite and six around it.
@@ -109,7 +106,7 @@ class Geo(BudgetedChannel, FlatChannel):
         """The power is given in watts a feed."""
         return ("feed_watts",)
 
-    def element_power(self, scenario: "Scenario") -> float:
+    def element_power(self, scenario: ChannelFacts) -> float:
         """That of one feed."""
         return scenario.power / BEAMS
 

@@ -2,19 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from rsmasim.arrays import from_db, phasor
-from rsmasim.channels.base import Channel, ChannelSpread, Dimensions
+from rsmasim.channels.base import Channel, ChannelFacts, ChannelSpread, Dimensions
 from rsmasim.channels.paths import Paths
 from rsmasim.constants import SPEED_OF_LIGHT_M_S
 from rsmasim.registry import register
 from rsmasim.schema import Between, Decibels, Fraction, Hertz, Unread
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 
 @register("leo")
@@ -97,7 +94,7 @@ class Leo(Channel):
                     f"{largest:.2g} bins. A larger frame or channel.ideal=false keeps them."
                 )
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: ChannelFacts) -> Unread:
         """The keys of scattered paths or of motion, where there is none."""
         if not self.scattered_paths:
             yield "scattered_delay_symbols doppler", "there are no scattered paths"

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
 from rsmasim.arrays import Array, complex_normal, from_db, phasor
-from rsmasim.channels.base import ChannelSpread, Dimensions
+from rsmasim.channels.base import ChannelFacts, ChannelSpread, Dimensions
 from rsmasim.channels.budget import (
     Budget,
     BudgetedChannel,
@@ -31,9 +31,6 @@ from rsmasim.constants import SPEED_OF_LIGHT_M_S
 from rsmasim.errors import InputError
 from rsmasim.registry import register
 from rsmasim.schema import Between, Decibels, Hertz, Unread
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 RIM_POINTS = 360
 # An element may have this much more gain than the area of its place in the grid gives.
@@ -141,6 +138,10 @@ class Ntn(BudgetedChannel):
             power,
             line_of_sight=direct,
             user_gain=gain,
+            array=layout.shape,
+            direction=np.stack([sight.along, sight.across], axis=1)[:, None].repeat(
+                power.shape[1], 1
+            ),
         )
 
     def budget(self, layout: Dimensions, rng: np.random.Generator) -> Budget:
@@ -219,13 +220,13 @@ class Ntn(BudgetedChannel):
         yield from self._check_frame(layout)
         yield from self._check_spacing(layout)
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: ChannelFacts) -> Unread:
         """The keys of taps, delays and Dopplers, where there are none."""
         if not self._is_tabulated:
             yield "delay_spread_ns clear_profile blocked_profile", "free space has a single path"
         if all(getattr(self, name) is not None for name in Link._fields):
             yield "terminal", "every key of its preset is set"
-        if scenario.waveform.frame.samples == 1:
+        if scenario.frame.samples == 1:
             cause = "a frame of one sample has no delay or Doppler"
             yield "spacing_hz precompensate delay_spread_ns", cause
             if not scenario.csit.reads_speed:

@@ -1,8 +1,9 @@
 """Paths: the one description of every channel."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,6 +14,8 @@ Origin = Literal["fading", "truth", "estimate"]
 
 
 HALF_WAVELENGTH = 0.5
+# The fields of `Paths` that grow with the gains' amplitude, and with which power of it.
+GAIN_EXPONENTS = {"gain": 1, "line_of_sight": 1, "mean_power": 2, "user_gain": 2}
 
 
 class ArrayShape(tuple[int, int]):
@@ -65,6 +68,8 @@ class Paths:
     does not fade, where the channel has one. `user_gain` (users,) is the power gain of path loss
     and shadowing that the gains contain; a user's CSIT errors scale with it. `correlated` paths
     are no rays, but the independent parts of a flat channel whose antennas are correlated.
+    Rays that leave an `array` have a `direction` (users, paths, 2), the cosines that
+    `array_response` takes. It is NaN for a path that is no ray.
     """
 
     gain: Array
@@ -78,6 +83,8 @@ class Paths:
     line_of_sight: Array | None = None
     user_gain: Array | None = None
     correlated: bool = False
+    array: tuple[int, int] | None = None
+    direction: Array | None = None
 
     @classmethod
     def flat(cls, gain: Array, origin: Origin = "estimate") -> "Paths":
@@ -110,14 +117,17 @@ class Paths:
         zero = np.zeros(gain.shape)
         azimuth, elevation = np.radians(angle_deg + zero), np.radians(elevation_deg + zero)
         shape = antennas if isinstance(antennas, tuple) else (antennas, 1)
+        cosines = np.sin(azimuth) * np.cos(elevation), np.sin(elevation)
         return cls(
             gain.astype(complex),
-            array_response(shape, np.sin(azimuth) * np.cos(elevation), np.sin(elevation)),
+            array_response(shape, *cosines),
             delay_samples + zero,
             doppler_bins + zero,
             energy(gain) if mean_power is None else mean_power + zero,
             "estimate" if mean_power is None else "fading",
             line_of_sight=line_of_sight,
+            array=shape,
+            direction=np.dstack(cosines),
         )
 
     @cached_property
@@ -132,17 +142,24 @@ class Paths:
 
     def of_users(self, users: list[int], amplitude: float = 1.0) -> "Paths":
         """The paths of these users alone, with their gains times `amplitude`."""
-        direct = self.line_of_sight
-        return replace(
-            self,
-            gain=amplitude * self.gain[users],
-            steering=self.steering[users],
-            delay_samples=self.delay_samples[users],
-            doppler_bins=self.doppler_bins[users],
-            mean_power=amplitude**2 * self.mean_power[users],
-            line_of_sight=None if direct is None else amplitude * direct[users],
-            user_gain=None if self.user_gain is None else amplitude**2 * self.user_gain[users],
-        )
+        own: dict[str, Any] = {name: array[users] for name, array in self._arrays.items()}
+        for name in own.keys() & GAIN_EXPONENTS:
+            own[name] = amplitude ** GAIN_EXPONENTS[name] * own[name]
+        return replace(self, **own)
+
+    @staticmethod
+    def stacked(parts: Sequence["Paths"]) -> "Paths":
+        """The users of all `parts`, one after another."""
+        names = parts[0]._arrays
+        whole: dict[str, Any] = {
+            n: np.concatenate([one._arrays[n] for one in parts]) for n in names
+        }
+        return replace(parts[0], **whole)
+
+    @property
+    def _arrays(self) -> dict[str, Array]:
+        values = {one.name: getattr(self, one.name) for one in fields(self)}
+        return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
 
     def amplified(self, user_gain: Array) -> "Paths":
         """The paths with each user's power times its `user_gain` (users,)."""

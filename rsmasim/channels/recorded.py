@@ -2,19 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import TYPE_CHECKING, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 
 from rsmasim.arrays import Array
-from rsmasim.channels.base import Channel, ChannelSpread, Dimensions
+from rsmasim.channels.base import Channel, ChannelFacts, ChannelSpread, Dimensions
 from rsmasim.channels.paths import Paths
 from rsmasim.errors import InputError
 from rsmasim.registry import register
 from rsmasim.schema import Decibels, Hertz, Unread
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +120,7 @@ class Recorded(Channel):
             )
         return self.noise_dbm
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: ChannelFacts) -> Unread:
         """The keys of physical units, where the run or the file has none."""
         if scenario.power_axis != "power_dbm":
             yield (
@@ -133,7 +130,7 @@ class Recorded(Channel):
         if not self.recording.has_physical_units:
             yield "spacing_hz", "the file has no column in seconds or hertz"
 
-    def check_scale(self, scenario: "Scenario") -> Iterator[str]:
+    def check_scale(self, scenario: ChannelFacts) -> Iterator[str]:
         """The error models take gains to be near 1, unless the axis is sweep.power_dbm."""
         gains = self.mean_gains()
         if scenario.power_axis == "power_dbm" and self.normalize != "none":
@@ -144,10 +141,10 @@ class Recorded(Channel):
         paths = self.draw(scenario.layout, 0, rng)
         share = (gains * (paths.gain.shape[1] if paths.by_antenna else 1)).clip(1e-300)
         absolute, relative = (
-            np.where(gains > 0, belief.error_variance.sum(axis=1) / share, 0)
-            for belief in (
-                csit.believe(paths, scenario.power, rng),
-                csit.believe_relative(paths, gains, scenario.power, rng),
+            np.where(gains > 0, estimate.error_variance.sum(axis=1) / share, 0)
+            for estimate in (
+                csit.estimate(paths, scenario.power, rng),
+                csit.estimate(paths, scenario.power, rng, gains),
             )
         )
         is_off = (np.abs(np.log10(gains.clip(1e-300))) > 1.5) & ~np.isclose(

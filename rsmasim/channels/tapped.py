@@ -8,24 +8,15 @@ from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
 import numpy as np
 
 from rsmasim.arrays import Array, complex_normal, phasor, round_half_up
-from rsmasim.channels.base import Channel, ChannelSpread, Dimensions, reach_of
+from rsmasim.channels.base import Channel, ChannelFacts, ChannelSpread, Dimensions, reach_of
 from rsmasim.channels.paths import Paths
 from rsmasim.constants import SPEED_OF_LIGHT_M_S
 from rsmasim.errors import InputError
 from rsmasim.registry import register
 from rsmasim.schema import Between, Hertz, Unread
+from rsmasim.standards import standard
 
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
-
-NONE = -np.inf
-# TR 38.811, Tables 6.9.2-1 to -4: delay over the delay spread, specular dB, diffuse dB.
-PROFILES = {
-    "A": ((0, NONE, 0), (1.0811, NONE, -4.675), (2.8416, NONE, -6.482)),
-    "B": ((0, NONE, 0), (0.7249, NONE, -1.973), (0.7410, NONE, -4.332), (5.7392, NONE, -11.914)),
-    "C": ((0, -0.394, -10.618), (14.8124, NONE, -23.373)),
-    "D": ((0, -0.284, -11.991), (0.5596, NONE, -9.887), (7.3340, NONE, -16.771)),
-}
+PROFILES = standard("tdl")["ntn"]
 
 
 @cache
@@ -145,7 +136,7 @@ class StandardLine(TappedLine):
                 "terminal stands still. channel.fractional=true keeps its speed."
             )
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: ChannelFacts) -> Unread:
         """The spread of the angles, with one antenna."""
         if scenario.system.antennas == 1:
             yield "angle_spread_deg", "one antenna tells no angles apart"
@@ -230,7 +221,7 @@ class NtnTdl(StandardLine):
                 "channel.fractional=true keeps it."
             )
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: ChannelFacts) -> Unread:
         """Also the terminal's speed, under a spread."""
         if self.doppler == "spread":
             yield "speed_kmh carrier_hz", "channel.doppler=spread takes its spread from channel.cfo"

@@ -6,10 +6,10 @@ import sys
 from importlib import import_module
 from typing import Any
 
+from rsmasim._support.console import say, spell_what_streams_lack
+from rsmasim._support.threads import collect_rarely, use_one_thread
 from rsmasim.cli.interrupts import interruptible
-from rsmasim.console import say, spell_what_streams_lack
 from rsmasim.errors import InputError, RunError, SolveError
-from rsmasim.threads import collect_rarely, use_one_thread
 
 FAILED, REFUSED = 1, 2
 

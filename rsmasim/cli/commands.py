@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from rsmasim.console import say
+from rsmasim._support.console import say
 from rsmasim.errors import InputError
 
 FREE_ARGUMENTS = {"allow_extra_args": True, "ignore_unknown_options": True}
@@ -111,7 +111,7 @@ def plot(
     """
     from rsmasim.cli.viewing import opened, without_keys
     from rsmasim.files.text import user_path
-    from rsmasim.reports.figures import save
+    from rsmasim.reports.views.figures import save
 
     output = output and user_path(output)
     view = opened(runs or [], metrics, at, percentile, baseline, cdf, x)
@@ -144,7 +144,7 @@ def show(
       rsmasim show --percentile 5 --metric rate_user
     """
     from rsmasim.cli.viewing import opened, warn_of_gaps
-    from rsmasim.reports import tables
+    from rsmasim.reports.views import tables
 
     words = [str(path) for path in runs or ()]
     if any(word.startswith("figure.") and "=" in word for word in words):
@@ -227,7 +227,7 @@ def reproduce(
     from rsmasim import reproduction
     from rsmasim.config.request import Request, is_override, parse_overrides
     from rsmasim.files.text import user_path
-    from rsmasim.reports.judged import headline
+    from rsmasim.scorecard.judged import headline
 
     if quick and renew_references:
         raise InputError(

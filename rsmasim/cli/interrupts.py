@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-from rsmasim.console import say
+from rsmasim._support.console import say
 
 INTERRUPTED = 130
 GRACE_SECONDS = 1.4

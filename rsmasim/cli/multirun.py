@@ -13,18 +13,18 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from rsmasim._support.console import say, warn
+from rsmasim._support.source import digest
 from rsmasim.cli.launching import call_hydra, following, holding
 from rsmasim.config.documents import Flat, literal
 from rsmasim.config.experiment import load_experiment
 from rsmasim.config.fairness import Terms, fairness_notes
 from rsmasim.config.reading import Reading
 from rsmasim.config.request import MAX_JOBS, Request
-from rsmasim.console import say, warn
 from rsmasim.errors import InputError, RunError
 from rsmasim.files.text import user_path
 from rsmasim.reports.stored import MANIFEST, MULTIRUN
 from rsmasim.runner.store import FIGURES, Store
-from rsmasim.source import digest
 
 # Under the multirun's folder: Hydra's own files, and how each job ended.
 BOOKKEEPING = ".hydra"
@@ -67,7 +67,7 @@ class _Job:
 def run_sweep(request: Request, hydra_words: list[str]) -> int:
     """Say which jobs are refused, run the others, print their results, and return the exit code."""
     from rsmasim.api import load, remember
-    from rsmasim.reports.tables import as_text
+    from rsmasim.reports.views.tables import as_text
 
     jobs, refusals = _plan(request)
     _say_problems(refusals, len(jobs) + len(refusals))

@@ -6,13 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NoReturn
 
+from rsmasim._support.console import say, warn
 from rsmasim.cli.launching import call_hydra, complete
 from rsmasim.cli.multirun import hydra_settings, run_sweep
 from rsmasim.config.documents import Library
 from rsmasim.config.experiment import Experiment, load_experiment
 from rsmasim.config.reading import read_layers
 from rsmasim.config.request import Request, parse_overrides
-from rsmasim.console import say, warn
 from rsmasim.errors import InputError
 from rsmasim.measurement import Calibration
 from rsmasim.runner.signals import keeping_interrupts
@@ -61,7 +61,7 @@ def run_command(arguments: list[str]) -> int:
     if flags.replay is not None:
         return _replay(experiment, request, flags.replay)
     from rsmasim.api import perform
-    from rsmasim.reports.tables import as_text
+    from rsmasim.reports.views.tables import as_text
 
     run = perform(experiment)
     print(f"{as_text(run)}\nResults: {run.folder}")

@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from rsmasim._support.console import say, warn
 from rsmasim.api import Run, load
 from rsmasim.config.request import Request, parse_overrides
-from rsmasim.console import say, warn
 from rsmasim.errors import InputError
 from rsmasim.reports.labels import numbers_in
-from rsmasim.reports.tables import SHARED_DRAWS, remarks
+from rsmasim.reports.views.tables import SHARED_DRAWS, remarks
 
 
 def without_keys(words: list[str]) -> list[str]:

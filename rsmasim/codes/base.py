@@ -2,17 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Protocol
+from typing import Annotated, Any, ClassVar, Protocol
 
 import numpy as np
 
 from rsmasim.arrays import Array
 from rsmasim.errors import InputError, SolveError
+from rsmasim.facts import Facts
 from rsmasim.registry import Part, register
 from rsmasim.schema import Between, no_key
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 Bits = Annotated[int, Between(1, 2**20)]
 DEFAULT_LENGTH = 512
@@ -111,7 +109,7 @@ class Code(Part):
         """The SNR that it needs beyond the normal approximation. The real decoder verifies it."""
         return np.zeros(np.shape(bits_a_symbol))
 
-    def verify(self, scenario: "Scenario") -> Iterator[str]:
+    def verify(self, scenario: Facts) -> Iterator[str]:
         """Refuse sizes for which there is no code."""
         if self.length or self.payload:
             self._require_room()

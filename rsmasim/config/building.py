@@ -3,6 +3,7 @@
 from dataclasses import MISSING, dataclass, replace
 from typing import Any, TypeVar, cast
 
+from rsmasim._support.source import part_fingerprint
 from rsmasim.channels import Channel, ChannelSpread, Dimensions, Recorded
 from rsmasim.config import keys
 from rsmasim.config.axes import POWER_AXES
@@ -15,7 +16,6 @@ from rsmasim.optimizers.solvers import check_solver
 from rsmasim.registry import PARTS, check_fit
 from rsmasim.runner.campaign import Stop
 from rsmasim.schema import Settings, key_fields
-from rsmasim.source import part_fingerprint
 from rsmasim.studies import Scenario, System, checks
 from rsmasim.studies.system import antennas_of
 

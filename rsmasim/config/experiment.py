@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 
+from rsmasim._support.source import digest, fingerprint
 from rsmasim.config import keys
 from rsmasim.config.axes import POWER_AXES, Axes, as_label
 from rsmasim.config.building import Builder, Built, build, settings_of
@@ -17,13 +18,12 @@ from rsmasim.config.unread import unread_settings
 from rsmasim.errors import InputError
 from rsmasim.files.text import user_path
 from rsmasim.metrics import ERROR_RATES
-from rsmasim.reports.claims import Claim, parse_claims, published_points
 from rsmasim.reports.figure_settings import BY_SERIES, FigureSettings
 from rsmasim.reports.labels import mixed_units
-from rsmasim.reports.readings import OpenPoints, parse_readings
 from rsmasim.runner.campaign import Campaign, Cell
 from rsmasim.schema import suggest
-from rsmasim.source import digest, fingerprint
+from rsmasim.scorecard.claims import Claim, parse_claims, published_points
+from rsmasim.scorecard.readings import OpenPoints, parse_readings
 
 MAX_NOTES = 10
 

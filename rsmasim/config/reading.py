@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from rsmasim._support.source import Plugin, load_entry_points
 from rsmasim.config import keys
 from rsmasim.config.axes import Axes
 from rsmasim.config.documents import (
@@ -21,7 +22,6 @@ from rsmasim.config.request import Request
 from rsmasim.errors import InputError
 from rsmasim.files.text import MEGABYTE, read_text, user_path
 from rsmasim.schema import conform
-from rsmasim.source import Plugin, load_entry_points
 
 # The name of a lone series until its access scheme is known.
 UNNAMED = ""

@@ -9,11 +9,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from rsmasim._support.shell import PATH_KEYS
 from rsmasim.config.documents import Library, literal
 from rsmasim.errors import InputError
 from rsmasim.files.text import natural_order, user_path
 from rsmasim.registry import PARTS
-from rsmasim.shell import PATH_KEYS
 
 MAX_JOBS, MAX_POINTS = 1000, 10_000
 _OVERRIDE = re.compile(r"(~(?![/\\])|\+{0,2})([^=]+)(?:=(.*))?", re.DOTALL)

@@ -6,8 +6,8 @@ makes that a plain band of twice the width.
 
 import numpy as np
 
+from rsmasim._support.compiling import kernel
 from rsmasim.arrays import Array
-from rsmasim.compiling import kernel
 
 # The coupling of the two folded halves dies out exponentially, and subnormal numbers are slow.
 NEGLIGIBLE = 1e-100

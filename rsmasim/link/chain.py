@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -13,11 +13,22 @@ from rsmasim.link.codec import Codec
 from rsmasim.link.downlink import DENSE_SAMPLES, Downlink
 from rsmasim.link.equalizers import DataEqualizer, Equalizer
 
-if TYPE_CHECKING:
-    from rsmasim.receivers import Receiver
-
 # The logarithm of a mean error is biased unless it rests on many symbols, and on several frames.
 MEASURED_SAMPLES, MEASURED_FRAMES = 4096, 4
+
+
+class Listener(Protocol):
+    """What the link asks of a `receivers.Receiver`."""
+
+    @property
+    def estimates_channel(self) -> bool:
+        """Whether it works with an estimate, and not with the true channel."""
+
+    def acquire(self, link: Downlink, received: Array) -> tuple[Downlink, Array]:
+        """The link as it has estimated it, and the samples without the pilot."""
+
+    def equalizers(self, link: Downlink, steps: list[Step]) -> Iterable[Equalizer]:
+        """The equaliser of each of one user's steps."""
 
 
 class Outcome(NamedTuple):
@@ -58,7 +69,7 @@ class Mismatch:
 
 def run_link(
     links: Sequence[Downlink],
-    receiver: "Receiver",
+    receiver: Listener,
     codecs: Sequence[Codec],
     rngs: Sequence[np.random.Generator],
     mismatch: Mismatch | None = None,
@@ -100,7 +111,7 @@ def run_link(
 
 
 def decodable_rates(
-    links: Sequence[Downlink], receiver: "Receiver", rng: np.random.Generator
+    links: Sequence[Downlink], receiver: Listener, rng: np.random.Generator
 ) -> Array:
     """Each step's rate after the equaliser, in nats a sample, (channels, steps).
 
@@ -128,7 +139,7 @@ def decodable_rates(
     return rates
 
 
-def sound(links: Sequence[Downlink], receiver: "Receiver", rng: np.random.Generator) -> Mismatch:
+def sound(links: Sequence[Downlink], receiver: Listener, rng: np.random.Generator) -> Mismatch:
     """How well the users estimate their channels from one frame of Gaussian symbols."""
     mismatch = Mismatch()
     for user, link in enumerate(links):
@@ -137,7 +148,7 @@ def sound(links: Sequence[Downlink], receiver: "Receiver", rng: np.random.Genera
 
 
 def _measured(
-    link: Downlink, receiver: "Receiver", steps: list[Step], rng: np.random.Generator
+    link: Downlink, receiver: Listener, steps: list[Step], rng: np.random.Generator
 ) -> Array:
     """The steps' rates (channels, steps), from the errors of frames that are really equalised.
 
@@ -185,7 +196,7 @@ def _steps(link: Downlink, user: int, silent: list[int]) -> list[Step]:
     ]
 
 
-def _equalizers(receiver: "Receiver", link: Downlink, steps: list[Step]) -> Iterable[Equalizer]:
+def _equalizers(receiver: Listener, link: Downlink, steps: list[Step]) -> Iterable[Equalizer]:
     """With a residual, each step also hears the streams before it, weakened."""
     if link.plan.pilots is not None:
         yield from (DataEqualizer(link, one) for one in _equalizers(receiver, link.filled, steps))

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rsmasim.arrays import Array, energy, hermitian
-from rsmasim.channels import Propagation
 from rsmasim.errors import SolveError
 from rsmasim.link.downlink import DENSE_SAMPLES, Downlink
+from rsmasim.operators import Propagation
 from rsmasim.rates.krylov import Covariances
 from rsmasim.waveforms import Waveform
 

@@ -6,19 +6,17 @@ Signals are (channels, frames, samples), and symbols (channels, frames, active b
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rsmasim.access import Design, Plan
+from rsmasim.access.base import PlanFacts
 from rsmasim.arrays import Array, energy
-from rsmasim.channels import Paths, Propagation, propagate
-from rsmasim.channels.factored import FactoredPaths
-from rsmasim.channels.propagation import FactoredPropagation
+from rsmasim.channels import Paths
+from rsmasim.operators import Propagation, propagate
+from rsmasim.operators.factored import FactoredPaths
+from rsmasim.operators.propagation import FactoredPropagation
 from rsmasim.waveforms import ResourceMap, Waveform
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 # Matrix entries of the channels that are equalised at once.
 ENTRIES_AT_ONCE = 2**16
@@ -79,23 +77,19 @@ class Downlink:
             samples = self.layers[stream].modulate(values * self.amplitudes[stream])
             beam = self.beam[stream]
             sent[beam] = sent[beam] + samples if beam in sent else samples
-        if pilot and self.plan.pilot is not None:
-            sent[0] = sent.get(0, 0) + self.amplitudes[0] * self.plan.pilot[None, None]
-        if pilot and self.plan.pilots is not None:
-            for beam, mix in self.pilot_mixes.items():
-                samples = self.waveform.modulate(mix @ self.plan.pilots.layout.pilots)
-                sent[beam] = sent.get(beam, 0) + samples[None, None]
+        for beam, mix in self.pilot_mixes.items() if pilot and self.plan.has_pilot else ():
+            samples = mix @ self.plan.pilot_signals(self.waveform)[1]
+            sent[beam] = sent.get(beam, 0) + samples[None, None]
         first, *others = (self.channels[beam].apply(samples) for beam, samples in sent.items())
         return sum(others, first)
 
     @cached_property
     def pilot_mixes(self) -> dict[int, Array]:
         """For each beam that the user hears, the amplitude (slots,) of every slot's pilot."""
-        assert self.plan.pilots is not None
+        by_stream = self.amplitudes[:, None] * self.plan.pilot_signals(self.waveform)[0]
         mixes: dict[int, Array] = {}
         for stream in self.plan.audible(self.user):
-            mix = self.amplitudes[stream] * self.plan.pilots.mix[stream]
-            mixes[self.beam[stream]] = mixes.get(self.beam[stream], 0) + mix
+            mixes[self.beam[stream]] = mixes.get(self.beam[stream], 0) + by_stream[stream]
         return mixes
 
     @cached_property
@@ -227,7 +221,7 @@ def in_batches(gains: Array, waveform: Waveform, block_samples: int = 1) -> Iter
     return (gains[start : start + size] for start in range(0, len(gains), size))
 
 
-def link_memory(scenario: "Scenario", frames: int, needs_matrices: bool) -> float:
+def link_memory(scenario: PlanFacts, frames: int, needs_matrices: bool) -> float:
     """The complex numbers that the link holds for so many frames a block."""
     system, streams = scenario.system, len(scenario.plan.streams)
     samples, reach = scenario.waveform.frame.samples, scenario.reach

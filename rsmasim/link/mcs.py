@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from rsmasim.arrays import Array
+from rsmasim.standards import standard
 
 MAX_BITS_PER_SYMBOL = 8
 BITS_PER_SYMBOL = np.arange(2, MAX_BITS_PER_SYMBOL + 1, 2)
@@ -66,21 +67,4 @@ class Table:
         return bits[index].astype(int), rates[index]
 
 
-# 3GPP TS 38.214, Tables 5.1.3.1-1 and 5.1.3.1-2.
-TABLES = {
-    "nr64": Table(
-        (
-            (120, 157, 193, 251, 308, 379, 449, 526, 602, 679),
-            (340, 378, 434, 490, 553, 616, 658),
-            (438, 466, 517, 567, 616, 666, 719, 772, 822, 873, 910, 948),
-        )
-    ),
-    "nr256": Table(
-        (
-            (120, 193, 308, 449, 602),
-            (378, 434, 490, 553, 616, 658),
-            (466, 517, 567, 616, 666, 719, 772, 822, 873),
-            (682.5, 711, 754, 797, 841, 885, 916.5, 948),
-        )
-    ),
-}
+TABLES = {name: Table(code_rates) for name, code_rates in standard("mcs").items()}

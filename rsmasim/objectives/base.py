@@ -3,19 +3,17 @@
 import inspect
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from rsmasim.access import Design, Plan
+from rsmasim.access.base import PlanFacts
 from rsmasim.arrays import Array
 from rsmasim.errors import SolveError
 from rsmasim.objectives.programs import Program
 from rsmasim.rates.outage import Outage
 from rsmasim.registry import Part
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 # Rates are kept above this many nats, so that a logarithm of them stays finite.
 LEAST_RATE = 1e-30
@@ -27,7 +25,7 @@ class Objective(Part):
     """A function of the groups' rates, in nats a sample, and of the transmit power.
 
     A new objective needs only `value`, which should rise and be concave in the rates. One that is
-    a linear `program` gets the compiled search, and works with `wmmse` too.
+    a linear `program` works with `wmmse` too.
     """
 
     group = "objective"
@@ -37,14 +35,27 @@ class Objective(Part):
     is_fair: ClassVar[bool] = False
 
     def __init_subclass__(cls, **options: Any) -> None:
-        """An objective that does not depend on the power may leave that argument out."""
+        """A new value voids what was derived for the old one, and may leave the power out."""
         super().__init_subclass__(**options)
+        if "value" in vars(cls):
+            stale = {"program", "gradient", "_split", "is_fair"}
+            stale |= {"metric"} if cls.program is not Objective.program else set()
+            for name in stale - vars(cls).keys():
+                setattr(cls, name, vars(Objective)[name])
         value = vars(cls).get("value")
         if inspect.isfunction(value) and len(inspect.signature(value).parameters) == 2:
             cls.value = lambda self, group_rates, power=1.0: value(self, group_rates)  # type: ignore[method-assign]
 
     def value(self, group_rates: Array, power: Array | float = 1.0) -> Array:
-        """Rates (..., groups) and powers (...) to (...). Power is in watts, or over the noise."""
+        """What a design maximises.
+
+        Args:
+            group_rates: Each user's or group's rate in nats a sample, (..., groups).
+            power: The transmit power (...), over the noise, or in watts on a physical axis.
+
+        Returns:
+            The values (...). For example, `np.log(group_rates).sum(axis=-1)`.
+        """
         raise NotImplementedError
 
     def gradient(self, group_rates: Array, power: Array | float) -> tuple[Array, Array]:
@@ -83,7 +94,7 @@ class Objective(Part):
     def check(self, groups: int) -> None:
         """Raise InputError if the keys do not fit the number of groups."""
 
-    def verify(self, scenario: "Scenario") -> Iterator[str]:
+    def verify(self, scenario: PlanFacts) -> Iterator[str]:
         """Check the keys against the number of groups."""
         self.check(scenario.plan.group_count)
         yield from ()

@@ -47,5 +47,8 @@ class EnergyEfficiency(Objective):
         """The efficiency, and the power that the design uses."""
         return {self.metric: float(self.value(group_rates, power)), "transmit_power": power}
 
+    def _split(self, rate: Array, group_rates: Array, carried: Array) -> Array:
+        return rate[..., None] / carried.sum() * np.ones(carried.sum())
+
     def _drawn(self, power: Array | float) -> Array:
         return np.maximum(np.divide(power, self.amplifier_efficiency) + self.circuit_power, 1e-300)

@@ -3,17 +3,16 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from rsmasim.access import Design
+from rsmasim.access.base import PlanFacts
 from rsmasim.arrays import NATS_PER_BIT, Array
+from rsmasim.errors import InputError
 from rsmasim.objectives.sum_rate import SumRate
 from rsmasim.rates.outage import Outage, fixed_rates
 from rsmasim.registry import register
 from rsmasim.schema import Between, Unread, no_key
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 LEAST_FAILURES = 10
 
@@ -49,15 +48,21 @@ class OutageRate(SumRate):
         """That sum in bit/s/Hz, by plain counts on fresh errors."""
         return {self.metric: self._sum(design, sample_rates()) / NATS_PER_BIT}
 
-    def verify(self, scenario: "Scenario") -> Iterator[str]:
+    def verify(self, scenario: PlanFacts) -> Iterator[str]:
         """Check that there are enough error samples to count this outage."""
+        if scenario.csit.is_observed:
+            raise InputError(
+                f"objective=outage_rate is refused with csit={scenario.csit.name}: an estimate has "
+                "one true channel, on which no outage can be counted. Use study=throughput with "
+                "study.adaptation=outage, or study.outage_rate."
+            )
         if not scenario.is_certain and self.outage * scenario.csit.samples < LEAST_FAILURES:
             yield (
                 f"With csit.samples={scenario.csit.samples}, too few may fail to count an outage "
                 f"of {self.outage:g} well. Use {math.ceil(LEAST_FAILURES / self.outage):,} or more."
             )
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: PlanFacts) -> Unread:
         """The outage, where no rate is in doubt."""
         if scenario.is_certain:
             yield "outage", "the transmitter knows the channel, so no rate ever fails"

@@ -1,7 +1,5 @@
 """The arrangement step of Xu et al.: switch off a stream's bins where they do harm."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from rsmasim.access import Plan
@@ -9,9 +7,7 @@ from rsmasim.arrays import Array
 from rsmasim.optimizers.problem import Problem
 from rsmasim.optimizers.solvers import solve_mixed
 from rsmasim.rates import Bound, RateModel
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
+from rsmasim.rates.choice import RateFacts
 
 # In nats. Among equal arrangements the one with more bins wins, since a bin once off stays off.
 BIN_BONUS = 1e-8
@@ -19,7 +15,7 @@ LEAST_GAIN = 1e-7
 NO_ARRANGEMENT = "bins are arranged only for the mean joint rate, on a channel that is not flat"
 
 
-def can_arrange(scenario: "Scenario") -> bool:
+def can_arrange(scenario: RateFacts) -> bool:
     """Whether the scenario's rate model has bins to switch."""
     is_joint = scenario.receiver.design_detection == "frame" and not scenario.is_flat
     return is_joint and scenario.objective.is_linear and not scenario.designs_for_outage

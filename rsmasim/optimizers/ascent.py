@@ -2,49 +2,50 @@
 
 import numpy as np
 
-from rsmasim.access import Plan
+from rsmasim._support.progress import report
 from rsmasim.arrays import Array, energy
+from rsmasim.optimizers.goals import Goal, goal_for
 from rsmasim.optimizers.problem import Problem
-from rsmasim.progress import report
 from rsmasim.rates import RateModel
 from rsmasim.rates.base import finite
+
+# The first guess of the inverse curvature in a goal's own unknowns, which are rates near 1.
+SHARE_STRIDE = 1.0
 
 
 class Ascent:
     """SQP on the precoders over sqrt(power), from `starts` (batch, antennas, streams).
 
-    An ascent ends when a step promises less than `tolerance` nats. At low SNR, the objective and
-    each stream's rate are counted in units that bring them near 1, and the tolerance with them.
+    An ascent ends when a step promises less than `tolerance` nats. The `goal` poses the objective
+    as the kernel's rows; ascents that are to be joined must share one.
     """
 
-    def __init__(self, problem: Problem, model: RateModel, starts: Array, tolerance: float) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        model: RateModel,
+        starts: Array,
+        tolerance: float,
+        goal: Goal | None = None,
+    ) -> None:
         from rsmasim.optimizers.kernels.sqp import Shape, blank_room, blank_state
 
-        self._problem, self._program = problem, problem.objective.program(model.plan)
-        self._unit = np.sqrt(problem.limit.total)
-        self._scale, stream_units = 1 / rate_unit(problem.deciding_snr), _units(problem, model.plan)
-        program, self._z_units = self._program.in_units(stream_units, 1 / self._scale)
-        self._step_scales = 1 / (stream_units @ model.plan.decodes)
-        self._precoder_shape = starts.shape[1:]
+        self._problem, self.goal = problem, goal or goal_for(problem, model, starts)
+        self.limit = problem.limit
+        self._unit, self._precoder_shape = np.sqrt(problem.limit.total), starts.shape[1:]
         first, strides, limited = self._coordinates(starts / self._unit)
-        batch, size = first.shape
-        self._size, self._steps = size, 0
-        steps, variables = self._program.usage.shape
-        limits = starts.shape[1] if problem.limit.per_antenna else 1
-        linear = np.vstack([-program.usage, np.zeros((limits, variables)), program.rows])
-        constants = np.concatenate([np.zeros(steps), np.ones(limits), -program.floors])
+        (batch, self._size), self._steps = first.shape, 0
+        reward, usage, rows, floors = self.goal.program[:4]
+        size, limits = self._size + self.goal.unknowns, starts.shape[1] ** problem.limit.per_antenna
+        linear = np.vstack([-usage, np.zeros((limits, len(reward))), rows])
+        constants = np.concatenate([np.zeros(len(usage)), np.ones(limits), -floors])
         self._shape = Shape(
-            program.reward,
-            np.ascontiguousarray(linear),
-            constants,
-            limits,
-            limited,
-            tolerance,
+            reward, np.ascontiguousarray(linear), constants, limits, limited, tolerance
         )
-
-        self._state = blank_state(self._shape, batch, size, steps)
-        self._room = blank_room(self._shape, size, steps)
-        self._state.point[:, :size] = first
+        self._state = blank_state(self._shape, batch, size, len(usage))
+        self._room = blank_room(self._shape, size, len(usage))
+        self._state.point[:, : self._size] = first
+        strides = np.hstack([strides, np.full((batch, self.goal.unknowns), SHARE_STRIDE)])
         self._state.inverse_hessian[:, np.arange(size), np.arange(size)] = strides
         self.switch(model, tolerance)
 
@@ -61,9 +62,7 @@ class Ascent:
     @property
     def values(self) -> Array:
         """The objective at each precoder."""
-        return self._problem.objective.score(
-            self._model.plan, self._state.rates / self._step_scales
-        )
+        return self.goal.values(self._state.rates, *self._beyond_rates(self._state.point))
 
     def switch(self, model: RateModel, tolerance: float) -> None:
         """Go on with another model of the same plan, and keep the curvature that was learnt."""
@@ -72,8 +71,8 @@ class Ascent:
         state, rows = self._state, np.arange(len(self._state.phase))
         self._model, self._shape = model, self._shape._replace(tolerance=tolerance)
         rates, gradients = self._linearize(state.point)
-        z = self._problem.objective.variables(model.plan, self._program, finite(rates))
-        state.trial[:] = np.hstack([state.point[:, : self._size], z / self._z_units])
+        rest = self.goal.start(finite(rates), self._beyond_rates(state.point)[1])
+        state.trial[:] = np.hstack([state.point[:, : self._size], rest])
         state.phase[:] = FRESH
         self._advance(rows, rates, gradients)
 
@@ -92,7 +91,7 @@ class Ascent:
 
     def keep_best(self, count: int, distinct: float = 0.0, within: float = np.inf) -> None:
         """Keep up to `count`: `within` nats of the best, and `distinct` from any better one."""
-        values = self.values * self._scale
+        values = self.values * self.goal.scale
         order = np.argsort(-values, kind="stable")
         apart = -np.diff(values[order], prepend=np.inf) >= distinct
         rows = order[apart & (values[order] >= values.max() - within)][:count]
@@ -127,23 +126,12 @@ class Ascent:
     def _advance(self, rows: Array, rates: Array, gradients: Array) -> None:
         from rsmasim.optimizers.kernels.sqp import advance
 
-        scaled = map(
-            np.ascontiguousarray,
-            (rates * self._step_scales, gradients * self._step_scales[:, None]),
+        given = self.goal.rows(
+            rates, gradients, lambda: self._beyond_rates(self._state.trial[rows])
         )
-        advance(self._shape, self._state, self._room, rows, *scaled)
+        advance(self._shape, self._state, self._room, rows, *map(np.ascontiguousarray, given))
 
-
-def rate_unit(snr: Array | float) -> Array:
-    """A rate in nats that is no larger than what this SNR allows, and at most 1."""
-    return np.clip(np.divide(snr, 10), 1e-100, 1)
-
-
-def _units(problem: Problem, plan: Plan) -> Array:
-    """The unit of each stream's rate, (streams,). Only rates that must differ in size have two."""
-    objective, snrs = problem.objective, problem.group_snrs
-    is_even = not (objective.serves_all or np.ptp(objective.group_weights(plan.group_count)))
-    if objective.is_fair or is_even:
-        return np.full(len(plan.streams), rate_unit(problem.deciding_snr))
-    weakest = [min(snrs[plan.user_groups[user]] for user in users) for users in plan.listeners]
-    return rate_unit(np.array(weakest))
+    def _beyond_rates(self, points: Array) -> tuple[Array, Array]:
+        """The goal's own unknowns, and the entries whose squares add up to the power."""
+        own = points[:, self._size : self._size + self.goal.unknowns]
+        return own, points[:, : self._shape.limited]

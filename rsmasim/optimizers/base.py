@@ -1,18 +1,16 @@
 """What every optimiser offers."""
 
-from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, ClassVar, Literal
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import ClassVar, Literal
 
 from rsmasim.access import Design, Plan
 from rsmasim.optimizers.problem import PowerLimit, Problem
 from rsmasim.optimizers.slots import design_in_slots
-from rsmasim.rates.choice import model_memory
+from rsmasim.rates.backends import Task
+from rsmasim.rates.choice import RateFacts, task_memory
 from rsmasim.rates.equivalent import LARGE_ARRAY
 from rsmasim.registry import Part
 from rsmasim.schema import Unread
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 __all__ = ["Optimizer", "PowerLimit", "Problem"]
 
@@ -52,11 +50,16 @@ class Optimizer(Part):
         """The design for streams that take turns, in slots whose length may be `is_free`."""
         return design_in_slots(problem, self.design, is_free)
 
+    @property
+    def needs_bound(self) -> bool:
+        """Whether it asks a rate model for its WMMSE bound."""
+        return self.arrange
+
     def may_switch_off(self, plan: Plan) -> bool:
         """Whether a design may give a stream or a bin no power."""
         return "iterative" in self.kinds and (len(plan.streams) > 1 or self.arrange)
 
-    def memory(self, scenario: "Scenario") -> float:
+    def memory(self, scenario: RateFacts) -> float:
         """That of the rate model which it designs with."""
         if "iterative" not in self.kinds:
             return 0
@@ -66,9 +69,16 @@ class Optimizer(Part):
             antennas = antennas if span is None else span[1].antennas
         unknowns = 2 * antennas * len(scenario.plan.streams)
         search = 20 * (unknowns * (unknowns + 3 * steps) // 2 + 2 * steps * antennas**2)
-        return search + model_memory(scenario, self.arrange, self.takes_rough_models)
+        if scenario.is_flat:
+            return search
+        task = Task(
+            scenario.geometry(0), scenario.plan, scenario.receiver.detection, power=scenario.power
+        )
+        is_rough = self.takes_rough_models and not self.arrange
+        task = replace(task, purpose="rough") if is_rough else task
+        return search + task_memory(scenario, task, self.arrange)
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: RateFacts) -> Unread:
         """`robust`, where the transmitter knows the channel."""
         if scenario.is_certain:
             yield "robust", "the transmitter knows the channel"

@@ -1,7 +1,7 @@
 """Baselines that need no iteration."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -10,11 +10,9 @@ from rsmasim.arrays import Array
 from rsmasim.optimizers.base import Optimizer, Problem
 from rsmasim.optimizers.power import best_part
 from rsmasim.optimizers.starts import even_precoder
+from rsmasim.rates.choice import RateFacts
 from rsmasim.registry import register
 from rsmasim.schema import Fraction, Unread, no_key
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 
 @dataclass(frozen=True)
@@ -61,7 +59,7 @@ class ClosedForm(Optimizer):
     def may_switch_off(self, plan: Plan) -> bool:
         return self.common_share in (0, 1) and bool(plan.is_shared.any())
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: RateFacts) -> Unread:
         """The share without a shared stream, and the keys that only a search would read."""
         yield from super().unread(scenario)
         if not scenario.plan.is_shared.any():
@@ -107,19 +105,19 @@ class Unoptimized(Optimizer):
             problem.require(problem.affordable_model(plan), precoder)
         return Design(plan, precoder)
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: RateFacts) -> Unread:
         """Every key that would steer a design."""
         if not (scenario.plan.time_share < 1 and _rates_choose(scenario)):
             yield "robust csit.assume_ideal receiver.design", "optimizer=none designs nothing"
             yield from _unread_without_rates(scenario)
 
 
-def _rates_choose(scenario: "Scenario") -> bool:
+def _rates_choose(scenario: RateFacts) -> bool:
     """Whether a power or a slot's length follows from the rates."""
     return scenario.access.is_free or not scenario.objective.is_linear
 
 
-def _unread_without_rates(scenario: "Scenario") -> Unread:
+def _unread_without_rates(scenario: RateFacts) -> Unread:
     if not (scenario.study.reports_rates or scenario.objective.serves_all):
         yield "objective.* csit.samples csit.average", "no rate is computed"
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from rsmasim.arrays import Array, energy, hermitian
 from rsmasim.optimizers.ascent import Ascent
+from rsmasim.optimizers.goals import Goal
 from rsmasim.optimizers.problem import Problem
 from rsmasim.optimizers.starts import LARGEST_IMBALANCE
 from rsmasim.rates import RateModel
@@ -20,7 +21,9 @@ from rsmasim.rates.flat import ExactFlatModel
 LEAST_ENTRIES = 64
 
 
-def ascent_for(problem: Problem, model: RateModel, starts: Array, tolerance: float) -> Ascent:
+def ascent_for(
+    problem: Problem, model: RateModel, starts: Array, tolerance: float, goal: Goal | None = None
+) -> Ascent:
     """The faster of the two ascents."""
     plan, users = model.plan, problem.geometry.users
     shared = tuple(range(len(plan.streams) - users))
@@ -37,17 +40,24 @@ def ascent_for(problem: Problem, model: RateModel, starts: Array, tolerance: flo
         and len(shared) <= 1
         and plan.orders == tuple((*shared, len(shared) + user) for user in range(users))
     )
-    return (InverseAscent if has_form else Ascent)(problem, model, starts, tolerance)
+    return (InverseAscent if has_form else Ascent)(problem, model, starts, tolerance, goal)
 
 
 class InverseAscent(Ascent):
     """A point is the common beam, the private amplitudes a and the roots of the prices."""
 
-    def __init__(self, problem: Problem, model: RateModel, starts: Array, tolerance: float) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        model: RateModel,
+        starts: Array,
+        tolerance: float,
+        goal: Goal | None = None,
+    ) -> None:
         self._channel = problem.geometry.flat_channel * np.sqrt(problem.limit.total)
         users, antennas = self._channel.shape
         self._common = 2 * antennas * (starts.shape[2] - users)
-        super().__init__(problem, model, starts, tolerance)
+        super().__init__(problem, model, starts, tolerance, goal)
 
     def _coordinates(self, starts: Array) -> tuple[Array, Array, int]:
         users, strides = len(self._channel), self._strides(starts)

@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from rsmasim.arrays import Array
 from rsmasim.optimizers.problem import Problem
+from rsmasim.rates import RateModel
 
 # Below this SNR a rate is linear in the power, so less power gains nothing but rounding.
 LINEAR_SNR = 1e-5
@@ -29,3 +31,14 @@ def best_part(problem: Problem, value: Callable[[float], float]) -> float:
     between = best_db - STEP_DB, min(best_db + STEP_DB, 0)
     found = minimize_scalar(loss, bounds=between, method="bounded", options={"xatol": 1e-3})
     return float(10 ** ((found.x if found.fun < losses[best_db] else best_db) / 10))
+
+
+def suitable_part(problem: Problem, model: RateModel, starts: Array) -> float:
+    """The part of their power at which the best of `starts` does best, to within one step."""
+    if problem.objective.is_linear:
+        return 1.0
+    lowest_db = 10 * np.log10(least_part(problem) / problem.limit.load(starts).max().clip(1e-300))
+    parts = 10 ** (np.arange(0, min(lowest_db, 0) - 1e-9, -STEP_DB) / 10)
+    scaled = np.sqrt(parts)[:, None, None, None] * starts
+    values = problem.values(model, scaled.reshape(-1, *starts.shape[1:]))
+    return float(parts[values.argmax() // len(starts)])

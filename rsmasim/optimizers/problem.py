@@ -2,20 +2,21 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 import numpy as np
 
+from rsmasim._support.sharing import description
 from rsmasim.access import Design, Plan, Stream
 from rsmasim.arrays import Array, energy
 from rsmasim.errors import SolveError
 from rsmasim.objectives import Objective, SumRate
 from rsmasim.rates import Detection, EquivalentChannel, RateModel, rate_model
+from rsmasim.rates.backends import ModelMaker, Task
 from rsmasim.rates.base import finite
 from rsmasim.rates.charged import ChargedModel
-from rsmasim.rates.choice import is_large
-from rsmasim.rates.equivalent import LARGE_ARRAY
+from rsmasim.rates.choice import backend_for
 from rsmasim.rates.outage import Outage, QuantileModel
 from rsmasim.registry import Part
 
@@ -25,6 +26,8 @@ POWER_SLACK = 1e-4
 QUANTILE_SLACK = 1e-2
 # In nats: the rough rates of a large frame jump by less than this between nearby precoders.
 LARGE_FRAME_SLACK = 2e-3
+# The fields of a problem that the design of one plan, on evenly spread errors, does not read.
+UNREAD = ("plans", "special_cases", "free_owners", "rng", "samples", "with_pilots")
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ class Problem:
     exact: bool = True
     free_owners: bool = False
     traced: bool = False
-    models: Callable[[EquivalentChannel, Plan, Array, bool, bool], RateModel] | None = None
+    models: ModelMaker | None = None
     outage: Outage | None = None
     watts: float = 1.0
     airtime: float = 1.0
@@ -125,7 +128,8 @@ class Problem:
 
     def is_large(self, plan: Plan) -> bool:
         """Whether only a `rough` model of `plan` is affordable."""
-        return is_large(self.geometry, plan, self.detection, self.snr)
+        task = Task(self.geometry, plan, self.detection, "rough", power=self.limit.total)
+        return backend_for(task).estimates
 
     def affordable_model(self, plan: Plan, path_gains: Array | None = None) -> RateModel:
         """The exact model, or on a large frame the rough one."""
@@ -174,10 +178,10 @@ class Problem:
 
     def within(self, precoder: Array) -> tuple["Problem", Array]:
         """The problem and the precoder with one antenna a beam, if that makes rating it cheaper."""
-        if self._needs_antennas or self.geometry.antennas < max(LARGE_ARRAY, precoder.shape[1] + 1):
+        if self._needs_antennas:
             return self, precoder
-        beams, inner = np.linalg.qr(precoder)
-        return replace(self, geometry=self.geometry.within(beams)), inner
+        channel, inner = self.geometry.narrowed(precoder)
+        return self if channel is self.geometry else replace(self, geometry=channel), inner
 
     @property
     def _needs_antennas(self) -> bool:
@@ -187,22 +191,16 @@ class Problem:
     def describe(self, plan: Plan, optimizer: Part) -> str | None:
         """Text that fixes the optimiser's design for `plan`, if its inputs are that plain.
 
-        A user's own parts may depend on more than their keys, so they are never described.
+        It holds every field but those that no such design reads. A user's own parts may depend on
+        more than their keys, so they are never described.
         """
-        geometry, maker = self.geometry, getattr(self.models, "__self__", self.models)
-        parts = optimizer, self.objective, geometry.waveform, maker
         is_plain = plan.is_plain and plan.pilot is None and self.exact and self.outage is None
-        if not is_plain or not all(type(one).__module__.startswith("rsmasim.") for one in parts):
-            return None
-        paths = geometry.paths
-        arrays = paths.gain, paths.steering, paths.delay_samples, paths.doppler_bins
-        numbers = [(a.shape, a.tobytes().hex()) for a in (*arrays, geometry.belief.error_variance)]
-        streams = [(stream.name, stream.groups) for stream in plan.streams]
-        decoding = plan.user_groups, plan.orders, plan.cancels, plan.residual, plan.time_share
-        task = self.limit, self.detection, self.traced, self.watts, paths.ideal, paths.by_antenna
         # Only the choice among the ends of a smooth search counts the pilots.
-        is_judged = self.with_pilots is not None and not self.objective.is_linear
-        return None if is_judged else repr((parts, numbers, streams, decoding, plan.absent, task))
+        if not is_plain or (self.with_pilots is not None and not self.objective.is_linear):
+            return None
+        own = {one.name: getattr(self, one.name) for one in fields(self) if one.name not in UNREAD}
+        own["geometry"] = self.geometry.belief, self.geometry.waveform
+        return description([own, plan, optimizer])
 
     def checked(self, design: Design) -> Design:
         """The design as the system would send it, or a SolveError that says why it cannot."""
@@ -217,7 +215,9 @@ class Problem:
             )
         if plan.user_groups != asked.user_groups:
             raise SolveError("The design's plan is for other users than the problem's plans.")
-        load = self.limit.load(precoder * np.sqrt(plan.loads)).item()
+        # Streams that take turns may each use all the power.
+        at_once = np.ones((1, shape[1])) if plan.time_share == 1 else np.eye(shape[1])
+        load = self.limit.load(precoder * np.sqrt(plan.loads * at_once)[:, None]).max().item()
         if not math.isfinite(load):
             raise SolveError(
                 "The precoder or a bin's power is not finite: it holds NaN or infinity."

@@ -95,11 +95,13 @@ def _climb(
     from scipy.optimize import minimize
 
     plan, objective, count = model.plan, problem.objective, precoder.shape[1]
+    whole = plan.time_shares.sum()
     watts = problem.watts * plan.loads * np.linalg.norm(precoder, axis=0) ** 2
 
     def goal(x: Array) -> tuple[float, Array]:
-        """The value and its slopes, in the lengths and in the logarithms of the parts."""
-        shares, parts = x[:count], np.exp(x[count:])
+        """The value and its slopes, in the unscaled lengths and the logarithms of the parts."""
+        stretch = whole / x[:count].sum().clip(1e-300)
+        shares, parts = x[:count] * stretch, np.exp(x[count:])
         beams = precoder * np.sqrt(parts)
         (steps,), (gradients,) = model.linearize(beams[None])
         weakest = np.where(plan.decodes, finite(steps), np.inf).argmin(axis=1)
@@ -110,7 +112,9 @@ def _climb(
         given = (shares * rates).clip(LEAST_RATE), shares @ (watts * parts)
         by_rate, by_power = objective.gradient(*given)
         by_power = by_power * watts * parts
-        slopes = np.append(by_rate * rates + by_power, shares * (by_rate * rises + by_power))
+        by_length = by_rate * rates + by_power
+        by_length = stretch * (by_length - by_length @ shares / whole)
+        slopes = np.append(by_length, shares * (by_rate * rises + by_power))
         return float(objective.value(*given)), slopes
 
     common = best_part(
@@ -120,18 +124,15 @@ def _climb(
     value, slopes = goal(start)
     scale = -1 / max(abs(value), np.abs(slopes).max(), 1e-300)
     lengths = [(0, 1) if is_free and share else (share, share) for share in plan.time_shares]
-    whole = np.append(np.ones(count), np.zeros(count))
     found = minimize(
         lambda x: tuple(scale * part for part in goal(x)),
         start,
         jac=True,
-        method="SLSQP",
+        method="L-BFGS-B",
         bounds=lengths + [(np.log(least_part(problem)), 0)] * count,
-        constraints=[{"type": "eq", "fun": lambda x: whole @ x - 1, "jac": lambda x: whole}]
-        * is_free,
-        options={"ftol": 1e-10, "maxiter": 200},
+        options={"ftol": 1e-13, "gtol": 1e-9, "maxiter": 500},
     ).x
     found[:count] *= found[:count] > SHORTEST_SLOT
-    found[:count] *= plan.time_shares.sum() / found[:count].sum()
+    found[:count] *= whole / found[:count].sum().clip(1e-300)
     best = found if np.isfinite(found).all() and goal(found)[0] > value else start
     return best[:count], np.exp(best[count:].clip(max=0))

@@ -2,28 +2,27 @@
 
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
+from rsmasim._support.progress import report
+from rsmasim._support.sharing import shared
 from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array, energy
 from rsmasim.optimizers.arrangement import NO_ARRANGEMENT, arrange, can_arrange
 from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.base import Optimizer, Problem
+from rsmasim.optimizers.goals import Goal
 from rsmasim.optimizers.inverse import ascent_for
 from rsmasim.optimizers.judging import merit, thinned
 from rsmasim.optimizers.neighbours import neighbours
-from rsmasim.optimizers.smooth import climb, scaled_starts
+from rsmasim.optimizers.power import suitable_part
 from rsmasim.optimizers.starts import balanced, candidates, even_precoder, single_start
-from rsmasim.progress import report
 from rsmasim.rates import RateModel, is_flat
+from rsmasim.rates.choice import RateFacts
 from rsmasim.registry import register
 from rsmasim.schema import Between, Iterations, Samples, Tolerance, Unread
-from rsmasim.sharing import shared
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 # Larger frames are searched on a miniature of this many samples.
 SEARCH_FRAME_SAMPLES = 32
@@ -35,6 +34,10 @@ SEARCH_TOLERANCE, COSTLY_TOLERANCE = 1e-4, 2e-5
 LARGE_FRAME_TOLERANCE = 5e-4
 # A runner-up is refined too if it is another optimum, and no further behind than this.
 DISTINCT, HOPELESS = 1e-3, 0.05
+# So many of the simpler designs become starts.
+WOKEN = 4
+# An objective that gains from less power is climbed within this many times that of its starts.
+ROOM = 100
 ROUND_EVALUATIONS, NEAR_EVALUATIONS = 8, 10
 # For an outage, each stage takes so many samples that this many of them fail.
 OUTAGES_TO_SEARCH, OUTAGES_TO_REFINE = 3, 12
@@ -59,7 +62,8 @@ class Sqp(Optimizer):
 
     Examples:
         >>> from rsmasim.access import Sdma, Users
-        >>> from rsmasim.channels import Paths, Perfect
+        >>> from rsmasim.channels import Paths
+        >>> from rsmasim.csit import Perfect
         >>> from rsmasim.optimizers import PowerLimit
         >>> from rsmasim.rates import EquivalentChannel
         >>> from rsmasim.waveforms import Narrowband
@@ -85,19 +89,19 @@ class Sqp(Optimizer):
 
     def design(self, problem: Problem) -> Design:
         """The best design that the search finds."""
-        from rsmasim.compiling import expect
+        from rsmasim._support.compiling import expect
 
-        if problem.objective.is_linear:
-            expect("rsmasim.optimizers.kernels.sqp")
+        expect("rsmasim.optimizers.kernels.sqp")
         return problem.in_span(self._design)
 
     def _design(self, problem: Problem) -> Design:
         special_cases = problem.special_cases if self.start == "many" else []
-        simpler = [self._solve_alone(problem, plan) for plan in special_cases]
-        designs = [
-            self._solve(problem, plan, simpler) if simpler else self._solve_alone(problem, plan)
-            for plan in problem.plans
-        ]
+        simpler: list[Design] = []
+        # A special case may have its own among the others, and must get what it would get alone.
+        for case in sorted(special_cases, key=lambda plan: len(plan.streams)):
+            within = [one for one in simpler if _is_within(one.plan, case)]
+            simpler.append(self._solve_above(problem, case, within))
+        designs = [self._solve_above(problem, plan, simpler) for plan in problem.plans]
         if problem.with_pilots is not None:
             # A simpler design may win only now, by the pilots that it saves.
             thin = [self._thinned(problem, design) for design in simpler]
@@ -123,12 +127,11 @@ class Sqp(Optimizer):
     def refine(self, problem: Problem, plan: Plan, start: Array) -> Design:
         """One ascent from `start` (antennas, streams)."""
         model, tolerance = self._refiner(problem, plan)
-        if not problem.objective.is_linear:
-            start = scaled_starts(problem, model, start[None])[0]
-            return climb(problem, model, start, tolerance / 100, self.iterations)
-        return self._finish(problem, model, Ascent(problem, model, start[None], tolerance), [])
+        start = start * np.sqrt(suitable_part(problem, model, start[None]))
+        ascent = Ascent(_with_room(problem, start), model, start[None], tolerance)
+        return self._finish(problem, model, ascent, [])
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: RateFacts) -> Unread:
         """The keys of the search, its samples and the arrangement, where those are not used."""
         yield from super().unread(scenario)
         if not (self.arrange and can_arrange(scenario)):
@@ -141,8 +144,11 @@ class Sqp(Optimizer):
             yield "samples search_samples", "the design takes the channel as known"
         elif scenario.is_flat and not scenario.designs_for_outage:
             yield "samples search_samples", "a flat channel is averaged as csit.average says"
-        elif not scenario.study.scores_rates:
-            yield "csit.samples", "no rate is scored, and the design takes optimizer.samples"
+        elif scenario.csit.is_observed or not scenario.study.scores_rates:
+            yield (
+                "csit.samples",
+                "no rate is scored on samples, and the design takes optimizer.samples",
+            )
 
     def _model(
         self, problem: Problem, plan: Plan, searching: bool, rough: bool = False
@@ -173,6 +179,9 @@ class Sqp(Optimizer):
         is_cheap = problem.deciding_snr < 1 or (exact and _miniature(problem, plan) is problem)
         return model, self.tolerance if is_cheap else max(self.tolerance, COSTLY_TOLERANCE)
 
+    def _solve_above(self, problem: Problem, plan: Plan, simpler: list[Design]) -> Design:
+        return self._solve(problem, plan, simpler) if simpler else self._solve_alone(problem, plan)
+
     def _solve_alone(self, problem: Problem, plan: Plan) -> Design:
         """A design without rivals, which another series may have made for the same draw."""
 
@@ -190,14 +199,13 @@ class Sqp(Optimizer):
         small = _miniature(problem, plan)
         rough = self._model(small, plan, searching=True, rough=small.deciding_snr > 1)
         embedded = [_embed(design, plan) for design in simpler]
-        starts = self._choose_starts(small, rough, embedded)
-        if not problem.objective.is_linear:
-            return self._search_smoothly(problem, model, rough, starts, embedded)
-        ascent = self._race(problem, rough, starts, finalists=3)
+        starts = self._choose_starts(small, rough, embedded, simpler)
+        within = _with_room(problem, starts)
+        ascent = self._race(within, rough, starts, finalists=3)
         ascent.climb(self.iterations)
-        near = neighbours(small, rough, ascent.precoders[ascent.values.argmax()])
-        if len(near):
-            ascent.join(self._race(problem, rough, near, finalists=2, is_near=True))
+        found = ascent.precoders[ascent.values.argmax()]
+        if len(near := neighbours(_at_power_of(small, found), rough, found)):
+            ascent.join(self._race(within, rough, near, finalists=2, near=ascent.goal))
             ascent.keep_best(4, SEARCH_TOLERANCE)
             ascent.climb(self.iterations)
         # A miniature ranks the optima less surely than a few samples do.
@@ -216,16 +224,16 @@ class Sqp(Optimizer):
         model: RateModel,
         starts: Array,
         finalists: int,
-        is_near: bool = False,
+        near: Goal | None = None,
     ) -> Ascent:
-        """Climb from all starts, and drop the worse half in rounds: short ones near an optimum."""
-        ascent = ascent_for(problem, model, starts, max(self.tolerance, SEARCH_TOLERANCE))
+        """Climb from all starts, and drop the worse half in rounds: short `near` an optimum."""
+        ascent = ascent_for(problem, model, starts, max(self.tolerance, SEARCH_TOLERANCE), near)
         # Quasi-Newton steps need about one evaluation an unknown to learn the curvature. Without
         # error samples an evaluation costs so little that the rounds can be longer.
         evaluations = max(ROUND_EVALUATIONS, ascent.unknowns // 4)
         evaluations *= 3 if problem.geometry.belief.is_certain else 1
         count = len(starts)
-        if is_near:
+        if near:
             evaluations = min(evaluations, NEAR_EVALUATIONS)
             ascent.climb(evaluations * (count <= finalists))
         while count > finalists and ascent.climb(evaluations):
@@ -233,34 +241,16 @@ class Sqp(Optimizer):
             ascent.keep_best(count, SEARCH_TOLERANCE)
         return ascent
 
-    def _search_smoothly(
-        self,
-        problem: Problem,
-        model: RateModel,
-        rough: RateModel,
-        starts: Array,
-        rivals: list[Array],
-    ) -> Design:
-        """For an objective that is no linear program: fewer ascents, since each costs more."""
-        starts = scaled_starts(problem, rough, starts)
-        # The last starts are the simpler designs, woken up.
-        count, values = len(starts) - len(rivals), problem.values(rough, starts)
-        ranked = np.argsort(-values[:count], kind="stable")[: max(self.starts // 2, 1)]
-        tolerance = self._refiner(problem, model.plan)[1] / 100
-        found = [
-            climb(problem, rough, start, max(tolerance, SEARCH_TOLERANCE / 10), self.iterations)
-            for start in (*starts[ranked], *starts[count:])
-        ]
-        found.sort(key=lambda design: -design.trace[-1])
-        refined = [*(design.precoder for design in found[:2]), *rivals]
-        designs = [climb(problem, model, start, tolerance, self.iterations) for start in refined]
-        return self._judged(problem, designs)
-
-    def _choose_starts(self, problem: Problem, model: RateModel, embedded: list[Array]) -> Array:
-        """The best start of each family, then the next best; and each simpler design, woken up."""
-        starts, family = candidates(problem, model.plan)
+    def _choose_starts(
+        self, problem: Problem, model: RateModel, embedded: list[Array], simpler: list[Design]
+    ) -> Array:
+        """The best start of each family, then the next best; and simpler designs, woken up."""
         if not problem.objective.is_linear:
-            starts = scaled_starts(problem, model, starts)
+            even = [
+                even_precoder(problem, model.plan, is_forced, 0.5) for is_forced in (True, False)
+            ]
+            problem = problem.at_power(suitable_part(problem, model, np.array(even)))
+        starts, family = candidates(problem, model.plan)
         order = np.argsort(-problem.values(model, starts), kind="stable")
         leads = np.zeros(len(order), bool)
         leads[np.unique(family[order], return_index=True)[1]] = True
@@ -269,8 +259,10 @@ class Sqp(Optimizer):
         if not embedded:
             return chosen
         faint = 0.1 * even_precoder(problem, model.plan, True, 0.5)
-        woken = [np.where(energy(p).sum(axis=0) > 0, p, faint) for p in embedded]
-        return np.concatenate([chosen, problem.limit.fill(np.array(woken))])
+        best = np.sort(np.argsort([-design.trace[-1] for design in simpler], kind="stable")[:WOKEN])
+        rivals = problem.limit.fill(np.array(embedded)[best])
+        woken = np.where(energy(rivals).sum(axis=1, keepdims=True) > 0, rivals, faint)
+        return np.concatenate([chosen, problem.limit.fill(woken)])
 
     def _finish(
         self, problem: Problem, model: RateModel, ascent: Ascent, rivals: list[Array]
@@ -287,6 +279,9 @@ class Sqp(Optimizer):
                 break
         best = int(np.argmax(trace))
         precoder, value = reached[best], trace[best]
+        if ascent.limit.total < problem.limit.total and ascent.limit.load(precoder) > 0.99:
+            further = self.refine(problem, model.plan, precoder)
+            precoder, value, trace = further.precoder, further.trace[-1], [*trace, *further.trace]
         if rivals:
             values = problem.values(model, np.array(rivals))
             if values.max() >= value - 1e-9 * abs(value):
@@ -310,6 +305,16 @@ class Sqp(Optimizer):
             problem.require(self._model(problem, design.plan, searching=False), design.precoder)
 
 
+def _at_power_of(problem: Problem, precoders: Array, room: float = 1.0) -> Problem:
+    """The problem at `room` times the precoders' power, if its objective may gain from less."""
+    part = 1.0 if problem.objective.is_linear else room * float(problem.limit.load(precoders).max())
+    return problem.at_power(part) if 0 < part < 1 else problem
+
+
+def _with_room(problem: Problem, starts: Array) -> Problem:
+    return _at_power_of(problem, starts, ROOM)
+
+
 def _miniature(problem: Problem, plan: Plan) -> Problem:
     geometry = problem.geometry
     large = geometry.waveform.frame.samples > 1.5 * SEARCH_FRAME_SAMPLES
@@ -318,6 +323,10 @@ def _miniature(problem: Problem, plan: Plan) -> Problem:
         return problem
     small = geometry.keep("miniature", lambda: geometry.miniature(SEARCH_FRAME_SAMPLES))
     return replace(problem, geometry=small)
+
+
+def _is_within(simpler: Plan, plan: Plan) -> bool:
+    return len(simpler.streams) < len(plan.streams) and {*simpler.listeners} <= {*plan.listeners}
 
 
 def _embed(design: Design, plan: Plan) -> Array:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -10,12 +10,10 @@ from rsmasim.access import Design
 from rsmasim.arrays import Array
 from rsmasim.frame import Frame
 from rsmasim.optimizers.base import Optimizer, Problem
+from rsmasim.rates.choice import RateFacts
 from rsmasim.rates.coupling import Coupling, couple, coupling_memory
 from rsmasim.registry import register
 from rsmasim.schema import Iterations, Tolerance, Unread, no_key
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 
 @dataclass(frozen=True)
@@ -31,11 +29,12 @@ class Allocator(Optimizer):
         """The powers (users, n) and the weighted rates on the way, from the map `owned`."""
         raise NotImplementedError
 
-    def memory(self, scenario: "Scenario") -> float:
+    def memory(self, scenario: RateFacts) -> float:
         """That of the couplings between the bins."""
-        return coupling_memory(scenario, powers_vary=True)
+        given = scenario.waveform, scenario.reach, scenario.receiver.detection != "bin"
+        return coupling_memory(*given, scenario.system.users, powers_vary=True)
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: RateFacts) -> Unread:
         """The keys that an allocation on one known channel does not use."""
         yield from super().unread(scenario)
         yield "receiver.design", f"optimizer={self.name} designs for symbols detected one by one"
@@ -88,7 +87,7 @@ class WaterFilling(Allocator):
         power, owners, trace = max(ascents, key=lambda ascent: ascent[2][-1])
         return (owners == np.arange(len(owned))[:, None]) * power, trace
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: RateFacts) -> Unread:
         """Also the starting map, which a free allocation does not need."""
         yield from super().unread(scenario)
         if scenario.access.is_free:

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
+from rsmasim._support.progress import report
 from rsmasim.access import Design, Plan
 from rsmasim.arrays import NATS_PER_BIT, Array, hermitian
 from rsmasim.errors import InputError
@@ -15,14 +16,11 @@ from rsmasim.optimizers.base import Optimizer, Problem
 from rsmasim.optimizers.judging import merit, thinned
 from rsmasim.optimizers.solvers import Cone, solve_cones
 from rsmasim.optimizers.starts import single_start
-from rsmasim.progress import report
 from rsmasim.rates import Bound, RateModel
 from rsmasim.rates.base import finite
+from rsmasim.rates.choice import RateFacts
 from rsmasim.registry import register
 from rsmasim.schema import Iterations, Tolerance, Unread
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 
 @register("wmmse")
@@ -46,6 +44,7 @@ class Wmmse(Optimizer):
     tolerance: Tolerance = 1e-4
     iterations: Iterations = 1000
     arrange: bool = True
+    needs_bound = True
 
     def design(self, problem: Problem) -> Design:
         """One ascent for each plan, and the best of them."""
@@ -66,7 +65,7 @@ class Wmmse(Optimizer):
         problem.require(problem.model(best.plan), best.precoder)
         return best
 
-    def verify(self, scenario: "Scenario") -> Iterator[str]:
+    def verify(self, scenario: RateFacts) -> Iterator[str]:
         """Refuse an objective for which the WMMSE bound does not hold."""
         if scenario.designs_for_outage or not scenario.objective.is_linear:
             goal = (
@@ -80,7 +79,7 @@ class Wmmse(Optimizer):
             )
         yield from ()
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: RateFacts) -> Unread:
         """Also the arrangement, where no bin can be switched."""
         yield from super().unread(scenario)
         if not can_arrange(scenario):

@@ -9,6 +9,8 @@ from rsmasim.access import Plan
 from rsmasim.arrays import Array
 from rsmasim.errors import SolveError
 
+DIFFERENCE_STEP = 1e-6
+
 
 class Bound(NamedTuple):
     """The WMMSE bound: concave, below each step's rate, and touching it at `anchor`.
@@ -36,22 +38,32 @@ class Bound(NamedTuple):
 class RateModel(ABC):
     """Average rates of the steps of `plan`, in nats a sample, with unit noise.
 
-    Precoders come in batches, (batch, antennas, streams).
+    Precoders come in batches, (batch, antennas, streams). A new model needs only `rates`.
     """
 
     plan: Plan
 
     @abstractmethod
     def rates(self, precoders: Array) -> Array:
-        """Each step's rate, (batch, steps)."""
+        """Each step's rate, (batch, steps), in the order of `plan.steps`."""
 
-    @abstractmethod
     def linearize(self, precoders: Array) -> tuple[Array, Array]:
-        """The rates, and their gradients d/dRe + j d/dIm, (batch, steps, antennas, streams)."""
+        """The rates, and their gradients d/dRe + j d/dIm, (batch, steps, antennas, streams).
 
-    @abstractmethod
+        By default they are central differences, at four evaluations an entry of the precoder.
+        """
+        shape, gradients = precoders.shape[1:], []
+        units = np.kron([[1], [1j]], np.eye(precoders[0].size)).reshape(-1, *shape)
+        for precoder in precoders:
+            step = DIFFERENCE_STEP * (np.linalg.norm(precoder) or 1)
+            rise = self.rates(precoder + step * units) - self.rates(precoder - step * units)
+            real, imaginary = np.split(rise / (2 * step), 2)
+            gradients.append((real + 1j * imaginary).T.reshape(-1, *shape))
+        return self.rates(precoders), np.array(gradients)
+
     def bound(self, precoder: Array) -> Bound:
-        """The WMMSE bound at one precoder."""
+        """The WMMSE bound at one precoder. Only `optimizer=wmmse` and `arrange` need it."""
+        raise SolveError(f"The rate model {type(self).__name__} has no WMMSE bound.")
 
     def linearize_samples(self, precoders: Array) -> tuple[Array, Array]:
         """As `linearize`, for each error sample apart: an axis of samples follows the batch's."""

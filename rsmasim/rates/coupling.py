@@ -1,16 +1,15 @@
 """Symbol-wise rates when one antenna gives each bin to one user, at a power of its own."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rsmasim.access import Design
 from rsmasim.arrays import Array, energy
+from rsmasim.channels import ChannelSpread
 from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.response import bin_response, own_gain, subcarrier_power
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
+from rsmasim.waveforms import Waveform
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,15 +48,16 @@ def couple(
     return Coupling(power * gain, leak, source)
 
 
-def coupling_memory(scenario: "Scenario", powers_vary: bool) -> float:
+def coupling_memory(
+    waveform: Waveform, reach: ChannelSpread, follows_path: bool, users: int, powers_vary: bool
+) -> float:
     """The entries of the n x n matrices that `couple` needs where it has no closed form."""
-    waveform, reach = scenario.waveform, scenario.reach
     if not reach.whole or waveform.has_subcarriers:
         is_closed = reach.whole and not powers_vary
     else:
         shifts = waveform.shifts_bins and waveform.prefix == "frame"
-        is_closed = reach.is_flat or (shifts and scenario.receiver.detection != "bin")
-    return 0 if is_closed else (8 + scenario.system.users) * waveform.frame.samples**2
+        is_closed = reach.is_flat or (shifts and follows_path)
+    return 0 if is_closed else (8 + users) * waveform.frame.samples**2
 
 
 def _user(
@@ -103,3 +103,12 @@ def _shifts_the_grid(geometry: EquivalentChannel, user: int) -> bool:
     cyclic = geometry.waveform.shifts_bins and (frame.prefix == "frame" or paths.ideal)
     wrapped = places.real % frame.delay_bins + 1j * (places.imag % frame.doppler_bins)
     return cyclic and (places == places.round()).all() and len({*places}) == len({*wrapped})
+
+
+def powers_by_bin(design: Design) -> tuple[float, Array]:
+    """On one antenna: the largest stream's power, and each bin's relative to it, (streams, n)."""
+    powers = energy(design.precoder[0])
+    relative = powers / max(powers.max(), 1e-300)
+    return float(powers.max()), relative[:, None] * np.array(
+        [s.bin_power for s in design.plan.streams]
+    )

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from rsmasim._support.progress import report
 from rsmasim.arrays import Array, phasor
-from rsmasim.progress import report
 
 COMBS = 32
 # The root mean square of the relative error that is accepted: half a decibel.

@@ -8,9 +8,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from rsmasim.arrays import Array, energy, hermitian, round_half_up
-from rsmasim.channels import ChannelEstimate, Paths, Propagation, propagate
-from rsmasim.channels.factored import FactoredPaths
+from rsmasim.channels import Paths
+from rsmasim.csit import ChannelEstimate
 from rsmasim.frame import Prefix
+from rsmasim.operators import Propagation, propagate
+from rsmasim.operators.factored import FactoredPaths
 from rsmasim.waveforms import Otfs, Waveform
 
 Made = TypeVar("Made")
@@ -102,8 +104,17 @@ class EquivalentChannel:
 
     def within(self, beams: Array) -> "EquivalentChannel":
         """The channel of an array whose antennas are these `beams` (antennas, count)."""
-        paths = replace(self.paths, steering=self.paths.steering @ beams, by_antenna=False)
+        paths = replace(
+            self.paths, steering=self.paths.steering @ beams, by_antenna=False, direction=None
+        )
         return EquivalentChannel(replace(self.belief, paths=paths), self.waveform)
+
+    def narrowed(self, precoder: Array) -> tuple["EquivalentChannel", Array]:
+        """The same transmission from one antenna a stream, if the array is larger than that."""
+        if self.antennas < max(LARGE_ARRAY, precoder.shape[1] + 1):
+            return self, precoder
+        beams, inner = np.linalg.qr(precoder)
+        return self.within(beams), inner
 
     @cached_property
     def span(self) -> "tuple[Array, EquivalentChannel] | None":

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from rsmasim._support.progress import report
 from rsmasim.access import Design
 from rsmasim.arrays import NATS_PER_BIT, Array
 from rsmasim.errors import SolveError
-from rsmasim.progress import report
 from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.large import LanczosModel, MeanPowerModel, SymbolModel, spread_symbols
 from rsmasim.rates.residual import doubled_design

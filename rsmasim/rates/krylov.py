@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rsmasim.arrays import Array
-from rsmasim.channels.factored import FactoredPaths
 from rsmasim.errors import SolveError
+from rsmasim.operators.factored import FactoredPaths
 
 if TYPE_CHECKING:
     from rsmasim.rates.kernels.lanczos import Factors

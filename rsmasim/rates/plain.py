@@ -1,18 +1,66 @@
-"""The log-det rate straight from its definition, to check and to time the fast models against."""
+"""Rates straight from their definitions, to check and to time the fast models against."""
 
 from collections.abc import Callable, Iterator
 from functools import cache
 
 import numpy as np
 
-from rsmasim.access import Plan
-from rsmasim.arrays import Array, hermitian
+from rsmasim.access import Plan, Step
+from rsmasim.arrays import Array, energy, hermitian
 from rsmasim.rates.base import Bound, RateModel
 from rsmasim.rates.equivalent import EquivalentChannel
 
 
+class DenseModel(RateModel):
+    """The rate of any `detection` from n x n matrices, with a numerical gradient."""
+
+    def __init__(
+        self, channel: EquivalentChannel, plan: Plan, path_gains: Array, detection: str
+    ) -> None:
+        self.plan, self._channel, self._gains, self._detection = (
+            plan,
+            channel,
+            path_gains,
+            detection,
+        )
+        self._layers = plan.layers(channel.waveform)
+
+    def rates(self, precoders: Array) -> Array:
+        return self.sample_rates(precoders).mean(axis=1)
+
+    def sample_rates(self, precoders: Array) -> Array:
+        by_step = [
+            [self._rate(precoder, step) for step in self.plan.steps] for precoder in precoders
+        ]
+        return np.swapaxes(by_step, 1, 2)
+
+    def _rate(self, precoder: Array, step: Step) -> Array:
+        """With G_s the pulses of stream s as they arrive, and T = I + sum_s G_s G_s^H."""
+        channel, size = self._channel, self._channel.waveform.frame.samples
+        weights = self._gains[:, step.user, :, None] * (
+            channel.paths.steering[step.user] @ precoder
+        )
+        arriving = {
+            s: channel.through(step.user, weights[..., s]).matrix @ self._layers[s].pulses().T
+            for s in step.undecoded
+        }
+        total = np.eye(size) + sum(one @ hermitian(one) for one in arriving.values())
+        wanted, bins = arriving[step.stream], self._layers[step.stream].active
+        if self._detection == "frame":
+            rest = total - wanted @ hermitian(wanted)
+            return (np.linalg.slogdet(total)[1] - np.linalg.slogdet(rest)[1]) / size
+        if self._detection == "linear":
+            share = (wanted.conj() * np.linalg.solve(total, wanted)).real.sum(axis=1)
+        else:
+            cells = channel.arrival(step.user)[bins] if self._detection == "path" else bins
+            filters = channel.waveform.modulate(np.eye(size, dtype=complex)[cells]).T
+            heard = (filters.conj() * (total @ filters)).real.sum(axis=1)
+            share = energy((filters.conj() * wanted).sum(axis=1)) / heard
+        return -np.log1p(-share).sum(axis=1) / size
+
+
 class PlainModel(RateModel):
-    """Forms every sampled channel and every covariance, in batched NumPy."""
+    """The log-det rate. It forms every sampled channel and every covariance, in batched NumPy."""
 
     def __init__(self, geometry: EquivalentChannel, plan: Plan, path_gains: Array) -> None:
         self.plan = plan

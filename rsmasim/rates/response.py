@@ -3,8 +3,8 @@
 import numpy as np
 
 from rsmasim.arrays import Array, energy, phasor
-from rsmasim.channels import Propagation
-from rsmasim.channels.propagation import FactoredPropagation
+from rsmasim.operators import Propagation
+from rsmasim.operators.propagation import FactoredPropagation
 from rsmasim.waveforms import ResourceMap, Waveform
 
 

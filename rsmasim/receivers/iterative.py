@@ -3,20 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from rsmasim.access import Step
 from rsmasim.arrays import Array
 from rsmasim.link import Downlink, Equalizer
 from rsmasim.link.covariance import Inverse, invert
 from rsmasim.link.expectation import ExpectationEqualizer
+from rsmasim.rates.choice import RateFacts
 from rsmasim.receivers.detectors import LmmseDetector
 from rsmasim.receivers.lmmse import Lmmse
 from rsmasim.registry import register
 from rsmasim.schema import Between, Unread
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 
 @dataclass(frozen=True)
@@ -57,7 +55,7 @@ class Iterative(Lmmse):
         """Expectation propagation, with the receiver's number of turns."""
         return ExpectationDetector(self.iterations)
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: RateFacts) -> Unread:
         """Also the turns, on a flat channel."""
         yield from super().unread(scenario)
         if scenario.reach.is_flat:

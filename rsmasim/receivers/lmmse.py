@@ -1,16 +1,14 @@
 """The linear MMSE receiver."""
 
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from rsmasim.rates import Detection
+from rsmasim.rates.choice import RateFacts
 from rsmasim.receivers.base import Receiver
 from rsmasim.receivers.detectors import LmmseDetector
 from rsmasim.registry import register
 from rsmasim.schema import Unread
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 
 @register("lmmse")
@@ -37,7 +35,7 @@ class Lmmse(Receiver):
         """The receiver with `design=own`."""
         return replace(self, design="own")
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: RateFacts) -> Unread:
         """Also `design`, where both rates are the same."""
         yield from super().unread(scenario)
         if scenario.is_flat:

@@ -1,18 +1,15 @@
 """The one-tap receiver of OFDM."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from rsmasim.channels import ChannelSpread, Paths
+from rsmasim.rates.choice import RateFacts
 from rsmasim.receivers.base import Receiver
 from rsmasim.receivers.detectors import OneTapDetector
 from rsmasim.registry import register
 from rsmasim.schema import Handicaps, Unread
 from rsmasim.waveforms import Waveform
 from rsmasim.waveforms.pilots import PathBounds
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 # Removing the Doppler is worth a note if, over so many draws, it leaves this part of the leakage.
 COMPARED_DRAWS, WORTH_REMOVING = 25, 0.8
@@ -46,13 +43,13 @@ class OneTap(Receiver):
         left = (-bounds.span, bounds.span) if self.remove_doppler else bounds.doppler_bins
         return bounds._replace(doppler_bins=left)
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: RateFacts) -> Unread:
         """Also `remove_doppler`, where nothing moves."""
         yield from super().unread(scenario)
         if not scenario.reach.doppler_bins:
             yield "remove_doppler", "this channel has no Doppler"
 
-    def handicaps(self, scenario: "Scenario") -> Handicaps:
+    def handicaps(self, scenario: RateFacts) -> Handicaps:
         if self.remove_doppler or not scenario.reach.doppler_bins:
             return
         # A path's leakage into other bins grows with the square of its Doppler.

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rsmasim.arrays import Array, complex_normal, energy, hermitian, phasor
-from rsmasim.channels.factored import FactoredPaths
 from rsmasim.link import Downlink
+from rsmasim.operators.factored import FactoredPaths
 from rsmasim.receivers.estimators import Estimator
 from rsmasim.waveforms import Waveform
 from rsmasim.waveforms.pilots import PathBounds, PilotLayout

@@ -1,1 +1,1 @@
-"""Statistics, tables, figures and claims. They read stored tables, and no simulation code."""
+"""Results as data, with their statistics. They come from stored tables, and no simulation code."""

@@ -1,7 +1,7 @@
 """What a stored run's trials tell beyond their means: percentiles, distributions and gains."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,18 +9,16 @@ import pandas as pd
 from rsmasim.arrays import Array
 from rsmasim.errors import InputError
 from rsmasim.reports.labels import mixed_units
-from rsmasim.reports.paired import estimate_of, matching, shared_trials
+from rsmasim.reports.paired import estimate_of, shared_trials
+from rsmasim.reports.results import Results, matching
 from rsmasim.reports.statistics import quantile_interval, share_interval
 from rsmasim.schema import suggest
-
-if TYPE_CHECKING:
-    from rsmasim.reports.run import Run
 
 MAX_STEPS = 400
 COUNTS = ["errors", "count"]
 
 
-def percentiles(run: "Run", percent: float, metrics: Sequence[str]) -> pd.DataFrame:
+def percentiles(run: Results, percent: float, metrics: Sequence[str]) -> pd.DataFrame:
     """Results that hold each point's percentile over its trials in place of its mean."""
     if not 0 < percent < 100:
         raise InputError(f"The percentile {percent:g} is refused: it must lie between 0 and 100.")
@@ -31,7 +29,7 @@ def percentiles(run: "Run", percent: float, metrics: Sequence[str]) -> pd.DataFr
     return pd.DataFrame(rows)
 
 
-def distributions(run: "Run", metrics: Sequence[str]) -> pd.DataFrame:
+def distributions(run: Results, metrics: Sequence[str]) -> pd.DataFrame:
     """Results with a row for each step of each point's distribution function, at its `level`."""
     parts = []
     for row, values in _samples(run, metrics):
@@ -48,7 +46,7 @@ def distributions(run: "Run", metrics: Sequence[str]) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
-def gains(run: "Run", baseline: str, metrics: Sequence[str]) -> pd.DataFrame:
+def gains(run: Results, baseline: str, metrics: Sequence[str]) -> pd.DataFrame:
     """Results that hold 100 (mean - the baseline's)/the baseline's, with a paired interval.
 
     Where trials have failed, both means are those of the draws that the two series share.
@@ -95,7 +93,7 @@ def gains(run: "Run", baseline: str, metrics: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(rows).drop(columns=COUNTS, errors="ignore")
 
 
-def _samples(run: "Run", metrics: Sequence[str]) -> Iterator[tuple[dict[Any, Any], Array]]:
+def _samples(run: Results, metrics: Sequence[str]) -> Iterator[tuple[dict[Any, Any], Array]]:
     """Each point's row of results, and its values (trials, users) of a metric or of its members."""
     for metric in metrics:
         members = run.members(metric)
@@ -108,5 +106,5 @@ def _samples(run: "Run", metrics: Sequence[str]) -> Iterator[tuple[dict[Any, Any
             yield row | {"metric": metric}, table.dropna().to_numpy(float)
 
 
-def _place(run: "Run", row: dict[Any, Any]) -> dict[str, Any]:
+def _place(run: Results, row: dict[Any, Any]) -> dict[str, Any]:
     return {key: row[key] for key in ("series", "metric", *run.axes) if pd.notna(row[key])}

@@ -3,18 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rsmasim.errors import InputError
 from rsmasim.metrics import RATIOS
-from rsmasim.reports.claims import ROUNDING
-from rsmasim.reports.statistics import t_quantile
-
-if TYPE_CHECKING:
-    from rsmasim.reports.run import Run
+from rsmasim.reports.results import Results, matching
+from rsmasim.reports.statistics import ROUNDING, t_quantile
 
 
 @dataclass(frozen=True)
@@ -56,7 +53,7 @@ class Estimate:
 UNKNOWN = Estimate(np.nan, pd.Series(dtype=float))
 
 
-def estimate_of(run: "Run", where: dict[str, Any], among: pd.Index | None = None) -> Estimate:
+def estimate_of(run: Results, where: dict[str, Any], among: pd.Index | None = None) -> Estimate:
     """The mean at the one point that `where` gives by its series, its metric and its axes.
 
     `among` narrows it to those trials.
@@ -79,7 +76,7 @@ def estimate_of(run: "Run", where: dict[str, Any], among: pd.Index | None = None
     return UNKNOWN if rows.empty else replace(_mean_of(rows), unseen=whole.unseen)
 
 
-def shared_trials(run: "Run", points: Sequence[dict[str, Any]]) -> pd.Index | None:
+def shared_trials(run: Results, points: Sequence[dict[str, Any]]) -> pd.Index | None:
     """The trials that gave all these points a number; None if none of them has a failed trial.
 
     Hard draws are the ones that fail, so a mean without them cannot be held against one with them.
@@ -108,12 +105,3 @@ def _as_wide_as(estimate: Estimate, result: pd.DataFrame) -> Estimate:
     shown = estimate.half_width(False) + ROUNDING * abs(estimate.value)
     lacking = np.nanmax(np.abs(ends - estimate.value)) ** 2 - shown**2
     return replace(estimate, unseen=max(lacking, 0) / t_quantile(trials) ** 2)
-
-
-def matching(table: pd.DataFrame, where: dict[str, Any]) -> pd.DataFrame:
-    """The rows that match. A series that does not read an axis matches any of its values."""
-    for key in sorted(
-        where.keys() & set(table.columns), key=lambda key: key not in ("series", "metric")
-    ):
-        table = table[(table[key] == where[key]) | table[key].isna()]
-    return table

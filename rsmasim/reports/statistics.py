@@ -7,6 +7,9 @@ import numpy as np
 
 from rsmasim.arrays import Array
 
+# A difference below this is rounding, and orders nothing.
+ROUNDING = 1e-9
+
 TAIL = 0.025
 # With this many trials or fewer that bear the errors, the next trial might be all wrong.
 LONE_TRIALS = 1.5

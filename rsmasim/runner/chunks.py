@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rsmasim._support.sharing import Shelf
+from rsmasim._support.source import libraries
 from rsmasim.arrays import Array
 from rsmasim.errors import InfeasibleError, InputError, SolveError
 from rsmasim.measurement import Measurement, Tally
 from rsmasim.runner.signals import raise_hidden_interrupt
-from rsmasim.sharing import Shelf
-from rsmasim.source import libraries
 
 
 class Failure(NamedTuple):

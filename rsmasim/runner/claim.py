@@ -5,14 +5,14 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import NamedTuple
 
-from rsmasim.console import say
+from rsmasim._support.console import say
+from rsmasim._support.source import fingerprint
 from rsmasim.errors import InputError
 from rsmasim.reports.stored import MANIFEST
 from rsmasim.runner.campaign import Campaign
 from rsmasim.runner.manifest import Manifest, read_manifest
 from rsmasim.runner.restore import restore_chunks
 from rsmasim.runner.store import CONFIG, FAILURES, RECORD_TABLES, TABLES, Store
-from rsmasim.source import fingerprint
 
 OTHER_CODE = "other source code"
 OTHER_INPUT = "another channel file or another plugin"

@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from rsmasim._support.sharing import Shelf
 from rsmasim.errors import RunError
 from rsmasim.runner.chunks import Chunk
 from rsmasim.runner.executors import Pool
 from rsmasim.runner.forecast import Forecast
 from rsmasim.runner.planner import Planner
 from rsmasim.runner.worker import Answer, Task
-from rsmasim.sharing import Shelf
 
 # The shared work of at most so many trials is kept for one point.
 SHELVED_TRIALS = 20_000

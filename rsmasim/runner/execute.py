@@ -7,7 +7,8 @@ from contextlib import contextmanager, suppress
 from itertools import groupby, zip_longest
 from typing import Any
 
-from rsmasim.console import say, warn
+from rsmasim._support.console import say, warn
+from rsmasim._support.source import fingerprint, name_libraries
 from rsmasim.errors import RunError
 from rsmasim.runner.campaign import Campaign
 from rsmasim.runner.claim import Claim, claim_folder
@@ -24,7 +25,6 @@ from rsmasim.runner.manifest import (
 )
 from rsmasim.runner.planner import Planner
 from rsmasim.runner.store import CONFIG, FIGURES, Store
-from rsmasim.source import fingerprint, name_libraries
 
 # After an interrupt there is time to write tables of about this many chunks and trials.
 QUICK_CHUNKS, QUICK_TRIALS = 150, 50_000

@@ -12,14 +12,14 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager, suppre
 from dataclasses import dataclass
 from typing import Annotated, Any
 
+from rsmasim._support.source import fingerprint, loaded_plugins
+from rsmasim._support.threads import collect_rarely
 from rsmasim.errors import InputError, RunError
 from rsmasim.registry import Part, register
 from rsmasim.runner import worker
 from rsmasim.runner.processes import process_pool
 from rsmasim.runner.signals import keeping_interrupts
 from rsmasim.schema import Between, Unread
-from rsmasim.source import fingerprint, loaded_plugins
-from rsmasim.threads import collect_rarely
 
 _ADDRESS = re.compile(
     r"((tcp|tls|wss?|ucxx?)://)?([\w.-]+|\[[\w:%.]+\]):(?P<port>\d+)(/.*)?|inproc://.*"

@@ -1,9 +1,9 @@
 """failures.log: each failed trial, with the command that replays it."""
 
-from rsmasim.console import warn
+from rsmasim._support.console import warn
+from rsmasim._support.shell import command_line, override
 from rsmasim.runner.collect import Collector
 from rsmasim.runner.store import CONFIG, FAILURES, Store
-from rsmasim.shell import command_line, override
 
 
 def log_failures(store: Store, collector: Collector, seed: int) -> None:

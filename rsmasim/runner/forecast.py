@@ -4,7 +4,7 @@ import time
 from collections import defaultdict
 from statistics import fmean
 
-from rsmasim.console import say
+from rsmasim._support.console import say
 from rsmasim.runner.chunks import Chunk
 from rsmasim.runner.planner import Planner
 from rsmasim.runner.worker import TASK_SECONDS, Answer

@@ -17,7 +17,8 @@ from typing import Any
 
 import numpy as np
 
-from rsmasim.console import say
+from rsmasim._support.console import say
+from rsmasim._support.source import digest, installed_folders
 from rsmasim.runner.campaign import Campaign, Cell
 from rsmasim.runner.chunks import Chunk
 from rsmasim.runner.executors import Pool
@@ -25,7 +26,6 @@ from rsmasim.runner.manifest import read_manifest
 from rsmasim.runner.restore import restore_chunks
 from rsmasim.runner.store import Store
 from rsmasim.runner.worker import Task
-from rsmasim.source import digest, installed_folders
 
 MOST_REVISIONS = 10_000
 ROUNDING = 1e-7

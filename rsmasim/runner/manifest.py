@@ -7,11 +7,11 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from rsmasim._support.source import NUMERICAL_LIBRARIES, fingerprint, version
 from rsmasim.reports.stored import FORMAT_VERSION, MANIFEST, check_format
 from rsmasim.runner.campaign import Campaign, Cell, Stop
 from rsmasim.runner.store import Store
 from rsmasim.schema import conform
-from rsmasim.source import NUMERICAL_LIBRARIES, fingerprint, version
 
 Manifest = dict[str, Any]
 LIBRARIES = (*NUMERICAL_LIBRARIES, "cvxpy", "clarabel", "highspy", "mosek", "pandas", "pyarrow")

@@ -8,7 +8,7 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from types import ModuleType
 from typing import Any
 
-from rsmasim.threads import ONE_THREAD
+from rsmasim._support.threads import ONE_THREAD
 
 
 def process_pool(workers: int, initializer: Callable[..., None], *arguments: Any) -> Any:

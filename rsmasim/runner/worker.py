@@ -11,13 +11,13 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
+from rsmasim._support.progress import watched
+from rsmasim._support.sharing import Shelf, sharing
+from rsmasim._support.source import Plugin, fingerprint
+from rsmasim._support.threads import ONE_THREAD, collect_as_usual
 from rsmasim.errors import InputError, SolveError
 from rsmasim.measurement import Calibration, Job, Measurement
-from rsmasim.progress import watched
 from rsmasim.runner.chunks import Chunk, Failure
-from rsmasim.sharing import Shelf, sharing
-from rsmasim.source import Plugin, fingerprint
-from rsmasim.threads import ONE_THREAD, collect_as_usual
 
 # A worker hands in what it has after this long, which bounds the work that a kill can lose.
 TASK_SECONDS = 1.5

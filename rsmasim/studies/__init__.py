@@ -7,5 +7,16 @@ from rsmasim.studies.rate import Convergence, Rate
 from rsmasim.studies.scenario import Scenario
 from rsmasim.studies.system import System
 from rsmasim.studies.throughput import Throughput
+from rsmasim.studies.trial import Trial
 
-__all__ = ["Ber", "Capacity", "Convergence", "Rate", "Scenario", "Study", "System", "Throughput"]
+__all__ = [
+    "Ber",
+    "Capacity",
+    "Convergence",
+    "Rate",
+    "Scenario",
+    "Study",
+    "System",
+    "Throughput",
+    "Trial",
+]

@@ -2,13 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import Any, ClassVar
 
 from rsmasim.measurement import Calibration, Measurement
 from rsmasim.registry import Part
-
-if TYPE_CHECKING:
-    from rsmasim.studies.scenario import Scenario
 
 
 @dataclass(frozen=True)
@@ -25,31 +22,37 @@ class Study(Part):
     reports_rates: ClassVar[bool] = True
     scores_rates: ClassVar[bool] = True
 
-    def measure_one(
-        self, scenario: "Scenario", trial: int, calibration: Calibration
-    ) -> Measurement:
-        """The metrics of one trial."""
+    def measure_one(self, scenario: Any, trial: int, calibration: Calibration) -> Measurement:
+        """The metrics of one trial.
+
+        Args:
+            scenario: The `studies.Scenario`. `Trial.of(scenario, trial)` draws the trial's channel,
+                designs for its estimate, and scores the design.
+            trial: The trial's number, from which all its random streams follow.
+            calibration: The last state of `calibrate`, or else empty.
+
+        Returns:
+            For example, `Measurement({"common_share": 0.3})`.
+        """
         raise NotImplementedError
 
-    def measure(
-        self, scenario: "Scenario", trials: range, calibration: Calibration
-    ) -> list[Measurement]:
+    def measure(self, scenario: Any, trials: range, calibration: Calibration) -> list[Measurement]:
         """The metrics of each of these trials. A study may compute them together."""
         return [self.measure_one(scenario, trial, calibration) for trial in trials]
 
-    def main_metric(self, scenario: "Scenario") -> str:
+    def main_metric(self, scenario: Any) -> str:
         """The metric that figures show and stop rules watch."""
         return scenario.objective.main_metric(scenario.plan.group_count)
 
-    def reducers(self, scenario: "Scenario") -> dict[str, list[str]]:
+    def reducers(self, scenario: Any) -> dict[str, list[str]]:
         """Metrics that are the least of several means, each with the metrics of those means."""
         return {}
 
-    def batch_trials(self, scenario: "Scenario") -> int:
+    def batch_trials(self, scenario: Any) -> int:
         """How many trials are best measured at once."""
         return 1
 
-    def calibrate(self, scenario: "Scenario", state: Calibration) -> Calibration:
+    def calibrate(self, scenario: Any, state: Calibration) -> Calibration:
         """One step of the tuning that precedes the trials. The last state has the key `done`."""
         raise NotImplementedError
 
@@ -57,19 +60,19 @@ class Study(Part):
         """How many channel draws that tuning takes."""
         return 0
 
-    def prelog(self, scenario: "Scenario") -> float:
+    def prelog(self, scenario: Any) -> float:
         """The factor that a paper's convention puts on its rates in bit/s/Hz."""
         return scenario.access.prelog
 
-    def bits_per_sample(self, scenario: "Scenario") -> float | None:
+    def bits_per_sample(self, scenario: Any) -> float | None:
         """The payload bits a sample, if they are fixed, so that Eb/N0 has a meaning."""
         return None
 
-    def check(self, scenario: "Scenario") -> Iterator[str]:
+    def check(self, scenario: Any) -> Iterator[str]:
         """Raise InputError if the study cannot run on the scenario, and yield any warnings."""
         yield from ()
 
-    def tells_bins_apart(self, scenario: "Scenario") -> bool:
+    def tells_bins_apart(self, scenario: Any) -> bool:
         """Whether the results can depend on the waveform's transform."""
         return True
 
@@ -88,10 +91,10 @@ class Study(Part):
         """Whether precoders are designed for a quantile of the rates."""
         return False
 
-    def verify(self, scenario: "Scenario") -> Iterator[str]:
+    def verify(self, scenario: Any) -> Iterator[str]:
         """The study's own checks."""
         yield from self.check(scenario) or ()
 
-    def memory(self, scenario: "Scenario") -> float:
+    def memory(self, scenario: Any) -> float:
         """That of the parts that it uses, which work one after the other."""
         return max(scenario.optimizer.memory(scenario), scenario.receiver.memory(scenario))

@@ -15,8 +15,10 @@ from rsmasim.measurement import Calibration, Measurement, Tally
 from rsmasim.registry import register
 from rsmasim.schema import Between
 from rsmasim.studies.base import Study
-from rsmasim.studies.scenario import Purpose, Scenario
+from rsmasim.studies.scenario import Scenario
 from rsmasim.studies.scoring import design_records
+from rsmasim.studies.steps import Purpose
+from rsmasim.studies.trial import Trial
 
 BITS_PER_SYMBOL = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6, "256qam": 8}
 # Arrays of this many samples stay in the processor's cache.
@@ -108,19 +110,18 @@ class Ber(Study):
         return not scenario.code.sizes and self.bits_per_symbol <= 2
 
     def _measure_together(self, scenario: Scenario, trials: range) -> list[Measurement]:
-        geometry = scenario.geometry(trials[0])
-        design = scenario.design(trials[0], geometry)
-        if geometry.belief.is_certain:
-            links = scenario.links(design, [geometry.paths, *map(scenario.paths, trials[1:])])
+        first = Trial.of(scenario, trials[0])
+        design = first.design()
+        if first.truth.belief.is_certain:
+            links = scenario.links(design, [first.truth.paths, *map(scenario.paths, trials[1:])])
         else:
-            truth = geometry.belief.draw(1, scenario.rng(trials[0], Purpose.TRUTH))
-            links = scenario.links(design, [geometry.paths], truth)
+            links = first.links(design)
         rngs = [scenario.rng(trial, Purpose.LINK) for trial in trials]
         mismatch = Mismatch()
-        codecs = self._codecs(scenario, design.plan, design.is_sent(geometry.energies))
+        codecs = self._codecs(scenario, design.plan, design.is_sent(first.estimate.energies))
         outcomes = run_link(links, scenario.receiver, codecs, rngs, mismatch)
         tallies = _tallies(design.plan, outcomes, len(trials), bool(scenario.code.sizes))
-        records = design_records(scenario, geometry, design)
+        records = design_records(first, design)
         return [
             Measurement(
                 {name: Tally(e[i], n) for name, (e, n) in tallies.items()} | mismatch.metrics(i),

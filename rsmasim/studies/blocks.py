@@ -13,8 +13,10 @@ from rsmasim.link.codec import adapt_rate
 from rsmasim.link.downlink import in_batches
 from rsmasim.link.mcs import Mcs
 from rsmasim.rates import EquivalentChannel
-from rsmasim.studies.scenario import Purpose, Scenario
+from rsmasim.studies.scenario import Scenario
 from rsmasim.studies.scoring import split
+from rsmasim.studies.steps import Purpose
+from rsmasim.studies.trial import Trial
 
 # Each stream's bits a symbol and its payload bits, (..., streams).
 Formats = tuple[Array, Array]
@@ -77,10 +79,6 @@ class Blocks:
         groups = [plan.user_groups[step.user] for step in plan.steps]
         return shares[..., streams, groups] / NATS_PER_BIT
 
-    def truths(self, trial: int, count: int) -> Array:
-        """The true gains that the trial's blocks meet, a fresh one each."""
-        return self.geometry.belief.draw(count, self.scenario.rng(trial, Purpose.TRUTH))
-
     def send(
         self, trial: int, count: int, formats: Formats, mismatch: Mismatch | None = None
     ) -> Array:
@@ -91,9 +89,10 @@ class Blocks:
         scenario, plan, (bits, payloads) = self.scenario, self.design.plan, formats
         codecs = [self._codec(s, int(bits[s]), int(payloads[s])) for s in range(len(bits))]
         credit = dict(zip((step[:2] for step in plan.steps), self.credit(payloads), strict=True))
-        rng, totals = scenario.rng(trial, Purpose.LINK), np.zeros((3, len(plan.orders)))
-        for gains in in_batches(self.truths(trial, count), scenario.waveform, self.samples):
-            links = scenario.links(self.design, [self.geometry.paths], gains)
+        drawn, totals = Trial.of(scenario, trial, self.geometry), np.zeros((3, len(plan.orders)))
+        rng = drawn.rng(Purpose.LINK)
+        for gains in in_batches(drawn.true_gains(count), scenario.waveform, self.samples):
+            links = drawn.links(self.design, gains)
             failed = np.zeros((len(plan.orders), len(gains)), bool)
             for step, wrong_bits, _ in run_link(links, scenario.receiver, codecs, [rng], mismatch):
                 totals[0, step.user] += credit[step[:2]] * (wrong_bits == 0).sum() / count

@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterator
 
 from rsmasim.errors import InputError
 from rsmasim.schema import Settings, key_fields
+from rsmasim.studies.pilot_room import check_pilots
+from rsmasim.studies.plugins import check_plugin
 from rsmasim.studies.scenario import Scenario
 from rsmasim.waveforms.base import MAX_SAMPLES
 
@@ -15,6 +17,9 @@ def check(scenario: Scenario) -> Iterator[str]:
     _check_power_axis(scenario)
     for part in scenario.parts:
         yield from part.verify(scenario)
+        yield from check_plugin(scenario, part)
+        if part is scenario.receiver and scenario.has_pilots:
+            yield from check_pilots(scenario)
     yield from check_power(scenario)
     if (gigabytes := estimated_bytes(scenario) / 1e9) > MAX_MEMORY_GB:
         frame, system = scenario.waveform.frame, scenario.system

@@ -9,11 +9,11 @@ from rsmasim.access import Design
 from rsmasim.arrays import Array
 from rsmasim.measurement import Tally
 from rsmasim.objectives.sum_rate import SHORTFALL_ALLOWED_NATS
-from rsmasim.rates import EquivalentChannel
 from rsmasim.schema import Between
 from rsmasim.studies.base import Study
 from rsmasim.studies.scenario import Scenario
-from rsmasim.studies.scoring import prelog, sample_rates
+from rsmasim.studies.scoring import prelog
+from rsmasim.studies.trial import Trial
 
 
 @dataclass(frozen=True)
@@ -39,18 +39,17 @@ class CountsOutage(Study):
         return {"outage": Tally(int(is_below.sum()), is_below.size)}
 
 
-def true_group_rates(
-    scenario: Scenario, trial: int, geometry: EquivalentChannel, design: Design, shares: Array
-) -> Array:
+def true_group_rates(trial: Trial, design: Design, shares: Array) -> Array:
     """Each group's rate on each true channel that goes with the estimate, (channels, groups).
 
     The transmitter does not know that channel, so a shared stream is split in the proportions of
     the design's `shares` (streams, groups).
     """
-    if geometry.belief.is_certain:
+    scenario = trial.scenario
+    if trial.truth.belief.is_certain:
         return shares.sum(axis=0)[None]
     parts = np.where(shares.any(axis=1, keepdims=True), shares, design.plan.carries)
-    streams = design.plan.stream_rates(sample_rates(scenario, trial, geometry, design))
+    streams = design.plan.stream_rates(trial.sample_rates(design))
     return (
         prelog(scenario)
         * scenario.waveform.airtime

@@ -9,14 +9,15 @@ from rsmasim.registry import register
 from rsmasim.schema import Between, Unread
 from rsmasim.studies.base import Study
 from rsmasim.studies.outage import CountsOutage, true_group_rates
-from rsmasim.studies.scenario import Purpose, Scenario
+from rsmasim.studies.scenario import Scenario
 from rsmasim.studies.scoring import (
     design_records,
     objective_metrics,
     prelog,
     rate_metrics,
-    step_rates,
 )
+from rsmasim.studies.steps import Purpose
+from rsmasim.studies.trial import Trial
 
 
 def unread_without_link(scenario: Scenario) -> Unread:
@@ -54,26 +55,24 @@ class Rate(CountsOutage):
 
     def measure_one(self, scenario: Scenario, trial: int, calibration: Calibration) -> Measurement:
         """Draw a channel, design for its estimate, and score the design in bit/s/Hz."""
-        geometry = scenario.geometry(trial)
-        design = scenario.design(trial, geometry)
-        metrics, shares = rate_metrics(
-            scenario, design, step_rates(scenario, trial, geometry, design)
-        )
-        metrics |= objective_metrics(scenario, trial, geometry, design, shares)
+        drawn = Trial.of(scenario, trial)
+        design = drawn.design()
+        metrics, shares = rate_metrics(scenario, design, drawn.step_rates(design))
+        metrics |= objective_metrics(drawn, design, shares)
         if design.plan.pilot is not None:
             metrics["spectral_efficiency"] = metrics["sum_rate"]
         if scenario.has_pilots:
-            truth = geometry.belief.draw(1, scenario.rng(trial, Purpose.TRUTH))
-            links = scenario.links(design, [geometry.paths], truth)
-            metrics |= sound(links, scenario.receiver, scenario.rng(trial, Purpose.LINK)).metrics()
+            metrics |= sound(
+                drawn.links(design), scenario.receiver, drawn.rng(Purpose.LINK)
+            ).metrics()
         if scenario.optimizer.arrange:
             masks = [layer.power.mean() for layer in design.plan.bare.layers(scenario.waveform)]
             metrics["active_fraction"] = sum(masks) / len(masks)
         outage = {}
         if self.outage_rate is not None:
-            rates = true_group_rates(scenario, trial, geometry, design, shares)
+            rates = true_group_rates(drawn, design, shares)
             outage = self.outage(scenario, rates)
-        records = design_records(scenario, geometry, design, shares)
+        records = design_records(drawn, design, shares)
         return Measurement({**metrics, **outage}, records)
 
     @property
@@ -106,9 +105,9 @@ class Convergence(Study):
 
     def measure_one(self, scenario: Scenario, trial: int, calibration: Calibration) -> Measurement:
         """One design's objective at each step, and the steps that it took."""
-        geometry = scenario.geometry(trial)
-        problem = replace(scenario.problem(trial, geometry), traced=True, with_pilots=None)
-        design = scenario.access.design(problem, scenario.optimizer)
+        drawn = Trial.of(scenario, trial)
+        problem = replace(scenario.problem(trial, drawn.estimate), traced=True, with_pilots=None)
+        design = problem.checked(scenario.access.design(problem, scenario.optimizer))
         name, trace = self.main_metric(scenario), design.trace
         unit = prelog(scenario) if scenario.objective.is_linear else 1
         metrics = {
@@ -116,7 +115,7 @@ class Convergence(Study):
             for step in range(self.iterations + 1)
         }
         metrics["iterations"] = len(trace) - 1
-        return Measurement(metrics, design_records(scenario, geometry, design))
+        return Measurement(metrics, design_records(drawn, design))
 
     def tells_bins_apart(self, scenario: Scenario) -> bool:
         """Whether the design works on single bins."""

@@ -1,4 +1,4 @@
-"""The rates of a finished design, on errors that it was not tuned on, and its record."""
+"""From a design's rates to its metrics, and its record."""
 
 from typing import Any
 
@@ -6,49 +6,10 @@ import numpy as np
 
 from rsmasim.access import Design
 from rsmasim.arrays import NATS_PER_BIT, Array
+from rsmasim.csit import ChannelEstimate
 from rsmasim.metrics import rate_metrics_of
-from rsmasim.rates import EquivalentChannel
-from rsmasim.studies.scenario import Purpose, Scenario
-
-
-def step_rates(
-    scenario: Scenario, trial: int, geometry: EquivalentChannel, design: Design
-) -> Array:
-    """What each step achieves with the scenario's receiver, in nats a sample."""
-    return scenario.receiver.step_rates(geometry, design, *_averaging(scenario, trial))
-
-
-def bound_rates(
-    scenario: Scenario, trial: int, geometry: EquivalentChannel, design: Design
-) -> Array:
-    """The same by the receiver's rate model, which for LMMSE is the log-det bound."""
-    return scenario.receiver.bound_rates(geometry, design, *_averaging(scenario, trial))
-
-
-def equalized_rates(
-    scenario: Scenario, trial: int, geometry: EquivalentChannel, design: Design, samples: int
-) -> Array:
-    """Each step's rate after the equaliser on each error sample, (samples, steps)."""
-    rng = scenario.rng(trial, Purpose.SCORE)
-    gains = geometry.belief.sample(samples, rng)
-    return scenario.receiver.equalized_rates(geometry, design, gains, rng)
-
-
-def sample_rates(
-    scenario: Scenario, trial: int, geometry: EquivalentChannel, design: Design
-) -> Array:
-    """Each step's rate on each of `csit.samples` fresh errors, (samples, steps)."""
-    samples, _, rng = _averaging(scenario, trial)
-    gains = geometry.belief.sample(samples, rng)
-    return scenario.receiver.sample_rates(geometry, design, gains, rng)
-
-
-def _averaging(scenario: Scenario, trial: int) -> tuple[int, bool, np.random.Generator]:
-    return (
-        scenario.csit.samples,
-        scenario.csit.average == "exact",
-        scenario.rng(trial, Purpose.SCORE),
-    )
+from rsmasim.studies.scenario import Scenario
+from rsmasim.studies.trial import Trial
 
 
 def prelog(scenario: Scenario) -> float:
@@ -73,17 +34,16 @@ def rate_metrics(
     return group_metrics(scenario, shares.sum(axis=0)) | {"common_rate": common}, shares
 
 
-def objective_metrics(
-    scenario: Scenario, trial: int, geometry: EquivalentChannel, design: Design, shares: Array
-) -> dict[str, float]:
+def objective_metrics(trial: Trial, design: Design, shares: Array) -> dict[str, float]:
     """The objective's own metrics, for the `shares` that `rate_metrics` gave."""
+    scenario = trial.scenario
     if scenario.objective.is_linear and not scenario.objective.defines("metrics"):
         return {}
     power = scenario.watts * float(design.plan.power(design.precoder))
     group_rates = shares.sum(axis=0) / prelog(scenario)
 
     def on_samples() -> Array:
-        return scenario.waveform.airtime * sample_rates(scenario, trial, geometry, design)
+        return scenario.waveform.airtime * trial.sample_rates(design)
 
     return scenario.objective.metrics(design, group_rates, power, on_samples)
 
@@ -97,13 +57,12 @@ def split(scenario: Scenario, design: Design, stream_rates: Array) -> Array:
 
 
 def design_records(
-    scenario: Scenario, geometry: EquivalentChannel, design: Design, shares: Array | None = None
+    trial: Trial, design: Design, shares: Array | None = None
 ) -> dict[str, list[dict[str, Any]]]:
     """With `save_designs`, the rows from which the trial's rates can be recomputed."""
-    if not scenario.save_designs:
+    if not trial.scenario.save_designs:
         return {}
-    plan, paths = design.plan, geometry.paths
-    layers = plan.layers(scenario.waveform)
+    plan, layers = design.plan, design.plan.layers(trial.scenario.waveform)
     designs = [
         {
             "stream": plan.streams[s].name,
@@ -117,13 +76,21 @@ def design_records(
         }
         for s, antenna in np.ndindex(design.precoder.T.shape)
     ]
-    channels = [
+    records = {"designs": designs, "channels": _path_rows(trial.estimate.belief)}
+    if trial.truth is not trial.estimate:
+        records["true_channels"] = _path_rows(trial.truth.belief)
+    return records
+
+
+def _path_rows(estimate: ChannelEstimate) -> list[dict[str, Any]]:
+    paths = estimate.paths
+    return [
         {
             "user": place[0],
             "path": place[1],
             "gain_re": paths.gain[place].real,
             "gain_im": paths.gain[place].imag,
-            "error_variance": float(geometry.belief.error_variance[place]),
+            "error_variance": float(estimate.error_variance[place]),
             "delay_samples": float(paths.delay_samples[place]),
             "doppler_bins": float(paths.doppler_bins[place]),
             "steering_re": paths.steering[place].real.tolist(),
@@ -131,4 +98,3 @@ def design_records(
         }
         for place in np.ndindex(paths.gain.shape)
     ]
-    return {"designs": designs, "channels": channels}

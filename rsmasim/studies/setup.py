@@ -7,9 +7,11 @@ from typing import Literal
 import numpy as np
 
 from rsmasim.access import Access, Plan, Users
-from rsmasim.arrays import Array
-from rsmasim.channels import Channel, ChannelSpread, Csit, Dimensions
+from rsmasim.arrays import Array, from_db
+from rsmasim.channels import Channel, ChannelSpread, Dimensions
 from rsmasim.codes import Code
+from rsmasim.csit import Csit
+from rsmasim.frame import Frame
 from rsmasim.objectives import Objective
 from rsmasim.optimizers import Optimizer
 from rsmasim.receivers import Receiver
@@ -83,6 +85,24 @@ class Setup:
         # A throughput's bound is the model's, whatever the receiver.
         is_bound = self.study.is_calibrated and self.study.reports_rates
         return is_reported or is_bound or not (self.optimizer.is_fixed or self.designs_for_outage)
+
+    @cached_property
+    def power(self) -> float:
+        """The total transmit power, over a noise of variance 1."""
+        if self.power_axis == "feed_watts":
+            return self.level * self.system.antennas
+        if self.power_axis == "power_dbm":
+            return from_db(self.level - self.channel.noise_level_dbm())
+        if self.power_axis == "ebn0_db":
+            return from_db(self.level) * (self.study.bits_per_sample(self) or 1)
+        if not self.access.defines("power_factor"):
+            return from_db(self.level)
+        return from_db(self.level) * self.access.power_factor(self.plan)
+
+    @property
+    def frame(self) -> Frame:
+        """The waveform's."""
+        return self.waveform.frame
 
     @property
     def watts(self) -> float:

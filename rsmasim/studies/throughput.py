@@ -1,20 +1,22 @@
 """Throughput of the coded link, with the rate adaptation's search as its calibration."""
 
 from collections.abc import Iterator
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Annotated, Literal
 
 from rsmasim.link import Mismatch
 from rsmasim.measurement import Calibration, Measurement, Tally
 from rsmasim.metrics import TUNING_MARGIN
-from rsmasim.rates.choice import model_memory
+from rsmasim.rates.backends import Task
+from rsmasim.rates.choice import task_memory
 from rsmasim.registry import register
 from rsmasim.schema import Between, Handicaps, Samples, Unread
 from rsmasim.studies.adaptation import ADAPTATIONS, Adaptation
 from rsmasim.studies.adaptation.base import group_means
 from rsmasim.studies.base import Study
 from rsmasim.studies.scenario import Scenario
-from rsmasim.studies.scoring import bound_rates, design_records, objective_metrics, rate_metrics
+from rsmasim.studies.scoring import design_records, objective_metrics, rate_metrics
+from rsmasim.studies.trial import Trial
 
 FIXED_BACKOFF = (
     "a fixed back-off holds back a scheme with several streams, whose precoder takes risks that "
@@ -83,7 +85,8 @@ class Throughput(Study):
         scoring = scenario.receiver.memory(scenario) + scenario.receiver.link_memory(
             scenario, 1, False
         )
-        scoring += model_memory(scenario, rough=True)
+        task = Task(scenario.geometry(0), scenario.plan, scenario.receiver.detection, "rough")
+        scoring += task_memory(scenario, replace(task, power=scenario.power))
         return max(scoring, scenario.optimizer.memory(scenario))
 
     def unread(self, scenario: Scenario) -> Unread:
@@ -104,18 +107,16 @@ class Throughput(Study):
 
     def measure_one(self, scenario: Scenario, trial: int, calibration: Calibration) -> Measurement:
         """Design, choose the rates, send the blocks, and count the bits that arrive."""
-        adaptation, geometry = self._adaptation(scenario), scenario.geometry(trial)
-        design = scenario.solve(adaptation.problem(trial, geometry))
-        sample_rates = adaptation.sample_rates(trial, geometry, design)
-        blocks = adaptation.blocks(trial, geometry, design, sample_rates)
+        adaptation, drawn = self._adaptation(scenario), Trial.of(scenario, trial)
+        design = scenario.solve(adaptation.problem(trial, drawn.estimate))
+        sample_rates = adaptation.sample_rates(trial, drawn.estimate, design)
+        blocks = adaptation.blocks(trial, drawn.estimate, design, sample_rates)
         blocks, formats = adaptation.sending(blocks, sample_rates, calibration["choice"])
         mismatch = Mismatch()
         delivered, failed, sent = blocks.send(trial, self.blocks, formats, mismatch)
 
-        bounds, shares = rate_metrics(
-            scenario, design, bound_rates(scenario, trial, geometry, design)
-        )
-        bounds |= objective_metrics(scenario, trial, geometry, design, shares)
+        bounds, shares = rate_metrics(scenario, design, drawn.bound_rates(design))
+        bounds |= objective_metrics(drawn, design, shares)
         metrics: dict[str, float | Tally] = {**bounds}
         if not scenario.objective.is_fair:
             metrics["throughput"] = float(group_means(scenario, delivered).sum())
@@ -125,7 +126,7 @@ class Throughput(Study):
             metrics[f"bler_user_{user}"] = Tally(int(failed[user]), int(sent[user]))
         metrics |= adaptation.metrics(calibration["choice"]) | mismatch.metrics()
         metrics |= {n: float(m) for n, m in calibration.items() if n.startswith(TUNING_MARGIN)}
-        return Measurement(metrics, design_records(scenario, geometry, design, shares))
+        return Measurement(metrics, design_records(drawn, design, shares))
 
     def _adaptation(self, scenario: Scenario) -> Adaptation:
         return ADAPTATIONS[self.adaptation](self, scenario)

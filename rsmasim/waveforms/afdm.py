@@ -3,19 +3,17 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import Annotated, Self
 
 import numpy as np
 
 from rsmasim.arrays import Array, phasor
+from rsmasim.channels.base import ChannelFacts
 from rsmasim.frame import Frame
 from rsmasim.registry import register
 from rsmasim.schema import Between, Unread
 from rsmasim.waveforms.base import MAX_SAMPLES, Waveform
 from rsmasim.waveforms.pilots import PathBounds, PilotLayout, on_chirps
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 
 @register("afdm")
@@ -81,7 +79,7 @@ class Afdm(Waveform):
         rate = self._separating_rate(doppler_bins) if self.chirp_rate is None else self.chirp_rate
         return replace(super().fitted(delay_samples, doppler_bins), chirp_rate=rate)
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: ChannelFacts) -> Unread:
         """Also the keys of the chirps, where no result depends on them."""
         yield from super().unread(scenario)
         # The chirp rate also shapes the frame's prefix.

@@ -4,19 +4,17 @@ import math
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, ClassVar, Self
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 
 from rsmasim.arrays import Array, complex_normal, energy
+from rsmasim.channels.base import ChannelFacts
 from rsmasim.errors import InputError
 from rsmasim.frame import Frame, Prefix
 from rsmasim.registry import Part
 from rsmasim.schema import Between, Unread
 from rsmasim.waveforms.pilots import PathBounds, PilotLayout
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 MAX_SAMPLES = 65536
 
@@ -72,7 +70,7 @@ class Waveform(Part):
             "pilots. Use otfs, afdm or ofdm."
         )
 
-    def verify(self, scenario: "Scenario") -> Iterator[str]:
+    def verify(self, scenario: ChannelFacts) -> Iterator[str]:
         """Refuse a delay that the frame or its prefix cannot hold, and a U that is not unitary."""
         frame, longest = self.frame, scenario.reach.delay_samples
         is_by_symbol = frame.prefix == "symbol"
@@ -103,7 +101,7 @@ class Waveform(Part):
                 'must keep the energy (as norm="ortho" does), and demodulate must undo it.'
             )
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: ChannelFacts) -> Unread:
         """The keys of the prefix, where they change nothing."""
         if self.prefix == "none":
             yield "prefix_samples charge_prefix", "waveform.prefix=none sends no prefix"

@@ -3,20 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rsmasim.arrays import Array
+from rsmasim.channels.base import ChannelFacts
 from rsmasim.errors import InputError
 from rsmasim.frame import Frame, Prefix
 from rsmasim.registry import register
 from rsmasim.schema import Handicaps, Unread, no_key
 from rsmasim.waveforms.base import Waveform
 from rsmasim.waveforms.pilots import PathBounds, PilotLayout, on_grid, on_lattice
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 NO_SYMBOL_PREFIX = (
     "waveform=ofdm has no prefix between its symbols, so the channel's delays make them interfere. "
@@ -88,7 +85,7 @@ class Ofdm(Waveform):
         """A comb of pilot subcarriers for each of `slots` streams."""
         return on_lattice(self.frame, bounds, slots)
 
-    def handicaps(self, scenario: "Scenario") -> Handicaps:
+    def handicaps(self, scenario: ChannelFacts) -> Handicaps:
         has_prefix = self.prefix == "symbol" or (self.prefix == "frame" and self.doppler_bins == 1)
         if scenario.reach.delay_samples and not (has_prefix or scenario.paths(0).ideal):
             yield "prefix", NO_SYMBOL_PREFIX
@@ -121,7 +118,7 @@ class Narrowband(Waveform):
         """The sample itself."""
         return samples
 
-    def verify(self, scenario: "Scenario") -> Iterator[str]:
+    def verify(self, scenario: ChannelFacts) -> Iterator[str]:
         """Refuse a channel with delays or Dopplers."""
         if not scenario.reach.is_flat:
             raise InputError(
@@ -130,7 +127,7 @@ class Narrowband(Waveform):
             )
         yield from ()
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: ChannelFacts) -> Unread:
         """Every key of the frame."""
         yield "waveform.*", "waveform=narrowband sends one symbol"
 

@@ -2,20 +2,10 @@ import numpy as np
 import pytest
 
 from rsmasim.arrays import energy, from_db
-from rsmasim.channels import (
-    Dimensions,
-    GaussMarkov,
-    Geo,
-    Leo,
-    NtnTdl,
-    PathGain,
-    Rayleigh,
-    Scaled,
-    TwoUser,
-    satellite_doppler_hz,
-)
+from rsmasim.channels import Dimensions, Geo, Leo, NtnTdl, Rayleigh, TwoUser, satellite_doppler_hz
 from rsmasim.channels.geo import beam_pattern
 from rsmasim.channels.tapped import profile_taps
+from rsmasim.csit import GaussMarkov, PathGain, Scaled
 from rsmasim.frame import Frame
 
 CROWD = Dimensions(40_000, 2, Frame(4, 4))

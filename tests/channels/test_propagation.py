@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rsmasim.arrays import complex_normal, phasor
-from rsmasim.channels import propagate
 from rsmasim.frame import Frame
+from rsmasim.operators import propagate
 from rsmasim.waveforms import Afdm, Otfs
 
 

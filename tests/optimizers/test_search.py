@@ -100,7 +100,7 @@ def test_the_span_of_the_users_loses_nothing(monkeypatch, line):
     assert one.geometry(0).span is not None
     within = measure_once(one)[0, one.main_metric]
     monkeypatch.setattr(equivalent, "LARGE_ARRAY", 1000)
-    monkeypatch.setattr("rsmasim.receivers.base.LARGE_ARRAY", 1000)
+    monkeypatch.setattr("rsmasim.rates.equivalent.LARGE_ARRAY", 1000)
     assert within == pytest.approx(measure_once(one)[0, one.main_metric], rel=1e-3)
 
 

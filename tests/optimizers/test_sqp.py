@@ -4,7 +4,8 @@ from scipy.optimize import minimize
 
 from rsmasim.access import Noma, Rsma, Sdma
 from rsmasim.arrays import NATS_PER_BIT, complex_normal, energy
-from rsmasim.channels import Dimensions, GaussMarkov, Rayleigh, Scaled
+from rsmasim.channels import Dimensions, Rayleigh
+from rsmasim.csit import GaussMarkov, Scaled
 from rsmasim.errors import InfeasibleError, SolveError
 from rsmasim.objectives import MaxMin, SumRate
 from rsmasim.optimizers import Mrt, Rzf, Sqp

@@ -8,7 +8,7 @@ import pytest
 
 from rsmasim.access import Noma, Rsma, Sdma
 from rsmasim.arrays import complex_normal, hermitian
-from rsmasim.channels import GaussMarkov
+from rsmasim.csit import GaussMarkov
 from rsmasim.errors import SolveError
 from rsmasim.objectives import MaxMin, SumRate
 from rsmasim.optimizers import Sqp, Wmmse

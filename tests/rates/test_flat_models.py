@@ -4,7 +4,8 @@ from scipy.integrate import quad
 
 from rsmasim.access import Noma, Rsma, Sdma
 from rsmasim.arrays import NATS_PER_BIT, complex_normal
-from rsmasim.channels import ChannelEstimate, Paths
+from rsmasim.channels import Paths
+from rsmasim.csit import ChannelEstimate
 from rsmasim.rates import EquivalentChannel
 from rsmasim.rates.capacity import dirty_paper_rates, frame_capacity
 from rsmasim.rates.flat import ExactFlatModel, SampledFlatModel

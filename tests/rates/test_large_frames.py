@@ -7,13 +7,15 @@ import pytest
 
 from rsmasim.access import Design, Noma, Rsma
 from rsmasim.arrays import NATS_PER_BIT, complex_normal, energy, from_db
-from rsmasim.channels import Dimensions, GaussMarkov, Leo, Perfect, propagate
-from rsmasim.channels.factored import FactoredPaths
-from rsmasim.channels.propagation import FactoredPropagation
+from rsmasim.channels import Dimensions, Leo
+from rsmasim.csit import GaussMarkov, Perfect
 from rsmasim.errors import SolveError
 from rsmasim.frame import Frame
 from rsmasim.link.covariance import invert
 from rsmasim.link.equalizers import LmmseEqualizer
+from rsmasim.operators import propagate
+from rsmasim.operators.factored import FactoredPaths
+from rsmasim.operators.propagation import FactoredPropagation
 from rsmasim.optimizers import Sqp
 from rsmasim.rates import EquivalentChannel, choice, krylov, rate_model
 from rsmasim.rates.estimation import Estimate
@@ -175,7 +177,7 @@ def test_the_design_is_within_half_a_percent_of_the_dense_one(rng, monkeypatch, 
     geometry, _ = setting(rng, Otfs(10, 5, "none"), 20, csit=csit)
     problem = problem_for(geometry, Rsma())
     dense = Sqp().design(problem)
-    monkeypatch.setattr(choice, "SMALL_FRAME", 48)
+    monkeypatch.setattr("rsmasim.rates.backends.SMALL_FRAME", 48)
     estimated = Sqp().design(problem)
     assert not np.allclose(estimated.precoder, dense.precoder)
     assert value_bits(problem, estimated) > 0.995 * value_bits(problem, dense)
@@ -183,8 +185,8 @@ def test_the_design_is_within_half_a_percent_of_the_dense_one(rng, monkeypatch, 
 
 def test_frames_of_64_samples_stay_exact(rng):
     geometry, design = setting(rng, Otfs(8, 8, "none"), 20, csit=GaussMarkov())
-    assert not choice.is_large(geometry, design.plan, "frame")
-    assert not choice.is_estimated(geometry, design, "frame")
+    assert not choice.backend_for(choice.Task(geometry, design.plan, "frame", "rough")).estimates
+    assert not choice.backend_for(choice.report_of(geometry, design, "frame")).estimates
 
 
 def test_an_iteration_that_does_not_converge_fails(rng, monkeypatch):

@@ -8,7 +8,8 @@ import pytest
 
 from rsmasim.access import Design, Noma, Rsma, Sdma
 from rsmasim.arrays import complex_normal
-from rsmasim.channels import GaussMarkov, Paths
+from rsmasim.channels import Paths
+from rsmasim.csit import GaussMarkov
 from rsmasim.rates import EquivalentChannel, lmmse, rate_model
 from rsmasim.rates.outage import Outage, QuantileModel, fixed_rates
 from rsmasim.receivers import Lmmse, OneTap

@@ -3,7 +3,7 @@ import pytest
 
 from rsmasim.access import Noma, Rsma, Sdma
 from rsmasim.arrays import NATS_PER_BIT, complex_normal, energy
-from rsmasim.channels import GaussMarkov, Perfect
+from rsmasim.csit import GaussMarkov, Perfect
 from rsmasim.rates import EquivalentChannel, rate_model
 from rsmasim.rates.plain import PlainModel
 from rsmasim.waveforms import Afdm, Ofdm, Otfs

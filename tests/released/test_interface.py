@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 import rsmasim
-from rsmasim import compat
+from rsmasim._support import compat
 from tests.helpers import CHEAP, load, means, run
 from tests.released import snapshot
 

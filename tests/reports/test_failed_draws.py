@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from benchmarks.tuning import CASES, covered
-from rsmasim.reports.claims import Claim
-from rsmasim.reports.plots import plot_of
-from rsmasim.reports.verdicts import judge
+from rsmasim.reports.views.plots import plot_of
+from rsmasim.scorecard.claims import Claim
+from rsmasim.scorecard.verdicts import judge
 from tests.helpers import means, run
 
 FEW_DRAWS = CASES["RSMA, tuned on 4 draws"]

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rsmasim.reports.claims import parse_claims
-from rsmasim.reports.judged import together_text
-from rsmasim.reports.readings import Case, Outcome
 from rsmasim.reports.run import Run
-from rsmasim.reports.verdicts import Verdict, judge
+from rsmasim.scorecard.claims import parse_claims
+from rsmasim.scorecard.judged import together_text
+from rsmasim.scorecard.readings import Case, Outcome
+from rsmasim.scorecard.verdicts import Verdict, judge
 
 HOLDS, FAILS, OPEN = "reproduced", "not reproduced", "inconclusive"
 DEPENDS = "depends on the reading"

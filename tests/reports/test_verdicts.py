@@ -6,9 +6,9 @@ import pytest
 from scipy import stats
 
 from rsmasim.errors import InputError
-from rsmasim.reports.claims import parse_claims
 from rsmasim.reports.run import Run
-from rsmasim.reports.verdicts import check_points, check_terms, judge
+from rsmasim.scorecard.claims import parse_claims
+from rsmasim.scorecard.verdicts import check_points, check_terms, judge
 
 SNRS = [10.0, 20.0, 30.0]
 GRID = {"A": {"snr_db": SNRS}, "B": {"snr_db": SNRS}}

@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from rsmasim import progress
+from rsmasim._support import progress
 from rsmasim.measurement import Measurement
 from rsmasim.optimizers import Sqp
 from rsmasim.runner import forecast, worker

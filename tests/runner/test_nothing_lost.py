@@ -14,10 +14,10 @@ import pandas as pd
 import pytest
 
 import rsmasim
+from rsmasim._support.shell import command_line
 from rsmasim.errors import InputError, RunError, SolveError
 from rsmasim.optimizers import Mrt
 from rsmasim.runner.store import Store
-from rsmasim.shell import command_line
 from tests.helpers import CHEAP, ROOT, run, same_rows
 
 BASE = f"{CHEAP} sweep.snr_db=[0,10] trials=20 output_dir=out"
@@ -172,11 +172,11 @@ def test_an_interrupt_in_compiled_code_is_no_failed_trial(monkeypatch, design):
 
 @pytest.mark.parametrize(
     ("file", "computes"),
-    [("reports/figures.py", False), ("cli/listing.py", False), ("rates/flat.py", True)],
+    [("reports/views/figures.py", False), ("cli/listing.py", False), ("rates/flat.py", True)],
 )
 def test_only_code_that_computes_is_fingerprinted(file, computes):
     shutil.copytree(ROOT / "rsmasim", "rsmasim", ignore=shutil.ignore_patterns("__pycache__"))
-    command = [sys.executable, "-c", "from rsmasim.source import *; print(fingerprint())"]
+    command = [sys.executable, "-c", "from rsmasim._support.source import *; print(fingerprint())"]
     before = subprocess.check_output(command)
     with Path("rsmasim", file).open("a") as stream:
         stream.write("# edited\n")
@@ -239,8 +239,8 @@ def test_any_name_serves_as_a_folder(cli, monkeypatch, tmp_path, folder):
 def test_kernels_compile_where_nothing_can_be_written(tmp_path):
     shutil.copytree(ROOT / "rsmasim", "rsmasim", ignore=shutil.ignore_patterns("__pycache__"))
     # Root may write anywhere, but not into a folder that is a file.
-    Path("rsmasim/channels/__pycache__").touch()
-    code = "from rsmasim.channels.kernels import filter_samples"
+    Path("rsmasim/operators/__pycache__").touch()
+    code = "from rsmasim.operators.kernels import filter_samples"
     homeless = {"HOME": "/dev/null", "XDG_CACHE_HOME": "/dev/null"}
     result = subprocess.run([sys.executable, "-c", code], env=homeless, capture_output=True)
     assert result.returncode == 0
@@ -275,7 +275,7 @@ def test_a_file_that_a_reader_holds_open_is_replaced_a_moment_later(monkeypatch)
 
 def test_a_kernel_is_compiled_once_says_so_and_then_loads_without_the_compiler(tmp_path):
     Path("toy.py").write_text(
-        "import sys\nfrom rsmasim.compiling import kernel\n"
+        "import sys\nfrom rsmasim._support.compiling import kernel\n"
         "@kernel()\ndef double(x):\n    return 2 * x\n"
         "print(double(21), 'numba.np.linalg' in sys.modules)"
     )

@@ -11,7 +11,7 @@ import pytest
 from tests.helpers import CHEAP, COMMAND, ROOT, means, run
 
 KERNEL = """
-from rsmasim.compiling import kernel
+from rsmasim._support.compiling import kernel
 from toy.parts import (
     shifted,
 )
@@ -20,7 +20,7 @@ def double(x):
     return 2 * shifted(x)
 """
 PARTS = """
-from rsmasim.compiling import helper
+from rsmasim._support.compiling import helper
 from toy import deep
 STEP = deep.STEP
 @helper()

@@ -8,21 +8,22 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rsmasim.access import Design, Plan, Sdma, Stream
+from rsmasim.access import Design, Plan, Sdma, Stream, Tdma
 from rsmasim.arrays import complex_normal, energy
 from rsmasim.codes import Code
 from rsmasim.config.building import SIMULATED
 from rsmasim.config.reading import load_plugins
-from rsmasim.errors import InputError, RunError
+from rsmasim.errors import InputError, RunError, SolveError
 from rsmasim.link import Qam
 from rsmasim.measurement import Measurement
-from rsmasim.objectives import Objective
+from rsmasim.objectives import EnergyEfficiency, MaxMin, Objective, SumRate
 from rsmasim.optimizers import Optimizer, Rzf
-from rsmasim.receivers import Lmmse, OneTap, Receiver
+from rsmasim.rates import RateModel
+from rsmasim.receivers import Joint, Lmmse, OneTap, Receiver
 from rsmasim.registry import PARTS, Part, register
 from rsmasim.studies import Study
 from rsmasim.waveforms import Otfs
-from tests.helpers import CHEAP, load, means, run, save_plugins
+from tests.helpers import CHEAP, load, means, measure_once, run, save_plugins, scenario
 
 LINE = "optimizer=rzf trials=5 sweep.snr_db=20"
 
@@ -188,3 +189,70 @@ def test_a_length_chooses_the_polar_code_also_over_a_stored_config(line, option)
         assert (
             next(iter(load(line, experiment=experiment).campaign.jobs.values())).code.name == option
         )
+
+
+@pytest.mark.parametrize("base", [Sdma, Tdma])
+@pytest.mark.parametrize("study", ["rate", "ber", "convergence"])
+def test_a_scheme_cannot_send_more_than_the_power(base, study):
+    def design(self, problem, optimizer):
+        found = base.design(self, problem, optimizer)
+        return replace(found, precoder=10 * found.precoder)
+
+    plugin(base, design=design)
+    with pytest.raises(SolveError, match="uses 100 times"):
+        measure_once(scenario(f"channel=rayleigh access=mine study={study} sweep.snr_db=10"))
+
+
+@pytest.mark.parametrize("base", [Objective, SumRate, MaxMin, EnergyEfficiency])
+def test_an_objective_is_optimised_for_its_own_value_whatever_its_base(base):
+    plugin(
+        base, value=lambda self, rates, power: np.sqrt(rates[..., 0]) + 5 * np.sqrt(rates[..., 1])
+    )
+    # Orthogonal users: the best split of the power can be found on a grid.
+    one = scenario("channel=two_user channel.angle_deg=180 objective=mine sweep.snr_db=10")
+    part = np.linspace(0, 1, 10_001)
+    best = (np.sqrt(np.log1p(20 * part)) + 5 * np.sqrt(np.log1p(20 * (1 - part)))).max()
+    assert measure_once(one)[0, one.main_metric] == pytest.approx(best, rel=1e-5)
+
+
+@pytest.mark.parametrize("slopes", [lambda r, p: (2 / r, 0 * p), lambda r, p: (1 / r, 1 + 0 * p)])
+def test_an_objective_with_a_wrong_gradient_is_refused(slopes):
+    plugin(
+        Objective,
+        value=lambda self, rates: np.log(rates).sum(axis=-1),
+        gradient=lambda self, rates, power: slopes(rates, power),
+    )
+    with pytest.raises(InputError, match="gradient disagrees"):
+        load(f"{LINE} objective=mine")
+
+
+class Wrapped(RateModel):
+    def __init__(self, model):
+        self.plan, self.model = model.plan, model
+
+    def rates(self, precoders):
+        return self.model.rates(precoders)
+
+
+class Halved(Wrapped):
+    def linearize(self, precoders):
+        rates, gradients = self.model.linearize(precoders)
+        return rates, gradients / 2
+
+
+def with_model(kind):
+    plugin(Joint, rate_model=lambda self, *given: kind(Joint().rate_model(*given)))
+    return "channel=rayleigh sweep.snr_db=15 trials=2 optimizer.starts=4 receiver="
+
+
+def test_a_rate_model_without_a_gradient_gets_a_numerical_one():
+    line = with_model(Wrapped)
+    mine, joint = (means(run(line + name), "sum_rate") for name in ("mine", "joint"))
+    assert mine == pytest.approx(joint, rel=1e-5)
+    with pytest.raises(InputError, match="no method bound"):
+        load(f"{line}mine optimizer=wmmse")
+
+
+def test_a_rate_model_with_a_wrong_gradient_is_refused():
+    with pytest.raises(InputError, match="linearize disagrees"):
+        load(with_model(Halved) + "mine")

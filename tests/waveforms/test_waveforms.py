@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rsmasim.arrays import phasor
-from rsmasim.channels import propagate
+from rsmasim.operators import propagate
 from rsmasim.rates.response import bin_response
 from rsmasim.waveforms import Afdm, Ofdm, Otfs, ResourceMap
 

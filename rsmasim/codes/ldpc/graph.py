@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rsmasim.arrays import Array
+from rsmasim.standards import standard
 
 # Table 5.3.2-1: each lifting size is one of these times a power of two.
 SET_BASES = (2, 3, 5, 7, 9, 11, 13, 15)
@@ -74,10 +75,8 @@ def sent_bits(graph: Graph, count: int, bits_per_symbol: int) -> Array:
 
 @cache
 def _entries(base_graph: int) -> tuple[Array, Array, Array]:
-    from rsmasim.codes.ldpc import tables
-
     rows, columns, shifts = [], [], []
-    for row, text in enumerate((tables.FIRST, tables.SECOND)[base_graph - 1].split(";")):
+    for row, text in enumerate(standard("ldpc")[("first", "second")[base_graph - 1]].split(";")):
         for column, values in (entry.split(":") for entry in text.split()):
             rows.append(row)
             columns.append(int(column))

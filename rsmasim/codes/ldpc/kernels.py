@@ -9,11 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from rsmasim.arrays import Array
-from rsmasim.codes.crc import remainder
-from rsmasim.codes.ldpc.graph import CORE_ROWS, Graph
-from rsmasim.compiling import helper, kernel
-from rsmasim.lanes import (
+from rsmasim._support.compiling import helper, kernel
+from rsmasim._support.lanes import (
     blank_rows,
     fill,
     flipped,
@@ -25,6 +22,9 @@ from rsmasim.lanes import (
     store,
     write,
 )
+from rsmasim.arrays import Array
+from rsmasim.codes.crc import remainder
+from rsmasim.codes.ldpc.graph import CORE_ROWS, Graph
 
 LANES = 16
 # ln(1 + exp(-x)) is within 0.02 of ln(2) (1 - x/KNEE)^4, which has the right slope at 0.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import numpy as np
 
@@ -11,11 +11,9 @@ from rsmasim.codes.base import Code
 from rsmasim.codes.crc import SEGMENT_CRC
 from rsmasim.codes.ldpc.code import LONGEST_WITH_SHORT_CRC, LdpcCode, block_count, crc_bits
 from rsmasim.errors import InputError
+from rsmasim.facts import Facts
 from rsmasim.registry import register
 from rsmasim.schema import Between
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 # Above this rate, TS 38.214 (5.1.3) lets a terminal skip the decoding.
 DECODABLE_RATE, SAFE_RATE = 0.95, 0.8
@@ -63,7 +61,7 @@ class Ldpc(Code):
         """The measured loss against the normal approximation, at this rate."""
         return np.interp(bits_a_symbol, *LOSS_DB)
 
-    def verify(self, scenario: "Scenario") -> Iterator[str]:
+    def verify(self, scenario: Facts) -> Iterator[str]:
         """Refuse sizes that the standard's rate matching cannot send."""
         length, payload = self.sizes or (0, 0)
         needed = max(length, int(np.ceil(self.information(np.array(payload)) / DECODABLE_RATE)))

@@ -6,9 +6,9 @@ a file because Numba's cache does not notice a change to a callee in another one
 
 import numpy as np
 
+from rsmasim._support.compiling import kernel
 from rsmasim.arrays import Array
 from rsmasim.codes.crc import remainder
-from rsmasim.compiling import kernel
 
 crc_remainder = kernel()(remainder)
 

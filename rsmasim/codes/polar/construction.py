@@ -15,8 +15,8 @@ from functools import cache
 
 import numpy as np
 
+from rsmasim._support.compiling import kernel
 from rsmasim.arrays import Array
-from rsmasim.compiling import kernel
 
 _CURVATURE, _SLOPE = 0.0564, 0.4856
 _OFFSET, _SCALE, _EXPONENT = 0.0218, 0.4527, 0.86

@@ -18,8 +18,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from rsmasim._support.compiling import kernel
 from rsmasim.arrays import Array
-from rsmasim.compiling import kernel
 
 # The steps of a schedule: three that move through the tree, and four that decide a node.
 LEFT, RIGHT, MERGE, FROZEN, REPETITION, PARITY, FREE = range(7)

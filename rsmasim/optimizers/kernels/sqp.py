@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rsmasim._support.compiling import helper, kernel
 from rsmasim.arrays import Array
-from rsmasim.compiling import helper, kernel
 
 # z enters linearly; this small curvature makes the subproblem strictly convex.
 PROXIMITY = 1e-4

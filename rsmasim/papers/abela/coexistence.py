@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING, Annotated, Literal, cast
+from typing import Annotated, Literal, cast
 
 import numpy as np
 
@@ -15,10 +15,8 @@ from rsmasim.errors import InputError
 from rsmasim.papers.abela.complexity import operation_counts
 from rsmasim.registry import register
 from rsmasim.schema import Between, Unread
+from rsmasim.studies import Scenario
 from rsmasim.waveforms import Afdm, Ofdm
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 Ratio = Annotated[float, Between(-100, 100)]
 
@@ -161,7 +159,7 @@ class Coexistence(Access):
                 "stream, so the frame holds private symbols only."
             )
 
-    def constants(self, scenario: "Scenario") -> dict[str, float]:
+    def constants(self, scenario: Scenario) -> dict[str, float]:
         """The receiver's operations for one frame, with and without the shared steps."""
         if (bits := scenario.study.bits_per_symbol) is None:
             return {}
@@ -171,7 +169,7 @@ class Coexistence(Access):
             "distinct_operations": counts["sic" if scenario.receiver.sic else "transforms"],
         }
 
-    def unread(self, scenario: "Scenario") -> Unread:
+    def unread(self, scenario: Scenario) -> Unread:
         """The guard where there is none, and the SNR's reference on another axis."""
         if self.common == "ofdm_full" and self.frame == "clean":
             yield "guard", "access.common=ofdm_full keeps no guard"

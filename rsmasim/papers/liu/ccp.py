@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from rsmasim._support.progress import report
 from rsmasim.arrays import NATS_PER_BIT, Array
 from rsmasim.optimizers.base import Problem
 from rsmasim.optimizers.solvers import Cone, solve_cones
 from rsmasim.optimizers.waterfilling import Allocator
-from rsmasim.progress import report
 from rsmasim.rates.coupling import Coupling
 from rsmasim.registry import register
 from rsmasim.schema import Iterations, Tolerance

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +14,6 @@ from rsmasim.receivers import Estimator, OneTapDetector, Receiver
 from rsmasim.registry import register
 from rsmasim.schema import no_key
 from rsmasim.waveforms import Waveform
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 PILOT_SYMBOLS = 2
 
@@ -56,7 +53,7 @@ class Practical(Receiver):
         """Moose's estimator, whatever the keys say."""
         return Moose()
 
-    def verify(self, scenario: "Scenario") -> Iterator[str]:
+    def verify(self, scenario: Any) -> Iterator[str]:
         """Refuse a frame without room for the pilot; warn of an offset beyond Moose's range."""
         waveform, streams = scenario.waveform, len(scenario.plan.streams)
         if (antennas := scenario.system.antennas) != 1:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -10,15 +10,11 @@ from rsmasim.access import Design
 from rsmasim.arrays import Array
 from rsmasim.errors import InputError
 from rsmasim.rates import EquivalentChannel
-from rsmasim.rates.coupling import merged_taps
+from rsmasim.rates.coupling import merged_taps, powers_by_bin
 from rsmasim.receivers import Receiver
-from rsmasim.receivers.base import powers_by_bin
 from rsmasim.receivers.detectors import FirstPathDetector
 from rsmasim.registry import register
 from rsmasim.schema import no_key
-
-if TYPE_CHECKING:
-    from rsmasim.studies import Scenario
 
 
 @register("symbolwise")
@@ -55,7 +51,7 @@ class Symbolwise(Receiver):
             return printed_rates(geometry, *powers_by_bin(design))
         return super().bound_rates(geometry, design, samples, exact, rng)
 
-    def verify(self, scenario: "Scenario") -> Iterator[str]:
+    def verify(self, scenario: Any) -> Iterator[str]:
         """Refuse the printed formula where it is not defined."""
         waveform, study = scenario.waveform, scenario.study
         is_scored = scenario.optimizer.is_fixed and study.scores_rates

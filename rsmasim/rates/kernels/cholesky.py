@@ -5,19 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from rsmasim.arrays import Array
-from rsmasim.compiling import helper, kernel, meanwhile
-from rsmasim.lanes import (
+from rsmasim._support.compiling import helper, kernel, meanwhile
+from rsmasim._support.lanes import (
     VECTOR_BYTES,
     blank_rows,
+    conjugate,
     entry,
     fill,
+    imaginary,
     load,
     minus_product,
+    paired,
+    real,
     root,
     set_entry,
     store,
 )
+from rsmasim.arrays import Array
 
 # So many vectors of inverses of a 4 x 4 frame stay in the processor's cache until they are summed.
 GROUPS_AT_ONCE = 9
@@ -78,13 +82,13 @@ def _factorize(matrix: Array, size: int, pivots: Array, scales: Array) -> None:
             a, b = entry(matrix, row + j), entry(matrix, row + j + beyond)
             a, b = _minus_dots(a, b, matrix, row, matrix, own, own + beyond * (j + 1), j)
             if i == j:
-                scale = one / root(one + a[0])
-                store(pivots, j, one + a[0])
+                scale = one / root(one + real(a))
+                store(pivots, j, one + real(a))
                 store(scales, j, scale)
                 continue
             a = set_entry(matrix, row + j, a, scale)
             if i == j + 1:
-                link, pivot = a, one + minus_product(b, a, a)[0]
+                link, pivot = a, one + real(minus_product(b, a, a))
                 later = one / root(pivot)
                 store(pivots, i, pivot)
                 store(scales, i, later)
@@ -99,7 +103,7 @@ def _invert(factor: Array, size: int, scales: Array, columns: Array) -> None:
     `columns` holds conj(L^-1) column by column, which makes every sum run along memory.
     """
     nought = fill(factor, 0)
-    zero, one = (nought, nought), (fill(factor, 1), nought)
+    zero, one = paired(nought, nought), paired(fill(factor, 1), nought)
     for j in range(size):
         column = j * size - j * (j - 1) // 2
         for i in range(j, size, 2):
@@ -215,20 +219,22 @@ def _equalize(
 
     `factor` holds L by rows, and `columns` by columns. Between the passes a pulse is conjugated.
     """
-    zero = fill(factor, 0)
     error = other = fill(factor, 1)
     for t in range(size):
         a, b = entry(pulses, first + t), entry(pulses, second + t)
         a, b = _minus_dots(a, b, factor, t * (t + 1) // 2, pulses, first, second, t)
-        a = set_entry(pulses, first + t, (a[0], zero - a[1]), load(scales, t))
-        b = set_entry(pulses, second + t, (b[0], zero - b[1]), load(scales, t))
-        error, other = error - a[0] * a[0] - a[1] * a[1], other - b[0] * b[0] - b[1] * b[1]
+        a = set_entry(pulses, first + t, conjugate(a), load(scales, t))
+        b = set_entry(pulses, second + t, conjugate(b), load(scales, t))
+        error, other = (
+            error - real(a) * real(a) - imaginary(a) * imaginary(a),
+            other - real(b) * real(b) - imaginary(b) * imaginary(b),
+        )
     for t in range(size - 1, -1, -1):
         below, later = t * size - t * (t - 1) // 2 + 1, size - t - 1
         a, b = entry(pulses, first + t), entry(pulses, second + t)
         a, b = _minus_dots(a, b, columns, below, pulses, first + t + 1, second + t + 1, later)
-        set_entry(pulses, first + t, (a[0], zero - a[1]), load(scales, t))
-        set_entry(pulses, second + t, (b[0], zero - b[1]), load(scales, t))
+        set_entry(pulses, first + t, conjugate(a), load(scales, t))
+        set_entry(pulses, second + t, conjugate(b), load(scales, t))
     return error, other
 
 
@@ -247,7 +253,7 @@ def lmmse_rates(
     matrix, columns = blank_rows(basis.shape[1], basis), blank_rows(basis.shape[1], basis)
     pulses, by_rows = blank_rows(shapes.shape[1], basis), blank_rows(shapes.shape[1], basis)
     errors, scales, one = blank_rows(size, basis), blank_rows(size, basis), fill(basis, 1)
-    zero = fill(basis, 0), fill(basis, 0)
+    zero = paired(fill(basis, 0), fill(basis, 0))
     for start in range(0, items, lanes):
         used = min(lanes, items - start)
         weight[:, :used] = weights[start : start + used].T

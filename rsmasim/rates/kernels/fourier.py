@@ -8,9 +8,8 @@ from functools import cache
 
 import numpy as np
 
-from rsmasim.arrays import Array, phasor
-from rsmasim.compiling import kernel
-from rsmasim.rates.kernels.octets import (
+from rsmasim._support.compiling import kernel
+from rsmasim._support.lanes import (
     WIDTH,
     first_fours,
     first_ones,
@@ -18,12 +17,13 @@ from rsmasim.rates.kernels.octets import (
     get,
     minus_j,
     plus_j,
-    put,
     second_fours,
     second_ones,
     second_twos,
+    store,
     times_conjugate,
 )
+from rsmasim.arrays import Array, phasor
 
 LEAST_SIZE = 2 * WIDTH
 CACHE_LINE_BYTES = 64
@@ -84,8 +84,8 @@ def forward(data: Array, start: int, octets: int, factors: Array) -> None:
         span = at = octets // 2
         for i in range(span):
             a, b = get(data, start + i), get(data, start + i + span)
-            put(data, start + i, a + b)
-            put(data, start + i + span, (a - b) * get(factors, i))
+            store(data, start + i, a + b)
+            store(data, start + i + span, (a - b) * get(factors, i))
     while span > 2:
         span //= 4
         for first in range(start, start + octets, 4 * span):
@@ -94,10 +94,10 @@ def forward(data: Array, start: int, octets: int, factors: Array) -> None:
                 a, b = get(data, i), get(data, i + span)
                 c, d = get(data, i + 2 * span), get(data, i + 3 * span)
                 a, b, c, d = a + c, b + d, a - c, b - d
-                put(data, i, a + b)
-                put(data, i + span, minus_j(c, d) * get(factors, own))
-                put(data, i + 2 * span, (a - b) * get(factors, own + 1))
-                put(data, i + 3 * span, plus_j(c, d) * get(factors, own + 2))
+                store(data, i, a + b)
+                store(data, i + span, minus_j(c, d) * get(factors, own))
+                store(data, i + 2 * span, (a - b) * get(factors, own + 1))
+                store(data, i + 3 * span, plus_j(c, d) * get(factors, own + 2))
         at += 3 * span
     eights, fours, twos = get(factors, at), get(factors, at + 1), get(factors, at + 2)
     for i in range(start, start + octets, 2):
@@ -108,8 +108,8 @@ def forward(data: Array, start: int, octets: int, factors: Array) -> None:
         a, b = first_twos(a, b), second_twos(a, b)
         a, b = a + b, (a - b) * twos
         a, b = first_ones(a, b), second_ones(a, b)
-        put(data, i, a + b)
-        put(data, i + 1, a - b)
+        store(data, i, a + b)
+        store(data, i + 1, a - b)
 
 
 @kernel()
@@ -125,8 +125,8 @@ def backward(data: Array, start: int, octets: int, factors: Array) -> None:
         a, b = first_twos(a, b), times_conjugate(second_twos(a, b), fours)
         a, b = a + b, a - b
         a, b = first_fours(a, b), times_conjugate(second_fours(a, b), eights)
-        put(data, i, a + b)
-        put(data, i + 1, a - b)
+        store(data, i, a + b)
+        store(data, i + 1, a - b)
     span = 2
     while 4 * span <= octets:
         at -= 3 * span
@@ -137,12 +137,12 @@ def backward(data: Array, start: int, octets: int, factors: Array) -> None:
                 c = times_conjugate(get(data, i + 2 * span), get(factors, own + 1))
                 d = times_conjugate(get(data, i + 3 * span), get(factors, own + 2))
                 a, b, c, d = a + c, b + d, a - c, b - d
-                put(data, i, a + b)
-                put(data, i + span, plus_j(c, d))
-                put(data, i + 2 * span, a - b)
-                put(data, i + 3 * span, minus_j(c, d))
+                store(data, i, a + b)
+                store(data, i + span, plus_j(c, d))
+                store(data, i + 2 * span, a - b)
+                store(data, i + 3 * span, minus_j(c, d))
         span *= 4
     for i in range(span if span < octets else 0):
         a, b = get(data, start + i), times_conjugate(get(data, start + i + span), get(factors, i))
-        put(data, start + i, a + b)
-        put(data, start + i + span, a - b)
+        store(data, start + i, a + b)
+        store(data, start + i + span, a - b)

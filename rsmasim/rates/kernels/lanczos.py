@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rsmasim._support.compiling import kernel
+from rsmasim._support.lanes import WIDTH, get, repeated, scaled, store, times_conjugate, total
 from rsmasim.arrays import Array
-from rsmasim.compiling import kernel
 from rsmasim.rates.kernels.fourier import backward, forward
-from rsmasim.rates.kernels.octets import WIDTH, get, put, repeated, scaled, times_conjugate, total
 
 # Rounding may push an eigenvalue of K + s a little below s.
 BELOW_THE_SHIFT = 0.9
@@ -53,16 +53,18 @@ def _spread(factors: Factors, vector: Array, start: int) -> None:
     used, last = len(factors.window) // (2 * WIDTH), len(outer) * size
     if factors.is_padded:
         for i in range(size):
-            put(work, last + i, get(vector, start + i) if i < used else repeated(work, 0))
+            store(work, last + i, get(vector, start + i) if i < used else repeated(work, 0))
         forward(work, last, size, twiddles)
     for first in range(0, parts * size, size):
         if factors.is_padded:
             for i in range(size):
-                put(work, first + i, times_conjugate(get(work, last + i), get(outer, first + i)))
+                store(work, first + i, times_conjugate(get(work, last + i), get(outer, first + i)))
             backward(work, first, size, twiddles)
         else:
             for i in range(size):
-                put(work, first + i, times_conjugate(get(vector, start + i), get(outer, first + i)))
+                store(
+                    work, first + i, times_conjugate(get(vector, start + i), get(outer, first + i))
+                )
             forward(work, first, size, twiddles)
 
 
@@ -77,21 +79,21 @@ def _multiply(factors: Factors, mix: Array, vector: Array, image: Array, small: 
         for q in range(parts):
             for r in range(parts):
                 turned = mix[q, r] * phases[block, q] * phases[block, r].conjugate()
-                put(small, q * parts + r, repeated(small, turned))
+                store(small, q * parts + r, repeated(small, turned))
         _spread(factors, vector, block * used)
         for i in range(used):
             for r in range(parts):
                 own = r * size + i
-                put(small, held + r, times_conjugate(get(work, own), get(inner, own)))
+                store(small, held + r, times_conjugate(get(work, own), get(inner, own)))
             for q in range(parts):
                 mixed = get(small, q * parts) * get(small, held)
                 for r in range(1, parts):
                     mixed = mixed + get(small, q * parts + r) * get(small, held + r)
-                put(work, q * size + i, mixed * get(inner, q * size + i))
+                store(work, q * size + i, mixed * get(inner, q * size + i))
         for first in range(0, last, size):
             if factors.is_padded:
                 for i in range(used, size):
-                    put(work, first + i, repeated(work, 0))
+                    store(work, first + i, repeated(work, 0))
                 forward(work, first, size, twiddles)
             else:
                 backward(work, first, size, twiddles)
@@ -100,11 +102,11 @@ def _multiply(factors: Factors, mix: Array, vector: Array, image: Array, small: 
             summed = get(work, i) * get(outer, i)
             for q in range(1, parts):
                 summed = summed + get(work, q * size + i) * get(outer, q * size + i)
-            put(target, at + i, summed)
+            store(target, at + i, summed)
         if factors.is_padded:
             backward(work, last, size, twiddles)
             for i in range(used):
-                put(image, block * used + i, get(work, last + i) * get(window, i))
+                store(image, block * used + i, get(work, last + i) * get(window, i))
 
 
 @kernel(error_model="numpy")
@@ -115,15 +117,15 @@ def _orthogonalize(now: Array, image: Array, before: Array, coupling: float) -> 
     for i in range(octets):
         rest = get(image, i) - scaled(get(before, i), coupling)
         along = along + times_conjugate(rest, get(now, i))
-        put(before, i, rest)
+        store(before, i, rest)
     diagonal = total(along).real
     for i in range(octets):
         rest = get(before, i) - scaled(get(now, i), diagonal)
         norm = norm + times_conjugate(rest, rest)
-        put(before, i, rest)
+        store(before, i, rest)
     coupling = np.sqrt(total(norm).real)
     for i in range(octets if coupling > 0 else 0):
-        put(before, i, scaled(get(before, i), 1 / coupling))
+        store(before, i, scaled(get(before, i), 1 / coupling))
     return diagonal, coupling
 
 
@@ -148,8 +150,8 @@ def resolvents(
     for item in range(len(mixes)):
         now, before, image, start = room[0], room[1], room[2], starts[item]
         for i in range(octets):
-            put(now, i, repeated(now, 0))
-            put(before, i, repeated(now, 0))
+            store(now, i, repeated(now, 0))
+            store(before, i, repeated(now, 0))
         # With nothing to subtract, this scales the start to unit length.
         length = _orthogonalize(before, start, now, 0.0)[1]
         for s in range(shifts):
@@ -174,8 +176,8 @@ def resolvents(
                 own, solved = (3 + s) * octets, (item * shifts + s) * octets
                 for i in range(octets if len(solutions) else 0):
                     direction = get(now, i) - scaled(get(room, own + i), carried)
-                    put(room, own + i, direction)
-                    put(
+                    store(room, own + i, direction)
+                    store(
                         solutions,
                         solved + i,
                         get(solutions, solved + i) + scaled(direction, stride),
@@ -201,7 +203,7 @@ def grams(factors: Factors, vectors: Array) -> Array:
             _spread(factors, vectors[index], block * used)
             for q in range(parts):
                 for i in range(q * size, q * size + used):
-                    put(work, i, times_conjugate(get(work, i), get(inner, i)))
+                    store(work, i, times_conjugate(get(work, i), get(inner, i)))
                 for r in range(q + 1):
                     along = repeated(work, 0)
                     for i in range(used):

@@ -13,20 +13,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rsmasim.arrays import Array
-from rsmasim.compiling import helper, kernel
-from rsmasim.rates.kernels.octets import (
+from rsmasim._support.compiling import helper, kernel
+from rsmasim._support.lanes import (
     WIDTH,
     get,
-    larger,
+    larger_real,
     over_real,
-    put,
     repeated,
     root_of_ratio,
     scaled,
+    store,
     times_conjugate,
     times_real,
 )
+from rsmasim.arrays import Array
 
 SPACING = 0.6  # in ln s; the error is about exp(-pi^2/SPACING), 1e-7
 NODES = np.exp(2.9 - SPACING * np.arange(400))
@@ -74,7 +74,7 @@ def _project(room: Room, antennas: int, rank: int) -> None:
     beams, shaped = room.beams, room.shaped
     for m in range(antennas + 1):
         for i in range(rank):
-            put(
+            store(
                 shaped,
                 m * rank + i,
                 _inner(room.belief, m * antennas, beams, i * antennas, antennas),
@@ -85,9 +85,9 @@ def _project(room: Room, antennas: int, rank: int) -> None:
             entry = repeated(beams, 0)
             for m in range(antennas):
                 entry = entry + get(beams, i * antennas + m) * get(shaped, m * rank + j)
-            put(room.square, i * rank + j, entry)
+            store(room.square, i * rank + j, entry)
         mean = mean + get(room.square, i * rank + i)
-    put(room.numbers, MEAN, mean)
+    store(room.numbers, MEAN, mean)
 
 
 @helper()
@@ -99,27 +99,27 @@ def _reflect(room: Room, antennas: int, rank: int, k: int) -> None:
     lead = get(square, row) + repeated(square, 1e-100)
     others, own = _inner(square, row + 1, square, row + 1, rest - 1), times_conjugate(lead, lead)
     kept = times_real(lead, root_of_ratio(own + others, own))
-    put(room.below, k, times_conjugate(repeated(square, -1), kept))
+    store(room.below, k, times_conjugate(repeated(square, -1), kept))
     lead = lead + kept
     unit = root_of_ratio(repeated(square, 2), times_conjugate(lead, lead) + others)
     for i in range(rest):
-        put(mirror, i, times_real(get(square, row + i) if i else lead, unit))
+        store(mirror, i, times_real(get(square, row + i) if i else lead, unit))
     # `mirror` holds conj(v), and `image` conj(q) with q = M v - (v^H M v / 2) v.
     for i in range(rest):
-        put(image, i, _inner(mirror, 0, square, row + (i + 1) * rank, rest))
+        store(image, i, _inner(mirror, 0, square, row + (i + 1) * rank, rest))
     half = scaled(_inner(image, 0, mirror, 0, rest), 0.5)
     for i in range(rest):
-        put(image, i, get(image, i) - times_real(get(mirror, i), half))
+        store(image, i, get(image, i) - times_real(get(mirror, i), half))
     for i in range(rest):
         for j in range(rest):
             at = row + (i + 1) * rank + j
             entry = get(square, at) - times_conjugate(get(image, j), get(mirror, i))
-            put(square, at, entry - times_conjugate(get(mirror, j), get(image, i)))
+            store(square, at, entry - times_conjugate(get(mirror, j), get(image, i)))
     for m in range(antennas + 1):
         at = m * rank + k + 1
         along = _inner(shaped, at, mirror, 0, rest)
         for j in range(rest):
-            put(shaped, at + j, get(shaped, at + j) - along * get(mirror, j))
+            store(shaped, at + j, get(shaped, at + j) - along * get(mirror, j))
 
 
 @helper()
@@ -132,17 +132,19 @@ def _transform(room: Room, antennas: int, rank: int, s: float) -> None:
     exponent = ratio = link = solved = repeated(room.first, 0)
     for i in range(rank):
         # Every pivot of I + (positive semidefinite) is at least 1.
-        pivot = larger(one + scaled(get(room.diagonal, i), s) - times_conjugate(link, ratio), one)
-        shrink = larger(over_real(one, pivot), repeated(room.first, 0))
+        pivot = larger_real(
+            one + scaled(get(room.diagonal, i), s) - times_conjugate(link, ratio), one
+        )
+        shrink = larger_real(over_real(one, pivot), repeated(room.first, 0))
         solved = times_conjugate(one, get(room.shaped, antennas * rank + i)) - ratio * solved
         link = scaled(get(room.below, i), s)
         ratio, shrunk = times_real(link, shrink), times_real(solved, scaled(shrink, s))
         product, exponent = times_real(product, shrink), exponent + times_conjugate(shrunk, solved)
-        put(room.first, i, shrink)
-        put(room.second, i, ratio)
-        put(room.third, i, shrunk)
-    put(room.numbers, TRANSFORM, product)
-    put(room.numbers, EXPONENT, exponent)
+        store(room.first, i, shrink)
+        store(room.second, i, ratio)
+        store(room.third, i, shrunk)
+    store(room.numbers, TRANSFORM, product)
+    store(room.numbers, EXPONENT, exponent)
 
 
 @helper()
@@ -153,19 +155,19 @@ def _add_moments(room: Room, rank: int, s: float) -> None:
     for i in range(rank - 1, -1, -1):
         ratio = get(room.second, i)
         later = get(solved, i) - times_conjugate(later, ratio)
-        put(solved, i, later)
+        store(solved, i, later)
         weighted = times_real(later, weight)
-        put(room.pull, i, get(room.pull, i) + weighted)
+        store(room.pull, i, get(room.pull, i) + weighted)
         own = times_real(scaled(weight, s), get(room.first, i)) + times_real(
             own, times_conjugate(ratio, ratio)
         )
         # Left of the diagonal, each entry of a row of A follows from its neighbour.
-        put(room.first, i, own)
+        store(room.first, i, own)
         for j in range(i, rank):
             if j > i:
-                put(room.first, j, zero - ratio * get(room.first, j))
+                store(room.first, j, zero - ratio * get(room.first, j))
             entry = times_conjugate(get(solved, j), weighted) - get(room.first, j)
-            put(room.square, j * rank + i, get(room.square, j * rank + i) + entry)
+            store(room.square, j * rank + i, get(room.square, j * rank + i) + entry)
 
 
 @helper()
@@ -173,9 +175,9 @@ def _integrate(room: Room, antennas: int, rank: int, slopes: bool) -> None:
     """The value and E 1/(1 + X) in `numbers` and, if `slopes`, `pull` and `square`."""
     numbers, largest = room.numbers, 0.0
     for i in range(rank):
-        put(room.pull, i, repeated(numbers, 0))
+        store(room.pull, i, repeated(numbers, 0))
         for j in range(i + 1):
-            put(room.square, i * rank + j, repeated(numbers, 0))
+            store(room.square, i * rank + j, repeated(numbers, 0))
     for lane in range(WIDTH):
         mean = numbers[MEAN, 0, lane]
         numbers[VALUE, 0, lane], numbers[INVERSE, 0, lane] = math.log1p(mean), 1 / (1 + mean)
@@ -209,19 +211,19 @@ def _slope(room: Room, antennas: int, rank: int) -> None:
     belief, shaped, square, moved = room.belief, room.shaped, room.square, room.beams
     one, inverse = repeated(belief, 1), get(room.numbers, INVERSE)
     for i in range(rank):
-        put(room.pull, i, times_conjugate(one, get(room.pull, i)))
+        store(room.pull, i, times_conjugate(one, get(room.pull, i)))
         for j in range(i):
-            put(square, j * rank + i, times_conjugate(one, get(square, i * rank + j)))
+            store(square, j * rank + i, times_conjugate(one, get(square, i * rank + j)))
     for m in range(antennas):
         mean = times_conjugate(one, get(belief, antennas**2 + m))
-        put(moved, m, _inner(shaped, m * rank, room.pull, 0, rank))
+        store(moved, m, _inner(shaped, m * rank, room.pull, 0, rank))
         for i in range(rank):
-            put(room.first, i, _inner(shaped, m * rank, square, i * rank, rank))
+            store(room.first, i, _inner(shaped, m * rank, square, i * rank, rank))
         for n in range(m + 1):
             other, at = get(belief, antennas**2 + n), m * antennas + n
             entry = times_real(mean * other + get(belief, at), inverse) - get(moved, m) * other
             entry = entry - times_conjugate(mean, get(moved, n))
-            put(belief, at, entry + _inner(room.first, 0, shaped, n * rank, rank))
+            store(belief, at, entry + _inner(room.first, 0, shaped, n * rank, rank))
 
 
 @helper(forceinline=True)
@@ -260,11 +262,11 @@ def _average(
                 _set(room.beams, entry, lane, 0j)
         _project(room, antennas, rank)
         for k in range(rank):
-            put(room.diagonal, k, get(room.square, k * rank + k))
+            store(room.diagonal, k, get(room.square, k * rank + k))
             if k < rank - 2:
                 _reflect(room, antennas, rank, k)
             else:
-                put(room.below, k, get(room.square, (rank - 1) * rank + k))
+                store(room.below, k, get(room.square, (rank - 1) * rank + k))
         _integrate(room, antennas, rank, has_slopes)
         if has_slopes:
             _slope(room, antennas, rank)

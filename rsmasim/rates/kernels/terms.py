@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from rsmasim._support.compiling import kernel
 from rsmasim.arrays import Array
-from rsmasim.compiling import kernel
 
 
 @kernel()

@@ -9,7 +9,7 @@ from rsmasim.link.codec import predicted_bler
 from rsmasim.rates import EquivalentChannel, is_flat
 from rsmasim.studies.adaptation.base import Adaptation, group_means, upper_bler
 from rsmasim.studies.blocks import Blocks, Formats
-from rsmasim.studies.scoring import equalized_rates
+from rsmasim.studies.trial import Trial
 
 BACKOFFS_DB = np.arange(0, 20.5, 0.5)
 
@@ -26,7 +26,8 @@ class BackOff(Adaptation):
         # Only the calibration needs single samples where the average is exact.
         if is_exact and not scenario.is_calibrating:
             return np.empty((0, design.plan.step_count))
-        return equalized_rates(scenario, trial, geometry, design, self.study.samples)
+        expected = Trial.of(scenario, trial, geometry).as_expected
+        return expected.equalized_rates(design, self.study.samples)
 
     def formats(self, blocks: Blocks, sample_rates: Array, choice: Array) -> Formats:
         """Each stream's modulation and payload under the chosen back-offs."""

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
@@ -17,20 +17,34 @@ from rsmasim.rates import EquivalentChannel, is_flat
 from rsmasim.studies.adaptation.scatter import FOLDS, tuning_margins
 from rsmasim.studies.blocks import Blocks, Formats
 from rsmasim.studies.scenario import Scenario
-from rsmasim.studies.scoring import bound_rates
-
-if TYPE_CHECKING:
-    from rsmasim.studies.throughput import Throughput
+from rsmasim.studies.trial import Trial
 
 # The verified BLER stays this many standard errors below the target, so that new draws meet it.
 MARGIN = 1.5
+
+
+class Targets(Protocol):
+    """The keys of `study=throughput` that an adaptation reads."""
+
+    @property
+    def symbols(self) -> int: ...
+    @property
+    def target_bler(self) -> float: ...
+    @property
+    def samples(self) -> int: ...
+    @property
+    def tuning_draws(self) -> int: ...
+    @property
+    def tuning_blocks(self) -> int: ...
+    @property
+    def mcs(self) -> str: ...
 
 
 @dataclass(frozen=True)
 class Adaptation(ABC):
     """Its one `choice` for a point is found on draws of its own, and verified by the decoder."""
 
-    study: "Throughput"
+    study: Targets
     scenario: Scenario
 
     @property
@@ -139,7 +153,7 @@ class Adaptation(ABC):
             design.plan, True
         )
         rates = (
-            bound_rates(self.scenario, trial, geometry, design)
+            Trial.of(self.scenario, trial, geometry).as_expected.bound_rates(design)
             if is_exact
             else sample_rates.mean(axis=0)
         )
@@ -157,6 +171,9 @@ class Adaptation(ABC):
         sample_rates = self.sample_rates(draw, geometry, design)
         blocks, plan = self.blocks(draw, geometry, design, sample_rates), design.plan.bare
         orders = [one.orders for one in (*problem.plans, *problem.special_cases)]
+        if self.scenario.csit.is_observed:
+            # Tuning learns from how blocks really fare, as the outer loop of a real link does.
+            sample_rates = Trial.of(self.scenario, draw, geometry).equalized_rates(design, 1)
         tables, fold = self.predict(blocks, sample_rates), f"fold_{draw % FOLDS}"
         found = {
             "tables": state.get("tables", 0) + tables,

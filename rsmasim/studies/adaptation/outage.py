@@ -17,8 +17,9 @@ from rsmasim.rates import EquivalentChannel
 from rsmasim.rates.outage import Outage, fixed_rates
 from rsmasim.studies.adaptation.base import Adaptation, upper_bler
 from rsmasim.studies.blocks import Blocks, Formats
-from rsmasim.studies.scenario import Purpose
-from rsmasim.studies.scoring import equalized_rates, split
+from rsmasim.studies.scoring import split
+from rsmasim.studies.steps import Purpose
+from rsmasim.studies.trial import Trial
 
 # Rates are first chosen for this part of the target, which leaves room for the trials' own scatter.
 AIM = 0.85
@@ -90,9 +91,10 @@ class OutageAware(Adaptation):
         planned = self.sample_rates(draw, geometry, blocks.design)
         sent_blocks, formats = self.sending(blocks, planned, choice)
         _, failed, sent = sent_blocks.send(draw, count, formats)
-        design, rng = sent_blocks.design, scenario.rng(draw, Purpose.SCORE)
-        met = scenario.receiver.equalized_rates(geometry, design, blocks.truths(draw, count), rng)
-        fresh = equalized_rates(scenario, draw, geometry, design, self.study.samples)
+        design, drawn = sent_blocks.design, Trial.of(scenario, draw, geometry)
+        gains, rng = drawn.true_gains(count), drawn.rng(Purpose.SCORE)
+        met = scenario.receiver.equalized_rates(drawn.truth, design, gains, rng)
+        fresh = drawn.equalized_rates(design, self.study.samples)
         delivered, chance, variance = self._expected(sent_blocks, formats[1], fresh)
         failed += count * (chance - self._expected(sent_blocks, formats[1], met)[1])
         gain = design.plan.data_share / blocks.design.plan.data_share

@@ -1,0 +1,3 @@
+# @package _global_
+access: {name: hierarchical}
+system: {users: 4}

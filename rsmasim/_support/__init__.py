@@ -1,0 +1,1 @@
+"""What the package needs to run, and no user imports: compiling, threads, progress and the like."""

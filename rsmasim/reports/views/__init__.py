@@ -1,0 +1,1 @@
+"""Results for readers and for other programs: figures, tables and exports."""

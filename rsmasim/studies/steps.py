@@ -1,0 +1,179 @@
+"""The steps of a trial that every study shares: channel, estimate, problem, design."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cached_property, partial
+
+import numpy as np
+
+from rsmasim._support.progress import report
+from rsmasim.access import Design, Plan
+from rsmasim.arrays import Array
+from rsmasim.channels import Paths
+from rsmasim.csit import ChannelEstimate
+from rsmasim.link import Downlink, downlink
+from rsmasim.optimizers import PowerLimit, Problem
+from rsmasim.rates import EquivalentChannel
+from rsmasim.receivers.pilots import layout_of
+from rsmasim.studies.setup import Setup
+from rsmasim.waveforms.pilots import PathBounds
+
+TYPICAL_DRAWS = 25
+
+
+class Purpose(IntEnum):
+    """What a random stream is for. The numbers are part of what a seed means."""
+
+    CHANNEL = 0
+    ESTIMATE = 1
+    DESIGN = 2
+    SCORE = 3
+    TRUTH = 4
+    LINK = 5
+
+
+@dataclass(frozen=True)
+class Steps(Setup):
+    """A setup with its seed, which makes trials."""
+
+    seed: int = 0
+    save_designs: bool = False
+    # A calibration has random streams of its own.
+    is_calibrating: bool = False
+
+    @cached_property
+    def is_certain(self) -> bool:
+        """Whether the transmitter knows the channel."""
+        return self.csit.is_exact or self.geometry(0).belief.is_certain
+
+    @cached_property
+    def has_pilots(self) -> bool:
+        """Whether each stream is sent with a pilot."""
+        return self.receiver.wants_pilots(self.plan)
+
+    @cached_property
+    def path_bounds(self) -> PathBounds:
+        """Where a receiver looks for the paths."""
+        return self.receiver.bounds(self.reach, self.paths(0).ideal)
+
+    @cached_property
+    def sent_plan(self) -> Plan:
+        """`plan` as it goes on the air."""
+        return self.with_pilots(self.plan)
+
+    def with_pilots(self, plan: Plan, is_sent: Array | None = None) -> Plan:
+        """Precoders are designed for full frames, and the pilots go in afterwards.
+
+        Only a stream that `is_sent` (streams,) gets one; by default all do.
+        """
+        if not self.has_pilots:
+            return plan
+        slots = plan.pilot_slots if is_sent is None else min(plan.pilot_slots, int(is_sent.sum()))
+        layout = layout_of(self.waveform, self.path_bounds, slots)
+        return plan.with_pilots(layout, self.receiver.pilot_db, is_sent)
+
+    def on_air(self, geometry: EquivalentChannel, design: Design) -> Design:
+        """The design with a pilot for each stream that it has left on."""
+        if not self.has_pilots:
+            return design
+        is_sent = design.is_sent(geometry.energies)
+        plan = self.with_pilots(design.plan.bare, is_sent)
+        return Design(plan, design.precoder * is_sent, design.trace)
+
+    def rng(self, trial: int, purpose: Purpose) -> np.random.Generator:
+        """The trial's random stream for one purpose. It follows from the seed alone."""
+        key = (trial, purpose, self.is_calibrating)
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
+
+    def channel_rng(self, trial: int) -> np.random.Generator:
+        """The generator from which the trial's channel is drawn."""
+        return self.rng(trial, Purpose.CHANNEL)
+
+    def paths(self, trial: int) -> Paths:
+        """The trial's channel with the users' own losses, as the receivers' front ends see it."""
+        drawn = self.channel.draw(self.layout, trial, self.channel_rng(trial))
+        if (gains := self.system.user_gains) is not None:
+            drawn = drawn.amplified(gains)
+        return self.receiver.tune(drawn, self.waveform)
+
+    def slow_gains(self, drawn: Array | None) -> Array | None:
+        """Each user's gain before fading, given the part that was `drawn`; None if all are 1."""
+        recorded = self.channel.mean_gains() if self.power_axis == "power_dbm" else None
+        if recorded is None or drawn is None:
+            return drawn if recorded is None else recorded
+        return recorded * drawn
+
+    @cached_property
+    def typical_gains(self) -> Array:
+        """The users' gains before fading, in the first few trials if they are drawn."""
+        if self.channel.draws_path_loss:
+            return np.array([self.paths(trial).user_gain for trial in range(TYPICAL_DRAWS)])
+        gains = self.slow_gains(self.system.user_gains)
+        return np.ones(1) if gains is None else gains
+
+    def geometry(self, trial: int) -> EquivalentChannel:
+        """The trial's channel as the transmitter knows it."""
+        paths, rng = self.paths(trial), self.rng(trial, Purpose.ESTIMATE)
+        gains = None if self.csit.is_exact else self.slow_gains(paths.user_gain)
+        return EquivalentChannel(self.csit.estimate(paths, self.power, rng, gains), self.waveform)
+
+    def problem(self, trial: int, geometry: EquivalentChannel) -> Problem:
+        """The optimiser's task, on the channel as it is told to see it."""
+        known, assumed = geometry, geometry.belief
+        if not self.optimizer.robust:
+            assumed = ChannelEstimate.exact(assumed.reported or assumed.paths)
+        if self.csit.assume_ideal:
+            assumed = replace(assumed, paths=assumed.paths.idealized())
+        if assumed is not geometry.belief:
+            geometry = EquivalentChannel(assumed, self.waveform)
+        plans, special_cases = [self.plan], []
+        if not self.access.is_fixed:
+            audience = self.audience(geometry.strength)
+            plans, special_cases = (
+                [self.receiver.adapt(plan, self.waveform) for plan in listed]
+                for listed in (self.access.plans(audience), self.access.special_cases(audience))
+            )
+            if absent := _absent_groups(known, self.system.user_groups):
+                plans, special_cases = (
+                    [plan.without(absent) for plan in listed] for listed in (plans, special_cases)
+                )
+        return Problem(
+            geometry,
+            plans,
+            PowerLimit(self.power, self.system.power_limit == "per_antenna"),
+            self.objective,
+            special_cases,
+            self.receiver.detection,
+            self.rng(trial, Purpose.DESIGN),
+            self.csit.samples,
+            exact=self.csit.average == "exact",
+            free_owners=self.access.is_free,
+            models=self.receiver.rate_model,
+            outage=None if assumed.is_certain else self.objective.outage_goal(),
+            watts=self.watts,
+            airtime=self.waveform.airtime,
+            with_pilots=partial(self.on_air, geometry) if self.has_pilots else None,
+        )
+
+    def design(self, trial: int, geometry: EquivalentChannel) -> Design:
+        """The design for this trial's estimate of the channel."""
+        return self.solve(self.problem(trial, geometry))
+
+    def solve(self, problem: Problem) -> Design:
+        """The design as it goes on the air, once it is checked. No part can override that."""
+        design = problem.checked(self.access.design(problem, self.optimizer))
+        report("the design is made, and is being tried")
+        return self.on_air(problem.geometry, design)
+
+    def links(
+        self, design: Design, paths: list[Paths], gains: Array | None = None
+    ) -> list[Downlink]:
+        """Each user's view of the design; see `downlink`."""
+        users = range(self.system.users)
+        return [downlink(design, self.waveform, user, paths, gains) for user in users]
+
+
+def _absent_groups(channel: EquivalentChannel, user_groups: tuple[int, ...]) -> tuple[int, ...]:
+    """The groups with a member that no signal reaches, unless that is all of them."""
+    absent = {user_groups[user] for user in np.flatnonzero(channel.is_blocked)}
+    return tuple(sorted(absent)) if len(absent) <= max(user_groups) else ()
