@@ -6,14 +6,19 @@ OLDEST_PYTHON ?= 3.11
 NEWEST_PYTHON ?= 3.14
 PYTEST := -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-matrix test-oldest test-newest lint docs bench references
+.PHONY: demo test test-slow test-all test-matrix test-oldest test-newest lint docs bench references
 
 demo: $(READY)
 	$(BIN)/rsmasim run +experiment=otfs_esr_rho trials=10
 	$(BIN)/rsmasim plot
 
 test: $(READY)
-	$(BIN)/python $(PYTEST)
+	$(BIN)/python $(PYTEST) -m "not slow"
+
+test-slow: $(READY)
+	$(BIN)/python $(PYTEST) -m slow
+
+test-all: test test-slow
 
 # uv finds or fetches each Python, given as a version or a path. TESTS names the tests to run.
 test-matrix: test-oldest test-newest

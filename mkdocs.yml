@@ -56,6 +56,7 @@ nav:
   - Models:
       - architecture.md
       - model.md
+      - csit.md
       - optimizers.md
       - coded-link.md
       - receivers.md
@@ -75,6 +76,7 @@ nav:
       - Python:
           - api/runs.md
           - api/channels.md
+          - api/csit.md
           - api/waveforms.md
           - api/access.md
           - api/rates.md

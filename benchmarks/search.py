@@ -24,6 +24,8 @@ OTFS = (
     "sweep.snr_db={}"
 )
 ROBUST = " csit=gauss_markov sweep.rho=0.9"
+NARROW = OTFS.format(4, 2, 2, 4, 20) + " channel.scattered_paths=3 channel.rician_factor_db=0"
+NARROW_DRAWS = 2000
 CASES = {
     "7 users, 4 antennas, Rayleigh, 24 dB": FLAT.format(7, 4, 24),
     "6 users, 4 antennas, Rayleigh, 25 dB": FLAT.format(6, 4, 25),
@@ -50,6 +52,26 @@ def measure() -> Iterator[Row]:
                 f"{draws} draws over 1%, {cost:.2f} of the release's time"
             )
             yield f"{scheme.upper()}, {name}", figure, "0.1%, 1 draw in 100, 1.5"
+        yield from smooth_objective(today)
+    yield from narrow_optima()
+
+
+def narrow_optima() -> Iterator[Row]:
+    job = scenario(NARROW)
+    loss = 100 * np.array([loss_of(job, trial) for trial in range(NARROW_DRAWS)])
+    yield (
+        "RSMA, 2 users, 4 antennas, 4 equal paths on 4 x 2 OTFS, 20 dB",
+        f"mean loss {loss.mean():.3f}%, largest {loss.max():.2f}%, {(loss > 1).sum()} of "
+        f"{NARROW_DRAWS} draws over 1%",
+        "",
+    )
+
+
+def smooth_objective(timer: Timer) -> Iterator[Row]:
+    line = FLAT.format(8, 8, 20)
+    efficient = f"{line} objective=energy_efficiency"
+    cost = median(timer.trial_s(10, efficient) / timer.trial_s(10, line) for _ in range(7))
+    yield "Energy efficiency, 8 users, 8 antennas", f"{cost:.1f} times the sum rate's time", "3"
 
 
 def loss_of(job: Scenario, trial: int) -> float:

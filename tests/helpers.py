@@ -2,6 +2,7 @@
 
 import re
 import sys
+from itertools import combinations, product
 from pathlib import Path
 
 import numpy as np
@@ -110,3 +111,15 @@ def save_plugins():
     for text, name in plugins:
         Path(name).write_text(text, "utf-8")
     return [text for text, _ in plugins]
+
+
+def pairs(**options):
+    """Few combinations of the options, as mappings, in which every two values meet."""
+    rows = [dict(zip(options, values, strict=True)) for values in product(*options.values())]
+    met = [set(combinations(row.items(), 2)) for row in rows]
+    missing, chosen = set().union(*met), []
+    while missing:
+        best = max(range(len(rows)), key=lambda index: len(met[index] & missing))
+        chosen.append(rows[best])
+        missing -= met[best]
+    return chosen

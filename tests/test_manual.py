@@ -12,6 +12,8 @@ import rsmasim
 from rsmasim._support.source import load_entry_points
 from tests.helpers import CHEAP, ROOT, means, run, save_plugins
 
+pytestmark = pytest.mark.slow
+
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 SMALL = (
     "trials=2 workers=1 study.tuning_draws=4 csit.samples=100 optimizer.starts=2 "

@@ -78,8 +78,8 @@ LOST = {
 
 
 def _on_trial(method: str) -> Any:
-    def score(scenario: Any, trial: int, geometry: Any, *arguments: Any) -> Any:
-        drawn = import_module("rsmasim.studies").Trial.of(scenario, trial, geometry)
+    def score(scenario: Any, trial: int, channel: Any, *arguments: Any) -> Any:
+        drawn = import_module("rsmasim.studies").Trial.of(scenario, trial, channel)
         return getattr(drawn, method)(*arguments)
 
     return score

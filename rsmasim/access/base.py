@@ -73,7 +73,16 @@ class Access(Part):
         return False
 
     def plans(self, audience: Users) -> list[Plan]:
-        """The plans to choose from; the optimiser keeps the best."""
+        """The plans to choose from; the optimiser keeps the best.
+
+        Args:
+            audience: The users: each one's group, and its estimated `strength` (users,).
+
+        Returns:
+            Plans that list the streams, and for each user the indices of those that it decodes, in
+            order. For two users with a stream each, that is
+            `[Plan(audience.private_streams(), audience.user_groups, ((0,), (1,)))]`.
+        """
         raise NotImplementedError
 
     def power_factor(self, plan: Plan) -> float:

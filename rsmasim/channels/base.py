@@ -77,7 +77,17 @@ class Channel(Part):
     draws_path_loss: ClassVar[bool] = False
 
     def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
-        """The channel of one trial. Only recorded channels look at `trial`."""
+        """The channel of one trial.
+
+        Args:
+            layout: The numbers of users and antennas, the array's `shape`, and the `frame`.
+            trial: The trial's number. Only recorded channels look at it.
+            rng: The source of all randomness.
+
+        Returns:
+            Paths with gains (users, paths) and steering vectors (users, paths, antennas). For
+            example, `Paths.flat(complex_normal(rng, (layout.users, layout.antennas)), "fading")`.
+        """
         raise NotImplementedError
 
     def reach(self, layout: Dimensions) -> ChannelSpread:

@@ -69,7 +69,6 @@ class BudgetedChannel(Channel):
         raise NotImplementedError
 
     def verify(self, scenario: ChannelFacts) -> Iterator[str]:
-        """Also refuse a path that would amplify."""
         if (loss_db := self.least_path_loss_db(scenario.layout)) < 0:
             raise InputError(
                 f"channel={self.name} is refused: its path loss comes to {loss_db:.1f} dB, and "

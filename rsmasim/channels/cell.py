@@ -87,7 +87,6 @@ class Cell(BudgetedChannel, Rayleigh):
         return thermal_noise_dbm(ROOM_KELVIN, self.bandwidth_hz) + self.noise_figure_db
 
     def occupied_bandwidth_hz(self) -> float:
-        """The key `bandwidth_hz`."""
         return self.bandwidth_hz
 
     def _budget_at(self, distance_m: Array, shadowing_db: Array | float) -> Budget:

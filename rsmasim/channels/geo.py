@@ -107,11 +107,9 @@ class Geo(BudgetedChannel, FlatChannel):
         return ("feed_watts",)
 
     def element_power(self, scenario: ChannelFacts) -> float:
-        """That of one feed."""
         return scenario.power / BEAMS
 
     def occupied_bandwidth_hz(self) -> float:
-        """The key `bandwidth_hz`."""
         return self.bandwidth_hz
 
     def _drop(self, layout: Dimensions, rng: np.random.Generator) -> tuple[Array, Array, Array]:

@@ -187,7 +187,6 @@ class Ntn(BudgetedChannel):
         return thermal_noise_dbm(1.0, self.link.bandwidth_hz) - self.link.g_over_t_db
 
     def occupied_bandwidth_hz(self) -> float:
-        """The key `bandwidth_hz`, or the preset's."""
         return self.link.bandwidth_hz
 
     def largest_doppler_hz(self) -> float:

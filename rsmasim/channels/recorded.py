@@ -37,8 +37,8 @@ class Recording:
     def excerpt(self, start: int, stop: int) -> "Recording":
         """The recording with only the trials from `start` up to `stop`."""
         kept = slice(start - self.first, stop - self.first)
-        geometry = tuple(array[kept] for array in self.geometry)
-        return replace(self, gain=self.gain[kept], geometry=geometry, first=start)
+        channel = tuple(array[kept] for array in self.geometry)
+        return replace(self, gain=self.gain[kept], geometry=channel, first=start)
 
 
 @register("file")
@@ -80,10 +80,10 @@ class Recorded(Channel):
         """The file's channel of that trial."""
         # A calibration may ask for more draws than there are trials; it then goes round again.
         row = trial % self.recording.trials - self.recording.first
-        gain, geometry = self.recording.gain[row], self.recording.geometry
-        if not geometry:
+        gain, channel = self.recording.gain[row], self.recording.geometry
+        if not channel:
             return Paths.flat(gain)
-        angle, delay, doppler, *elevation = (array[row] for array in geometry)
+        angle, delay, doppler, *elevation = (array[row] for array in channel)
         elevation_deg = elevation[0] if elevation and layout.rows > 1 else 0.0
         return Paths.from_array(
             layout.shape, gain, angle, delay, doppler, elevation_deg=elevation_deg
@@ -113,7 +113,6 @@ class Recorded(Channel):
         return (*super().transmit_axes(), "power_dbm")
 
     def noise_level_dbm(self) -> float:
-        """The key `noise_dbm`, which must be set."""
         if self.noise_dbm is None:
             raise InputError(
                 "sweep.power_dbm is refused without channel.noise_dbm, the noise power at a user."

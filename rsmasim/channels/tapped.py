@@ -213,7 +213,6 @@ class NtnTdl(StandardLine):
         return Taps(delay * self.delay_spread_ns * 1e-9, specular, diffuse)
 
     def check(self, layout: Dimensions) -> Iterator[str]:
-        """Also warn of an offset that is rounded to whole bins."""
         yield from super().check(layout)
         if abs((used := self.offset(layout.frame.doppler_bins)) - self.cfo) > 1e-9:
             yield (
@@ -222,7 +221,6 @@ class NtnTdl(StandardLine):
             )
 
     def unread(self, scenario: ChannelFacts) -> Unread:
-        """Also the terminal's speed, under a spread."""
         if self.doppler == "spread":
             yield "speed_kmh carrier_hz", "channel.doppler=spread takes its spread from channel.cfo"
         yield from super().unread(scenario)

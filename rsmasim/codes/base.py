@@ -68,11 +68,27 @@ class Code(Part):
     payload: Bits | None = None
 
     def encode(self, bits: Array, length: int) -> Array:
-        """Payloads (blocks, payload) to codewords (blocks, length)."""
+        """The codewords (blocks, length) of some payloads.
+
+        Args:
+            bits: The payloads (blocks, payload), as zeros and ones.
+            length: The bits of a codeword.
+
+        Returns:
+            For a repetition code, `bits[:, np.arange(length) % bits.shape[1]]`.
+        """
         raise NotImplementedError
 
     def decode(self, llr: Array, payload: int) -> Array:
-        """LLRs ln(P(0)/P(1)), (blocks, length), to payloads (blocks, payload)."""
+        """The payloads (blocks, payload) that some received words most likely carry.
+
+        Args:
+            llr: ln(P(0)/P(1)) of each received bit, (blocks, length).
+            payload: The bits of a payload.
+
+        Returns:
+            Without any code, `llr[:, :payload] < 0`.
+        """
         raise NotImplementedError
 
     def block(self, length: int, payload: int, mean_llr: float | None = None) -> BlockCode:

@@ -126,7 +126,6 @@ class Csit(Part):
         return self
 
     def memory(self, scenario: ChannelFacts) -> float:
-        """That of the error samples and of each user's covariances."""
         users, paths, antennas = scenario.paths(0).steering.shape
         errors = 1 if scenario.is_certain else self.samples
         return users * (errors * (paths + antennas) + paths * antennas + 4 * antennas**2)

@@ -81,7 +81,6 @@ class Outdated(Csit):
             )
 
     def unread(self, scenario: ChannelFacts) -> Unread:
-        """Also the Doppler without an age, and the age without a Doppler."""
         yield from super().unread(scenario)
         if self.age_s is None:
             yield "doppler_hz", "it only serves csit.age_s"
@@ -123,7 +122,6 @@ class GaussMarkov(Outdated):
         return ChannelEstimate(replace(paths, gain=gain), np.where(uncertain, variance, 0.0))
 
     def unread(self, scenario: ChannelFacts) -> Unread:
-        """Also `line_of_sight`, on a channel without one."""
         yield from super().unread(scenario)
         if scenario.paths(0).line_of_sight is None:
             yield "line_of_sight", "this channel has no line of sight apart from its fading"

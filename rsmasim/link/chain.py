@@ -56,7 +56,7 @@ class Mismatch:
         return np.sum([np.hstack(pairs) for pairs in self._energies.values()], axis=0)
 
     def metrics(self, channel: int | None = None) -> dict[str, float]:
-        """Those of one channel, or the means over all. Without estimates there are none."""
+        """The errors on one channel, or the means over all. Only estimates have any."""
         if not self._energies:
             return {}
         # The last digits depend on which trials share a batch, and no result may.

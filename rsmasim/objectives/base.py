@@ -181,16 +181,23 @@ class Objective(Part):
         raise NotImplementedError
 
     def _shares_by_solver(self, plan: Plan, stream_rates: Array) -> Array:
+        """One linear program for the whole batch, with each item's rates brought near 1."""
         from scipy.optimize import linprog
+        from scipy.sparse import block_diag, csr_array
 
-        program = self.program(plan)
+        program, rates = self.program(plan), stream_rates.reshape(-1, stream_rates.shape[-1])
+        units = np.maximum(rates.max(axis=1, keepdims=True), program.floors.max()).clip(1e-300)
+        limits = np.hstack([rates @ plan.decodes / units, -program.floors / units])
+        matrix = block_diag([csr_array(np.vstack([program.usage, -program.rows]))] * len(rates))
+        found = linprog(np.tile(-program.reward, len(rates)), matrix, limits.ravel())
+        if not found.success:
+            raise SolveError(f"The shared streams could not be split: {found.message}")
+        z = (found.x.reshape(len(rates), -1) * units)[:, : len(program.stream)]
         shares = np.zeros((*stream_rates.shape, plan.group_count))
-        for index in np.ndindex(stream_rates.shape[:-1]):
-            limits = np.append(stream_rates[index] @ plan.decodes, -program.floors)
-            found = linprog(-program.reward, np.vstack([program.usage, -program.rows]), limits)
-            if not found.success:
-                raise SolveError(f"The shared streams could not be split: {found.message}")
-            shares[index][program.stream, program.group] = found.x[: len(program.stream)]
+        shares[..., program.stream, program.group] = z.reshape(*stream_rates.shape[:-1], -1)
+        # Within the solver's tolerance, a stream may be given more than it has.
+        shares = shares.clip(0)
+        shares *= (stream_rates / shares.sum(axis=-1).clip(1e-300)).clip(max=1)[..., None]
         # The program may leave some of a stream unused; its groups get that in equal parts.
         spare = (stream_rates - shares.sum(axis=-1)).clip(0) / plan.carries.sum(axis=1)
         return shares + spare[..., None] * plan.carries

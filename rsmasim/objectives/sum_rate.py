@@ -39,7 +39,6 @@ class SumRate(Objective):
     min_rate: tuple[Annotated[float, Between(0, 1000)], ...] = (0.0,)
 
     def group_weights(self, groups: int) -> Array:
-        """The key `weights`, or ones, (groups,)."""
         return np.ones(groups) if self.weights is None else np.array(self.weights)
 
     @property

@@ -43,7 +43,16 @@ class Optimizer(Part):
     robust: bool = True
 
     def design(self, problem: Problem) -> Design:
-        """One of the problem's plans, with a precoder (antennas, streams) within the limit."""
+        """The design for one trial.
+
+        Args:
+            problem: The `plans` to choose from and the power `limit`. With
+                `problem.values(problem.model(plan), precoders)` it rates a batch of precoders.
+
+        Returns:
+            One of the plans with a precoder (antennas, streams) within the limit. For example,
+            `Design(plan, problem.limit.fill(beams))`.
+        """
         raise NotImplementedError
 
     def design_in_slots(self, problem: Problem, is_free: bool) -> Design:
@@ -60,7 +69,6 @@ class Optimizer(Part):
         return "iterative" in self.kinds and (len(plan.streams) > 1 or self.arrange)
 
     def memory(self, scenario: RateFacts) -> float:
-        """That of the rate model which it designs with."""
         if "iterative" not in self.kinds:
             return 0
         antennas, steps = scenario.system.antennas, scenario.plan.step_count

@@ -120,6 +120,10 @@ def _rates_choose(scenario: RateFacts) -> bool:
 def _unread_without_rates(scenario: RateFacts) -> Unread:
     if not (scenario.study.reports_rates or scenario.objective.serves_all):
         yield "objective.* csit.samples csit.average", "no rate is computed"
+    elif scenario.csit.is_observed and not (
+        scenario.study.is_calibrated or scenario.objective.serves_all
+    ):
+        yield "csit.samples csit.average", "the only rates are those of the drawn channel"
 
 
 def uniform_precoder(plan: Plan, antennas: int, power: float) -> Array:

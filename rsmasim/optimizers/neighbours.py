@@ -21,9 +21,9 @@ def neighbours(problem: Problem, model: RateModel, precoder: Array) -> Array:
     is_on = power > FAINT * power[~plan.is_shared].sum() + 1e-9 * power.sum()
     kinds = [(_turned, TURNED)]
     if plan.group_count > 2 and not is_on[~plan.is_shared].all() and is_on[~plan.is_shared].any():
-        geometry, serves_all = problem.geometry, problem.objective.serves_all
+        channel, serves_all = problem.geometry, problem.objective.serves_all
         # Otherwise the closed-form rate has already chosen well whom to serve.
-        if serves_all or not (geometry.paths.is_flat and geometry.belief.is_certain):
+        if serves_all or not (channel.paths.is_flat and channel.belief.is_certain):
             kinds += [(_woken, WOKEN)] + [(_swapped, SWAPPED)] * serves_all
     found = [np.zeros((0, *precoder.shape), complex)]
     for make, count in kinds:

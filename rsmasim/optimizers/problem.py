@@ -172,8 +172,8 @@ class Problem:
         """
         if self.limit.per_antenna or self._needs_antennas or self.geometry.span is None:
             return design(self)
-        beams, geometry = self.geometry.span
-        found = design(replace(self, geometry=geometry))
+        beams, channel = self.geometry.span
+        found = design(replace(self, geometry=channel))
         return replace(found, precoder=beams @ found.precoder)
 
     def within(self, precoder: Array) -> tuple["Problem", Array]:

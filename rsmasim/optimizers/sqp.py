@@ -18,7 +18,13 @@ from rsmasim.optimizers.inverse import ascent_for
 from rsmasim.optimizers.judging import merit, thinned
 from rsmasim.optimizers.neighbours import neighbours
 from rsmasim.optimizers.power import suitable_part
-from rsmasim.optimizers.starts import balanced, candidates, even_precoder, single_start
+from rsmasim.optimizers.starts import (
+    balanced,
+    candidates,
+    even_precoder,
+    second_modes,
+    single_start,
+)
 from rsmasim.rates import RateModel, is_flat
 from rsmasim.rates.choice import RateFacts
 from rsmasim.registry import register
@@ -254,8 +260,11 @@ class Sqp(Optimizer):
         order = np.argsort(-problem.values(model, starts), kind="stable")
         leads = np.zeros(len(order), bool)
         leads[np.unique(family[order], return_index=True)[1]] = True
-        chosen = starts[np.concatenate([order[leads], order[~leads]])[: self.starts]]
-        chosen = np.concatenate([chosen, balanced(problem, model)])
+        # The starts on second directions take the places of the least promising ones.
+        others = second_modes(problem, model.plan)
+        count = max(self.starts - len(others), min(self.starts, leads.sum()))
+        chosen = starts[np.concatenate([order[leads], order[~leads]])[:count]]
+        chosen = np.concatenate([chosen, others, balanced(problem, model)])
         if not embedded:
             return chosen
         faint = 0.1 * even_precoder(problem, model.plan, True, 0.5)
@@ -316,12 +325,12 @@ def _with_room(problem: Problem, starts: Array) -> Problem:
 
 
 def _miniature(problem: Problem, plan: Plan) -> Problem:
-    geometry = problem.geometry
-    large = geometry.waveform.frame.samples > 1.5 * SEARCH_FRAME_SAMPLES
-    is_joint = problem.detection == "frame" and plan.is_plain and not geometry.paths.is_flat
+    channel = problem.geometry
+    large = channel.waveform.frame.samples > 1.5 * SEARCH_FRAME_SAMPLES
+    is_joint = problem.detection == "frame" and plan.is_plain and not channel.paths.is_flat
     if not (large and is_joint) and not problem.is_large(plan):
         return problem
-    small = geometry.keep("miniature", lambda: geometry.miniature(SEARCH_FRAME_SAMPLES))
+    small = channel.keep("miniature", lambda: channel.miniature(SEARCH_FRAME_SAMPLES))
     return replace(problem, geometry=small)
 
 

@@ -16,6 +16,8 @@ from rsmasim.rates import EquivalentChannel, RateModel
 PHASE_SETS = 3
 # Below this ratio of the weakest user's SNR to the strongest's, starts get power control.
 LARGEST_IMBALANCE, BALANCING_ROUNDS = 1e-2, 12
+# The shared streams' power in a start on second directions, and the SINR that those must offer.
+SECOND_MODE_SHARE, LEAST_SECOND_SINR = 0.7, 1.0
 GOLDEN = (np.sqrt(5) - 1) / 2
 
 
@@ -32,19 +34,19 @@ def beams(
     decode it. The listeners' phases are the cheapest ones, turned by `twist` (batch, users).
     `streams` asks for the beams of those alone.
     """
-    geometry = problem.geometry
-    estimate, error = geometry.covariance
+    channel = problem.geometry
+    estimate, error = channel.covariance
     covariance = (estimate + error) * problem.limit.total / (plan.group_count - len(plan.absent))
-    directions = _directions(geometry)
+    directions = _directions(channel)
     wanted = plan.listeners if streams is None else [plan.listeners[s] for s in streams]
-    found = np.empty((len(protected), geometry.antennas, len(wanted)), complex)
+    found = np.empty((len(protected), channel.antennas, len(wanted)), complex)
     # The second term keeps the matrix invertible at any SNR.
-    ridge = (1 + 1e-13 * problem.snr) * np.eye(geometry.antennas)
+    ridge = (1 + 1e-13 * problem.snr) * np.eye(channel.antennas)
     for stream, listeners in enumerate(map(list, wanted)):
         victims = protected.astype(float)
         victims[:, listeners] = 0
         own = directions[listeners].T
-        leakage = victims.dot(covariance.reshape(geometry.users, -1)).reshape(-1, *ridge.shape)
+        leakage = victims.dot(covariance.reshape(channel.users, -1)).reshape(-1, *ridge.shape)
         towards = np.linalg.solve(leakage + ridge, own)
         if len(listeners) > 1:
             size, axes = np.linalg.eigh(hermitian(own) @ towards)
@@ -115,9 +117,9 @@ def balanced(problem: Problem, model: RateModel) -> Array:
     The ascent cannot move a power by many decades. So each user's price is its power on the dual
     uplink, and power control gives all streams that one group carries the same rate.
     """
-    plan, geometry = model.plan, problem.geometry
+    plan, channel = model.plan, problem.geometry
     if problem.imbalance > LARGEST_IMBALANCE or plan.time_share != 1:
-        return np.zeros((0, geometry.antennas, len(plan.streams)), complex)
+        return np.zeros((0, channel.antennas, len(plan.streams)), complex)
     needs = 1 / problem.group_snrs
     prices = (plan.group_count * needs / needs.sum())[list(plan.user_groups)]
     shapes = beams(problem, plan, np.array([prices, np.ones(len(prices))]))
@@ -132,40 +134,69 @@ def balanced(problem: Problem, model: RateModel) -> Array:
     return starts
 
 
+def second_modes(problem: Problem, plan: Plan) -> Array:
+    """Starts (count, antennas, streams) whose private beams avoid their own user's main direction.
+
+    Paths of several delays let one antenna hear two beams apart. A shared stream can then have the
+    strongest direction, and the private one the next. No ascent turns a beam that far.
+    """
+    channel, none = problem.geometry, np.zeros((0, problem.geometry.antennas, len(plan.streams)))
+    if channel.paths.is_flat or channel.antennas < 3 or not plan.is_shared.any():
+        return none
+    covariance = np.add(*channel.covariance) * problem.limit.total / plan.group_count
+    size, axes = np.linalg.eigh(covariance)
+    main = size[:, -1, None, None] * axes[..., -1:] @ hermitian(axes[..., -1:])
+    first = even_precoder(problem, plan, True, SECOND_MODE_SHARE)
+    second, gains = first.copy(), np.zeros(len(plan.streams))
+    for stream in np.flatnonzero(~plan.is_shared & ~plan.is_idle):
+        own = list(plan.listeners[stream])
+        wanted = (covariance - main)[own].sum(axis=0)
+        avoided = covariance.sum(axis=0) - wanted + (1 + 1e-13 * problem.snr) * np.eye(len(wanted))
+        whiten = np.linalg.inv(np.linalg.cholesky(avoided))
+        sinr, directions = np.linalg.eigh(whiten @ wanted @ hermitian(whiten))
+        beam, gains[stream] = hermitian(whiten) @ directions[:, -1], sinr[-1]
+        second[:, stream] = beam * np.linalg.norm(first[:, stream]) / np.linalg.norm(beam)
+    able = np.argsort(-gains, kind="stable")[: min((gains > LEAST_SECOND_SINR).sum(), 2)]
+    turned = [*np.eye(len(gains), dtype=bool)[able], *[gains > LEAST_SECOND_SINR] * (len(able) > 1)]
+    return (
+        problem.limit.fill(np.where(np.array(turned)[:, None], second, first)) if turned else none
+    )
+
+
 def twists(problem: Problem, phase_sets: Array) -> Array:
     """A turn of each user's phase (sets, users). Set 0 turns nothing."""
     rank = np.argsort(np.argsort(-problem.geometry.strength, kind="stable"))
     return phasor(GOLDEN * phase_sets[:, None] * (rank + phase_sets[:, None]) ** 2)
 
 
-def _directions(geometry: EquivalentChannel) -> Array:
+def _directions(channel: EquivalentChannel) -> Array:
     """Each user's strongest beam, as long as its amplitude gain relative to the best user's."""
 
     def find() -> Array:
-        size, axes = np.linalg.eigh(sum(geometry.covariance))
+        size, axes = np.linalg.eigh(sum(channel.covariance))
         strongest = axes[..., -1] * np.exp(-1j * np.angle(axes[:, :1, -1]))
         return strongest * np.sqrt(size[:, -1:].clip(0) / max(size.max(), 1e-300))
 
-    return geometry.keep("directions", find)
+    return channel.keep("directions", find)
 
 
 def _subsets(problem: Problem, plan: Plan) -> Array:
     """Sets of groups to serve, (sets, groups), of up to as many as the antennas can keep apart."""
-    geometry, member = problem.geometry, np.array(plan.user_groups)
+    channel, member = problem.geometry, np.array(plan.user_groups)
     sizes = np.bincount(member)
-    separable = int((1 + np.cumsum(np.sort(sizes)) - sizes.min() <= geometry.antennas).sum())
+    separable = int((1 + np.cumsum(np.sort(sizes)) - sizes.min() <= channel.antennas).sum())
     weights = problem.objective.group_weights(plan.group_count)
 
     def rate(masks: Array) -> Array:
-        covariance = problem.limit.total * np.add(*geometry.covariance)
+        covariance = problem.limit.total * np.add(*channel.covariance)
         pieces = np.array_split(
             masks, min(len(masks), 1 + len(masks) * covariance[0].size // 2**20)
         )
-        given = covariance, _directions(geometry), member, weights
+        given = covariance, _directions(channel), member, weights
         return np.concatenate([uplink_rate(*given, piece) for piece in pieces])
 
     key = ("subsets", plan.user_groups, problem.limit.total, weights.tobytes())
-    return geometry.keep(key, lambda: promising_subsets(rate, plan.group_count, separable))
+    return channel.keep(key, lambda: promising_subsets(rate, plan.group_count, separable))
 
 
 def _private_parts(problem: Problem, plan: Plan) -> list[float]:

@@ -30,7 +30,6 @@ class Allocator(Optimizer):
         raise NotImplementedError
 
     def memory(self, scenario: RateFacts) -> float:
-        """That of the couplings between the bins."""
         given = scenario.waveform, scenario.reach, scenario.receiver.detection != "bin"
         return coupling_memory(*given, scenario.system.users, powers_vary=True)
 
@@ -88,7 +87,6 @@ class WaterFilling(Allocator):
         return (owners == np.arange(len(owned))[:, None]) * power, trace
 
     def unread(self, scenario: RateFacts) -> Unread:
-        """Also the starting map, which a free allocation does not need."""
         yield from super().unread(scenario)
         if scenario.access.is_free:
             yield "access.map", "optimizer=waterfilling chooses free owners without a start"

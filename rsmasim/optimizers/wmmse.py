@@ -80,7 +80,6 @@ class Wmmse(Optimizer):
         yield from ()
 
     def unread(self, scenario: RateFacts) -> Unread:
-        """Also the arrangement, where no bin can be switched."""
         yield from super().unread(scenario)
         if not can_arrange(scenario):
             yield "arrange", NO_ARRANGEMENT

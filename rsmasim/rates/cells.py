@@ -48,11 +48,11 @@ class CellModel(SampledModel):
 
 
 def _basis(
-    geometry: EquivalentChannel, user: int, layers: list[ResourceMap], follows_path: bool
+    channel: EquivalentChannel, user: int, layers: list[ResourceMap], follows_path: bool
 ) -> Array:
     """The power in each cell from each layer, then from each layer without the cell's symbol."""
-    waveform, matrices = geometry.waveform, geometry.matrices(user)
-    cells = geometry.arrival(user) if follows_path else np.arange(waveform.frame.samples)
+    waveform, matrices = channel.waveform, channel.matrices(user)
+    cells = channel.arrival(user) if follows_path else np.arange(waveform.frame.samples)
     heard, leaked = [], []
     for layer in layers:
         pulses = layer.pulses()

@@ -81,8 +81,8 @@ def _user(
     return (gain, leak.sum(axis=0)[None], bins[None]) if even else (gain, leak, bins[:, None])
 
 
-def _gains(geometry: EquivalentChannel, user: int) -> Array:
-    return geometry.paths.gain[user] * geometry.paths.steering[user, :, 0]
+def _gains(channel: EquivalentChannel, user: int) -> Array:
+    return channel.paths.gain[user] * channel.paths.steering[user, :, 0]
 
 
 def merged_taps(geometry: EquivalentChannel, user: int) -> dict[tuple[int, int], float]:
@@ -96,11 +96,11 @@ def merged_taps(geometry: EquivalentChannel, user: int) -> dict[tuple[int, int],
     return {place: abs(gain) ** 2 for place, gain in merged.items()}
 
 
-def _shifts_the_grid(geometry: EquivalentChannel, user: int) -> bool:
+def _shifts_the_grid(channel: EquivalentChannel, user: int) -> bool:
     """Whether each path moves the whole OTFS grid, and no two of them to the same bins."""
-    paths, frame = geometry.paths, geometry.waveform.frame
+    paths, frame = channel.paths, channel.waveform.frame
     places = paths.delay_samples[user] + 1j * paths.doppler_bins[user]
-    cyclic = geometry.waveform.shifts_bins and (frame.prefix == "frame" or paths.ideal)
+    cyclic = channel.waveform.shifts_bins and (frame.prefix == "frame" or paths.ideal)
     wrapped = places.real % frame.delay_bins + 1j * (places.imag % frame.doppler_bins)
     return cyclic and (places == places.round()).all() and len({*places}) == len({*wrapped})
 

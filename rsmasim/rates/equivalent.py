@@ -133,8 +133,8 @@ class EquivalentChannel:
         beams = np.linalg.qr(hermitian(rows))[0]
         if not by_user:
             return beams, self.within(beams)
-        belief = ChannelEstimate(Paths.flat(rows @ beams), variance[:, :1].repeat(count, axis=1))
-        return beams, EquivalentChannel(belief, self.waveform)
+        estimate = ChannelEstimate(Paths.flat(rows @ beams), variance[:, :1].repeat(count, axis=1))
+        return beams, EquivalentChannel(estimate, self.waveform)
 
     def _overlap(self, user: int) -> Array:
         """tr(D_q^H D_r)/n."""

@@ -31,7 +31,7 @@ class Estimate:
     def __init__(
         self, geometry: EquivalentChannel, design: Design, is_linear: bool, rng: np.random.Generator
     ) -> None:
-        self._geometry, self._is_linear, self._rng = geometry, is_linear, rng
+        self._channel, self._is_linear, self._rng = geometry, is_linear, rng
         self._frame, self._tolerance = geometry.waveform.frame, BIAS / len(design.plan.streams)
         self._plan, self._precoder = doubled_design(design)
         users = np.array([step.user for step in self._plan.steps])
@@ -44,10 +44,10 @@ class Estimate:
         It is the mean of the cheap rates over many draws, plus that of the difference to the true
         rates over as many others as its measured variance asks for, with a margin of 2.
         """
-        belief = self._geometry.belief
-        if belief.is_certain:
+        estimate = self._channel.belief
+        if estimate.is_certain:
             return self._on_known_channel()
-        gains = belief.draw(LEAST_SAMPLES, self._rng)
+        gains = estimate.draw(LEAST_SAMPLES, self._rng)
         rates, cheap = self._once(gains), self._cheap(gains)
         noise = self._variance(rates[:REPLICATES] - self._once(gains[:REPLICATES])) / 2
         while True:
@@ -55,7 +55,7 @@ class Estimate:
             needed = (self._variance(rates - cheap) / allowed).max()
             if not (more := _more(len(rates), needed, "error samples")):
                 break
-            gains = belief.draw(more, self._rng)
+            gains = estimate.draw(more, self._rng)
             rates, cheap = (
                 np.vstack([rates, self._once(gains)]),
                 np.vstack([cheap, self._cheap(gains)]),
@@ -63,12 +63,12 @@ class Estimate:
         # The cheap rates may vary more than the true ones, and then need more draws still.
         count = OVERSAMPLING * samples
         count = np.clip((2 * self._variance(cheap) / allowed).max(), count, 16 * count)
-        many = self._cheap(belief.draw(math.ceil(count), self._rng))
+        many = self._cheap(estimate.draw(math.ceil(count), self._rng))
         return (rates - cheap).mean(axis=0) + many.mean(axis=0)
 
     def each(self, path_gains: Array) -> Array:
         """The rates on each error sample, (samples, steps), with noise far below their spread."""
-        if self._geometry.belief.is_certain:
+        if self._channel.belief.is_certain:
             return np.tile(self._on_known_channel().clip(0), (len(path_gains), 1))
         rates, rounds = self._once(path_gains), 1
         pilot = path_gains[np.arange(REPLICATES) % len(path_gains)]
@@ -85,7 +85,7 @@ class Estimate:
         For LMMSE each replicate is an even sequence of symbols from a random place. If that would
         take as many solves as there are symbols, all of them are solved for.
         """
-        gains, size = self._geometry.paths.gain[None], self._frame.samples
+        gains, size = self._channel.paths.gain[None], self._frame.samples
         offsets, sums = self._rng.random((REPLICATES, 1, 2)), np.zeros((REPLICATES, 1))
         done, more = 0, REPLICATES * (4 if self._is_linear else 1)
         while more:
@@ -98,7 +98,7 @@ class Estimate:
                 sums + rates.reshape(REPLICATES, len(counts), -1).sum(axis=1),
                 done + len(counts),
             )
-            variance = self._variance(sums / done).max() * self._geometry.users
+            variance = self._variance(sums / done).max() * self._channel.users
             more = _more(REPLICATES * done, done * variance / STANDARD_ERROR**2, "probes")
         return (sums / done).mean(axis=0)
 
@@ -108,7 +108,7 @@ class Estimate:
             symbols = self._rng.integers(0, self._frame.samples, len(path_gains))
         size, rates = max(1, SAMPLES_AT_ONCE // self._frame.samples), []
         for first in range(0, len(path_gains), size):
-            given = self._geometry, self._plan, path_gains[first : first + size]
+            given = self._channel, self._plan, path_gains[first : first + size]
             model = (
                 SymbolModel(*given, symbols[first : first + size], self._tolerance)
                 if self._is_linear
@@ -120,8 +120,8 @@ class Estimate:
     @cached_property
     def _leads(self) -> Array:
         """A guess at each symbol's rate less the frame's, (n, steps). Its mean is 0."""
-        gains = self._geometry.paths.gain[None]
-        model = SymbolModel(self._geometry, self._plan, gains, np.zeros(1, int))
+        gains = self._channel.paths.gain[None]
+        model = SymbolModel(self._channel, self._plan, gains, np.zeros(1, int))
         guesses = model.guesses(self._precoder)
         return guesses - guesses.mean(axis=0)
 
@@ -129,7 +129,7 @@ class Estimate:
         pieces = np.array_split(
             path_gains, 1 + path_gains.size * path_gains.shape[2] // SAMPLES_AT_ONCE
         )
-        models = (MeanPowerModel(self._geometry, self._plan, gains) for gains in pieces)
+        models = (MeanPowerModel(self._channel, self._plan, gains) for gains in pieces)
         return np.concatenate([model.sample_rates(self._precoder[None])[0] for model in models])
 
     def _variance(self, rates: Array) -> Array:

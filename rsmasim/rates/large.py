@@ -132,7 +132,7 @@ class SymbolModel(RateModel):
         symbols: Array,
         tolerance: float = DESIGN_TOLERANCE,
     ) -> None:
-        self.plan, self._geometry, self._gains = plan, geometry, path_gains
+        self.plan, self._channel, self._gains = plan, geometry, path_gains
         self._tolerance, streams = tolerance, np.arange(len(plan.streams))
         bins = symbols[:, None] == np.arange(geometry.waveform.frame.samples)
         self._pulses = geometry.waveform.modulate(bins.astype(complex))
@@ -163,7 +163,7 @@ class SymbolModel(RateModel):
 
     def guesses(self, precoder: Array) -> Array:
         """A rough rate of every symbol on the first error sample, (n, steps)."""
-        waveform = self._geometry.waveform
+        waveform = self._channel.waveform
         bins = np.arange(waveform.frame.samples)
 
         def guess(covariances: Covariances, mixes: Array, weights: Array) -> Array:
@@ -187,10 +187,10 @@ class SymbolModel(RateModel):
         """The step's M (batch, samples, Q, Q), and the wanted stream's gain on each path."""
         user, stream, _ = self.plan.steps[index]
         layer = self._layer[index : index + 1]
-        beams, pairs = mix_factors(self._geometry, user, layer, precoders, self._gains)
-        along = precoders[:, None, :, stream] @ self._geometry.paths.steering[user].T
+        beams, pairs = mix_factors(self._channel, user, layer, precoders, self._gains)
+        along = precoders[:, None, :, stream] @ self._channel.paths.steering[user].T
         return (
-            covariances_of(self._geometry, user),
+            covariances_of(self._channel, user),
             beams[:, 0] * pairs,
             along * self._gains[:, user],
         )
@@ -213,7 +213,7 @@ class SymbolModel(RateModel):
             rates[..., index] = -np.log(errors).reshape(items)
             if not slopes:
                 continue
-            seen = self._gains[:, user, :, None] * self._geometry.paths.steering[user]
+            seen = self._gains[:, user, :, None] * self._channel.paths.steering[user]
             grams = covariances.slopes(filters).reshape(mixes.shape).swapaxes(2, 3)
             heard = precoders[:, None] * (self._layer[index] != ABSENT)
             gradient = -hermitian(seen) @ grams @ seen @ heard

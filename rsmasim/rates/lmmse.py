@@ -95,15 +95,13 @@ class LmmseModel(LogDetModel):
         return np.moveaxis(2 * gradients.reshape(steps, batch, samples, antennas, -1), 0, 2)
 
 
-def _shapes(geometry: EquivalentChannel, layers: list[ResourceMap]) -> list[Array]:
+def _shapes(channel: EquivalentChannel, layers: list[ResourceMap]) -> list[Array]:
     """For each user D_q V and j D_q V by columns, (layers x paths x 2, 2 n^2); bins off are 0."""
     waves = [np.diag(np.sqrt(layer.power) + 0j) for layer in layers]
     pulses = [layer.waveform.modulate(wave) for layer, wave in zip(layers, waves, strict=True)]
     shapes = []
-    for user in range(geometry.users):
-        sent = np.array(
-            [pulse @ matrix.T for pulse in pulses for matrix in geometry.matrices(user)]
-        )
+    for user in range(channel.users):
+        sent = np.array([pulse @ matrix.T for pulse in pulses for matrix in channel.matrices(user)])
         shapes.append(np.stack([sent, 1j * sent], axis=1).reshape(2 * len(sent), -1).view(float))
     return shapes
 

@@ -50,14 +50,14 @@ class LogDetModel(SampledModel):
         A bin of any undecoded stream costs p^H (G(without) - G(with)) p, with the G of that bin
         alone; a bin of the wanted stream that is on at the anchor earns 2 Re(p0^H G(without) p).
         """
-        geometry, terms = self.geometry, self.terms_with_noise
-        bins = [ResourceMap(geometry.waveform, one) for one in np.eye(self._size)]
-        probes = geometry.keep("bins", lambda: _basis(geometry, bins))
+        channel, terms = self.geometry, self.terms_with_noise
+        bins = [ResourceMap(channel.waveform, one) for one in np.eye(self._size)]
+        probes = channel.keep("bins", lambda: _basis(channel, bins))
         slopes = self._along(probes, np.ascontiguousarray(anchor[None]))[1][0]
         rest, total = slopes[terms.rest], slopes[terms.total]
         cost = np.einsum("ms,ibmn,ns->isb", precoder.conj(), rest - total, precoder).real
         gain = 2 * np.einsum("ms,ibmn,ns->isb", anchor.conj(), rest, precoder).real
-        on = np.array([layer.power for layer in self.plan.layers(geometry.waveform)])
+        on = np.array([layer.power for layer in self.plan.layers(channel.waveform)])
         heard = terms.layer[terms.total] != ABSENT
         return gain * on * self.plan.decodes.T[..., None] - cost * heard[..., None]
 
@@ -102,13 +102,13 @@ class LogDetModel(SampledModel):
         return np.mean(logs, axis=1), np.reshape(sums, (len(weights), 1, paths, paths, -1))
 
 
-def _basis(geometry: EquivalentChannel, layers: list[ResourceMap]) -> list[Array]:
+def _basis(channel: EquivalentChannel, layers: list[ResourceMap]) -> list[Array]:
     """For each user, (layers x paths x paths, n (n + 1))."""
-    size = geometry.waveform.frame.samples
+    size = channel.waveform.frame.samples
     lower = np.tri(size, dtype=bool)
     bases = []
-    for user in range(geometry.users):
-        matrices = geometry.matrices(user)
+    for user in range(channel.users):
+        matrices = channel.matrices(user)
         paths = len(matrices)
         basis = np.empty((len(layers), paths, paths, size * (size + 1) // 2), complex)
         for index, layer in enumerate(layers):

@@ -69,7 +69,6 @@ class Receiver(Rating):
         yield from self.check(scenario.plan, scenario.waveform, scenario.channel, scenario.reach)
 
     def memory(self, scenario: RateFacts) -> float:
-        """That of scoring its rates."""
         if scenario.has_pilots:
             return self.link_memory(scenario, 1, by_sign=False)
         if scenario.is_flat and self.is_modelled(scenario.plan, True):
@@ -83,7 +82,7 @@ class Receiver(Rating):
         return task_memory(scenario, report_of(channel, design, self.detection))
 
     def link_memory(self, scenario: RateFacts, frames: int, by_sign: bool) -> float:
-        """That of detecting so many frames, from the estimates' signs or from their quality too."""
+        """The complex numbers that detecting so many frames holds, `by_sign` or softly."""
         detector, plan = self.detector, scenario.plan
         is_light = detector is not None and detector.is_linear_in_frame(scenario.waveform)
         is_even = scenario.optimizer.is_fixed or not scenario.access.is_fixed

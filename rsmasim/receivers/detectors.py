@@ -25,7 +25,16 @@ class Detector(Part):
     takes_batches: ClassVar[bool] = True
 
     def equalizers(self, link: Downlink, steps: list[Step]) -> Iterator[Equalizer]:
-        """An equaliser for each of one user's decoding `steps`, in order."""
+        """An equaliser for each of one user's decoding steps, in order.
+
+        Args:
+            link: What the user knows of a batch of channels, and of the streams on them.
+            steps: Each names the stream to decode, and those that are still `undecoded`.
+
+        Returns:
+            Equalisers, which take samples (channels, frames, n) to the stream's symbols. For
+            example, `(TapEqualizer(link, step) for step in steps)`.
+        """
         raise NotImplementedError
 
     def reaches(self, detection: Detection, is_flat: bool) -> bool:

@@ -21,7 +21,16 @@ class Estimator(Part):
     reads_stream_pilots: ClassVar[bool] = True
 
     def estimate(self, link: Downlink, received: Array) -> Downlink:
-        """`link` with estimated path `weights`, from the samples (channels, frames, n)."""
+        """The link as the receiver takes it to be.
+
+        Args:
+            link: The true link, which says where the pilots lie.
+            received: The samples (channels, frames, n), with pilots, data and noise.
+
+        Returns:
+            The link with estimated `weights` (beams, channels, paths). For example,
+            `replace(link, weights=found)`.
+        """
         raise NotImplementedError
 
     def acquire(self, link: Downlink, received: Array) -> tuple[Downlink, Array]:

@@ -29,7 +29,6 @@ class Interpolation(PilotEstimator):
         return wiener_gains(heard, *_prior(heard.sounding))
 
     def memory(self, layout: PilotLayout) -> float:
-        """That of the grid's echoes of the pilots."""
         paths = len(_nodes(layout.bounds)[0])
         unknowns = paths * len(layout.pilots)
         return 3.0 * unknowns * (unknowns + layout.reserved.sum()) + 8 * paths * len(

@@ -56,7 +56,6 @@ class Iterative(Lmmse):
         return ExpectationDetector(self.iterations)
 
     def unread(self, scenario: RateFacts) -> Unread:
-        """Also the turns, on a flat channel."""
         yield from super().unread(scenario)
         if scenario.reach.is_flat:
             yield "iterations", "on a flat channel no symbol disturbs another"

@@ -36,7 +36,6 @@ class Lmmse(Receiver):
         return replace(self, design="own")
 
     def unread(self, scenario: RateFacts) -> Unread:
-        """Also `design`, where both rates are the same."""
         yield from super().unread(scenario)
         if scenario.is_flat:
             yield "design", "on a flat channel the LMMSE rate is the joint one"

@@ -44,7 +44,6 @@ class OneTap(Receiver):
         return bounds._replace(doppler_bins=left)
 
     def unread(self, scenario: RateFacts) -> Unread:
-        """Also `remove_doppler`, where nothing moves."""
         yield from super().unread(scenario)
         if not scenario.reach.doppler_bins:
             yield "remove_doppler", "this channel has no Doppler"

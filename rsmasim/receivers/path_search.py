@@ -84,7 +84,6 @@ class PathSearch(PilotEstimator):
         return Found(fit.places, fit.gains * kept, errors)
 
     def memory(self, layout: PilotLayout) -> float:
-        """That of the dictionary of echoes."""
         return 2.0 * len(_grid(layout.bounds)) * len(layout.pilots) * layout.reserved.sum()
 
 

@@ -42,7 +42,7 @@ class Estimate:
         return Estimate(ratio, error.influence, error.unseen)
 
     def half_width(self, exact: bool) -> float:
-        """That of the 95% interval. One trial has none, unless it is `exact`."""
+        """Half the 95% interval. One trial has none, unless it is `exact`."""
         trials = len(self.influence)
         if trials < 2:
             return 0.0 if exact else np.inf

@@ -78,7 +78,7 @@ class Study(Part):
 
     @property
     def bits_per_symbol(self) -> int | None:
-        """Those of its constellation, if it sends a fixed one."""
+        """The bits of one symbol, if it sends a fixed constellation."""
         return None
 
     @property
@@ -96,5 +96,4 @@ class Study(Part):
         yield from self.check(scenario) or ()
 
     def memory(self, scenario: Any) -> float:
-        """That of the parts that it uses, which work one after the other."""
         return max(scenario.optimizer.memory(scenario), scenario.receiver.memory(scenario))

@@ -45,7 +45,6 @@ class Ber(Study):
 
     @property
     def bits_per_symbol(self) -> int:
-        """Those of the modulation."""
         return BITS_PER_SYMBOL[self.modulation]
 
     def main_metric(self, scenario: Scenario) -> str:
@@ -79,7 +78,6 @@ class Ber(Study):
         return max(1, min(SAMPLES_AT_ONCE // (samples * frames), 1024))
 
     def memory(self, scenario: Scenario) -> float:
-        """That of the link or of the design, whichever is larger."""
         frames = self.frames + (scenario.code.sizes or (0, 0))[0] // scenario.waveform.frame.samples
         link = scenario.receiver.link_memory(scenario, frames, self._decides_by_sign(scenario))
         return max(link, scenario.optimizer.memory(scenario))

@@ -26,13 +26,13 @@ class Capacity(CountsOutage):
 
     def measure_one(self, scenario: Scenario, trial: int, calibration: Calibration) -> Measurement:
         """The capacity of one draw, in bit/s/Hz."""
-        geometry = scenario.geometry(trial)
-        weights = geometry.paths.gain[..., None] * geometry.paths.steering
+        channel = scenario.geometry(trial)
+        weights = channel.paths.gain[..., None] * channel.paths.steering
         if scenario.reach.is_flat:
-            priorities = scenario.objective.group_weights(geometry.users)
+            priorities = scenario.objective.group_weights(channel.users)
             rates = dirty_paper_rates(weights.sum(axis=1), scenario.power, priorities)
         else:
-            matrices = geometry.through(0, weights[0].T).matrix
+            matrices = channel.through(0, weights[0].T).matrix
             rates = np.array([frame_capacity(matrices, scenario.power)])
         rates = rates * scenario.waveform.airtime / NATS_PER_BIT
         metrics = group_metrics(scenario, rates)
@@ -59,7 +59,6 @@ class Capacity(CountsOutage):
         yield from ()
 
     def memory(self, scenario: Scenario) -> float:
-        """That of the frame's matrices."""
         matrices = 0 if scenario.reach.is_flat else 3 * scenario.system.antennas
         return matrices * scenario.waveform.frame.samples**2
 

@@ -122,7 +122,6 @@ class Convergence(Study):
         return _is_shaped(scenario)
 
     def memory(self, scenario: Scenario) -> float:
-        """That of the design."""
         return scenario.optimizer.memory(scenario)
 
     def unread(self, scenario: Scenario) -> Unread:

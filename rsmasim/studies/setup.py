@@ -55,8 +55,8 @@ class Setup:
     @cached_property
     def plan(self) -> Plan:
         """The plan for users of falling strength, which shows the sizes of any trial's plan."""
-        audience = self.audience(np.arange(self.system.users, 0, -1.0))
-        return self.receiver.adapt(self.access.plans(audience)[0], self.waveform)
+        users = self.audience(np.arange(self.system.users, 0, -1.0))
+        return self.receiver.adapt(self.access.plans(users)[0], self.waveform)
 
     def audience(self, strength: Array) -> Users:
         """The users that a plan is made for, with these estimated channel energies (users,)."""

@@ -128,10 +128,10 @@ class Steps(Setup):
             geometry = EquivalentChannel(assumed, self.waveform)
         plans, special_cases = [self.plan], []
         if not self.access.is_fixed:
-            audience = self.audience(geometry.strength)
+            users = self.audience(geometry.strength)
             plans, special_cases = (
                 [self.receiver.adapt(plan, self.waveform) for plan in listed]
-                for listed in (self.access.plans(audience), self.access.special_cases(audience))
+                for listed in (self.access.plans(users), self.access.special_cases(users))
             )
             if absent := _absent_groups(known, self.system.user_groups):
                 plans, special_cases = (

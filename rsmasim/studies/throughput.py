@@ -72,7 +72,6 @@ class Throughput(Study):
         return {"throughput": users} if scenario.objective.is_fair else {}
 
     def calibration_draws(self) -> int:
-        """The key `tuning_draws`."""
         return self.tuning_draws
 
     def check(self, scenario: Scenario) -> Iterator[str]:
@@ -81,7 +80,6 @@ class Throughput(Study):
         yield from ()
 
     def memory(self, scenario: Scenario) -> float:
-        """That of the link or of the design, whichever is larger."""
         scoring = scenario.receiver.memory(scenario) + scenario.receiver.link_memory(
             scenario, 1, False
         )

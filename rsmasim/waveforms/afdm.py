@@ -80,7 +80,6 @@ class Afdm(Waveform):
         return replace(super().fitted(delay_samples, doppler_bins), chirp_rate=rate)
 
     def unread(self, scenario: ChannelFacts) -> Unread:
-        """Also the keys of the chirps, where no result depends on them."""
         yield from super().unread(scenario)
         # The chirp rate also shapes the frame's prefix.
         if not scenario.study.tells_bins_apart(scenario) and self.prefix != "frame":

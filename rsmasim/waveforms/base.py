@@ -52,7 +52,14 @@ class Waveform(Part):
         return self.frame.samples / self.frame.samples_sent if self.charge_prefix else 1.0
 
     def modulate(self, bins: Array) -> Array:
-        """U x: bins (..., n) to time samples (..., n)."""
+        """U x, for a unitary U.
+
+        Args:
+            bins: The symbols (..., n) of frames with n = delay_bins x doppler_bins samples.
+
+        Returns:
+            The time samples (..., n). For example, `np.fft.ifft(bins, norm="ortho")`.
+        """
         raise NotImplementedError
 
     def demodulate(self, samples: Array) -> Array:

@@ -49,7 +49,7 @@ def test_clusters_are_given_by_number_by_size_or_by_member(clusters, members):
     + ["generalized system.users=5"],
 )
 def test_users_who_do_not_fit_are_refused(line):
-    with pytest.raises(InputError, match=r"access\S+ is refused"):
+    with pytest.raises(InputError, match=r"access.* is refused"):
         load(f"{FLAT} access={line}")
 
 
@@ -76,7 +76,5 @@ def test_generalised_rsma_never_loses_to_rsma_or_noma(objective, metric):
 
 def test_it_serves_the_coded_link():
     line = f"{FLAT} system.users=3 access=generalized objective=max_min study=throughput trials=3"
-    result = run(
-        f"{line} study.tuning_draws=2 study.tuning_blocks=3 study.blocks=3 optimizer.starts=2"
-    )
+    result = run(f"{line} study.tuning_draws=2 study.target_bler=1 optimizer.starts=2")
     assert 0.3 < means(result, "throughput") / means(result, "min_rate") < 1

@@ -71,6 +71,7 @@ def test_any_key_or_group_can_be_an_axis():
 
 
 @pytest.mark.parametrize("name", Library().names("experiment"))
+@pytest.mark.slow
 def test_each_experiment_is_the_same_after_a_trip_through_its_saved_config(name):
     first = load("sweep.snr_db=20" * name.startswith(("dd_", "otfs_")), experiment=name)
     Path("saved.yaml").write_text(first.campaign.config_text, "utf-8")

@@ -44,6 +44,8 @@ RUNS = [
     "channel=rayleigh objective=outage_rate csit=gauss_markov optimizer=rzf csit.samples=30",
     "channel=rayleigh objective=outage_rate optimizer=rzf",
     "study=capacity channel=rayleigh",
+    "csit=codebook access=hierarchical optimizer=rzf",
+    "csit=parametric csit.angle_error_deg=8 waveform.doppler_bins=1 access=sdma",
     "study=convergence csit=gauss_markov",
     f"{NOISY} optimizer=rzf csit=gauss_markov",
     "study=ber code.length=64 code.payload=30 optimizer=rzf sweep.snr_db=-2",
@@ -155,6 +157,7 @@ def test_an_edit_to_a_stored_config_is_named_if_nothing_reads_it():
 
 
 @pytest.mark.parametrize("name", Library().names("experiment"))
+@pytest.mark.slow
 def test_a_packaged_experiment_sets_nothing_in_vain(name):
     first = load("", experiment=name)
     Path("config.yaml").write_text(first.campaign.config_text, "utf-8")

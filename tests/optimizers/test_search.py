@@ -9,6 +9,7 @@ from benchmarks.search import CASES, value_of, wmmse_on_subsets
 from rsmasim.access import Rsma, Sdma
 from rsmasim.arrays import complex_normal, energy
 from rsmasim.optimizers import Sqp, inverse, subsets
+from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.inverse import InverseAscent
 from rsmasim.rates import equivalent
 from rsmasim.receivers import Receiver
@@ -128,3 +129,33 @@ def test_a_rate_model_of_the_users_own_is_given_the_real_array():
 
     measure_once(scenario("channel=rayleigh system.antennas=8 receiver=watching sweep.snr_db=10"))
     assert seen == {8}
+
+
+@pytest.mark.parametrize("trial", [149, 290, 375, 491])
+def test_a_private_beam_is_found_on_its_users_second_direction(trial):
+    """Starts on the strongest directions alone fall 4 to 10% short on these draws."""
+    line = (
+        "waveform.delay_bins=4 waveform.doppler_bins=2 system.antennas=4 sweep.snr_db=20 "
+        "channel.scattered_paths=3 channel.rician_factor_db=0"
+    )
+    one = scenario(line)
+    problem = one.problem(trial, one.geometry(trial))
+    model = problem.model(problem.plans[0])
+    starts = problem.limit.fill(complex_normal(np.random.default_rng(0), (60, 4, 3)))
+    reference = Ascent(problem, model, starts, 1e-6)
+    reference.climb(200)
+    assert one.solve(problem).trace[-1] >= 0.999 * reference.values.max()
+
+
+def test_a_shared_design_is_filed_under_every_input_of_its_problem():
+    one = scenario("channel=leo csit=gauss_markov sweep.snr_db=10")
+    problem = one.problem(0, one.geometry(0))
+    plan = problem.plans[0]
+    changes = {"watts": 2.0, "airtime": 0.9, "traced": True, "geometry": one.geometry(1)}
+    problems = [problem, problem.at_power(0.5)]
+    problems += [replace(problem, **{name: value}) for name, value in changes.items()]
+    texts = [own.describe(plan, one.optimizer) for own in problems]
+    texts.append(problem.describe(replace(plan, residual=0.1), one.optimizer))
+    assert len({*texts} - {None}) == len(texts)
+    assert one.problem(0, one.geometry(0)).describe(plan, one.optimizer) == texts[0]
+    assert replace(problem, models=lambda *_: None).describe(plan, one.optimizer) is None

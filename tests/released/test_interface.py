@@ -145,6 +145,7 @@ def test_an_option_keeps_its_keys_and_their_defaults(release, owner):
 
 
 @pytest.mark.parametrize("name", dict.fromkeys(name for _, name in listed("experiments")))
+@pytest.mark.slow
 def test_an_experiment_keeps_its_series_axes_columns_and_metrics(name):
     now = snapshot.experiment(name)
     for was in filter(None, (own["experiments"].get(name) for own in RELEASED.values())):
@@ -183,6 +184,7 @@ def test_the_released_manuals_plugins_run():
 
 
 @pytest.mark.parametrize("release", RELEASED)
+@pytest.mark.slow
 def test_the_released_manuals_python_runs(release):
     manual = HERE / release / "manual"
     assert len(runpy.run_path(str(manual / "from_python.py"))["run"].results) > 0

@@ -204,6 +204,7 @@ def test_trials_of_other_library_versions_are_recorded_and_said(cli, monkeypatch
 
 
 @pytest.mark.parametrize("name", ['$\\rho$ = 0.7, "it\'s"', "a\\", "é [1]", "1e3", "true"])
+@pytest.mark.slow
 def test_every_replay_line_runs_as_printed(cli, monkeypatch, name):
     series = {name: {"sweep.snr_db": [0, 1e-5]}, "other": {}}
     Path("odd.yaml").write_text(json.dumps({"series": series}))
@@ -236,6 +237,7 @@ def test_any_name_serves_as_a_folder(cli, monkeypatch, tmp_path, folder):
     assert not Path("~").exists()
 
 
+@pytest.mark.slow
 def test_kernels_compile_where_nothing_can_be_written(tmp_path):
     shutil.copytree(ROOT / "rsmasim", "rsmasim", ignore=shutil.ignore_patterns("__pycache__"))
     # Root may write anywhere, but not into a folder that is a file.
@@ -273,6 +275,7 @@ def test_a_file_that_a_reader_holds_open_is_replaced_a_moment_later(monkeypatch)
     assert run(BASE).is_finished
 
 
+@pytest.mark.slow
 def test_a_kernel_is_compiled_once_says_so_and_then_loads_without_the_compiler(tmp_path):
     Path("toy.py").write_text(
         "import sys\nfrom rsmasim._support.compiling import kernel\n"

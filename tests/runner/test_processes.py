@@ -17,6 +17,8 @@ import rsmasim
 from rsmasim.cli.launching import holding
 from tests.helpers import COMMAND, ROOT, run, same_rows
 
+pytestmark = pytest.mark.slow
+
 # Each trial waits while the file `hold` exists, so a run cannot end before a test has acted on it.
 SLOW = """
 import time

@@ -50,6 +50,7 @@ def package():
 
 
 @pytest.mark.parametrize("before", ["", NO_PRIVATE_CACHE])
+@pytest.mark.slow
 def test_a_kernel_follows_every_file_that_was_compiled_into_it(package, before):
     assert toy(before).stdout == b"42\n"
     assert [*Path("toy").glob("__pycache__/*.nbc")]
@@ -57,6 +58,7 @@ def test_a_kernel_follows_every_file_that_was_compiled_into_it(package, before):
     assert toy(before).stdout == b"44\n"
 
 
+@pytest.mark.slow
 def test_a_cache_that_was_cut_short_is_compiled_again_once(package):
     toy()
     for suffix in ("nbi", "nbc"):
@@ -67,6 +69,7 @@ def test_a_cache_that_was_cut_short_is_compiled_again_once(package):
     assert toy().stderr == b""
 
 
+@pytest.mark.slow
 def test_pythons_own_pool_stands_in_for_lokys():
     line = f"{CHEAP} trials=8 sweep.snr_db=10"
     Path("script.py").write_text(
@@ -76,6 +79,7 @@ def test_pythons_own_pool_stands_in_for_lokys():
     assert float(python(["script.py"]).stdout) == means(run(line), "sum_rate")
 
 
+@pytest.mark.slow
 def test_an_ascii_locale_gets_every_sign_spelled():
     plain = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
     words = "run channel=ntn optimizer=mrt trials=2 workers=1 sweep.power_dbm=40 mine.yaml"

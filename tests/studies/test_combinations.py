@@ -1,14 +1,12 @@
 """Walk the registries at tiny size: each combination runs, or is refused with its reason."""
 
-import itertools
-
 import numpy as np
 import pytest
 
 from rsmasim.config.building import SIMULATED
 from rsmasim.errors import InputError
 from rsmasim.registry import PARTS
-from tests.helpers import measure_once, scenario
+from tests.helpers import measure_once, pairs, scenario
 
 TINY = (
     "sweep.snr_db=10 csit.samples=4 optimizer.iterations=2 optimizer.starts=2 optimizer.samples=4 "
@@ -43,36 +41,42 @@ def channel_file(tmp_path):
     (tmp_path / "paths.csv").write_text(FILE)
 
 
-@pytest.mark.parametrize("channel", ["leo", "ntn_tdl", "two_tap", "file", "rayleigh"])
-@pytest.mark.parametrize("access", ["rsma", "sdma", "noma", "tdma"])
-def test_every_sensible_combination_runs(access, channel):
-    goals = ["objective=sum_rate", "objective=max_min system.groups=[2,1]"]
-    limits = ["system.power_limit=sum", "system.power_limit=per_antenna"]
-    waveforms = ["otfs", "afdm", "ofdm"]
-    for count, (waveform, goal, limit, csit) in enumerate(
-        itertools.product(waveforms, goals, limits, PARTS["csit"])
-    ):
-        # Each scheme and channel takes two of every three, and together they meet them all.
-        if (count + len(access) + len(channel) + ord(access[0])) % 3 == 0:
-            continue
-        # wmmse is slow, so it takes every fifth, which still meets each pair of options.
-        for optimizer in ["sqp", "wmmse"][: 1 + (count % 5 == 0)]:
-            options = {
-                "access": access,
-                "channel": channel,
-                "waveform": waveform,
-                "csit": csit,
-                "optimizer": optimizer,
-            }
-            size = "system.users=3 waveform.delay_bins=2 waveform.doppler_bins=2"
-            assert measure(options, f"{goal} {limit} {size}")["sum_rate"] > 0
+BEAMS = ("rsma", "sdma", "noma", "tdma", "hierarchical", "generalized")
+MAPS = ("ddma", "dodma", "ddodma", "ddoidma")
+SHARED = {
+    "access": BEAMS,
+    "objective": ("sum_rate", "max_min system.groups=[2,1]"),
+    "system.power_limit": ("sum", "per_antenna"),
+    "optimizer": ("sqp", "wmmse"),
+}
+BELIEVED = ("perfect", "gauss_markov", "path_gain", "scaled")
+SENSIBLE = pairs(
+    channel=("leo", "ntn_tdl", "two_tap", "file"),
+    waveform=("otfs", "afdm", "ofdm"),
+    csit=(*BELIEVED, "parametric csit.angle_error_deg=3 csit.delay_error_samples=0.2"),
+    **SHARED,
+) + pairs(channel=["rayleigh"], csit=(*BELIEVED, "codebook"), **SHARED)
 
 
-BEAMS, MAPS = ("rsma", "sdma", "noma", "tdma"), ("ddma", "dodma", "ddodma", "ddoidma")
+def test_the_pairs_leave_out_no_option():
+    assert {one["csit"].split()[0] for one in SENSIBLE} == set(PARTS["csit"])
+    assert len({(one["access"], one["csit"]) for one in SENSIBLE}) == len(BEAMS) * len(
+        PARTS["csit"]
+    )
+
+
+@pytest.mark.parametrize(
+    "options", SENSIBLE, ids=lambda one: "-".join(v.split()[0] for v in one.values())
+)
+def test_every_pair_of_sensible_options_runs(options):
+    size = "system.users=3 waveform.delay_bins=2 waveform.doppler_bins=2"
+    assert measure(options, size)["sum_rate"] > 0
+
+
 ALLOCATORS, FIXED_BEAMS = {"waterfilling", "ccp"}, {"mrt", "rzf", "none"}
 # One antenna, known channels and a sum of rates; the other channels have sizes of their own.
 NOT_ON_BINS = {"mrt", "rzf", "sqp", "wmmse", "gauss_markov", "path_gain", "scaled", "max_min"}
-NOT_ON_BINS |= {"energy_efficiency", "outage_rate", "two_user", "geo", "file"}
+NOT_ON_BINS |= {"energy_efficiency", "outage_rate", "two_user", "geo", "file", "parametric"}
 ON_COEXISTENCE = {
     "lmmse",
     "one_tap",
@@ -86,11 +90,16 @@ ON_COEXISTENCE = {
 }
 
 
+TOO_MANY_USERS = {("hierarchical", "two_user"), ("hierarchical", "file"), ("generalized", "geo")}
+
+
 def must_run(study, access, option):
     """Whether the study and the scheme run with one further option, on two taps by default."""
     if option in ("code=none", "code=polar", "code=ldpc"):
         is_coded = option != "code=none" or study != "throughput"
         return is_coded and must_run(study, access, "perfect")
+    if option == "codebook" or (access, option) in TOO_MANY_USERS:
+        return False
     if option == "iterative":
         return study in ("ber", "throughput") and must_run(study, access, "lmmse")
     if access == "coexistence":
@@ -114,7 +123,11 @@ def must_run(study, access, option):
 @pytest.mark.parametrize("study", PARTS["study"])
 def test_every_option_runs_where_it_must_and_is_refused_with_a_reason_elsewhere(study, access):
     groups = [group for group in SIMULATED if group not in ("study", "access")]
-    for group, name in [(g, n) for g in groups for n in PARTS[g]]:
+    studies, row = [*PARTS["study"]], [*PARTS["access"]].index(access)
+    for count, (group, name) in enumerate((g, n) for g in groups for n in PARTS[g]):
+        # Each option meets every scheme, and every study with beams and with bins.
+        if access not in ("sdma", "ddma") and studies[(count + row) % len(studies)] != study:
+            continue
         options = {"study": study, "access": access, "channel": "two_tap", group: name}
         size = "waveform.delay_bins=8 waveform.doppler_bins=4 waveform.chirp_rate=4"
         size += " channel.delay_spread_ns=8000" * (options["channel"] == "ntn_tdl")

@@ -17,7 +17,7 @@ LONGEST_BLOCK = {1: 8448, 2: 3840}
 
 
 def crc_bits(payload: Array | int) -> Array:
-    """Those of the whole transport block (TS 38.212, 7.2.1)."""
+    """The CRC bits of the whole transport block (TS 38.212, 7.2.1)."""
     return np.where(payload > LONGEST_WITH_SHORT_CRC, 24, 16)
 
 

@@ -50,7 +50,6 @@ class Polar(Code):
 
     @property
     def check_bits(self) -> int:
-        """Those of the CRC."""
         return self.crc
 
     def loss_db(self, bits_a_symbol: Array) -> Array:

@@ -208,22 +208,22 @@ def _slope(room: Room, antennas: int, rank: int) -> None:
 
     c is E 1/(1 + X), g is `pull` and K is `square`.
     """
-    belief, shaped, square, moved = room.belief, room.shaped, room.square, room.beams
-    one, inverse = repeated(belief, 1), get(room.numbers, INVERSE)
+    estimate, shaped, square, moved = room.belief, room.shaped, room.square, room.beams
+    one, inverse = repeated(estimate, 1), get(room.numbers, INVERSE)
     for i in range(rank):
         store(room.pull, i, times_conjugate(one, get(room.pull, i)))
         for j in range(i):
             store(square, j * rank + i, times_conjugate(one, get(square, i * rank + j)))
     for m in range(antennas):
-        mean = times_conjugate(one, get(belief, antennas**2 + m))
+        mean = times_conjugate(one, get(estimate, antennas**2 + m))
         store(moved, m, _inner(shaped, m * rank, room.pull, 0, rank))
         for i in range(rank):
             store(room.first, i, _inner(shaped, m * rank, square, i * rank, rank))
         for n in range(m + 1):
-            other, at = get(belief, antennas**2 + n), m * antennas + n
-            entry = times_real(mean * other + get(belief, at), inverse) - get(moved, m) * other
+            other, at = get(estimate, antennas**2 + n), m * antennas + n
+            entry = times_real(mean * other + get(estimate, at), inverse) - get(moved, m) * other
             entry = entry - times_conjugate(mean, get(moved, n))
-            store(belief, at, entry + _inner(room.first, 0, shaped, n * rank, rank))
+            store(estimate, at, entry + _inner(room.first, 0, shaped, n * rank, rank))
 
 
 @helper(forceinline=True)
@@ -234,7 +234,7 @@ def _set(array: Array, index: int, lane: int, number: complex) -> None:
 @kernel(error_model="numpy", _nrt=False)
 def _average(
     room: Room,
-    belief: Array,
+    estimate: Array,
     term_user: Array,
     term_layer: Array,
     order: Array,
@@ -249,8 +249,8 @@ def _average(
         for lane in range(WIDTH):
             item = min(start + lane, items - 1)
             term, b, heard = order[item // batch], item % batch, 0
-            for entry in range(belief.shape[1]):
-                _set(room.belief, entry, lane, belief[term_user[term], entry])
+            for entry in range(estimate.shape[1]):
+                _set(room.belief, entry, lane, estimate[term_user[term], entry])
             for stream in range(streams):
                 if term_layer[term, stream] >= 0:
                     for m in range(antennas):

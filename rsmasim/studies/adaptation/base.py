@@ -113,11 +113,11 @@ class Adaptation(ABC):
         """Design and predict on each draw; then decode each, again after every new choice."""
         state = {"draw": np.array(0)} | state
         draw = int(state["draw"])
-        geometry = self.scenario.geometry(draw)
+        channel = self.scenario.geometry(draw)
         if "choice" not in state:
-            state |= self._design(draw, geometry, state)
+            state |= self._design(draw, channel, state)
         elif f"precoder_{draw}" in state:
-            blocks = self._stored_blocks(draw, geometry, state)
+            blocks = self._stored_blocks(draw, channel, state)
             state[f"decoded_{draw}"] = self.verify(draw, blocks, state["choice"])
         state["draw"] = np.array((draw + 1) % self.study.tuning_draws)
         if state["draw"]:
@@ -159,21 +159,21 @@ class Adaptation(ABC):
         )
         return self._blocks(geometry, design, rates)
 
-    def _blocks(self, geometry: EquivalentChannel, design: Design, rates: Array) -> Blocks:
-        return Blocks(self.scenario, geometry, design, rates, self.study.symbols, self.mcs)
+    def _blocks(self, channel: EquivalentChannel, design: Design, rates: Array) -> Blocks:
+        return Blocks(self.scenario, channel, design, rates, self.study.symbols, self.mcs)
 
-    def _design(self, draw: int, geometry: EquivalentChannel, state: Calibration) -> Calibration:
-        problem = self.problem(draw, geometry)
+    def _design(self, draw: int, channel: EquivalentChannel, state: Calibration) -> Calibration:
+        problem = self.problem(draw, channel)
         try:
             design = self.scenario.solve(problem)
         except InfeasibleError:
             return {}
-        sample_rates = self.sample_rates(draw, geometry, design)
-        blocks, plan = self.blocks(draw, geometry, design, sample_rates), design.plan.bare
+        sample_rates = self.sample_rates(draw, channel, design)
+        blocks, plan = self.blocks(draw, channel, design, sample_rates), design.plan.bare
         orders = [one.orders for one in (*problem.plans, *problem.special_cases)]
         if self.scenario.csit.is_observed:
             # Tuning learns from how blocks really fare, as the outer loop of a real link does.
-            sample_rates = Trial.of(self.scenario, draw, geometry).equalized_rates(design, 1)
+            sample_rates = Trial.of(self.scenario, draw, channel).equalized_rates(design, 1)
         tables, fold = self.predict(blocks, sample_rates), f"fold_{draw % FOLDS}"
         found = {
             "tables": state.get("tables", 0) + tables,
@@ -183,19 +183,19 @@ class Adaptation(ABC):
             f"rates_{draw}": blocks.rates,
         }
         if not plan.is_plain:
-            found[f"bins_{draw}"] = np.array([m.power for m in plan.layers(geometry.waveform)])
+            found[f"bins_{draw}"] = np.array([m.power for m in plan.layers(channel.waveform)])
         if plan.slots is not None:
             found[f"slots_{draw}"] = plan.slots
         return found
 
-    def _stored_blocks(self, draw: int, geometry: EquivalentChannel, state: Calibration) -> Blocks:
-        problem = self.scenario.problem(draw, geometry)
+    def _stored_blocks(self, draw: int, channel: EquivalentChannel, state: Calibration) -> Blocks:
+        problem = self.scenario.problem(draw, channel)
         plan = [*problem.plans, *problem.special_cases][int(state[f"plan_{draw}"])]
         if f"bins_{draw}" in state:
             plan = plan.with_bin_power(state[f"bins_{draw}"])
         plan = replace(plan, slots=state.get(f"slots_{draw}"))
-        design = self.scenario.on_air(geometry, Design(plan, state[f"precoder_{draw}"]))
-        return self._blocks(geometry, design, state[f"rates_{draw}"])
+        design = self.scenario.on_air(channel, Design(plan, state[f"precoder_{draw}"]))
+        return self._blocks(channel, design, state[f"rates_{draw}"])
 
 
 def upper_bler(failed: Array, sent: Array) -> float:

@@ -87,11 +87,11 @@ class OutageAware(Adaptation):
         Whether a block fails depends mostly on its true channel. So the prediction takes many
         fresh channels, and the decoder has only to show how far off it is on a few of them.
         """
-        scenario, geometry, count = self.scenario, blocks.geometry, self.study.tuning_blocks
-        planned = self.sample_rates(draw, geometry, blocks.design)
+        scenario, channel, count = self.scenario, blocks.geometry, self.study.tuning_blocks
+        planned = self.sample_rates(draw, channel, blocks.design)
         sent_blocks, formats = self.sending(blocks, planned, choice)
         _, failed, sent = sent_blocks.send(draw, count, formats)
-        design, drawn = sent_blocks.design, Trial.of(scenario, draw, geometry)
+        design, drawn = sent_blocks.design, Trial.of(scenario, draw, channel)
         gains, rng = drawn.true_gains(count), drawn.rng(Purpose.SCORE)
         met = scenario.receiver.equalized_rates(drawn.truth, design, gains, rng)
         fresh = drawn.equalized_rates(design, self.study.samples)
