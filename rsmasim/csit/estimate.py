@@ -47,6 +47,12 @@ class ChannelEstimate:
             return self.paths.gain[None]
         return self._around(even_normals(count, self.paths.gain.shape[1])[:, None])
 
+    def spread_apart(self, count: int) -> Array:
+        """Like `spread`, in another order for each user, where the least of their rates counts."""
+        gains, rng = self.spread(count), np.random.default_rng(0)
+        order = rng.permuted(np.indices(gains.shape[:2])[0], axis=0)
+        return np.take_along_axis(gains, order[..., None], axis=0)
+
     def of_users(self, users: list[int], amplitude: float = 1.0) -> "ChannelEstimate":
         """The estimate of these users alone, for a channel that is `amplitude` times as large."""
         reported = self.reported and self.reported.of_users(users, amplitude)

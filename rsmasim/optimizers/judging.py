@@ -13,6 +13,8 @@ from rsmasim.rates import RateModel
 
 # For an outage, a design is judged on so many samples that this many of them fail.
 OUTAGES_TO_JUDGE = 40
+# For one true channel, it is judged on so many, and its shared streams are tried at these powers.
+TRUTHS_TO_JUDGE, SHARED_POWERS = 128, (1 / 30, 1 / 4, 4)
 
 
 def merit(problem: Problem, model: RateModel, design: Design) -> tuple[bool, float]:
@@ -30,6 +32,12 @@ def _merit(problem: Problem, model: RateModel, design: Design) -> tuple[bool, fl
         gains = problem.geometry.belief.spread(problem.outage.samples(1, OUTAGES_TO_JUDGE))
         rates = problem.affordable_model(design.plan, gains).sample_rates(precoders)[0]
         value = problem.outage.judge(sent, share * rates)
+    elif problem.has_one_truth:
+        small, beams = problem.within(design.precoder)
+        gains = small.geometry.belief.spread_apart(TRUTHS_TO_JUDGE)
+        sampled = replace(small, exact=False).affordable_model(design.plan, gains)
+        rates = share * problem.airtime * sampled.sample_rates(beams[None])[0]
+        value = problem.score(design.plan, rates, design.precoder).mean()
     elif problem.objective.is_linear:
         value = share * problem.values(model, precoders)[0]
     else:
@@ -39,6 +47,20 @@ def _merit(problem: Problem, model: RateModel, design: Design) -> tuple[bool, fl
     except InfeasibleError:
         return False, value
     return True, value
+
+
+def reshared(problem: Problem, design: Design) -> list[Design]:
+    """The design with other powers on its shared streams, if one true channel will score it.
+
+    The search takes a shared stream's rate as the least of its users' means. On one channel it is
+    the least of their rates, which is lower on average.
+    """
+    is_shared, power = design.plan.is_shared, energy(design.precoder).sum(axis=0)
+    if not (problem.has_one_truth and power[is_shared].any() and power[~is_shared].any()):
+        return []
+    scaled = design.precoder * np.where(is_shared, np.sqrt(SHARED_POWERS)[:, None], 1)[:, None]
+    scaled = problem.limit.fill(scaled) * np.sqrt(problem.limit.load(design.precoder))
+    return [replace(design, precoder=precoder) for precoder in scaled]
 
 
 def thinned(

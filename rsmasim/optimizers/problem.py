@@ -13,7 +13,7 @@ from rsmasim.arrays import Array, energy
 from rsmasim.errors import SolveError
 from rsmasim.objectives import Objective, SumRate
 from rsmasim.rates import Detection, EquivalentChannel, RateModel, rate_model
-from rsmasim.rates.backends import ModelMaker, Task
+from rsmasim.rates.backends import Backend, ModelMaker, Task
 from rsmasim.rates.base import finite
 from rsmasim.rates.charged import ChargedModel
 from rsmasim.rates.choice import backend_for
@@ -62,6 +62,7 @@ class Problem:
     the one of `detection`. With an `outage` goal, a model's rates are low quantiles and not means.
     `watts` turns a power over the noise into the objective's unit. A prefix leaves the share
     `airtime` of every rate. `with_pilots` puts a design on the air, if that takes pilots.
+    With `has_one_truth`, a design is scored on a single true channel, and not by mean rates.
     """
 
     geometry: EquivalentChannel
@@ -80,6 +81,7 @@ class Problem:
     watts: float = 1.0
     airtime: float = 1.0
     with_pilots: Callable[[Design], Design] | None = None
+    has_one_truth: bool = False
 
     @cached_property
     def snr(self) -> float:
@@ -126,10 +128,15 @@ class Problem:
         model = model if self.outage is None else QuantileModel(model, self.outage)
         return model if self.airtime == 1 else ChargedModel(model, self.airtime)
 
+    def backend(self, plan: Plan) -> Backend:
+        """The algorithm that designs for `plan`, if rough rates will do."""
+        return backend_for(
+            Task(self.geometry, plan, self.detection, "rough", power=self.limit.total)
+        )
+
     def is_large(self, plan: Plan) -> bool:
         """Whether only a `rough` model of `plan` is affordable."""
-        task = Task(self.geometry, plan, self.detection, "rough", power=self.limit.total)
-        return backend_for(task).estimates
+        return self.backend(plan).estimates
 
     def affordable_model(self, plan: Plan, path_gains: Array | None = None) -> RateModel:
         """The exact model, or on a large frame the rough one."""
@@ -158,6 +165,7 @@ class Problem:
             special_cases=[],
             objective=SumRate(),
             with_pilots=None,
+            has_one_truth=False,
         )
 
     def at_power(self, part: float) -> "Problem":

@@ -15,7 +15,7 @@ from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.base import Optimizer, Problem
 from rsmasim.optimizers.goals import Goal
 from rsmasim.optimizers.inverse import ascent_for
-from rsmasim.optimizers.judging import merit, thinned
+from rsmasim.optimizers.judging import merit, reshared, thinned
 from rsmasim.optimizers.neighbours import neighbours
 from rsmasim.optimizers.power import suitable_part
 from rsmasim.optimizers.starts import (
@@ -25,7 +25,7 @@ from rsmasim.optimizers.starts import (
     second_modes,
     single_start,
 )
-from rsmasim.rates import RateModel, is_flat
+from rsmasim.rates import RateModel
 from rsmasim.rates.choice import RateFacts
 from rsmasim.registry import register
 from rsmasim.schema import Between, Iterations, Samples, Tolerance, Unread
@@ -108,13 +108,14 @@ class Sqp(Optimizer):
             within = [one for one in simpler if _is_within(one.plan, case)]
             simpler.append(self._solve_above(problem, case, within))
         designs = [self._solve_above(problem, plan, simpler) for plan in problem.plans]
-        if problem.with_pilots is not None:
-            # A simpler design may win only now, by the pilots that it saves.
+        if problem.with_pilots is not None or problem.has_one_truth:
+            designs += [other for design in designs for other in reshared(problem, design)]
+            # A simpler design may win only now, by the pilots or the risk that it saves.
             thin = [self._thinned(problem, design) for design in simpler]
             designs = [
                 *(
                     Design(own.plan, _embed(one, own.plan), one.trace)
-                    for own in designs
+                    for own in designs[: len(problem.plans)]
                     for one in thin
                 ),
                 *(self._thinned(problem, design) for design in designs),
@@ -163,7 +164,7 @@ class Sqp(Optimizer):
         if problem.outage is not None:
             in_the_tail = OUTAGES_TO_SEARCH if searching else OUTAGES_TO_REFINE
             samples = problem.outage.samples(samples, in_the_tail)
-        elif is_flat(problem.geometry, plan):
+        elif problem.backend(plan).has_quadrature:
             return problem.model(plan)
         elif problem.is_large(plan) and problem.objective.serves_all:
             # Where rates must be equal, their errors cost in the first order and not the second.
@@ -175,7 +176,7 @@ class Sqp(Optimizer):
 
     def _refiner(self, problem: Problem, plan: Plan) -> tuple[RateModel, float]:
         """The model of the last stage, and its tolerance."""
-        is_averaged = is_flat(problem.geometry, plan) and problem.outage is None
+        is_averaged = problem.backend(plan).has_quadrature and problem.outage is None
         exact = problem.geometry.belief.is_certain or is_averaged
         model = self._model(
             problem, plan, searching=False, rough=not exact and problem.deciding_snr >= 1
@@ -300,7 +301,8 @@ class Sqp(Optimizer):
 
     def _judged(self, problem: Problem, designs: list[Design]) -> Design:
         """The best design, and among equals the first."""
-        if len(designs) == 1 or (problem.outage is None and problem.with_pilots is None):
+        is_plain = problem.outage is None and problem.with_pilots is None
+        if len(designs) == 1 or (is_plain and not problem.has_one_truth):
             return max(designs, key=lambda design: design.trace[-1])
         model = cache(lambda plan: self._model(problem, plan, searching=False))
         return max(designs, key=lambda design: merit(problem, model(design.plan), design))

@@ -153,6 +153,7 @@ class Steps(Setup):
             watts=self.watts,
             airtime=self.waveform.airtime,
             with_pilots=partial(self.on_air, geometry) if self.has_pilots else None,
+            has_one_truth=self.csit.is_observed and not assumed.is_certain,
         )
 
     def design(self, trial: int, geometry: EquivalentChannel) -> Design:

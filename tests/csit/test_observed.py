@@ -172,3 +172,8 @@ def test_a_belief_that_moves_paths_or_adds_energy_is_warned_of(believe, words):
 def test_what_has_no_meaning_is_refused(line, words):
     with pytest.raises(InputError, match=words):
         load(line)
+
+
+def test_rsma_does_not_fall_behind_sdma_by_a_common_stream_that_one_channel_cannot_carry():
+    line = "csit=codebook csit.bits=4 system.users=4 system.antennas=4 sweep.snr_db=20 access="
+    assert (sum_rates(line + "rsma", 30) - sum_rates(line + "sdma", 30)).mean() > -0.1
