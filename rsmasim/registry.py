@@ -38,6 +38,12 @@ class Part(Settings):
         return getattr(cls, method) is not getattr(first, method)
 
     @classmethod
+    def outdates(cls, member: str, other: str) -> bool:
+        """Whether it has `member` from a nearer class than the one that it has `other` from."""
+        nearest = next(base for base in cls.__mro__ if vars(base).keys() & {member, other})
+        return other not in vars(nearest)
+
+    @classmethod
     def accepts(cls, other: type["Part"]) -> bool:
         """Whether its `needs` allow this option of another group."""
         wanted = cls.needs.get(other.group)

@@ -70,12 +70,10 @@ class BinAccess(Access):
         return self.spelling
 
     def unread(self, scenario: PlanFacts) -> Unread:
-        """The factor on the rates, where none is reported."""
         if not scenario.study.reports_rates:
             yield "prelog", f"study={scenario.study.name} reports no rate"
 
     def describe(self, scenario: PlanFacts) -> Iterator[str]:
-        """Why its rates in two units differ by more than the bandwidth."""
         has_megabits = scenario.study.reports_rates and scenario.channel.occupied_bandwidth_hz()
         if has_megabits and scenario.study.prelog(scenario) != 1:
             yield f"Rates in bit/s/Hz have access.prelog={self.prelog:g}; those in Mbit/s do not."
@@ -154,7 +152,6 @@ class Scheduled(BinAccess):
 
     @property
     def is_free(self) -> bool:
-        """Whether the optimiser chooses the owners too."""
         return self.mode == "free"
 
     def owners(self, audience: Users) -> Array:

@@ -31,7 +31,6 @@ class Tdma(Access):
 
     @property
     def is_free(self) -> bool:
-        """Whether the optimiser chooses the slots' lengths too."""
         return self.slots == "optimal"
 
     def plans(self, audience: Users) -> list[Plan]:
@@ -43,7 +42,6 @@ class Tdma(Access):
         return optimizer.design_in_slots(problem, self.is_free)
 
     def unread(self, scenario: PlanFacts) -> Unread:
-        """The slots' lengths, where there is only one."""
         if scenario.plan.group_count == 1:
             yield "slots", "one group has all the time"
 

@@ -48,7 +48,6 @@ class BudgetedChannel(Channel):
         raise NotImplementedError
 
     def transmit_axes(self) -> tuple[str, ...]:
-        """The power is given in dBm."""
         return ("power_dbm",)
 
     def element_power(self, scenario: ChannelFacts) -> float:
@@ -56,7 +55,6 @@ class BudgetedChannel(Channel):
         return scenario.power
 
     def metrics(self, scenario: ChannelFacts, trial: int) -> dict[str, float]:
-        """The users' mean distance and path loss, and each user's SNR from one antenna in dB."""
         budget = self.budget(scenario.layout, scenario.channel_rng(trial))
         snr_db = self._snr_db(scenario, budget.gain_db).tolist()
         return {
@@ -81,7 +79,6 @@ class BudgetedChannel(Channel):
         return float(self.nominal_budget(layout)[1].path_loss_db.min())
 
     def describe(self, scenario: ChannelFacts) -> Iterator[str]:
-        """The link budget at the nominal place, in one line."""
         place, budget, terms = self.nominal_budget(scenario.layout)
         if losses := scenario.system.user_loss_db:
             terms += f", users' own loss {listed(np.array(losses))} dB"

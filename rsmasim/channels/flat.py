@@ -22,7 +22,6 @@ class FlatChannel(Channel):
     kinds: ClassVar[tuple[str, ...]] = ("flat",)
 
     def reach(self, layout: Dimensions) -> ChannelSpread:
-        """All paths lie at no delay and no Doppler."""
         return ChannelSpread()
 
 
@@ -73,7 +72,6 @@ class Rayleigh(FlatChannel):
         )
 
     def unread(self, scenario: ChannelFacts) -> Unread:
-        """The correlation, with one antenna."""
         if scenario.system.antennas == 1:
             yield "correlation", "there is only one antenna"
 

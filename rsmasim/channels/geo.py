@@ -103,7 +103,6 @@ class Geo(BudgetedChannel, FlatChannel):
         return "under the satellite, without rain", self._budget_at(CENTRES[:1], 0.0), terms
 
     def transmit_axes(self) -> tuple[str, ...]:
-        """The power is given in watts a feed."""
         return ("feed_watts",)
 
     def element_power(self, scenario: ChannelFacts) -> float:

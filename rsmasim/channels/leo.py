@@ -74,7 +74,6 @@ class Leo(Channel):
         return paths.idealized() if self.ideal else paths
 
     def reach(self, layout: Dimensions) -> ChannelSpread:
-        """The longest delay and the largest Doppler of either sign."""
         scattered = self.scattered_delay_symbols if self.scattered_paths else 0
         delay = max(self.direct_delay_symbols, scattered) * layout.frame.delay_bins
         doppler = self._largest_doppler_bins(layout)
@@ -95,7 +94,6 @@ class Leo(Channel):
                 )
 
     def unread(self, scenario: ChannelFacts) -> Unread:
-        """The keys of scattered paths or of motion, where there is none."""
         if not self.scattered_paths:
             yield "scattered_delay_symbols doppler", "there are no scattered paths"
         if not self.speed_m_s:

@@ -168,7 +168,6 @@ class Ntn(BudgetedChannel):
         return place, self._budget_at(self._centres, 0.0), terms
 
     def reach(self, layout: Dimensions) -> ChannelSpread:
-        """The last tap's delay, and the Dopplers at the footprint's edge plus the user's own."""
         shifts_hz, own_hz = self._shift_hz(self._rims), self.largest_doppler_hz()
         # The extremes may lie between two points of the rim.
         slack_hz = own_hz + 1e-4 * np.ptp(shifts_hz, axis=0).max()
@@ -220,7 +219,6 @@ class Ntn(BudgetedChannel):
         yield from self._check_spacing(layout)
 
     def unread(self, scenario: ChannelFacts) -> Unread:
-        """The keys of taps, delays and Dopplers, where there are none."""
         if not self._is_tabulated:
             yield "delay_spread_ns clear_profile blocked_profile", "free space has a single path"
         if all(getattr(self, name) is not None for name in Link._fields):

@@ -97,7 +97,6 @@ class Recorded(Channel):
             yield f"The elevations of {self.path} are left out: they need a planar system.array."
 
     def reach(self, layout: Dimensions) -> ChannelSpread:
-        """The extremes of the whole file's delays and Dopplers."""
         return self.recording.reach
 
     def excerpt(self, trials: range) -> Self:
@@ -120,7 +119,6 @@ class Recorded(Channel):
         return self.noise_dbm
 
     def unread(self, scenario: ChannelFacts) -> Unread:
-        """The keys of physical units, where the run or the file has none."""
         if scenario.power_axis != "power_dbm":
             yield (
                 "noise_dbm",

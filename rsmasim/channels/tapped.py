@@ -101,7 +101,6 @@ class StandardLine(TappedLine):
         )
 
     def reach(self, layout: Dimensions) -> ChannelSpread:
-        """The profile's delays, and the Dopplers that the speed allows."""
         low, high = sorted(self._doppler_bins(layout, np.array([-1.0, 1.0])))
         delays = self._delay_samples(layout)
         if self.fractional:
@@ -137,7 +136,6 @@ class StandardLine(TappedLine):
             )
 
     def unread(self, scenario: ChannelFacts) -> Unread:
-        """The spread of the angles, with one antenna."""
         if scenario.system.antennas == 1:
             yield "angle_spread_deg", "one antenna tells no angles apart"
 
@@ -286,7 +284,6 @@ class TwoTap(TappedLine):
         )
 
     def reach(self, layout: Dimensions) -> ChannelSpread:
-        """The listed delays and Dopplers."""
         return reach_of(np.array(self.delay_samples), np.array(self.doppler_bins))
 
     def check(self, layout: Dimensions) -> Iterator[str]:

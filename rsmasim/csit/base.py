@@ -1,6 +1,7 @@
 """What every model of the transmitter's knowledge offers."""
 
 from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal, Self
 
@@ -39,9 +40,11 @@ class Csit(Part):
     assume_ideal: bool = False
 
     def __init_subclass__(cls, **options: Any) -> None:
-        """A model with an estimate of its own is not exact because its base is."""
+        """The kind of a model follows from its own method, and not from its base's."""
         super().__init_subclass__(**options)
-        if vars(cls).keys() & {"observe", "believe"} and "is_exact" not in vars(cls):
+        if cls.outdates("believe", "observe"):
+            cls.observe = Csit.observe  # type: ignore[method-assign]
+        if cls.outdates("believe", "is_exact") or cls.outdates("observe", "is_exact"):
             cls.is_exact = False
 
     def observe(self, paths: Paths, power: float, rng: np.random.Generator) -> ChannelEstimate:
@@ -49,8 +52,9 @@ class Csit(Part):
 
         Args:
             paths: The drawn channel. The estimate may have other angles, delays and Dopplers, and
-                another number of paths.
-            power: The total transmit power over the noise.
+                another number of paths. Any path loss has been taken out.
+            power: The total transmit power over the noise. Under a path loss it is what one user
+                gets, and only that user's part of the estimate is kept.
             rng: The source of all randomness.
 
         Returns:
@@ -87,12 +91,13 @@ class Csit(Part):
             return (self.observe if self.is_observed else self.believe)(paths, power, rng)
         if not self.is_observed:
             return self.believe_relative(paths, mean_gains, power, rng)
-        alone = []
-        for user, gain in enumerate(mean_gains):
-            own = self.observe(
-                paths.of_users([user], (gain or 1) ** -0.5), power * (gain or 1), rng
-            )
-            alone.append(own.of_users([0], gain**0.5))
+        # Each user's row comes from a look at the whole channel, at the power that this user gets.
+        scales = np.where(mean_gains > 0, mean_gains, 1)
+        even = paths.amplified(1 / scales)
+        seen = {own: self.observe(even, power * own, deepcopy(rng)) for own in set(scales.tolist())}
+        alone = [
+            seen[scales[user]].of_users([user], gain**0.5) for user, gain in enumerate(mean_gains)
+        ]
         return ChannelEstimate.stacked(alone)
 
     def believe_relative(
@@ -131,7 +136,6 @@ class Csit(Part):
         return users * (errors * (paths + antennas) + paths * antennas + 4 * antennas**2)
 
     def unread(self, scenario: ChannelFacts) -> Unread:
-        """The keys of the average, where there is no error or no choice of average."""
         if scenario.is_certain:
             yield (
                 "samples average",

@@ -52,7 +52,6 @@ class Outdated(Csit):
 
     @property
     def reads_speed(self) -> bool:
-        """Whether an age is set."""
         return self.age_s is not None
 
     @property
@@ -61,7 +60,6 @@ class Outdated(Csit):
         return self.correlation**2 * from_db(-self.pilot_snr_db)
 
     def constants(self, scenario: ChannelFacts) -> dict[str, float]:
-        """The correlation that an age gives."""
         return {} if self.age_s is None else {"csit_rho": self.correlation}
 
     def fitted(self, channel: Channel) -> Self:

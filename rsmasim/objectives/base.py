@@ -37,12 +37,11 @@ class Objective(Part):
     def __init_subclass__(cls, **options: Any) -> None:
         """A new value voids what was derived for the old one, and may leave the power out."""
         super().__init_subclass__(**options)
-        if "value" in vars(cls):
-            stale = {"program", "gradient", "_split", "is_fair"}
-            stale |= {"metric"} if cls.program is not Objective.program else set()
-            for name in stale - vars(cls).keys():
-                setattr(cls, name, vars(Objective)[name])
-        value = vars(cls).get("value")
+        derived = ["program", "gradient", "_split", "is_fair"]
+        derived += ["metric"] * (cls.program is not Objective.program)
+        for name in [name for name in derived if cls.outdates("value", name)]:
+            setattr(cls, name, vars(Objective)[name])
+        value = cls.value
         if inspect.isfunction(value) and len(inspect.signature(value).parameters) == 2:
             cls.value = lambda self, group_rates, power=1.0: value(self, group_rates)  # type: ignore[method-assign]
 

@@ -44,7 +44,6 @@ class EnergyEfficiency(Objective):
     def metrics(
         self, design: Design, group_rates: Array, power: float, sample_rates: Callable[[], Array]
     ) -> dict[str, float]:
-        """The efficiency, and the power that the design uses."""
         return {self.metric: float(self.value(group_rates, power)), "transmit_power": power}
 
     def _split(self, rate: Array, group_rates: Array, carried: Array) -> Array:

@@ -39,17 +39,20 @@ class OutageRate(SumRate):
         return Outage(self.outage, self._sum)
 
     def main_metric(self, groups: int) -> str:
-        """The sum rate at the outage target."""
         return self.metric
 
     def metrics(
         self, design: Design, group_rates: Array, power: float, sample_rates: Callable[[], Array]
     ) -> dict[str, float]:
-        """That sum in bit/s/Hz, by plain counts on fresh errors."""
         return {self.metric: self._sum(design, sample_rates()) / NATS_PER_BIT}
 
     def verify(self, scenario: PlanFacts) -> Iterator[str]:
         """Check that there are enough error samples to count this outage."""
+        if not self.is_linear:
+            raise InputError(
+                f"objective={self.name} is refused: outage_rate counts a plain sum of fixed rates, "
+                "so a subclass cannot have a value of its own. Derive it from Objective."
+            )
         if scenario.csit.is_observed:
             raise InputError(
                 f"objective=outage_rate is refused with csit={scenario.csit.name}: an estimate has "
@@ -63,7 +66,6 @@ class OutageRate(SumRate):
             )
 
     def unread(self, scenario: PlanFacts) -> Unread:
-        """The outage, where no rate is in doubt."""
         if scenario.is_certain:
             yield "outage", "the transmitter knows the channel, so no rate ever fails"
 

@@ -1,11 +1,13 @@
 """The weighted sum rate, with optional minimum rates."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 import numpy as np
 
 from rsmasim.access import Plan
+from rsmasim.access.base import PlanFacts
 from rsmasim.arrays import NATS_PER_BIT, Array, water_fill
 from rsmasim.errors import InfeasibleError, InputError
 from rsmasim.objectives.base import Objective
@@ -78,6 +80,18 @@ class SumRate(Objective):
                 f"objective.min_rate={list(self.min_rate)} is refused: give one number, or one for "
                 f"each of the {groups} users or groups."
             )
+
+    def verify(self, scenario: PlanFacts) -> Iterator[str]:
+        yield from super().verify(scenario)
+        if self.is_linear:
+            return
+        # A subclass's own value decides alone, so a key counts only if that value reads it.
+        rates = np.linspace(1e-9, 2e-9, scenario.plan.group_count)
+        value, ignored = self.value(rates, 1.0), f"the value of objective={self.name} ignores it"
+        if self.serves_all and value == replace(self, min_rate=(0.0,)).value(rates, 1.0):
+            raise InputError(f"objective.min_rate is refused: {ignored}, so no design aims at it.")
+        if self.weights and value == replace(self, weights=None).value(rates, 1.0):
+            yield f"objective.weights steers no design: {ignored}."
 
     def require(self, group_rates: Array) -> None:
         """Raise InfeasibleError if the rates (groups,), in nats, miss a minimum."""

@@ -87,6 +87,5 @@ class Optimizer(Part):
         return search + task_memory(scenario, task, self.arrange)
 
     def unread(self, scenario: RateFacts) -> Unread:
-        """`robust`, where the transmitter knows the channel."""
         if scenario.is_certain:
-            yield "robust", "the transmitter knows the channel"
+            yield "robust", "the estimate has no error that a design could allow for"

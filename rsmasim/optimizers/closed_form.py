@@ -60,7 +60,6 @@ class ClosedForm(Optimizer):
         return self.common_share in (0, 1) and bool(plan.is_shared.any())
 
     def unread(self, scenario: RateFacts) -> Unread:
-        """The share without a shared stream, and the keys that only a search would read."""
         yield from super().unread(scenario)
         if not scenario.plan.is_shared.any():
             yield "common_share", "no stream is shared"
@@ -106,7 +105,6 @@ class Unoptimized(Optimizer):
         return Design(plan, precoder)
 
     def unread(self, scenario: RateFacts) -> Unread:
-        """Every key that would steer a design."""
         if not (scenario.plan.time_share < 1 and _rates_choose(scenario)):
             yield "robust csit.assume_ideal receiver.design", "optimizer=none designs nothing"
             yield from _unread_without_rates(scenario)

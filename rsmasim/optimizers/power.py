@@ -42,3 +42,9 @@ def suitable_part(problem: Problem, model: RateModel, starts: Array) -> float:
     scaled = np.sqrt(parts)[:, None, None, None] * starts
     values = problem.values(model, scaled.reshape(-1, *starts.shape[1:]))
     return float(parts[values.argmax() // len(starts)])
+
+
+def at_power_of(problem: Problem, precoders: Array, room: float = 1.0) -> Problem:
+    """The problem at `room` times the precoders' power, if its objective may gain from less."""
+    part = 1.0 if problem.objective.is_linear else room * float(problem.limit.load(precoders).max())
+    return problem.at_power(part) if 0 < part < 1 else problem

@@ -12,8 +12,8 @@ from rsmasim.access import Design, Plan, Stream
 from rsmasim.arrays import Array, energy
 from rsmasim.errors import SolveError
 from rsmasim.objectives import Objective, SumRate
-from rsmasim.rates import Detection, EquivalentChannel, RateModel, rate_model
-from rsmasim.rates.backends import Backend, ModelMaker, Task
+from rsmasim.rates import Detection, EquivalentChannel, RateModel
+from rsmasim.rates.backends import Backend, Given, ModelMaker, Task
 from rsmasim.rates.base import finite
 from rsmasim.rates.charged import ChargedModel
 from rsmasim.rates.choice import backend_for
@@ -121,10 +121,8 @@ class Problem:
         """The rates of `plan`, averaged over `path_gains` or else over the problem's samples."""
         gains = self._path_gains if path_gains is None else path_gains
         exact = self.exact and self.outage is None
-        if self.models is None:
-            model = rate_model(self.geometry, plan, self.detection, gains, exact, rough)
-        else:
-            model = self.models(self.geometry, plan, gains, exact, rough)
+        task = Task(self.geometry, plan, self.detection, "rough" if rough else "exact", exact)
+        model = (Given(self.models) if self.models else backend_for(task)).model(task, gains)
         model = model if self.outage is None else QuantileModel(model, self.outage)
         return model if self.airtime == 1 else ChargedModel(model, self.airtime)
 

@@ -17,7 +17,8 @@ from rsmasim.optimizers.goals import Goal
 from rsmasim.optimizers.inverse import ascent_for
 from rsmasim.optimizers.judging import merit, reshared, thinned
 from rsmasim.optimizers.neighbours import neighbours
-from rsmasim.optimizers.power import suitable_part
+from rsmasim.optimizers.power import at_power_of, suitable_part
+from rsmasim.optimizers.special_cases import embed, is_within
 from rsmasim.optimizers.starts import (
     balanced,
     candidates,
@@ -105,7 +106,7 @@ class Sqp(Optimizer):
         simpler: list[Design] = []
         # A special case may have its own among the others, and must get what it would get alone.
         for case in sorted(special_cases, key=lambda plan: len(plan.streams)):
-            within = [one for one in simpler if _is_within(one.plan, case)]
+            within = [one for one in simpler if is_within(one.plan, case)]
             simpler.append(self._solve_above(problem, case, within))
         designs = [self._solve_above(problem, plan, simpler) for plan in problem.plans]
         if problem.with_pilots is not None or problem.has_one_truth:
@@ -114,7 +115,7 @@ class Sqp(Optimizer):
             thin = [self._thinned(problem, design) for design in simpler]
             designs = [
                 *(
-                    Design(own.plan, _embed(one, own.plan), one.trace)
+                    Design(own.plan, embed(one, own.plan), one.trace)
                     for own in designs[: len(problem.plans)]
                     for one in thin
                 ),
@@ -135,11 +136,10 @@ class Sqp(Optimizer):
         """One ascent from `start` (antennas, streams)."""
         model, tolerance = self._refiner(problem, plan)
         start = start * np.sqrt(suitable_part(problem, model, start[None]))
-        ascent = Ascent(_with_room(problem, start), model, start[None], tolerance)
+        ascent = Ascent(at_power_of(problem, start, ROOM), model, start[None], tolerance)
         return self._finish(problem, model, ascent, [])
 
     def unread(self, scenario: RateFacts) -> Unread:
-        """The keys of the search, its samples and the arrangement, where those are not used."""
         yield from super().unread(scenario)
         if not (self.arrange and can_arrange(scenario)):
             yield "solver", "optimizer=sqp calls a solver only in the arrangement step"
@@ -205,13 +205,13 @@ class Sqp(Optimizer):
             return self.refine(problem, plan, single_start(problem, model, self.start == "matched"))
         small = _miniature(problem, plan)
         rough = self._model(small, plan, searching=True, rough=small.deciding_snr > 1)
-        embedded = [_embed(design, plan) for design in simpler]
+        embedded = [embed(design, plan) for design in simpler]
         starts = self._choose_starts(small, rough, embedded, simpler)
-        within = _with_room(problem, starts)
+        within = at_power_of(problem, starts, ROOM)
         ascent = self._race(within, rough, starts, finalists=3)
         ascent.climb(self.iterations)
         found = ascent.precoders[ascent.values.argmax()]
-        if len(near := neighbours(_at_power_of(small, found), rough, found)):
+        if len(near := neighbours(at_power_of(small, found), rough, found)):
             ascent.join(self._race(within, rough, near, finalists=2, near=ascent.goal))
             ascent.keep_best(4, SEARCH_TOLERANCE)
             ascent.climb(self.iterations)
@@ -316,16 +316,6 @@ class Sqp(Optimizer):
             problem.require(self._model(problem, design.plan, searching=False), design.precoder)
 
 
-def _at_power_of(problem: Problem, precoders: Array, room: float = 1.0) -> Problem:
-    """The problem at `room` times the precoders' power, if its objective may gain from less."""
-    part = 1.0 if problem.objective.is_linear else room * float(problem.limit.load(precoders).max())
-    return problem.at_power(part) if 0 < part < 1 else problem
-
-
-def _with_room(problem: Problem, starts: Array) -> Problem:
-    return _at_power_of(problem, starts, ROOM)
-
-
 def _miniature(problem: Problem, plan: Plan) -> Problem:
     channel = problem.geometry
     large = channel.waveform.frame.samples > 1.5 * SEARCH_FRAME_SAMPLES
@@ -334,16 +324,3 @@ def _miniature(problem: Problem, plan: Plan) -> Problem:
         return problem
     small = channel.keep("miniature", lambda: channel.miniature(SEARCH_FRAME_SAMPLES))
     return replace(problem, geometry=small)
-
-
-def _is_within(simpler: Plan, plan: Plan) -> bool:
-    return len(simpler.streams) < len(plan.streams) and {*simpler.listeners} <= {*plan.listeners}
-
-
-def _embed(design: Design, plan: Plan) -> Array:
-    """The design as a precoder of `plan`: each beam goes to the stream with the same listeners."""
-    precoder = np.zeros((len(design.precoder), len(plan.streams)), complex)
-    for beam, listeners in zip(design.precoder.T, design.plan.listeners, strict=True):
-        matches = [s for s, users in enumerate(plan.listeners) if users == listeners]
-        precoder[:, matches[-1]] = beam
-    return precoder

@@ -34,7 +34,6 @@ class Allocator(Optimizer):
         return coupling_memory(*given, scenario.system.users, powers_vary=True)
 
     def unread(self, scenario: RateFacts) -> Unread:
-        """The keys that an allocation on one known channel does not use."""
         yield from super().unread(scenario)
         yield "receiver.design", f"optimizer={self.name} designs for symbols detected one by one"
 

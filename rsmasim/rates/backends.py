@@ -10,6 +10,7 @@ from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array
 from rsmasim.channels.base import reach_of
 from rsmasim.rates.base import RateModel, finite
+from rsmasim.rates.by_sample import with_samples
 from rsmasim.rates.cells import CellModel
 from rsmasim.rates.coupling import couple, coupling_memory, powers_by_bin
 from rsmasim.rates.equivalent import EquivalentChannel
@@ -239,7 +240,9 @@ class Given(Backend):
 
     def model(self, task: Task, path_gains: Array) -> RateModel:
         is_exact = task.averages_exactly and is_flat(task.channel, task.plan)
-        return self.maker(task.channel, task.plan, path_gains, is_exact, False)
+        given, is_rough = (task.channel, task.plan), task.purpose == "rough"
+        model = self.maker(*given, path_gains, is_exact, is_rough)
+        return with_samples(model, path_gains, lambda one: self.maker(*given, one, False, is_rough))
 
     def _narrowed(self, task: Task, precoder: Array) -> tuple[Task, Array]:
         return task, precoder

@@ -43,7 +43,6 @@ class CellModel(SampledModel):
         super().__init__(geometry, plan, path_gains, basis, heard, [len(layers) + h for h in heard])
 
     def measure(self, basis: Array, probes: Array, weights: Array) -> tuple[Array, Array]:
-        """The mean log of each cell's power for each row of `weights`, and its derivatives."""
         return mean_logs(basis, probes, weights)
 
 

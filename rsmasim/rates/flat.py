@@ -34,7 +34,6 @@ class ExactFlatModel(TermModel):
         return average_logs(self._room, self._belief, terms.user, terms.layer, precoders, slopes)
 
     def evaluate_samples(self, terms: Terms, precoders: Array) -> tuple[Array, Array]:
-        """A known channel is its own one sample."""
         assert self._is_known
         values, slopes = self.evaluate(terms, precoders, slopes=True)
         return values[:, None], slopes[:, None]
@@ -65,7 +64,6 @@ class SampledFlatModel(TermModel):
         return values, derivatives
 
     def evaluate_samples(self, terms: Terms, precoders: Array) -> tuple[Array, Array]:
-        """The same for each sample apart."""
         channel = self._channel[terms.user].swapaxes(0, 1)
         heard = energy(np.einsum("ltm,bms->blts", channel, precoders))
         power = 1 + (heard * (terms.layer != ABSENT)).sum(axis=-1)

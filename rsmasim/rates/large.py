@@ -41,17 +41,14 @@ class MeanPowerModel(TermModel):
         self.geometry, self._gains = geometry, path_gains
 
     def evaluate(self, terms: Terms, precoders: Array, slopes: bool) -> tuple[Array, Array]:
-        """Each term's value at the mean received power, and with `slopes` its derivative."""
         values, derivatives = self._by_sample(terms, precoders, slopes)
         return values.mean(axis=1), self._on_antennas(terms, derivatives.mean(axis=1))
 
     def evaluate_samples(self, terms: Terms, precoders: Array) -> tuple[Array, Array]:
-        """The same for each error sample apart."""
         values, derivatives = self._by_sample(terms, precoders, slopes=True)
         return values, self._on_antennas(terms, derivatives)
 
     def sample_rates(self, precoders: Array) -> Array:
-        """Each step's rate on each error sample, (batch, samples, steps)."""
         values = self._by_sample(self._terms, precoders, slopes=False)[0]
         values = np.concatenate([values, 0 * values[..., :1]], axis=-1)
         return values[..., self._terms.total] - values[..., self._terms.rest]
@@ -141,24 +138,19 @@ class SymbolModel(RateModel):
         )
 
     def rates(self, precoders: Array) -> Array:
-        """The mean of `sample_rates`, (batch, steps)."""
         return self.sample_rates(precoders).mean(axis=1)
 
     def linearize(self, precoders: Array) -> tuple[Array, Array]:
-        """The means of `linearize_samples`."""
         rates, gradients = self.linearize_samples(precoders)
         return rates.mean(axis=1), gradients.mean(axis=1)
 
     def sample_rates(self, precoders: Array) -> Array:
-        """Each step's rate from its sample's symbols, (batch, samples, steps)."""
         return self._evaluate(precoders, slopes=False)[0]
 
     def linearize_samples(self, precoders: Array) -> tuple[Array, Array]:
-        """Those rates, and their gradients (batch, samples, steps, antennas, streams)."""
         return self._evaluate(precoders, slopes=True)
 
     def bound(self, precoder: Array) -> Bound:
-        """There is none: it raises SolveError."""
         raise SolveError("Rates from a few symbols of a large frame have no WMMSE bound.")
 
     def guesses(self, precoder: Array) -> Array:
@@ -240,25 +232,20 @@ class ControlledModel(RateModel):
         self.plan, self._models, self._whole = costly.plan, (costly, on_all, on_few), cache(whole)
 
     def rates(self, precoders: Array) -> Array:
-        """The costly model on few errors, plus what all errors change in the cheap one."""
         costly, on_all, on_few = (model.rates(precoders) for model in self._models)
         return costly + on_all - on_few
 
     def linearize(self, precoders: Array) -> tuple[Array, Array]:
-        """Those rates (batch, steps), and their gradients."""
         costly, on_all, on_few = (model.linearize(precoders) for model in self._models)
         return costly[0] + on_all[0] - on_few[0], costly[1] + on_all[1] - on_few[1]
 
     def linearize_samples(self, precoders: Array) -> tuple[Array, Array]:
-        """The costly model's own, on all errors."""
         return self._whole().linearize_samples(precoders)
 
     def sample_rates(self, precoders: Array) -> Array:
-        """The costly model's own, on all errors."""
         return self._whole().sample_rates(precoders)
 
     def bound(self, precoder: Array) -> Bound:
-        """The costly model's own, on all errors."""
         return self._whole().bound(precoder)
 
 

@@ -34,18 +34,15 @@ class LmmseModel(LogDetModel):
         return self.linearize(precoders)[0]
 
     def linearize(self, precoders: Array) -> tuple[Array, Array]:
-        """Those rates, and their gradients (batch, steps, antennas, streams)."""
         rates, curvature, pull = (part.mean(axis=2) for part in self._evaluate(precoders))
         gradients = self._gradients(precoders, curvature[:, :, None], pull[:, :, None])
         return rates.T, gradients[:, 0]
 
     def linearize_samples(self, precoders: Array) -> tuple[Array, Array]:
-        """The same for each error sample apart, on an axis after the batch's."""
         rates, curvature, pull = self._evaluate(precoders)
         return rates.transpose(1, 2, 0), self._gradients(precoders, curvature, pull)
 
     def bound(self, precoder: Array) -> Bound:
-        """Each symbol's filter and weight are held, which leaves a quadratic in the precoder."""
         rates, gradients = self.linearize(precoder[None])
         curvature = self._evaluate(precoder[None])[1][:, 0].mean(axis=1)[:, self.heard]
         is_heard = self._steps.layer != ABSENT

@@ -49,11 +49,9 @@ class QuantileModel(RateModel):
         self.plan, self._model, self._outage = model.plan, model, outage
 
     def rates(self, precoders: Array) -> Array:
-        """Each step's smooth quantile over the errors, in nats a sample, (batch, steps)."""
         return self.linearize(precoders)[0]
 
     def linearize(self, precoders: Array) -> tuple[Array, Array]:
-        """Those quantiles, and their gradients (batch, steps, antennas, streams)."""
         rates, gradients = self._model.linearize_samples(precoders)
         weights = np.empty_like(rates)
         by_rank = _rank_weights(rates.shape[1], self._outage.target)[:, None]
@@ -62,11 +60,9 @@ class QuantileModel(RateModel):
         return quantile, np.einsum("bli,blims->bims", weights * slope[:, None], gradients)
 
     def sample_rates(self, precoders: Array) -> Array:
-        """The rates of which the quantile is taken, (batch, samples, steps)."""
         return self._model.sample_rates(precoders)
 
     def bound(self, precoder: Array) -> Bound:
-        """There is none: it raises SolveError."""
         raise SolveError("A quantile of the rates has no WMMSE bound. Use optimizer=sqp.")
 
     def _coded(self, rates: Array) -> tuple[Array, Array]:

@@ -75,11 +75,9 @@ class PlainModel(RateModel):
         ]
 
     def rates(self, precoders: Array) -> Array:
-        """Each step's rate from dense matrices, in nats a sample, (batch, steps)."""
         return np.array([[rate for rate, *_ in self._steps(precoder)] for precoder in precoders])
 
     def linearize(self, precoders: Array) -> tuple[Array, Array]:
-        """Those rates, and their gradients (batch, steps, antennas, streams)."""
         rates = np.zeros((len(precoders), len(self.plan.steps)))
         gradients = np.zeros((*rates.shape, *precoders.shape[1:]), complex)
         for batch, precoder in enumerate(precoders):
@@ -92,7 +90,6 @@ class PlainModel(RateModel):
         return rates, gradients
 
     def bound(self, precoder: Array) -> Bound:
-        """The WMMSE bound at one precoder, from dense matrices."""
         antennas, streams = precoder.shape
         curvature = np.zeros((len(self.plan.steps), streams, antennas, antennas), complex)
         for index, (_, total, rest) in enumerate(self._steps(precoder)):

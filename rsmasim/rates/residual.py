@@ -21,27 +21,22 @@ class ResidualModel(RateModel):
         self._model = make(_with_twins(plan))
 
     def rates(self, precoders: Array) -> Array:
-        """Each step's rate with what is left of the cancelled streams, (batch, steps)."""
         return self._model.rates(self._doubled(precoders))
 
     def linearize(self, precoders: Array) -> tuple[Array, Array]:
-        """Those rates, and their gradients (batch, steps, antennas, streams)."""
         rates, gradients = self._model.linearize(self._doubled(precoders))
         return rates, _folded(gradients, self._amplitude, -1)
 
     def linearize_samples(self, precoders: Array) -> tuple[Array, Array]:
-        """The same for each error sample apart."""
         rates, gradients = self._model.linearize_samples(self._doubled(precoders))
         return rates, _folded(gradients, self._amplitude, -1)
 
     def bound(self, precoder: Array) -> Bound:
-        """The WMMSE bound, with each stream's residue counted to that stream."""
         _, rates, gradients, curvature = self._model.bound(self._doubled(precoder))
         gradients = _folded(gradients, self._amplitude, -1)
         return Bound(precoder, rates, gradients, _folded(curvature, self.plan.residual, 1))
 
     def bin_slopes(self, anchor: Array, precoder: Array) -> Array | None:
-        """The bound's slopes in the bins, counted likewise."""
         slopes = self._model.bin_slopes(self._doubled(anchor), self._doubled(precoder))
         return None if slopes is None else _folded(slopes, 1, 1)
 

@@ -51,7 +51,6 @@ class SampledModel(TermModel):
     def evaluate(
         self, terms: Terms, precoders: Array, slopes: bool, probes: list[Array] | None = None
     ) -> tuple[Array, Array]:
-        """Each term's mean over the error samples, and with `slopes` its derivative."""
         from rsmasim.rates.kernels.terms import average_traces, basis_weights
 
         probes = probes or (self.basis if slopes else [basis[:0] for basis in self.basis])
@@ -71,7 +70,6 @@ class SampledModel(TermModel):
         return values, derivatives
 
     def evaluate_samples(self, terms: Terms, precoders: Array) -> tuple[Array, Array]:
-        """The same for each error sample apart."""
         values, slopes = [], []
         for user in np.unique(terms.user):
             weights = self.weights(user, terms, precoders)

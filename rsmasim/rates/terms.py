@@ -52,7 +52,6 @@ class TermModel(RateModel):
         raise NotImplementedError
 
     def linearize_samples(self, precoders: Array) -> tuple[Array, Array]:
-        """Rates (batch, samples, steps) and gradients, from each sample's terms."""
         from rsmasim.rates.kernels.terms import subtract_terms
 
         values, slopes = self.evaluate_samples(self._terms, np.ascontiguousarray(precoders))
@@ -62,13 +61,11 @@ class TermModel(RateModel):
         return rates.reshape(*items, -1), gradients.reshape(*items, *gradients.shape[1:])
 
     def rates(self, precoders: Array) -> Array:
-        """Each step's term with its stream less that without it, in nats, (batch, steps)."""
         values, _ = self.evaluate(self._terms, np.ascontiguousarray(precoders), slopes=False)
         values = np.concatenate([values, np.zeros((len(values), 1))], axis=1)
         return values[:, self._terms.total] - values[:, self._terms.rest]
 
     def linearize(self, precoders: Array) -> tuple[Array, Array]:
-        """Those rates, and their gradients (batch, steps, antennas, streams)."""
         from rsmasim.rates.kernels.terms import subtract_terms
 
         precoders = np.ascontiguousarray(precoders)
@@ -76,7 +73,6 @@ class TermModel(RateModel):
         return subtract_terms(values, slopes, precoders, *self._terms[1:])
 
     def bound(self, precoder: Array) -> Bound:
-        """The WMMSE bound at one precoder, from the terms' derivatives."""
         from rsmasim.rates.kernels.terms import subtract_terms
 
         terms, precoders = self.terms_with_noise, np.ascontiguousarray(precoder[None])

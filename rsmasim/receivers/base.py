@@ -97,7 +97,6 @@ class Receiver(Rating):
         )
 
     def unread(self, scenario: RateFacts) -> Unread:
-        """The keys of cancellation and of estimation, where there is none."""
         if max(map(len, scenario.plan.orders)) == 1:
             yield "sic sic_residual", "no user decodes more than one stream"
         elif not self.sic:

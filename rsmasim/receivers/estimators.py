@@ -39,7 +39,6 @@ class Estimator(Part):
         return known, received - known.send({}, pilot=True) if link.plan.has_pilot else received
 
     def memory(self, layout: PilotLayout) -> float:
-        """The complex numbers that it holds for these pilots."""
         return 0
 
     def check(self, reach: ChannelSpread) -> None:

@@ -48,7 +48,6 @@ class Ber(Study):
         return BITS_PER_SYMBOL[self.modulation]
 
     def main_metric(self, scenario: Scenario) -> str:
-        """The block error rate if there is a code, and otherwise the bit error rate."""
         return "bler" if scenario.code.sizes else "ber"
 
     def bits_per_sample(self, scenario: Scenario) -> float:
@@ -85,7 +84,6 @@ class Ber(Study):
     def measure(
         self, scenario: Scenario, trials: range, calibration: Calibration
     ) -> list[Measurement]:
-        """Each trial's errors, in batches that share their design."""
         size = self.batch_trials(scenario)
         batches = (trials[start : start + size] for start in range(0, len(trials), size))
         return [one for batch in batches for one in self._measure_together(scenario, batch)]

@@ -71,7 +71,6 @@ class Capacity(CountsOutage):
         return False
 
     def unread(self, scenario: Scenario) -> Unread:
-        """Every key of a design or of a link."""
         yield from unread_without_link(scenario)
         keys = "optimizer optimizer.* receiver receiver.* access.* csit.* save_designs"
         # Other schemes bring their own system along, and SDMA is the way to ask for none.

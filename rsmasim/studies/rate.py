@@ -49,7 +49,6 @@ class Rate(CountsOutage):
     """
 
     def main_metric(self, scenario: Scenario) -> str:
-        """The objective's; or, for a frame with a pilot of its own, the spectral efficiency."""
         is_link = scenario.plan.pilot is not None
         return "spectral_efficiency" if is_link else super().main_metric(scenario)
 
@@ -77,15 +76,12 @@ class Rate(CountsOutage):
 
     @property
     def reads_samples(self) -> bool:
-        """Whether an outage is counted."""
         return self.outage_rate is not None
 
     def tells_bins_apart(self, scenario: Scenario) -> bool:
-        """Whether the design or the receiver works on single bins."""
         return _is_shaped(scenario) or not scenario.receiver.is_modelled(scenario.plan, False)
 
     def unread(self, scenario: Scenario) -> Unread:
-        """The keys of the code and of the pilots."""
         return unread_without_link(scenario)
 
 
@@ -118,12 +114,10 @@ class Convergence(Study):
         return Measurement(metrics, design_records(drawn, design))
 
     def tells_bins_apart(self, scenario: Scenario) -> bool:
-        """Whether the design works on single bins."""
         return _is_shaped(scenario)
 
     def memory(self, scenario: Scenario) -> float:
         return scenario.optimizer.memory(scenario)
 
     def unread(self, scenario: Scenario) -> Unread:
-        """The keys of the code and of the pilots."""
         return unread_without_link(scenario)

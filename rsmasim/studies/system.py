@@ -88,7 +88,6 @@ class System(Settings):
         )
 
     def unread(self, scenario: Any) -> Unread:
-        """The spacing, where no path has a direction."""
         layout = scenario.layout
         if self.antennas == 1:
             yield "spacing_wavelengths", "there is only one antenna"

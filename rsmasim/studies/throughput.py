@@ -59,11 +59,9 @@ class Throughput(Study):
 
     @property
     def designs_for_outage(self) -> bool:
-        """Whether the adaptation is `outage`."""
         return self.adaptation == "outage"
 
     def main_metric(self, scenario: Scenario) -> str:
-        """The throughput."""
         return "throughput"
 
     def reducers(self, scenario: Scenario) -> dict[str, list[str]]:
@@ -88,7 +86,6 @@ class Throughput(Study):
         return max(scoring, scenario.optimizer.memory(scenario))
 
     def unread(self, scenario: Scenario) -> Unread:
-        """The code's sizes, which it chooses itself, and keys that its adaptation ignores."""
         yield "code.length code.payload code.design", "study=throughput chooses each block's code"
         if scenario.is_certain:
             yield "samples", "the transmitter knows the channel"

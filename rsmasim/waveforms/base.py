@@ -109,7 +109,6 @@ class Waveform(Part):
             )
 
     def unread(self, scenario: ChannelFacts) -> Unread:
-        """The keys of the prefix, where they change nothing."""
         if self.prefix == "none":
             yield "prefix_samples charge_prefix", "waveform.prefix=none sends no prefix"
         elif not self.prefix_samples:

@@ -128,7 +128,6 @@ class Narrowband(Waveform):
         yield from ()
 
     def unread(self, scenario: ChannelFacts) -> Unread:
-        """Every key of the frame."""
         yield "waveform.*", "waveform=narrowband sends one symbol"
 
     @cached_property

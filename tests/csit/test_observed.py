@@ -177,3 +177,21 @@ def test_what_has_no_meaning_is_refused(line, words):
 def test_rsma_does_not_fall_behind_sdma_by_a_common_stream_that_one_channel_cannot_carry():
     line = "csit=codebook csit.bits=4 system.users=4 system.antennas=4 sweep.snr_db=20 access="
     assert (sum_rates(line + "rsma", 30) - sum_rates(line + "sdma", 30)).mean() > -0.1
+
+
+def test_under_a_path_loss_a_model_still_sees_every_user_and_each_ones_power():
+    def observe(self, paths, power, rng):
+        return ChannelEstimate(
+            replace(paths, gain=paths.gain * [[1], [2]]), paths.mean_power / power
+        )
+
+    register("mine")(type("Mine", (Csit,), {"observe": observe, "__module__": __name__}))
+    one = scenario(f"{FLAT} csit=mine system.user_loss_db=[0,20]")
+    estimate = one.geometry(0).belief
+    assert estimate.paths.gain == pytest.approx(one.paths(0).gain * [[1], [2]])
+    assert estimate.error_variance == pytest.approx(np.full((2, 2), 0.1))
+
+
+def test_the_nearest_method_decides_a_models_kind():
+    assert not type("Mine", (Codebook,), {"believe": aged})().is_observed
+    assert type("Mine", (Perfect,), {"observe": mirrored})().is_observed

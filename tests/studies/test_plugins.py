@@ -256,3 +256,28 @@ def test_a_rate_model_without_a_gradient_gets_a_numerical_one():
 def test_a_rate_model_with_a_wrong_gradient_is_refused():
     with pytest.raises(InputError, match="linearize disagrees"):
         load(with_model(Halved) + "mine")
+
+
+@pytest.mark.parametrize(
+    "line", ["csit=codebook", "csit=gauss_markov study.outage_rate=2 csit.samples=30"]
+)
+def test_such_a_model_also_gives_the_rates_of_single_channels(line):
+    line = f"{line} {with_model(Wrapped)}"
+    mine, joint = (run(line + name).results["mean"].to_numpy() for name in ("mine", "joint"))
+    assert mine == pytest.approx(joint, rel=1e-2, abs=1e-2)
+
+
+class Logarithm:
+    def value(self, group_rates):
+        return np.log(group_rates).sum(axis=-1)
+
+
+def test_a_value_from_a_mixin_counts_and_keys_that_it_ignores_are_named():
+    register("mine")(type("Mine", (Logarithm, SumRate), {"__module__": __name__}))
+    plugin(Objective, "plain", value=Logarithm.value)
+    line = "channel=rayleigh sweep.snr_db=20 trials=2 objective="
+    mine, plain = (means(run(line + name), "objective") for name in ("mine", "plain"))
+    assert mine == pytest.approx(plain)
+    assert "steers no design" in load(f"{line}mine objective.weights=[1,9]").warnings[0]
+    with pytest.raises(InputError, match="no design aims at it"):
+        load(f"{line}mine objective.min_rate=1")

@@ -69,7 +69,6 @@ class Coexistence(Access):
 
     @property
     def label(self) -> str:
-        """The name of a series: with or without two waveforms."""
         return "Coexistence" if self.common == "afdm" else "Conventional"
 
     def plans(self, audience: Users) -> list[Plan]:
@@ -160,7 +159,6 @@ class Coexistence(Access):
             )
 
     def constants(self, scenario: Scenario) -> dict[str, float]:
-        """The receiver's operations for one frame, with and without the shared steps."""
         if (bits := scenario.study.bits_per_symbol) is None:
             return {}
         counts = operation_counts(scenario.waveform.frame.samples, 2**bits)
@@ -170,7 +168,6 @@ class Coexistence(Access):
         }
 
     def unread(self, scenario: Scenario) -> Unread:
-        """The guard where there is none, and the SNR's reference on another axis."""
         if self.common == "ofdm_full" and self.frame == "clean":
             yield "guard", "access.common=ofdm_full keeps no guard"
         if scenario.power_axis != "snr_db":

@@ -34,7 +34,6 @@ class BackOff(Adaptation):
         return _backed_off(blocks, *map(np.array, BACKOFFS_DB[choice]))
 
     def metrics(self, choice: Array) -> dict[str, float]:
-        """The two back-offs in dB."""
         return dict(
             zip(("backoff_common_db", "backoff_private_db"), BACKOFFS_DB[choice], strict=True)
         )

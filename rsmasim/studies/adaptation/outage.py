@@ -78,7 +78,6 @@ class OutageAware(Adaptation):
         return blocks.formats(information / blocks.symbols.clip(1), np.zeros(1))
 
     def metrics(self, choice: Array) -> dict[str, float]:
-        """The planned BLER, and the reserve against the code's loss in dB."""
         return {"planned_bler": choice[0], "reserve_db": choice[1]}
 
     def verify(self, draw: int, blocks: Blocks, choice: Array) -> Array:
