@@ -29,14 +29,27 @@ claims:
     kind: ordering
     of: [{metric: sum_rate}, {metric: throughput}]
     at: {series: [RSMA, SDMA, TDMA]}
-  - text: RSMA has the highest bound
-    kind: ordering
-    of: [{series: RSMA}, {}]
-    at: {metric: sum_rate, series: [SDMA, TDMA]}
-  - text: Yet at 20 dB TDMA delivers most, and RSMA least
-    kind: ordering
-    of: [TDMA, SDMA, RSMA]
-    at: {metric: throughput, snr_db: 20}
+  - text: Once pilots are paid for, RSMA's bound at 30 dB is within 1% of TDMA's
+    kind: gain
+    of: RSMA
+    over: TDMA
+    at: {metric: sum_rate, snr_db: 30}
+    at_least: -1
+    at_most: 1
     reason: >-
-      The guards of one, two and three pilots take 17%, 27% and 36% of the frame. The designs know
-      neither of LMMSE nor of outage, which costs TDMA nothing.
+      The guards of one, two and three pilots take 17%, 27% and 36% of the frame, so a further stream
+      must earn that much before it is sent.
+  - text: With at most 64-QAM, RSMA designed for outage delivers most at 30 dB
+    kind: ordering
+    of: [{series: "RSMA, designed for outage"}, {}]
+    at: {metric: throughput, snr_db: 30, series: ["SDMA, designed for outage", "TDMA, designed for outage"]}
+    reason: >-
+      A single stream is held at the table's fastest scheme there. With study.mcs=nr256, TDMA
+      delivers as much.
+  - text: At 20 dB it is within 15% of TDMA
+    kind: gain
+    of: RSMA, designed for outage
+    over: TDMA, designed for outage
+    at: {metric: throughput, snr_db: 20}
+    at_least: -15
+    at_most: 15
