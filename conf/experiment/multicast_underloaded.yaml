@@ -70,6 +70,8 @@ claims:
     at_least: 0
     at_most: 20
   - text: Our back-off keeps the block error rate within the paper's target of 0.1
+    expect: inconclusive
+    reason: Every mean lies below 0.1, but with the noise of the tuning the worst interval reaches it.
     kind: bound
     of: {metric: bler}
     at: {series: [RSMA, SDMA]}

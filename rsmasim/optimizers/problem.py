@@ -221,9 +221,9 @@ class Problem:
             )
         if plan.user_groups != asked.user_groups:
             raise SolveError("The design's plan is for other users than the problem's plans.")
+        sent = precoder * np.sqrt(plan.loads)
         # Streams that take turns may each use all the power.
-        at_once = np.ones((1, shape[1])) if plan.time_share == 1 else np.eye(shape[1])
-        load = self.limit.load(precoder * np.sqrt(plan.loads * at_once)[:, None]).max().item()
+        load = self.limit.load(sent if plan.time_share == 1 else sent.T[..., None]).max().item()
         if not math.isfinite(load):
             raise SolveError(
                 "The precoder or a bin's power is not finite: it holds NaN or infinity."

@@ -110,7 +110,7 @@ class Backend:
 
     def _narrowed(self, task: Task, precoder: Array) -> tuple[Task, Array]:
         channel, precoder = task.channel.narrowed(precoder)
-        return replace(task, channel=channel), precoder
+        return task if channel is task.channel else replace(task, channel=channel), precoder
 
 
 class Flat(Backend):

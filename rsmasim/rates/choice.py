@@ -2,9 +2,11 @@
 
 from typing import Protocol
 
+import numpy as np
+
 from rsmasim.access import Design, Plan
 from rsmasim.access.base import PlanFacts
-from rsmasim.arrays import Array, energy
+from rsmasim.arrays import Array
 from rsmasim.rates.backends import (
     Backend,
     Cells,
@@ -39,7 +41,7 @@ def report_of(
     channel: EquivalentChannel, design: Design, detection: Detection, exact: bool = False
 ) -> Task:
     """The task of scoring a finished design."""
-    power = float(energy(design.precoder).sum())
+    power = float(np.vdot(design.precoder, design.precoder).real)
     return Task(channel, design.plan, detection, "report", exact, power)
 
 

@@ -1,6 +1,6 @@
 """The rates that a receiver reaches."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar, Self
 
 import numpy as np
@@ -79,7 +79,7 @@ class Rating(Reception):
 
         It leaves out the cost of the streams' pilots.
         """
-        design = replace(design, plan=design.plan.bare)
+        design = Design(design.plan.bare, design.precoder)
         task = report_of(geometry, design, self.detection, exact)
         return self._backend(task).mean_rates(task, design, samples, rng)
 
