@@ -32,6 +32,8 @@ MOVED = {
     "rates.kernels.octets": "_support.lanes",
     "reports.scorecard": "scorecard.report",
     "reports.scorecard_text": "scorecard.text",
+    "codes.ldpc.tables": "_support.retired",
+    "optimizers.smooth": "_support.retired",
     "rereading": "reproduction.rereading",
     **_moved(
         "", "_support.", "compat compiling console lanes progress sharing shell source threads"
@@ -61,12 +63,15 @@ LOST = {
     "optimizers": "papers.liu:Ccp objectives:MaxMin objectives:Objective objectives:SumRate",
     "rates": "Geometry=rates:EquivalentChannel",
     "rates.kernels.octets": "put=_support.lanes:store larger=_support.lanes:larger_real",
-    "rates.choice": "rates.backends:is_flat",
+    "optimizers.base": "optimizers.problem:POWER_SLACK optimizers.problem:QUANTILE_SLACK "
+    "optimizers.problem:LARGE_FRAME_SLACK",
+    "rates.choice": "rates.backends:is_flat _support.retired:is_large "
+    "_support.retired:is_estimated _support.retired:model_memory",
     "receivers.base": "rates.coupling:powers_by_bin",
     "receivers.pilots": "studies.pilot_room:check_pilots",
     "studies.scenario": "studies.steps:Purpose",
-    "studies.scoring": "_support.compat:step_rates _support.compat:bound_rates "
-    "_support.compat:sample_rates _support.compat:equalized_rates",
+    "studies.scoring": "_support.retired:step_rates _support.retired:bound_rates "
+    "_support.retired:sample_rates _support.retired:equalized_rates",
     "rates.coupling": "papers.liu.symbolwise:printed_rates",
     "reports.figure_settings": "Layout=reports.figure_settings:FigureSettings",
     "reports.scorecard": "scorecard.judged:is_surprise scorecard.judged:measured_text "
@@ -75,19 +80,6 @@ LOST = {
     "studies": "Code=codes.polar.part:PolarIfSized",
     "waveforms": "Layer=waveforms:ResourceMap",
 }
-
-
-def _on_trial(method: str) -> Any:
-    def score(scenario: Any, trial: int, channel: Any, *arguments: Any) -> Any:
-        drawn = import_module("rsmasim.studies").Trial.of(scenario, trial, channel)
-        return getattr(drawn, method)(*arguments)
-
-    return score
-
-
-step_rates, bound_rates, sample_rates, equalized_rates = map(
-    _on_trial, ("step_rates", "bound_rates", "sample_rates", "equalized_rates")
-)
 
 
 def keep_released_names() -> None:

@@ -14,7 +14,7 @@ import yaml
 
 import rsmasim
 from rsmasim._support import compat
-from tests.helpers import CHEAP, load, means, run
+from tests.helpers import CHEAP, load, means, run, scenario
 from tests.released import snapshot
 
 HERE = Path(__file__).parent
@@ -215,3 +215,26 @@ assert (Joint, PolarCode) == (rsmasim.receivers.Joint, rsmasim.codes.PolarCode)
 assert Code(64).polar(64, Code(64).payload_bits) == PolarCode(64, 32)
 """
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_retired_functions_answer_in_todays_terms():
+    from rsmasim.optimizers.smooth import climb, scaled_starts
+
+    from rsmasim.codes.ldpc import tables
+    from rsmasim.rates.choice import is_estimated, is_large, model_memory
+    from rsmasim.studies.scoring import step_rates
+
+    one = scenario("objective=energy_efficiency sweep.snr_db=20")
+    channel = one.geometry(0)
+    problem, design = one.problem(0, channel), one.design(0, channel)
+    model = problem.model(design.plan)
+    start = scaled_starts(problem, model, 5 * design.precoder[None])[0]
+    assert climb(problem, model, start, 1e-8, 200).trace[-1] == pytest.approx(
+        design.trace[-1], 1e-4
+    )
+    assert step_rates(one, 0, channel, design) == pytest.approx(
+        model.rates(design.precoder[None])[0]
+    )
+    assert not (is_large(channel, design.plan, "frame") or is_estimated(channel, design, "frame"))
+    assert model_memory(one) > 16**2
+    assert tables.FIRST.count(";") == 46
