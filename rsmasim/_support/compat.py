@@ -66,7 +66,7 @@ LOST = {
     "optimizers.base": "optimizers.problem:POWER_SLACK optimizers.problem:QUANTILE_SLACK "
     "optimizers.problem:LARGE_FRAME_SLACK",
     "rates.choice": "rates.backends:is_flat _support.retired:is_large "
-    "_support.retired:is_estimated _support.retired:model_memory",
+    "_support.retired:is_estimated",
     "receivers.base": "rates.coupling:powers_by_bin",
     "receivers.pilots": "studies.pilot_room:check_pilots",
     "studies.scenario": "studies.steps:Purpose",

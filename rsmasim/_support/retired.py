@@ -8,7 +8,7 @@ from rsmasim.access import Design
 from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.power import suitable_part
 from rsmasim.rates.backends import Task
-from rsmasim.rates.choice import backend_for, report_of, task_memory
+from rsmasim.rates.choice import backend_for, report_of
 from rsmasim.standards import standard
 from rsmasim.studies import Trial
 
@@ -37,13 +37,6 @@ def is_large(geometry: Any, plan: Any, detection: Any, snr: float = 1.0) -> bool
 def is_estimated(geometry: Any, design: Design, detection: Any) -> bool:
     """Whether the reported rates are."""
     return backend_for(report_of(geometry, design, detection)).estimates
-
-
-def model_memory(scenario: Any, is_arranged: bool = False, rough: bool = False) -> float:
-    """The complex numbers that a rate model holds."""
-    given = scenario.geometry(0), scenario.plan, scenario.receiver.detection
-    task = Task(*given, "rough" if rough and not is_arranged else "exact", power=scenario.power)
-    return task_memory(scenario, task, is_arranged)
 
 
 def scaled_starts(problem: Any, model: Any, starts: Any) -> Any:

@@ -77,9 +77,10 @@ class Downlink:
             samples = self.layers[stream].modulate(values * self.amplitudes[stream])
             beam = self.beam[stream]
             sent[beam] = sent[beam] + samples if beam in sent else samples
-        for beam, mix in self.pilot_mixes.items() if pilot and self.plan.has_pilot else ():
-            samples = mix @ self.plan.pilot_signals(self.waveform)[1]
-            sent[beam] = sent.get(beam, 0) + samples[None, None]
+        if pilot and self.plan.has_pilot:
+            signals = self.plan.pilot_signals(self.waveform)[1]
+            for beam, mix in self.pilot_mixes.items():
+                sent[beam] = sent.get(beam, 0) + (mix @ signals)[None, None]
         first, *others = (self.channels[beam].apply(samples) for beam, samples in sent.items())
         return sum(others, first)
 

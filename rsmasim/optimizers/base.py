@@ -1,13 +1,12 @@
 """What every optimiser offers."""
 
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar, Literal
 
 from rsmasim.access import Design, Plan
 from rsmasim.optimizers.problem import PowerLimit, Problem
 from rsmasim.optimizers.slots import design_in_slots
-from rsmasim.rates.backends import Task
-from rsmasim.rates.choice import RateFacts, task_memory
+from rsmasim.rates.choice import RateFacts, model_memory
 from rsmasim.rates.equivalent import LARGE_ARRAY
 from rsmasim.registry import Part
 from rsmasim.schema import Unread
@@ -77,14 +76,7 @@ class Optimizer(Part):
             antennas = antennas if span is None else span[1].antennas
         unknowns = 2 * antennas * len(scenario.plan.streams)
         search = 20 * (unknowns * (unknowns + 3 * steps) // 2 + 2 * steps * antennas**2)
-        if scenario.is_flat:
-            return search
-        task = Task(
-            scenario.geometry(0), scenario.plan, scenario.receiver.detection, power=scenario.power
-        )
-        is_rough = self.takes_rough_models and not self.arrange
-        task = replace(task, purpose="rough") if is_rough else task
-        return search + task_memory(scenario, task, self.arrange)
+        return search + model_memory(scenario, self.arrange, self.takes_rough_models)
 
     def unread(self, scenario: RateFacts) -> Unread:
         if scenario.is_certain:

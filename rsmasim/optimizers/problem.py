@@ -201,8 +201,7 @@ class Problem:
         more than their keys, so they are never described.
         """
         is_plain = plan.is_plain and plan.pilot is None and self.exact and self.outage is None
-        # Only the choice among the ends of a smooth search counts the pilots.
-        if not is_plain or (self.with_pilots is not None and not self.objective.is_linear):
+        if not is_plain:
             return None
         own = {one.name: getattr(self, one.name) for one in fields(self) if one.name not in UNREAD}
         own["geometry"] = self.geometry.belief, self.geometry.waveform

@@ -65,3 +65,12 @@ def task_memory(scenario: RateFacts, task: Task, is_arranged: bool = False) -> f
     """The complex numbers that the task's backend holds for the scenario's error samples."""
     errors = 1 if task.channel.belief.is_certain else scenario.csit.samples
     return backend_for(task).memory(task, errors, is_arranged)
+
+
+def model_memory(scenario: RateFacts, is_arranged: bool = False, rough: bool = False) -> float:
+    """The same for the model that a design is made on. Arranged bins rule out a `rough` one."""
+    if scenario.is_flat:
+        return 0
+    given = scenario.geometry(0), scenario.plan, scenario.receiver.detection
+    task = Task(*given, "rough" if rough and not is_arranged else "exact", power=scenario.power)
+    return task_memory(scenario, task, is_arranged)

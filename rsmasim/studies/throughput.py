@@ -1,14 +1,13 @@
 """Throughput of the coded link, with the rate adaptation's search as its calibration."""
 
 from collections.abc import Iterator
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass
 from typing import Annotated, Literal
 
 from rsmasim.link import Mismatch
 from rsmasim.measurement import Calibration, Measurement, Tally
 from rsmasim.metrics import TUNING_MARGIN
-from rsmasim.rates.backends import Task
-from rsmasim.rates.choice import task_memory
+from rsmasim.rates.choice import model_memory
 from rsmasim.registry import register
 from rsmasim.schema import Between, Handicaps, Samples, Unread
 from rsmasim.studies.adaptation import ADAPTATIONS, Adaptation
@@ -81,8 +80,7 @@ class Throughput(Study):
         scoring = scenario.receiver.memory(scenario) + scenario.receiver.link_memory(
             scenario, 1, False
         )
-        task = Task(scenario.geometry(0), scenario.plan, scenario.receiver.detection, "rough")
-        scoring += task_memory(scenario, replace(task, power=scenario.power))
+        scoring += model_memory(scenario, rough=True)
         return max(scoring, scenario.optimizer.memory(scenario))
 
     def unread(self, scenario: Scenario) -> Unread:
