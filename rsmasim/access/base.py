@@ -101,8 +101,8 @@ class Access(Part):
         yield from ()
 
     def design(self, problem: Any, optimizer: Designer) -> Design:
-        """The optimiser's design for the `optimizers.Problem`. The scenario checks what returns."""
-        return optimizer.design(problem)
+        """The optimiser's design for the `optimizers.Problem`. The scenario checks any other."""
+        return problem.checked(optimizer.design(problem))
 
     def verify(self, scenario: "PlanFacts") -> Iterator[str]:
         """Refuse a system that it cannot serve, or a message that its user never decodes."""

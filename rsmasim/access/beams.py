@@ -15,6 +15,20 @@ from rsmasim.registry import register
 MAX_PERMUTED_GROUPS = 4
 
 
+def layered_plan(users: Users, inner: Sequence[Sequence[int]] = ()) -> Plan:
+    """A common stream for all, one for each `inner` set of groups, and the private ones.
+
+    Each user decodes, in that order, the streams that carry a part of its message.
+    """
+    shared = (Stream(f"common {index}", tuple(groups)) for index, groups in enumerate(inner))
+    streams = (Stream("common", tuple(users.groups)), *shared, *users.private_streams())
+    orders = tuple(
+        tuple(index for index, stream in enumerate(streams) if group in stream.groups)
+        for group in users.user_groups
+    )
+    return Plan(streams, users.user_groups, orders)
+
+
 @register("sdma")
 @dataclass(frozen=True)
 class Sdma(Access):
@@ -85,9 +99,7 @@ class Rsma(Access):
 
     def plans(self, audience: Users) -> list[Plan]:
         """The one plan: stream 0 is the common one, and stream 1 + g is group g's."""
-        streams = (Stream("common", tuple(audience.groups)), *audience.private_streams())
-        orders = tuple((0, 1 + group) for group in audience.user_groups)
-        return [Plan(streams, audience.user_groups, orders)]
+        return [layered_plan(audience)]
 
     def special_cases(self, audience: Users) -> list[Plan]:
         """SDMA and, for two groups, NOMA in both orders."""

@@ -8,27 +8,13 @@ from typing import Annotated, Any
 import numpy as np
 
 from rsmasim.access.base import Access, Users
-from rsmasim.access.beams import MAX_PERMUTED_GROUPS, Noma, Rsma, Sdma
-from rsmasim.access.plan import Plan, Stream
+from rsmasim.access.beams import MAX_PERMUTED_GROUPS, Noma, Rsma, Sdma, layered_plan
+from rsmasim.access.plan import Plan
 from rsmasim.errors import InputError
 from rsmasim.registry import register
 from rsmasim.schema import Between
 
 Count = Annotated[int, Between(1, 256)]
-
-
-def layered_plan(users: Users, inner: Sequence[Sequence[int]]) -> Plan:
-    """A common stream for all, one for each `inner` set of groups, and the private ones.
-
-    Each user decodes, in that order, the streams that carry a part of its message.
-    """
-    shared = (Stream(f"common {index}", tuple(groups)) for index, groups in enumerate(inner))
-    streams = (Stream("common", tuple(users.groups)), *shared, *users.private_streams())
-    orders = tuple(
-        tuple(index for index, stream in enumerate(streams) if group in stream.groups)
-        for group in users.user_groups
-    )
-    return Plan(streams, users.user_groups, orders)
 
 
 @register("hierarchical")

@@ -39,7 +39,7 @@ class Tdma(Access):
 
     def design(self, problem: Any, optimizer: Designer) -> Design:
         """Design each group's slot alone, and put the beams side by side."""
-        return optimizer.design_in_slots(problem, self.is_free)
+        return problem.checked(optimizer.design_in_slots(problem, self.is_free))
 
     def unread(self, scenario: PlanFacts) -> Unread:
         if scenario.plan.group_count == 1:

@@ -135,6 +135,11 @@ class Paths:
         """Whether no path has a delay or a Doppler shift."""
         return not (self.delay_samples.any() or self.doppler_bins.any())
 
+    @cached_property
+    def flat_channel(self) -> Array:
+        """The sum of the paths (users, antennas), which is the channel if it `is_flat`."""
+        return (self.gain[:, None] @ self.steering)[:, 0]
+
     @property
     def exists(self) -> Array:
         """False where a path only pads the row of a user who has fewer than the others."""

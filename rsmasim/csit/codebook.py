@@ -43,7 +43,7 @@ class Codebook(Csit):
         return float(np.exp(np.log(size) + betaln(size, antennas / (antennas - 1))))
 
     def observe(self, paths: Paths, power: float, rng: np.random.Generator) -> ChannelEstimate:
-        channel = (paths.gain[:, None] @ paths.steering)[:, 0]
+        channel = paths.flat_channel
         users, antennas = channel.shape
         if antennas == 1:
             return ChannelEstimate.exact(Paths.flat(channel))

@@ -126,9 +126,7 @@ class Ascent:
     def _advance(self, rows: Array, rates: Array, gradients: Array) -> None:
         from rsmasim.optimizers.kernels.sqp import advance
 
-        if self.goal.unknowns:
-            own = rows, slice(self._size, self._size + self.goal.unknowns)
-            self._state.trial[own] = self.goal.settled(rates, self._state.trial[own])
+        self.goal.settle(rates, self._state.trial[:, self._size :], rows)
         given = self.goal.rows(
             rates, gradients, lambda: self._beyond_rates(self._state.trial[rows])
         )

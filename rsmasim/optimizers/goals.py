@@ -43,12 +43,11 @@ class Goal:
         """The rows (batch, rows), and their gradients in the precoder's and its own unknowns."""
         return rates * self._step_scales, gradients * self._step_scales[:, None]
 
-    def settled(self, rates: Array, own: Array) -> Array:
-        """Its unknowns, made to fit the `rates` that a step has really reached.
+    def settle(self, rates: Array, own: Array, starts: Array) -> None:
+        """Make its unknowns, in these rows of `own`, fit the `rates` that a step has reached.
 
         Held to their linear guess, they would have good steps refused.
         """
-        return own
 
     def values(self, rows: Array, own: Array, entries: Array) -> Array:
         """The objective where the rows have these values, with the best split of the streams."""
@@ -107,10 +106,10 @@ class SmoothGoal(Goal):
             [room, shares, above, self.scale * self._objective.value(*given)]
         ), slopes
 
-    def settled(self, rates: Array, own: Array) -> Array:
-        shares = own.clip(1e-30)
-        whole = shares @ (self._stream[:, None] == self._stream)
-        return shares / whole * self._plan.slot_rates(rates)[:, self._stream] / self._nats
+    def settle(self, rates: Array, own: Array, starts: Array) -> None:
+        shares = own[starts, : self.unknowns].clip(1e-30)
+        shares /= self._nats * shares @ (self._stream[:, None] == self._stream)
+        own[starts, : self.unknowns] = shares * self._plan.slot_rates(rates)[:, self._stream]
 
     def values(self, rows: Array, own: Array, entries: Array) -> Array:
         rates = (rows[:, : len(self._usage)] + own @ self._usage.T) * self._nats

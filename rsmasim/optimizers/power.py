@@ -25,8 +25,7 @@ def best_part(problem: Problem, value: Callable[[float], float]) -> float:
     def loss(level_db: float) -> float:
         return -value(10 ** (level_db / 10))
 
-    lowest_db = 10 * np.log10(least_part(problem))
-    losses = {level_db: loss(level_db) for level_db in np.arange(0, lowest_db - 1e-9, -STEP_DB)}
+    losses = {level_db: loss(level_db) for level_db in _levels_db(least_part(problem))}
     best_db = min(losses, key=losses.__getitem__)
     between = best_db - STEP_DB, min(best_db + STEP_DB, 0)
     found = minimize_scalar(loss, bounds=between, method="bounded", options={"xatol": 1e-3})
@@ -37,8 +36,8 @@ def suitable_part(problem: Problem, model: RateModel, starts: Array) -> float:
     """The part of their power at which the best of `starts` does best, to within one step."""
     if problem.objective.is_linear:
         return 1.0
-    lowest_db = 10 * np.log10(least_part(problem) / problem.limit.load(starts).max().clip(1e-300))
-    parts = 10 ** (np.arange(0, min(lowest_db, 0) - 1e-9, -STEP_DB) / 10)
+    least = least_part(problem) / problem.limit.load(starts).max().clip(1e-300)
+    parts = 10 ** (_levels_db(least) / 10)
     scaled = np.sqrt(parts)[:, None, None, None] * starts
     values = problem.values(model, scaled.reshape(-1, *starts.shape[1:]))
     return float(parts[values.argmax() // len(starts)])
@@ -48,3 +47,7 @@ def at_power_of(problem: Problem, precoders: Array, room: float = 1.0) -> Proble
     """The problem at `room` times the precoders' power, if its objective may gain from less."""
     part = 1.0 if problem.objective.is_linear else room * float(problem.limit.load(precoders).max())
     return problem.at_power(part) if 0 < part < 1 else problem
+
+
+def _levels_db(least: float) -> Array:
+    return np.arange(0, min(10 * np.log10(least), 0) - 1e-9, -STEP_DB)

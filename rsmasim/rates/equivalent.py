@@ -88,10 +88,10 @@ class EquivalentChannel:
             variance = variance * np.einsum("kqq->kq", overlap).real
         return estimate, hermitian(steering) @ (variance[..., None] * steering)
 
-    @cached_property
+    @property
     def flat_channel(self) -> Array:
         """The estimate (users, antennas), if no path has a delay or a Doppler."""
-        return (self.paths.gain[:, None] @ self.paths.steering)[:, 0]
+        return self.paths.flat_channel
 
     def snrs(self, power: float) -> Array:
         """Each user's mean SNR if it had all of `power`, (users,)."""
