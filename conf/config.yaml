@@ -11,12 +11,13 @@ defaults:
   - optional receiver: None
   - optional objective: None
   - optional optimizer: None
+  - optional precoding: None
   - optional code: None
   - optional executor: None
   # For hydra.compose: every key of the options that result, with its default.
   - rsmasim_defaults: study=${study}, waveform=${waveform}, channel=${channel}, csit=${csit},
       access=${access}, receiver=${receiver}, objective=${objective}, optimizer=${optimizer},
-      code=${code}, executor=${executor}
+      precoding=${precoding}, code=${code}, executor=${executor}
 
 hydra:
   searchpath: ["rsmasim://defaults"]
@@ -29,6 +30,7 @@ access: {name: rsma}
 receiver: {name: joint}
 objective: {name: sum_rate}
 optimizer: {name: sqp}
+precoding: {name: digital}
 code: {name: none}
 executor: {name: local}
 

@@ -51,6 +51,13 @@ def tones(turns_a_step: Array, first: int, count: int) -> Array:
     return grid.reshape(len(turns), -1)[:, :count]
 
 
+def fewest_rows(rows: Array) -> tuple[Array, Array]:
+    """rows = mixes^T shapes, for as few orthonormal shapes as give all rows to 1e-11."""
+    left, sizes, right = np.linalg.svd(rows, full_matrices=False)
+    count = max(int((sizes > 1e-11 * sizes[0]).sum()), 1)
+    return (left * sizes).T[:count], np.ascontiguousarray(right[:count], complex)
+
+
 def round_half_up(values: Array | float) -> Array:
     """The nearest whole number, with halves going up (NumPy sends them to the even one)."""
     return np.floor(np.asarray(values) + 0.5)

@@ -51,7 +51,11 @@ class _Receiver(Protocol):
 
 class _Optimizer(Protocol):
     @property
+    def name(self) -> str: ...
+    @property
     def is_fixed(self) -> bool: ...
+    @property
+    def takes_tiles(self) -> bool: ...
 
 
 class _Study(Protocol):

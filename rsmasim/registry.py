@@ -30,6 +30,10 @@ class Part(Settings):
     # The methods that a part of this group must have; a|b asks for either.
     requires: ClassVar[tuple[str, ...]] = ()
 
+    def suggests(self) -> Mapping[str, Any]:
+        """Defaults for other parts' keys that follow from its own keys' values."""
+        return {}
+
     @classmethod
     @cache
     def defines(cls, method: str) -> bool:

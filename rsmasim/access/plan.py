@@ -11,6 +11,7 @@ from rsmasim.arrays import Array, energy, from_db
 from rsmasim.errors import InputError
 from rsmasim.waveforms import ResourceMap, Waveform
 from rsmasim.waveforms.pilots import PilotLayout
+from rsmasim.waveforms.tiles import Tiling
 
 # A stream with less than this part of the power was switched off by the design.
 SILENT_FRACTION = 1e-6
@@ -21,13 +22,14 @@ class Stream:
     """One codeword, which carries parts of the messages of `groups`.
 
     `bin_power` (n,) scales the power of each bin, 0 being off; by default all are 1. By default
-    the stream is on the system's waveform.
+    the stream is on the system's waveform. It spans so many `layers`, each with beams of its own.
     """
 
     name: str
     groups: tuple[int, ...]
     bin_power: Array | None = None
     waveform: Waveform | None = None
+    layers: int = 1
 
 
 class Step(NamedTuple):
@@ -61,6 +63,10 @@ class Plan:
     stream. With a `time_share` below 1, each stream is sent alone for that part of the time.
     `slots` (streams,) stand in its place if they are unequal. `pilots` are those that a receiver
     has asked for, one for each stream that is sent. The groups that are `absent` have no channel.
+
+    With a `tiling`, or streams of several layers, a stream's column of a precoder holds all its
+    `beams`. Symbols are then sent only on the tiles and layers that are `live` (tiles, layers,
+    streams), where the waveform allows that.
     """
 
     streams: tuple[Stream, ...]
@@ -73,6 +79,8 @@ class Plan:
     pilots: Pilots | None = None
     slots: Array | None = None
     absent: tuple[int, ...] = ()
+    tiling: Tiling | None = None
+    live: Array | None = None
 
     def __post_init__(self) -> None:
         if self.slots is not None and not (
@@ -152,9 +160,48 @@ class Plan:
         return np.array([[g in s.groups for g in range(self.group_count)] for s in self.streams])
 
     @cached_property
-    def is_plain(self) -> bool:
-        """Whether every stream fills the frame of the system's waveform evenly."""
+    def is_filled(self) -> bool:
+        """Whether every stream has symbols in all bins of the system's waveform."""
         return all(s.bin_power is None and s.waveform is None for s in self.streams)
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether every stream fills the frame of the system's waveform evenly, with one beam."""
+        return self.is_filled and self.beam_count == 1
+
+    @cached_property
+    def depth(self) -> int:
+        """The most layers that a stream has."""
+        return max(stream.layers for stream in self.streams)
+
+    @cached_property
+    def tile_shares(self) -> Array:
+        """Each tile's part of the frame, (tiles,)."""
+        return np.ones(1) if self.tiling is None else self.tiling.shares
+
+    @cached_property
+    def beam_count(self) -> int:
+        """The beams in a stream's column of a precoder: one for each tile and layer."""
+        return self.depth * (1 if self.tiling is None else self.tiling.count)
+
+    def beams(self, precoders: Array) -> Array:
+        """Precoders (..., rows, streams) as the beams (..., tiles, layers, antennas, streams).
+
+        The rows hold each beam times the root of its tile's share, so that their squares add up
+        to the mean power, as they do with one beam.
+        """
+        shape = (*precoders.shape[:-2], len(self.tile_shares), self.depth, -1, precoders.shape[-1])
+        return precoders.reshape(shape) / np.sqrt(self.tile_shares)[:, None, None, None]
+
+    def precoders(self, beams: Array) -> Array:
+        """The inverse of `beams`. A single tile stands for all."""
+        rows = beams * np.sqrt(self.tile_shares)[:, None, None, None]
+        return rows.reshape(*beams.shape[:-4], -1, beams.shape[-1])
+
+    def mapped(self, matrix: Array, precoder: Array) -> Array:
+        """The precoder with each of its beams times `matrix`."""
+        beams = matrix @ precoder.reshape(self.beam_count, -1, precoder.shape[1])
+        return beams.reshape(-1, precoder.shape[1])
 
     @cached_property
     def time_shares(self) -> Array:

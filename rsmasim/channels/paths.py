@@ -69,7 +69,8 @@ class Paths:
     and shadowing that the gains contain; a user's CSIT errors scale with it. `correlated` paths
     are no rays, but the independent parts of a flat channel whose antennas are correlated.
     Rays that leave an `array` have a `direction` (users, paths, 2), the cosines that
-    `array_response` takes. It is NaN for a path that is no ray.
+    `array_response` takes. It is NaN for a path that is no ray. A user with several antennas
+    hears each path times its `arrival` (users, paths, receive antennas).
     """
 
     gain: Array
@@ -85,6 +86,7 @@ class Paths:
     correlated: bool = False
     array: tuple[int, int] | None = None
     direction: Array | None = None
+    arrival: Array | None = None
 
     @classmethod
     def flat(cls, gain: Array, origin: Origin = "estimate") -> "Paths":
@@ -134,6 +136,11 @@ class Paths:
     def is_flat(self) -> bool:
         """Whether no path has a delay or a Doppler shift."""
         return not (self.delay_samples.any() or self.doppler_bins.any())
+
+    @property
+    def arrivals(self) -> Array:
+        """`arrival`, or ones for users with one antenna."""
+        return np.ones((*self.gain.shape, 1)) if self.arrival is None else self.arrival
 
     @cached_property
     def flat_channel(self) -> Array:

@@ -116,6 +116,11 @@ class Builder:
         parts: dict[str, Any] = {
             g: build(kinds[g], settings, **extra.get(g, {})) for g in SIMULATED
         }
+        for part in list(parts.values()):
+            for key, value in part.suggests().items():
+                group, _, name = key.partition(".")
+                if key not in settings and name in key_fields(kinds[group]):
+                    parts[group] = replace(parts[group], **{name: value})
         parts["system"] = build(System, settings)
         stop, seed, trials = build(Stop, settings), int(settings["seed"]), int(settings["trials"])
         spelled = {k: v for part in (*parts.values(), stop) for k, v in settings_of(part).items()}

@@ -22,6 +22,7 @@ Flat = dict[str, Any]
 GROUPS = (
     "executor",
     "code",
+    "precoding",
     "waveform",
     "objective",
     "csit",

@@ -84,16 +84,26 @@ class FactoredPaths:
         """tr(D_q^H D_r)/n, (paths, paths)."""
         rows = []
         for pulse, ramp in zip(self.pulses, self.ramps, strict=True):
-            rows.append((self.pulses * _met_by_each_lag(ramp.conj() * self.ramps)) @ pulse.conj())
+            rows.append((self.pulses * met_by_each_lag(ramp.conj() * self.ramps)) @ pulse.conj())
         parts = np.array(rows) * (self.phases.conj() @ self.phases.T) / self.frame.samples
         return self.joined(parts)
+
+    def tile_overlap(self, subcarriers: int, symbols: int) -> Array:
+        """The same over the cells of each tile, (tiles, paths, paths), if a block is a symbol."""
+
+        def means(values: Array, size: int) -> Array:
+            runs = np.split(values, range(size, values.shape[1], size), axis=1)
+            return np.array([run.conj() @ run.T / run.shape[1] for run in runs])
+
+        by_tile = means(self.phases, symbols)[:, None] * means(self.responses, subcarriers)
+        return (by_tile * means(self.ramps, self.block)).reshape(-1, *by_tile.shape[2:])
 
     def subcarrier_gains(self, weights: Array) -> Array:
         """The gain (..., n) of sum_q weights[..., q] D_q from each OFDM bin to itself."""
         size, parts = self.frame.delay_bins, len(self.owners)
         ramps = (self.phases[..., None] * self.ramps[:, None]).reshape(parts, -1, size)
         near = self.pulses[:, None, self.block - size : self.block + size - 1]
-        by_lag = near * _met_by_each_lag(ramps) / size
+        by_lag = near * met_by_each_lag(ramps) / size
         by_lag[..., size:] += by_lag[..., : size - 1]
         return weights[..., self.owners] @ np.fft.fft(by_lag[..., size - 1 :]).reshape(parts, -1)
 
@@ -120,18 +130,47 @@ class FactoredPaths:
 
     def each(self, samples: Array) -> Array:
         """D_q x for every path: (count, n) to (count, paths, n)."""
+        return self.apart(samples[:, None])
+
+    def apart(self, samples: Array) -> Array:
+        """D_q x_q, for one signal a path, (..., paths, n)."""
         from scipy.fft import fft, ifft
 
-        blocks = samples.reshape(len(samples), 1, -1, self.block)
+        blocks = samples.reshape(*samples.shape[:-1], -1, self.block)
+        blocks = blocks if samples.shape[-2] == 1 else blocks[..., self.owners, :, :]
         if self.is_cyclic:
             parts = self.ramps[:, None] * ifft(fft(blocks) * self.responses[:, None])
         else:
             spectra = self._padded_spectra[:, None]
             parts = ifft(spectra * fft(blocks * self.ramps[:, None], spectra.shape[-1]))
-        parts = parts[..., : self.block] * self.phases[..., None]
-        return parts.reshape(len(samples), -1, len(self.delay_samples), samples.shape[1]).sum(
-            axis=1
-        )
+        return self._by_path(parts[..., : self.block] * self.phases[..., None])
+
+    def each_adjoint(self, samples: Array, mixes: Array) -> Array:
+        """D_q^H sum_m mixes[..., q, m] y_m for `samples` (..., m, n), at their precision."""
+        from scipy.fft import fft, ifft
+
+        def back(factors: Array) -> Array:
+            return factors.conj().astype(samples.dtype)
+
+        def mixed(signals: Array) -> Array:
+            flat, own = signals.reshape(*signals.shape[:-2], -1), mixes[..., self.owners, :]
+            parts = own * flat if own.shape[-1] == 1 else own @ flat
+            return parts.reshape(*parts.shape[:-1], *signals.shape[-2:])
+
+        blocks = samples.reshape(*samples.shape[:-1], -1, self.block)
+        turns = back(self.ramps[:, None] * self.phases[..., None])
+        if self.is_cyclic:
+            parts = fft(mixed(blocks) * turns, overwrite_x=True)
+            parts *= back(self.responses[:, None])
+            return self._by_path(ifft(parts, overwrite_x=True))
+        parts = mixed(fft(blocks, self._padded_spectra.shape[1]))
+        parts *= back(self._padded_spectra[:, None])
+        return self._by_path(ifft(parts, overwrite_x=True)[..., : self.block] * turns)
+
+    def _by_path(self, parts: Array) -> Array:
+        """(..., parts, blocks, block) to (..., paths, n)."""
+        found = parts.reshape(*parts.shape[:-3], -1, len(self.delay_samples), self.frame.samples)
+        return found.sum(axis=-3) if self._is_chirped else found[..., 0, :, :]
 
     def adjoint(self, weights: Array, samples: Array) -> Array:
         """The adjoint of `apply`."""
@@ -165,7 +204,7 @@ class FactoredPaths:
         return tones(self.doppler_bins * (not self.ideal) / self.frame.samples, time[0], len(time))
 
 
-def _met_by_each_lag(inputs: Array) -> Array:
+def met_by_each_lag(inputs: Array) -> Array:
     """For each lag from 1 - m on, the sum of the m `inputs` that it keeps within their run."""
     late, early = inputs[..., ::-1].cumsum(axis=-1), inputs.cumsum(axis=-1)
     return np.concatenate([late, early[..., -2::-1]], axis=-1)

@@ -11,6 +11,7 @@ from rsmasim.rates.base import finite
 
 # The first guess of the inverse curvature in a goal's own unknowns, which are rates near 1.
 SHARE_STRIDE = 1.0
+JOINT_UNKNOWNS = 0
 
 
 class Ascent:
@@ -31,22 +32,28 @@ class Ascent:
         from rsmasim.optimizers.kernels.sqp import Shape, blank_room, blank_state
 
         self._problem, self.goal = problem, goal or goal_for(problem, model, starts)
-        self.limit = problem.limit
+        self.limit, self._plan = problem.limit, model.plan
         self._unit, self._precoder_shape = np.sqrt(problem.limit.total), starts.shape[1:]
         first, strides, limited = self._coordinates(starts / self._unit)
         (batch, self._size), self._steps = first.shape, 0
         reward, usage, rows, floors = self.goal.program[:4]
-        size, limits = self._size + self.goal.unknowns, starts.shape[1] ** problem.limit.per_antenna
+        owners = problem.limit.owners(starts.shape[1])
+        size, limits = self._size + self.goal.unknowns, int(owners[-1]) + 1
+        limit_of = owners.repeat(2 * starts.shape[2])[:limited]
+        # Tiles meet mainly through the multipliers, so each learns a curvature of its own.
+        tiles = len(model.plan.tile_shares) if self._size > JOINT_UNKNOWNS else 1
+        edges = np.unique([*range(0, self._size + (tiles > 1), self._size // tiles), size])
         linear = np.vstack([-usage, np.zeros((limits, len(reward))), rows])
         constants = np.concatenate([np.zeros(len(usage)), np.ones(limits), -floors])
         self._shape = Shape(
-            reward, np.ascontiguousarray(linear), constants, limits, limited, tolerance
+            reward, np.ascontiguousarray(linear), constants, limits, limit_of, edges, tolerance
         )
         self._state = blank_state(self._shape, batch, size, len(usage))
         self._room = blank_room(self._shape, size, len(usage))
         self._state.point[:, : self._size] = first
         strides = np.hstack([strides, np.full((batch, self.goal.unknowns), SHARE_STRIDE)])
-        self._state.inverse_hessian[:, np.arange(size), np.arange(size)] = strides
+        within = np.arange(size) - edges[:-1].repeat(np.diff(edges))
+        self._state.inverse_hessian[:, np.arange(size), within] = strides
         self.switch(model, tolerance)
 
     @property
@@ -56,8 +63,13 @@ class Ascent:
 
     @property
     def unknowns(self) -> int:
-        """The number of real unknowns of one precoder."""
-        return self._size
+        """The number of real unknowns whose curvature is learnt together."""
+        return min(int(self._shape.edges[1]), self._size)
+
+    @property
+    def prices(self) -> Array:
+        """The multiplier of each step's rate, (starts, steps), up to one factor."""
+        return self._state.multipliers[:, : len(self._plan.steps)] * self.goal.step_scales
 
     @property
     def values(self) -> Array:
@@ -105,12 +117,13 @@ class Ascent:
     def _coordinates(self, starts: Array) -> tuple[Array, Array, int]:
         """The points of starts at unit power, each entry's stride, and how many make the power."""
         points = np.ascontiguousarray(starts).view(float).reshape(len(starts), -1)
-        strides = np.tile(self._strides(starts).repeat(2, axis=1), starts.shape[1])
-        return points, strides, points.shape[1]
+        beams = self._plan.beams(starts)
+        strides = np.broadcast_to(self._strides(beams)[..., None, :], beams.shape)
+        return points, strides.reshape(len(starts), -1).repeat(2, axis=1), points.shape[1]
 
-    def _strides(self, starts: Array) -> Array:
-        """A stream moves at first in proportion to its size; one that is off stays off."""
-        power = energy(starts).sum(axis=1)
+    def _strides(self, beams: Array) -> Array:
+        """A beam moves at first in proportion to its size; one that is off stays off."""
+        power = energy(beams).sum(axis=-2)
         least = min(1e-2, 1 / max(self._problem.snr, 1), self._problem.imbalance)
         return np.where(power > 0, power.clip(least), 0) / 2
 
@@ -135,4 +148,4 @@ class Ascent:
     def _beyond_rates(self, points: Array) -> tuple[Array, Array]:
         """The goal's own unknowns, and the entries whose squares add up to the power."""
         own = points[:, self._size : self._size + self.goal.unknowns]
-        return own, points[:, : self._shape.limited]
+        return own, points[:, : len(self._shape.limit_of)]

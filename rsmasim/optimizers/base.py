@@ -34,6 +34,8 @@ class Optimizer(Part):
     takes_rough_models: ClassVar[bool] = False
     # Whether it designs in the few directions that reach a user; see `Problem.in_span`.
     works_in_span: ClassVar[bool] = False
+    # Whether it designs beams for each tile of a plan; see `Plan.beams`.
+    takes_tiles: ClassVar[bool] = False
     # Whether it switches bins of a stream off.
     arrange = False
 

@@ -25,6 +25,7 @@ class ClosedForm(Optimizer):
         common_share: The share of the power for streams that several groups decode.
     """
 
+    takes_tiles = True
     zero_forcing: ClassVar[bool]
 
     solver: Any = no_key("CLARABEL")

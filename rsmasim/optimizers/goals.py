@@ -31,7 +31,7 @@ class Goal:
         self.scale, stream_units = 1 / float(rate_unit(problem.deciding_snr)), _units(problem, plan)
         self._in_nats = problem.objective.program(plan)
         self.program, self._z_units = self._in_nats.in_units(stream_units, 1 / self.scale)
-        self._step_scales = 1 / (stream_units @ plan.decodes)
+        self.step_scales = 1 / (stream_units @ plan.decodes)
 
     def start(self, rates: Array, entries: Array) -> Array:
         """Its unknowns and z, at their best for the steps' `rates` (batch, steps)."""
@@ -41,7 +41,7 @@ class Goal:
         self, rates: Array, gradients: Array, point: Callable[[], Point]
     ) -> tuple[Array, Array]:
         """The rows (batch, rows), and their gradients in the precoder's and its own unknowns."""
-        return rates * self._step_scales, gradients * self._step_scales[:, None]
+        return rates * self.step_scales, gradients * self.step_scales[:, None]
 
     def settle(self, rates: Array, own: Array, starts: Array) -> None:
         """Make its unknowns, in these rows of `own`, fit the `rates` that a step has reached.
@@ -51,7 +51,7 @@ class Goal:
 
     def values(self, rows: Array, own: Array, entries: Array) -> Array:
         """The objective where the rows have these values, with the best split of the streams."""
-        return self._objective.score(self._plan, rows / self._step_scales)
+        return self._objective.score(self._plan, rows / self.step_scales)
 
 
 class SmoothGoal(Goal):
@@ -67,8 +67,8 @@ class SmoothGoal(Goal):
         self._usage = plan.decodes[self._stream].T.astype(float)
         self._earns = np.eye(plan.group_count)[self._group]
         self._watts = problem.watts * problem.limit.total
-        self._loads = 1.0 if plan.is_plain else np.tile(plan.loads.repeat(2), starts.shape[1])
-        self.unknowns = len(self._stream)
+        self._loads = 1.0 if plan.is_filled else np.tile(plan.loads.repeat(2), starts.shape[1])
+        self.unknowns, self.step_scales = len(self._stream), np.ones(len(self._usage))
         is_last = np.arange(len(self._usage) + self.unknowns + 2)[::-1, None] == 0
         none = np.zeros(0, int)
         self.program = Program(np.ones(1), 1.0 * is_last, np.zeros((0, 1)), np.zeros(0), none, none)

@@ -32,7 +32,7 @@ def ascent_for(
         and users <= problem.geometry.antennas
         and isinstance(model, ExactFlatModel)
         and problem.geometry.belief.is_certain
-        and not problem.limit.per_antenna
+        and problem.limit.is_whole
         # Its starts take the powers for the prices, which holds for users of like strength.
         and problem.imbalance > LARGEST_IMBALANCE
         and plan.cancels

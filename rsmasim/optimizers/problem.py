@@ -34,18 +34,34 @@ UNREAD = ("plans", "special_cases", "free_owners", "rng", "samples", "with_pilot
 class PowerLimit:
     """sum |P|^2 <= total or, `per_antenna`, each row of P within total / antennas.
 
-    These are the limits of Xu et al., eq. 26c, and of Yin et al., eq. 2.
+    These are the limits of Xu et al., eq. 26c, and of Yin et al., eq. 2. The antennas may also
+    form equal `blocks`, each within its part of the total. A precoder with several beams a stream
+    needs the number of `antennas`.
     """
 
     total: float
     per_antenna: bool = False
+    blocks: int = 1
+    antennas: int | None = None
+
+    def owners(self, rows: int) -> Array:
+        """The limit that each row of a precoder counts towards, (rows,)."""
+        antennas = self.antennas or rows
+        return np.arange(rows) % antennas // (1 if self.per_antenna else antennas // self.blocks)
 
     def load(self, precoders: Array) -> Array:
         """The used part of the tightest limit, (..., 1, 1)."""
         rows = energy(precoders).sum(axis=-1, keepdims=True) / self.total
-        if self.per_antenna:
-            return rows.max(axis=-2, keepdims=True) * rows.shape[-2]
-        return rows.sum(axis=-2, keepdims=True)
+        if self.is_whole:
+            return rows.sum(axis=-2, keepdims=True)
+        owners = self.owners(rows.shape[-2])
+        each = (np.arange(owners[-1] + 1)[:, None] == owners) @ rows
+        return each.max(axis=-2, keepdims=True) * each.shape[-2]
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether one limit holds for all antennas together."""
+        return not self.per_antenna and self.blocks == 1
 
     def fill(self, precoders: Array) -> Array:
         """The precoders scaled to meet the limit. Scaling all streams up lowers no rate."""
@@ -82,6 +98,12 @@ class Problem:
     airtime: float = 1.0
     with_pilots: Callable[[Design], Design] | None = None
     has_one_truth: bool = False
+    design_detection: Detection | None = None
+
+    @property
+    def designed_for(self) -> Detection:
+        """The kind of rate that its `models` give."""
+        return self.design_detection or self.detection
 
     @cached_property
     def snr(self) -> float:
@@ -129,7 +151,7 @@ class Problem:
     def backend(self, plan: Plan) -> Backend:
         """The algorithm that designs for `plan`, if rough rates will do."""
         return backend_for(
-            Task(self.geometry, plan, self.detection, "rough", power=self.limit.total)
+            Task(self.geometry, plan, self.designed_for, "rough", power=self.limit.total)
         )
 
     def is_large(self, plan: Plan) -> bool:
@@ -155,7 +177,8 @@ class Problem:
         alone = EquivalentChannel(
             self.geometry.belief.of_users(list(users)), self.geometry.waveform
         )
-        plan = Plan((Stream("0", (0,)),), (0,) * len(users), ((0,),) * len(users))
+        stream, count = Stream("0", (0,), layers=self.plans[0].depth), len(users)
+        plan = Plan((stream,), (0,) * count, ((0,),) * count, tiling=self.plans[0].tiling)
         return replace(
             self,
             geometry=alone,
@@ -176,11 +199,11 @@ class Problem:
         Power that goes elsewhere is wasted, unless each antenna has a limit of its own. A
         rate model of the user's own may depend on the real antennas, so it keeps them.
         """
-        if self.limit.per_antenna or self._needs_antennas or self.geometry.span is None:
+        if not self.limit.is_whole or self._needs_antennas or self.geometry.span is None:
             return design(self)
         beams, channel = self.geometry.span
         found = design(replace(self, geometry=channel))
-        return replace(found, precoder=beams @ found.precoder)
+        return replace(found, precoder=found.plan.mapped(beams, found.precoder))
 
     def within(self, precoder: Array) -> tuple["Problem", Array]:
         """The problem and the precoder with one antenna a beam, if that makes rating it cheaper."""
@@ -200,7 +223,7 @@ class Problem:
         It holds every field but those that no such design reads. A user's own parts may depend on
         more than their keys, so they are never described.
         """
-        is_plain = plan.is_plain and plan.pilot is None and self.exact and self.outage is None
+        is_plain = plan.is_filled and plan.pilot is None and self.exact and self.outage is None
         if not is_plain:
             return None
         own = {one.name: getattr(self, one.name) for one in fields(self) if one.name not in UNREAD}
@@ -213,10 +236,12 @@ class Problem:
             raise SolveError(f"The optimiser returned {type(design).__name__}, and no Design.")
         plan, asked = design.plan, self.plans[0]
         precoder = np.asarray(design.precoder, complex)
-        if precoder.shape != (shape := (self.geometry.antennas, len(plan.streams))):
+        if precoder.shape != (
+            shape := (self.geometry.antennas * plan.beam_count, len(plan.streams))
+        ):
             raise SolveError(
-                f"The precoder has the shape {precoder.shape}, and must be (antennas, streams) = "
-                f"{shape}."
+                f"The precoder has the shape {precoder.shape}, and must be "
+                f"({'beams x ' * (plan.beam_count > 1)}antennas, streams) = {shape}."
             )
         if plan.user_groups != asked.user_groups:
             raise SolveError("The design's plan is for other users than the problem's plans.")

@@ -1,5 +1,6 @@
 """The default optimiser: search from many starts on few samples, then refine on more."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Annotated, Literal
@@ -26,10 +27,12 @@ from rsmasim.optimizers.starts import (
     second_modes,
     single_start,
 )
+from rsmasim.optimizers.tiles import TileChoice, on_grid, refined, woken
 from rsmasim.rates import RateModel
 from rsmasim.rates.choice import RateFacts
 from rsmasim.registry import register
 from rsmasim.schema import Between, Iterations, Samples, Tolerance, Unread
+from rsmasim.waveforms.tiles import Tiling
 
 # Larger frames are searched on a miniature of this many samples.
 SEARCH_FRAME_SAMPLES = 32
@@ -39,10 +42,14 @@ SINGLE_PRECISION_SNR = 1e4
 SEARCH_TOLERANCE, COSTLY_TOLERANCE = 1e-4, 2e-5
 # The estimated rates of a large frame resolve no less than this.
 LARGE_FRAME_TOLERANCE = 5e-4
+# Among many tiles, some always have a little more to gain.
+TILED_TOLERANCE = 1e-6
 # A runner-up is refined too if it is another optimum, and no further behind than this.
 DISTINCT, HOPELESS = 1e-3, 0.05
 # So many of the simpler designs become starts.
 WOKEN = 4
+# On tiles, so many coarser or simpler designs are starts, and tiles are swapped so many times.
+TILED_RIVALS, CROSSINGS = 2, 3
 # An objective that gains from less power is climbed within this many times that of its starts.
 ROOM = 100
 ROUND_EVALUATIONS, NEAR_EVALUATIONS = 8, 10
@@ -84,7 +91,7 @@ class Sqp(Optimizer):
     """
 
     kinds = ("iterative",)
-    takes_rough_models = works_in_span = True
+    takes_rough_models = takes_tiles = works_in_span = True
 
     start: Literal["many", "best", "matched"] = "many"
     starts: Annotated[int, Between(1, 1000)] = 16
@@ -102,13 +109,8 @@ class Sqp(Optimizer):
         return problem.in_span(self._design)
 
     def _design(self, problem: Problem) -> Design:
-        special_cases = problem.special_cases if self.start == "many" else []
-        simpler: list[Design] = []
-        # A special case may have its own among the others, and must get what it would get alone.
-        for case in sorted(special_cases, key=lambda plan: len(plan.streams)):
-            within = [one for one in simpler if is_within(one.plan, case)]
-            simpler.append(self._solve_above(problem, case, within))
-        designs = [self._solve_above(problem, plan, simpler) for plan in problem.plans]
+        found = self._solve_plans(problem, {})
+        simpler, designs = found[: -len(problem.plans)], found[-len(problem.plans) :]
         if problem.with_pilots is not None or problem.has_one_truth:
             designs += [other for design in designs for other in reshared(problem, design)]
             # A simpler design may win only now, by the pilots or the risk that it saves.
@@ -122,7 +124,8 @@ class Sqp(Optimizer):
                 *(self._thinned(problem, design) for design in designs),
             ]
         best = self._judged(problem, designs)
-        while self.arrange and problem.outage is None and problem.objective.is_linear:
+        is_arranged = self.arrange and best.plan.beam_count == 1
+        while is_arranged and problem.outage is None and problem.objective.is_linear:
             model = problem.model(best.plan, problem.geometry.belief.spread(self.samples))
             plan = arrange(problem, model, model.bound(best.precoder), best.precoder, self.solver)
             if plan is None:
@@ -183,26 +186,101 @@ class Sqp(Optimizer):
         )
         if problem.is_large(plan):
             return model, max(self.tolerance, LARGE_FRAME_TOLERANCE)
+        if plan.tiling:
+            return model, max(self.tolerance, TILED_TOLERANCE if exact else COSTLY_TOLERANCE)
         is_cheap = problem.deciding_snr < 1 or (exact and _miniature(problem, plan) is problem)
         return model, self.tolerance if is_cheap else max(self.tolerance, COSTLY_TOLERANCE)
 
-    def _solve_above(self, problem: Problem, plan: Plan, simpler: list[Design]) -> Design:
-        return self._solve(problem, plan, simpler) if simpler else self._solve_alone(problem, plan)
+    def _solve_plans(self, problem: Problem, grids: dict[Tiling, list[Design]]) -> list[Design]:
+        """A design for each special case, and then for each plan. `grids` keeps coarser tiles'."""
+        special_cases, first = problem.special_cases * (self.start == "many"), problem.plans[0]
+        coarser = first.tiling.coarser() if first.tiling and self.start == "many" else []
+        if coarser and problem.is_large(first):
+            coarser = [Tiling.of(problem.geometry.waveform.frame)]
+        for tiling in coarser:
+            grids[tiling] = grids.get(tiling) or self._solve_plans(on_grid(problem, tiling), grids)
+        found: list[Design] = []
+        for plan in [*sorted(special_cases, key=lambda one: len(one.streams)), *problem.plans]:
+            simpler = found[: len(special_cases)]
+            # A special case may have its own among the others, and must get what it would alone.
+            if len(found) < len(special_cases):
+                simpler = [one for one in simpler if is_within(one.plan, plan)]
+            rivals = [refined(grids[tiling][len(found)], plan) for tiling in coarser]
+            solve = partial(self._solve, problem, plan, simpler, rivals)
+            found.append(solve() if simpler else self._shared(problem, plan, solve))
+        return found
 
-    def _solve_alone(self, problem: Problem, plan: Plan) -> Design:
-        """A design without rivals, which another series may have made for the same draw."""
+    def _shared(self, problem: Problem, plan: Plan, solve: Callable[[], Design]) -> Design:
+        """A design without simpler rivals, which another series may have made for the same draw."""
 
-        def solve() -> tuple[Array, tuple[float, ...]]:
-            design = self._solve(problem, plan, [])
+        def made() -> tuple[Array, tuple[float, ...]]:
+            design = solve()
             return design.precoder, design.trace
 
-        return Design(plan, *shared(lambda: problem.describe(plan, self), solve))
+        return Design(plan, *shared(lambda: problem.describe(plan, self), made))
 
-    def _solve(self, problem: Problem, plan: Plan, simpler: list[Design]) -> Design:
+    def _solve(
+        self, problem: Problem, plan: Plan, simpler: list[Design], coarser: list[Array]
+    ) -> Design:
         report(f"designing {len(plan.streams)} beams")
         model, tolerance = self._refiner(problem, plan)
         if self.start != "many":
             return self.refine(problem, plan, single_start(problem, model, self.start == "matched"))
+        rivals = [*(embed(design, plan) for design in simpler), *coarser]
+        if plan.tiling:
+            ascent = self._search_tiles(problem, model, tolerance, np.array(rivals))
+        else:
+            ascent = self._search(problem, model, tolerance, simpler)
+        best = self._finish(problem, model, ascent, rivals)
+        if problem.outage is None:
+            return best
+        # A quantile of each step alone overrates streams whose users must decode several.
+        return self._judged(problem, [*(replace(best, precoder=p) for p in rivals), best])
+
+    def _search_tiles(
+        self, problem: Problem, model: RateModel, tolerance: float, rivals: Array
+    ) -> Ascent:
+        """The best ascents from the rivals and from each tile's own starts, now on `model`."""
+        plan, within = model.plan, at_power_of(problem, rivals, ROOM)
+        rivals = rivals[np.argsort(-problem.values(model, rivals), kind="stable")[:TILED_RIVALS]]
+        scaled = at_power_of(problem, rivals[:1])
+        choice, starts = TileChoice(scaled, plan), woken(scaled, plan, rivals)
+        is_large, searched = problem.is_large(plan), within
+        if is_large:
+            searched = replace(within, geometry=problem.geometry.stilled)
+        rough = self._model(searched, plan, searching=True)
+        fine = max(self.tolerance, SEARCH_TOLERANCE)
+        own = choice.first(max(1, self.starts // 4))
+        ascent = Ascent(searched, rough, np.vstack([starts, own]), fine)
+        ascent.climb(max(2 * ROUND_EVALUATIONS, ascent.unknowns // 2))
+        pool = ascent.precoders
+        for _ in range(CROSSINGS):
+            best = ascent.values.argmax()
+            crossed = choice.crossed(ascent.precoders[best], ascent.prices[best], pool)
+            ascent.keep_best(2, SEARCH_TOLERANCE)
+            if not len(crossed):
+                break
+            other = Ascent(searched, rough, crossed, fine, ascent.goal)
+            other.climb(NEAR_EVALUATIONS)
+            other.keep_best(1)
+            ascent.join(other)
+            ascent.climb(NEAR_EVALUATIONS)
+        ascent.keep_best(2, DISTINCT, HOPELESS)
+        if is_large:
+            starts = np.vstack([ascent.precoders[:1], starts[:1], own[-1:]])
+            return Ascent(
+                within, model, starts[[problem.values(model, starts).argmax()]], tolerance
+            )
+        ascent.climb(self.iterations)
+        ascent.switch(model, tolerance)
+        ascent.keep_best(1)
+        return ascent
+
+    def _search(
+        self, problem: Problem, model: RateModel, tolerance: float, simpler: list[Design]
+    ) -> Ascent:
+        """The best ascents from many starts, now on `model`."""
+        plan = model.plan
         small = _miniature(problem, plan)
         rough = self._model(small, plan, searching=True, rough=small.deciding_snr > 1)
         embedded = [embed(design, plan) for design in simpler]
@@ -219,11 +297,7 @@ class Sqp(Optimizer):
         ascent.keep_best(2 if small is problem else 3, DISTINCT)
         ascent.switch(model, tolerance)
         ascent.keep_best(2, within=HOPELESS)
-        best = self._finish(problem, model, ascent, embedded)
-        if problem.outage is None:
-            return best
-        # A quantile of each step alone overrates streams whose users must decode several.
-        return self._judged(problem, [*(replace(best, precoder=p) for p in embedded), best])
+        return ascent
 
     def _race(
         self,
@@ -271,8 +345,8 @@ class Sqp(Optimizer):
         faint = 0.1 * even_precoder(problem, model.plan, True, 0.5)
         best = np.sort(np.argsort([-design.trace[-1] for design in simpler], kind="stable")[:WOKEN])
         rivals = problem.limit.fill(np.array(embedded)[best])
-        woken = np.where(energy(rivals).sum(axis=1, keepdims=True) > 0, rivals, faint)
-        return np.concatenate([chosen, problem.limit.fill(woken)])
+        awake = np.where(energy(rivals).sum(axis=1, keepdims=True) > 0, rivals, faint)
+        return np.concatenate([chosen, problem.limit.fill(awake)])
 
     def _finish(
         self, problem: Problem, model: RateModel, ascent: Ascent, rivals: list[Array]
@@ -320,7 +394,7 @@ def _miniature(problem: Problem, plan: Plan) -> Problem:
     channel = problem.geometry
     large = channel.waveform.frame.samples > 1.5 * SEARCH_FRAME_SAMPLES
     is_joint = problem.detection == "frame" and plan.is_plain and not channel.paths.is_flat
-    if not (large and is_joint) and not problem.is_large(plan):
+    if plan.tiling or not ((large and is_joint) or problem.is_large(plan)):
         return problem
     small = channel.keep("miniature", lambda: channel.miniature(SEARCH_FRAME_SAMPLES))
     return replace(problem, geometry=small)

@@ -4,6 +4,7 @@ Nothing here depends on the order of the users or on the scale of the channel.
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -32,21 +33,22 @@ def beams(
 
     Each avoids, by regularised zero-forcing, the users in `protected` (batch, users) who never
     decode it. The listeners' phases are the cheapest ones, turned by `twist` (batch, users).
-    `streams` asks for the beams of those alone.
+    `streams` asks for the beams of those alone. Each tile gets the beams for its own channel, and
+    `protected` may be (batch, tiles, users).
     """
-    channel = problem.geometry
-    estimate, error = channel.covariance
-    covariance = (estimate + error) * problem.limit.total / (plan.group_count - len(plan.absent))
-    directions = _directions(channel)
+    channel, antennas = problem.geometry, problem.geometry.antennas
+    covariance = channel.tile_covariance(plan.tiling).reshape(-1, channel.users, antennas**2)
+    covariance = covariance * problem.limit.total / (plan.group_count - len(plan.absent))
+    directions, tiles = _directions(channel, plan), len(covariance)
     wanted = plan.listeners if streams is None else [plan.listeners[s] for s in streams]
-    found = np.empty((len(protected), channel.antennas, len(wanted)), complex)
+    found = np.empty((tiles, len(protected), antennas, len(wanted)), complex)
     # The second term keeps the matrix invertible at any SNR.
-    ridge = (1 + 1e-13 * problem.snr) * np.eye(channel.antennas)
+    ridge = (1 + 1e-13 * problem.snr) * np.eye(antennas)
     for stream, listeners in enumerate(map(list, wanted)):
-        victims = protected.astype(float)
-        victims[:, listeners] = 0
-        own = directions[listeners].T
-        leakage = victims.dot(covariance.reshape(channel.users, -1)).reshape(-1, *ridge.shape)
+        victims = protected.astype(float).reshape(len(protected), -1, channel.users).swapaxes(0, 1)
+        victims[..., listeners] = 0
+        own = directions[:, None, listeners].swapaxes(2, 3)
+        leakage = (victims @ covariance).reshape(tiles, -1, antennas, antennas)
         towards = np.linalg.solve(leakage + ridge, own)
         if len(listeners) > 1:
             size, axes = np.linalg.eigh(hermitian(own) @ towards)
@@ -56,9 +58,10 @@ def beams(
             along = (hermitian(axes) @ phases[..., None])[..., 0] * (floor / (size + floor))
             towards = towards @ axes @ along[..., None]
         found[..., stream] = towards[..., 0]
-    found = np.where(found.any(axis=1, keepdims=True), found, 1)
-    found /= np.abs(found).max(axis=1, keepdims=True)
-    return found / np.linalg.norm(found, axis=1, keepdims=True)
+    found = np.where(found.any(axis=2, keepdims=True), found, 1)
+    found /= np.abs(found).max(axis=2, keepdims=True)
+    found /= np.linalg.norm(found, axis=2, keepdims=True)
+    return plan.precoders(found.swapaxes(0, 1)[:, :, None]) if plan.tiling else found[0]
 
 
 def even_precoder(problem: Problem, plan: Plan, zero_forcing: bool, common_share: float) -> Array:
@@ -73,7 +76,7 @@ def single_start(problem: Problem, model: RateModel, matched: bool) -> Array:
     if matched:
         return even_precoder(problem, model.plan, False, 0.5)
     starts = np.concatenate([candidates(problem, model.plan)[0], balanced(problem, model)])
-    starts = starts[np.abs(starts).max(axis=1).min(axis=1) > 0]
+    starts = starts[model.plan.beams(starts).any(axis=(2, 3)).all(axis=(1, 2))]
     return starts[problem.values(model, starts).argmax()]
 
 
@@ -87,7 +90,8 @@ def candidates(problem: Problem, plan: Plan) -> tuple[Array, Array]:
     strength = problem.geometry.strength
     weights = problem.objective.group_weights(groups)
     ranked = np.argsort(-np.bincount(member, strength) * weights, kind="stable").tolist()
-    nobody, everybody = np.zeros(groups), np.ones(groups)
+    tiles = len(plan.tile_shares)
+    nobody, everybody = np.zeros((tiles, groups)), np.ones((tiles, groups))
     # A stream that starts at zero stays there, which is only right if it may be dropped.
     may_drop = not problem.objective.serves_all
     off = 0.0 if may_drop else min(1e-2, 1 / np.sqrt(problem.snr + 1e-300))
@@ -96,18 +100,19 @@ def candidates(problem: Problem, plan: Plan) -> tuple[Array, Array]:
     families: list[tuple[Array, Array, int]] = [(everybody, everybody, 0), (everybody, nobody, 0)]
     if max(map(len, plan.listeners)) > 1:
         families += [(everybody, everybody, 1 + index) for index in range(PHASE_SETS)]
-    if may_drop or plan.is_shared.any():
+    if may_drop or plan.is_shared.any() or plan.tiling:
         families += [(np.where(chosen, 1, off), chosen, 0) for chosen in _subsets(problem, plan)]
     if not problem.objective.is_fair and groups > 1:
-        families += [(1 + 9 * (np.arange(groups) == g), everybody, 0) for g in ranked[:4]]
+        families += [(everybody + 9 * (np.arange(groups) == g), everybody, 0) for g in ranked[:4]]
     emphasis, protected, phase_set = map(np.array, zip(*families, strict=True))
 
-    shapes = beams(problem, plan, protected[:, member], twists(problem, phase_set))
-    per_stream = (emphasis[:, None] * plan.carries).max(axis=-1)
+    shapes = beams(problem, plan, protected[..., member], twists(problem, phase_set))
+    per_stream = (emphasis[:, :, None] * plan.carries).max(axis=-1)
     # Where all must be served, a stream that several groups decode is never faint.
     per_stream = np.where(plan.is_shared & (not may_drop), per_stream.clip(1e-2), per_stream)
     power = np.array([_tiered(plan, per_stream, part) for part in _private_parts(problem, plan)])
-    starts = (shapes * np.sqrt(power)[:, :, None]).reshape(-1, *shapes.shape[1:])
+    by_tile = shapes.reshape(len(shapes), tiles, -1, shapes.shape[2]) * np.sqrt(power)[..., None, :]
+    starts = by_tile.reshape(-1, *shapes.shape[1:])
     return problem.limit.fill(starts), np.tile(np.arange(len(families)), len(power))
 
 
@@ -119,7 +124,7 @@ def balanced(problem: Problem, model: RateModel) -> Array:
     """
     plan, channel = model.plan, problem.geometry
     if problem.imbalance > LARGEST_IMBALANCE or plan.time_share != 1:
-        return np.zeros((0, channel.antennas, len(plan.streams)), complex)
+        return np.zeros((0, channel.antennas * plan.beam_count, len(plan.streams)), complex)
     needs = 1 / problem.group_snrs
     prices = (plan.group_count * needs / needs.sum())[list(plan.user_groups)]
     shapes = beams(problem, plan, np.array([prices, np.ones(len(prices))]))
@@ -169,34 +174,39 @@ def twists(problem: Problem, phase_sets: Array) -> Array:
     return phasor(GOLDEN * phase_sets[:, None] * (rank + phase_sets[:, None]) ** 2)
 
 
-def _directions(channel: EquivalentChannel) -> Array:
-    """Each user's strongest beam, as long as its amplitude gain relative to the best user's."""
+def _directions(channel: EquivalentChannel, plan: Plan) -> Array:
+    """Each user's strongest beam on each tile, as long as its gain relative to the best one's."""
 
     def find() -> Array:
-        size, axes = np.linalg.eigh(sum(channel.covariance))
-        strongest = axes[..., -1] * np.exp(-1j * np.angle(axes[:, :1, -1]))
-        return strongest * np.sqrt(size[:, -1:].clip(0) / max(size.max(), 1e-300))
+        size, axes = np.linalg.eigh(channel.tile_covariance(plan.tiling))
+        strongest = axes[..., -1] * np.exp(-1j * np.angle(axes[..., :1, -1]))
+        return strongest * np.sqrt(size[..., -1:].clip(0) / max(size.max(), 1e-300))
 
-    return channel.keep("directions", find)
+    return channel.keep(("directions", plan.tiling), find)
 
 
 def _subsets(problem: Problem, plan: Plan) -> Array:
-    """Sets of groups to serve, (sets, groups), of up to as many as the antennas can keep apart."""
+    """Sets (sets, tiles, groups) to serve, of up to as many as the antennas can keep apart."""
     channel, member = problem.geometry, np.array(plan.user_groups)
     sizes = np.bincount(member)
     separable = int((1 + np.cumsum(np.sort(sizes)) - sizes.min() <= channel.antennas).sum())
     weights = problem.objective.group_weights(plan.group_count)
 
-    def rate(masks: Array) -> Array:
-        covariance = problem.limit.total * np.add(*channel.covariance)
+    def rate(tile: int, masks: Array) -> Array:
+        covariance = problem.limit.total * channel.tile_covariance(plan.tiling)[tile]
         pieces = np.array_split(
             masks, min(len(masks), 1 + len(masks) * covariance[0].size // 2**20)
         )
-        given = covariance, _directions(channel), member, weights
+        given = covariance, _directions(channel, plan)[tile], member, weights
         return np.concatenate([uplink_rate(*given, piece) for piece in pieces])
 
-    key = ("subsets", plan.user_groups, problem.limit.total, weights.tobytes())
-    return channel.keep(key, lambda: promising_subsets(rate, plan.group_count, separable))
+    def find() -> Array:
+        tiles = range(len(plan.tile_shares))
+        found = [promising_subsets(partial(rate, t), plan.group_count, separable) for t in tiles]
+        return np.stack([masks[: min(map(len, found))] for masks in found], axis=1)
+
+    key = ("subsets", plan.user_groups, plan.tiling, problem.limit.total, weights.tobytes())
+    return channel.keep(key, find)
 
 
 def _private_parts(problem: Problem, plan: Plan) -> list[float]:

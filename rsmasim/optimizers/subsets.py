@@ -1,6 +1,7 @@
 """Which groups to serve. No ascent wakes a stream up or swaps two, so this is chosen first."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import combinations
 from math import comb
 
@@ -34,7 +35,8 @@ def promising_subsets(rate: Callable[[Array], Array], groups: int, largest: int)
     return masks[(np.arange(len(masks)) < BEST_OF_ALL) | is_near & (place <= BEST_OF_A_SIZE)]
 
 
-def every_subset(groups: int, sizes: range | list[int]) -> Array:
+@lru_cache(maxsize=16)
+def every_subset(groups: int, sizes: range) -> Array:
     """All sets of these `sizes`, as masks (sets, groups)."""
     sets = [one for size in sizes for one in combinations(range(groups), size)]
     return np.array([[g in one for g in range(groups)] for one in sets], bool).reshape(-1, groups)

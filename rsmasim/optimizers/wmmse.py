@@ -44,7 +44,7 @@ class Wmmse(Optimizer):
     tolerance: Tolerance = 1e-4
     iterations: Iterations = 1000
     arrange: bool = True
-    needs_bound = True
+    needs_bound = takes_tiles = True
 
     def design(self, problem: Problem) -> Design:
         """One ascent for each plan, and the best of them."""

@@ -11,7 +11,7 @@ from rsmasim.arrays import Array
 from rsmasim.channels.base import reach_of
 from rsmasim.rates.base import RateModel, finite
 from rsmasim.rates.by_sample import with_samples
-from rsmasim.rates.cells import CellModel
+from rsmasim.rates.cells import CellModel, has_closed_form
 from rsmasim.rates.coupling import couple, coupling_memory, powers_by_bin
 from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.estimation import Estimate
@@ -60,6 +60,8 @@ class Backend:
     # Whether its rates are random estimates, and whether it needs no samples for a mean.
     estimates: ClassVar[bool] = False
     has_quadrature: ClassVar[bool] = False
+    # Whether it is for streams with several beams and users with several antennas; None for all.
+    is_wide: ClassVar[bool | None] = False
 
     def applies(self, task: Task) -> bool:
         """Whether it can compute these rates."""
@@ -142,6 +144,12 @@ class Cells(Backend):
     def make(self, task: Task, path_gains: Array) -> RateModel:
         return CellModel(task.channel, task.plan, path_gains, task.detection == "path")
 
+    def memory(self, task: Task, errors: int, is_arranged: bool = False) -> float:
+        if not has_closed_form(task.channel, task.plan.layers(task.channel.waveform)):
+            return super().memory(task, errors, is_arranged)
+        users, parts, _ = task.channel.steering.shape
+        return task.size * ((users + 6) * parts**2 + 16 * task.channel.paths.gain.shape[1])
+
 
 class Coupled(Cells):
     """The same on one known channel whose bins have one owner each, from how they leak."""
@@ -186,8 +194,8 @@ class MatrixFree(Factorized):
     estimates = True
 
     def applies(self, task: Task) -> bool:
-        is_plain = task.plan.is_plain and task.plan.pilot is None
-        return task.purpose != "exact" and is_plain and super().applies(task)
+        is_filled = task.plan.is_filled and task.plan.pilot is None
+        return task.purpose != "exact" and is_filled and super().applies(task)
 
     def cost(self, task: Task) -> float:
         """n m^2, for the size m of frame at which a factorisation costs as much.
@@ -225,6 +233,8 @@ class MatrixFree(Factorized):
 class Dense(Backend):
     """Every rate from its definition. It takes any case, and the others are tested against it."""
 
+    is_wide = None
+
     def cost(self, task: Task) -> float:
         return np.inf
 
@@ -250,4 +260,4 @@ class Given(Backend):
 
 def is_flat(geometry: EquivalentChannel, plan: Plan) -> bool:
     """Whether all samples of a frame are alike, so that waveform and detection do not matter."""
-    return geometry.paths.is_flat and plan.is_plain
+    return geometry.paths.is_flat and plan.is_plain and geometry.paths.arrival is None

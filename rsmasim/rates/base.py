@@ -16,7 +16,8 @@ class Bound(NamedTuple):
     """The WMMSE bound: concave, below each step's rate, and touching it at `anchor`.
 
     At anchor + step it is rates + Re(gradients^H step) - sum_s step_s^H curvature_s step_s, with
-    `curvature` (steps, streams, antennas, antennas).
+    `curvature` (steps, streams, antennas, antennas). Where a stream has several beams, it is
+    (steps, streams, beams, antennas, antennas).
 
     It is the augmented weighted MSE of Xu et al., eqs. 35 and 39, at the filters of eq. 32 and the
     weights of eq. 38.
@@ -27,11 +28,17 @@ class Bound(NamedTuple):
     gradients: Array
     curvature: Array
 
+    @property
+    def by_beam(self) -> Array:
+        """The curvature, always with an axis of beams."""
+        return self.curvature if self.curvature.ndim == 5 else self.curvature[:, :, None]
+
     def at(self, precoder: Array) -> Array:
         """The bound on each step's rate at a `precoder` (antennas, streams), in nats, (steps,)."""
         step = precoder - self.anchor
         linear = np.einsum("ims,ms->i", self.gradients.conj(), step)
-        quadratic = np.einsum("ms,ismn,ns->i", step.conj(), self.curvature, step)
+        beams = step.reshape(*self.by_beam.shape[2:4], -1)
+        quadratic = np.einsum("bms,isbmn,bns->i", beams.conj(), self.by_beam, beams)
         return self.rates + (linear - quadratic).real
 
 

@@ -4,11 +4,12 @@ import numpy as np
 
 from rsmasim.access import Plan
 from rsmasim.arrays import Array
+from rsmasim.operators.subcarriers import subcarrier_grams
 from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.sampled import SampledModel, distinct
 from rsmasim.waveforms import ResourceMap
 
-VALUES_AT_ONCE = 1 << 20
+VALUES_AT_ONCE, SMALL_FRAME = 1 << 20, 32
 
 
 def mean_logs(basis: Array, probes: Array, weights: Array) -> tuple[Array, Array]:
@@ -46,10 +47,22 @@ class CellModel(SampledModel):
         return mean_logs(basis, probes, weights)
 
 
+def has_closed_form(channel: EquivalentChannel, layers: list[ResourceMap]) -> bool:
+    """Whether all streams fill the subcarriers of a frame on which matrices would cost more."""
+    waveform = channel.waveform
+    is_filled = all(one.bin_power is None and one.waveform == waveform for one in layers)
+    return is_filled and waveform.has_subcarriers and waveform.frame.samples > SMALL_FRAME
+
+
 def _basis(
     channel: EquivalentChannel, user: int, layers: list[ResourceMap], follows_path: bool
 ) -> Array:
     """The power in each cell from each layer, then from each layer without the cell's symbol."""
+    if has_closed_form(channel, layers):
+        weights, paths = channel.mixes(user), channel.factored(user)
+        total, own = subcarrier_grams(paths, weights), paths.subcarrier_gains(weights)
+        both = np.array([total, total - own[:, None] * own.conj()])
+        return (both.real - both.imag).reshape(-1, both.shape[-1])
     waveform, matrices = channel.waveform, channel.matrices(user)
     cells = channel.arrival(user) if follows_path else np.arange(waveform.frame.samples)
     heard, leaked = [], []

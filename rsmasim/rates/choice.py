@@ -20,9 +20,13 @@ from rsmasim.rates.backends import (
 )
 from rsmasim.rates.base import RateModel
 from rsmasim.rates.equivalent import EquivalentChannel
+from rsmasim.rates.wide import Blockwise, Leaking, WideMatrixFree
 
 # Of two that cost the same, the earlier one is taken.
-BACKENDS = (Flat(), Coupled(), Cells(), Factorized(), MatrixFree(), Dense())
+BACKENDS = (
+    *(Flat(), Coupled(), Cells(), Factorized(), MatrixFree()),
+    *(Blockwise(), Leaking(), WideMatrixFree(), Dense()),
+)
 
 
 class RateFacts(PlanFacts, Protocol):
@@ -34,7 +38,9 @@ class RateFacts(PlanFacts, Protocol):
 
 def backend_for(task: Task) -> Backend:
     """The cheapest backend that applies."""
-    return min((one for one in BACKENDS if one.applies(task)), key=lambda one: one.cost(task))
+    other = not task.channel.is_wide(task.plan)
+    able = (one for one in BACKENDS if one.is_wide is not other and one.applies(task))
+    return min(able, key=lambda one: one.cost(task))
 
 
 def report_of(
@@ -71,6 +77,6 @@ def model_memory(scenario: RateFacts, is_arranged: bool = False, rough: bool = F
     """The same for the model that a design is made on. Arranged bins rule out a `rough` one."""
     if scenario.is_flat:
         return 0
-    given = scenario.geometry(0), scenario.plan, scenario.receiver.detection
+    given = scenario.geometry(0), scenario.plan, scenario.receiver.design_detection
     task = Task(*given, "rough" if rough and not is_arranged else "exact", power=scenario.power)
     return task_memory(scenario, task, is_arranged)

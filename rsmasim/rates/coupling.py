@@ -7,8 +7,9 @@ import numpy as np
 from rsmasim.access import Design
 from rsmasim.arrays import Array, energy
 from rsmasim.channels import ChannelSpread
+from rsmasim.operators.subcarriers import subcarrier_grams
 from rsmasim.rates.equivalent import EquivalentChannel
-from rsmasim.rates.response import bin_response, own_gain, subcarrier_power
+from rsmasim.rates.response import bin_response
 from rsmasim.waveforms import Waveform
 
 
@@ -53,7 +54,7 @@ def coupling_memory(
 ) -> float:
     """The entries of the n x n matrices that `couple` needs where it has no closed form."""
     if not reach.whole or waveform.has_subcarriers:
-        is_closed = reach.whole and not powers_vary
+        is_closed = waveform.has_subcarriers and not powers_vary
     else:
         shifts = waveform.shifts_bins and waveform.prefix == "frame"
         is_closed = reach.is_flat or (shifts and follows_path)
@@ -70,10 +71,12 @@ def _user(
         sources = [waveform.arrival(*np.subtract(first, place)) for place, _ in echoes]
         leaks = np.array([strength for _, strength in echoes])[:, None]
         return np.full(len(bins), wanted), leaks, np.reshape(sources, (-1, len(bins)))
-    channel = geometry.through(user, _gains(geometry, user)[None])
+    weights = _gains(geometry, user)[None]
     if even and waveform.has_subcarriers:
-        gain = energy(own_gain(channel, waveform)[0])
-        return gain, (subcarrier_power(channel, waveform) - gain).clip(0), bins[None]
+        gain = energy(geometry.factored(user).subcarrier_gains(weights)[0])
+        total = subcarrier_grams(geometry.factored(user), weights)[0].real
+        return gain, (total - gain).clip(0), bins[None]
+    channel = geometry.through(user, weights)
     cells = geometry.arrival(user) if follows_path else bins
     leak = energy(bin_response(channel, waveform)[0])[:, cells]
     gain = leak.diagonal().copy()

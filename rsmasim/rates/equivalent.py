@@ -7,13 +7,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from rsmasim.arrays import Array, energy, hermitian, round_half_up
+from rsmasim.access import Plan
+from rsmasim.arrays import Array, energy, hermitian, phasor, round_half_up
 from rsmasim.channels import Paths
 from rsmasim.csit import ChannelEstimate
 from rsmasim.frame import Prefix
 from rsmasim.operators import Propagation, propagate
 from rsmasim.operators.factored import FactoredPaths
 from rsmasim.waveforms import Otfs, Waveform
+from rsmasim.waveforms.tiles import Tiling
 
 Made = TypeVar("Made")
 # From so many antennas on, it pays to work in the few directions that matter.
@@ -52,14 +54,92 @@ class EquivalentChannel:
         place = paths.delay_samples[user], paths.doppler_bins[user], self.waveform.frame
         return self.keep(("factored", user), lambda: FactoredPaths(*place, paths.ideal))
 
+    def mixes(self, user: int) -> Array:
+        """The weights (paths or antennas, paths) that make each of the user's `matrices`."""
+        if self._by_antenna:
+            return self.paths.steering[user].T * self.paths.gain[user]
+        return np.eye(self.paths.gain.shape[1])
+
     def matrices(self, user: int) -> list[Array]:
         """The user's D_q, each (n, n)."""
-        weights = np.eye(self.paths.gain.shape[1])
-        if self._by_antenna:
-            weights = self.paths.steering[user].T * self.paths.gain[user]
+        weights = self.mixes(user)
         if self.waveform.frame.samples <= 64:
             return list(self.through(user, weights).matrix)
         return [self.through(user, weight[None]).matrix[0] for weight in weights]
+
+    def is_wide(self, plan: Plan) -> bool:
+        """Whether a stream has several beams, or a user several antennas."""
+        return plan.beam_count > 1 or self.paths.arrival is not None
+
+    @cached_property
+    def is_still(self) -> bool:
+        """Whether nothing leaks from one cell of the OFDM grid into another."""
+        paths, frame = self.paths, self.waveform.frame
+        if paths.is_flat or paths.ideal:
+            return True
+        is_cyclic = frame.prefix != "none" and not frame.is_chirped
+        return is_cyclic and frame.block() == frame.delay_bins and not paths.doppler_bins.any()
+
+    @property
+    def has_symbol_blocks(self) -> bool:
+        """Whether the bins are subcarriers, and nothing leaks from one symbol into the next."""
+        frame = self.waveform.frame
+        is_cyclic = self.paths.ideal or frame.prefix != "none"
+        is_apart = is_cyclic and frame.block(self.paths.ideal) == frame.delay_bins
+        return is_apart and self.waveform.has_subcarriers
+
+    @property
+    def receive_antennas(self) -> int:
+        """The antennas of each user."""
+        return 1 if self.paths.arrival is None else self.paths.arrival.shape[2]
+
+    @cached_property
+    def stilled(self) -> "EquivalentChannel":
+        """The twin without leakage, in which a cell meets the channel of its symbol's middle."""
+        if self.is_still:
+            return self
+        paths, frame = self.paths, self.waveform.frame
+        gap = frame.prefix_samples * (frame.prefix == "symbol")
+        late = gap + (frame.delay_bins - 1) / 2 + paths.delay_samples * gap / frame.delay_bins
+        twin = replace(
+            paths,
+            steering=paths.steering * phasor(paths.doppler_bins * late / frame.samples)[..., None],
+            doppler_bins=paths.doppler_bins * (1 + gap / frame.delay_bins),
+            ideal=True,
+        )
+        return EquivalentChannel(replace(self.belief, paths=twin), self.waveform)
+
+    def tile_overlap(self, user: int, tiling: Tiling) -> Array:
+        """tr(D_q^H D_r) on each tile a cell, (tiles, paths, paths).
+
+        It is exact if each symbol has a prefix. Otherwise two paths carry a symbol to times that
+        only overlap, and it is close enough to start a design from.
+        """
+
+        def find() -> Array:
+            paths, frame = self.paths, self.waveform.frame
+            frame = frame if frame.prefix == "symbol" else replace(frame, prefix_samples=0)
+            place = paths.delay_samples[user], paths.doppler_bins[user]
+            unit = FactoredPaths(*place, replace(frame, prefix="symbol"), paths.ideal)
+            arrivals = paths.arrivals[user].conj() @ paths.arrivals[user].T
+            if frame.prefix != "symbol" and not self.is_still:
+                apart = np.abs(np.subtract.outer(place[0], place[0])) / frame.delay_bins
+                arrivals = arrivals * (1 - apart).clip(0)
+            return unit.tile_overlap(tiling.subcarriers, tiling.symbols) * arrivals
+
+        return self.keep(("overlap", user, tiling), find)
+
+    def tile_covariance(self, tiling: Tiling | None) -> Array:
+        """The sum of both parts of `covariance` by tile, (tiles, users, antennas, antennas)."""
+
+        def find(user: int, tiling: Tiling) -> Array:
+            gain, steering = self.paths.gain[user], self.paths.steering[user]
+            pairs = np.outer(gain.conj(), gain) + np.diag(self.belief.error_variance[user])
+            return hermitian(steering) @ (self.tile_overlap(user, tiling) * pairs) @ steering
+
+        if tiling is None:
+            return np.add(*self.covariance)[None]
+        return self.keep(tiling, lambda: np.stack([find(k, tiling) for k in range(self.users)], 1))
 
     def arrival(self, user: int) -> Array:
         """Where each bin arrives through the user's first path."""
@@ -111,7 +191,7 @@ class EquivalentChannel:
 
     def narrowed(self, precoder: Array) -> tuple["EquivalentChannel", Array]:
         """The same transmission from one antenna a stream, if the array is larger than that."""
-        if self.antennas < max(LARGE_ARRAY, precoder.shape[1] + 1):
+        if len(precoder) > self.antennas or self.antennas < max(LARGE_ARRAY, precoder.shape[1] + 1):
             return self, precoder
         beams, inner = np.linalg.qr(precoder)
         return self.within(beams), inner

@@ -11,6 +11,7 @@ from rsmasim.arrays import NATS_PER_BIT, Array
 from rsmasim.errors import SolveError
 from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.large import LanczosModel, MeanPowerModel, SymbolModel, spread_symbols
+from rsmasim.rates.probed import BeamsLanczosModel, BeamsPowerModel, BeamsSymbolModel
 from rsmasim.rates.residual import doubled_design
 
 # The most that the quadrature may add to a sum rate, and the standard error of one on a known
@@ -34,6 +35,11 @@ class Estimate:
         self._channel, self._is_linear, self._rng = geometry, is_linear, rng
         self._frame, self._tolerance = geometry.waveform.frame, BIAS / len(design.plan.streams)
         self._plan, self._precoder = doubled_design(design)
+        self._by_symbol, self._by_probe, self._by_power = (
+            (BeamsSymbolModel, BeamsLanczosModel, BeamsPowerModel)
+            if geometry.is_wide(design.plan)
+            else (SymbolModel, LanczosModel, MeanPowerModel)
+        )
         users = np.array([step.user for step in self._plan.steps])
         # Errors are watched in each step's rate, and in the sum of each user's.
         self._watched = np.hstack([np.eye(len(users)), users[:, None] == np.unique(users)])
@@ -110,9 +116,9 @@ class Estimate:
         for first in range(0, len(path_gains), size):
             given = self._channel, self._plan, path_gains[first : first + size]
             model = (
-                SymbolModel(*given, symbols[first : first + size], self._tolerance)
+                self._by_symbol(*given, symbols[first : first + size], self._tolerance)
                 if self._is_linear
-                else LanczosModel(*given, self._rng, self._tolerance)
+                else self._by_probe(*given, self._rng, self._tolerance)
             )
             rates.append(model.sample_rates(self._precoder[None])[0])
         return np.concatenate(rates) - (self._leads[symbols] if self._is_linear else 0)
@@ -121,7 +127,7 @@ class Estimate:
     def _leads(self) -> Array:
         """A guess at each symbol's rate less the frame's, (n, steps). Its mean is 0."""
         gains = self._channel.paths.gain[None]
-        model = SymbolModel(self._channel, self._plan, gains, np.zeros(1, int))
+        model = self._by_symbol(self._channel, self._plan, gains, np.zeros(1, int))
         guesses = model.guesses(self._precoder)
         return guesses - guesses.mean(axis=0)
 
@@ -129,7 +135,7 @@ class Estimate:
         pieces = np.array_split(
             path_gains, 1 + path_gains.size * path_gains.shape[2] // SAMPLES_AT_ONCE
         )
-        models = (MeanPowerModel(self._channel, self._plan, gains) for gains in pieces)
+        models = (self._by_power(self._channel, self._plan, gains) for gains in pieces)
         return np.concatenate([model.sample_rates(self._precoder[None])[0] for model in models])
 
     def _variance(self, rates: Array) -> Array:

@@ -13,6 +13,7 @@ from rsmasim.operators.factored import FactoredPaths
 
 if TYPE_CHECKING:
     from rsmasim.rates.kernels.lanczos import Factors
+    from rsmasim.rates.kernels.tiles import Tiles
 
 MAX_STEPS = 20_000
 # Single precision resolves T to about 1e-6 of its norm, and its least eigenvalue is 1.
@@ -28,6 +29,8 @@ class Covariances:
 
     Where vectors are (count, n), item i takes the vector i modulo their count.
     """
+
+    is_always_padded = False
 
     def __init__(self, paths: FactoredPaths) -> None:
         self.paths = paths
@@ -50,7 +53,7 @@ class Covariances:
 
         norm = 1 + np.abs(mixes).sum(axis=(1, 2)).max()
         precision = np.float32 if norm < SINGLE_PRECISION_NORM else np.float64
-        shifts, weights = _shifts(math.ceil(math.log(norm) / SHIFT_SPACING))
+        shifts, weights = log_rule(math.ceil(math.log(norm) / SHIFT_SPACING))
         factors, starts = self._factors_in(precision), self._pack(probes, precision)
         logs, heard, found = np.empty(len(mixes)), np.empty(len(mixes)), np.zeros_like(mixes)
         tolerance *= np.clip(norm - 1, 1e-6, 1)
@@ -104,6 +107,7 @@ class Covariances:
         fixed: float,
         relative: float,
         solves: bool,
+        tiles: "Tiles | None" = None,
     ) -> Iterator[tuple[slice, Array, Array, Array]]:
         """The kernel's results, for so many items at a time that its solutions stay small."""
         from rsmasim.rates.kernels.fourier import aligned
@@ -114,7 +118,7 @@ class Covariances:
             self._factors_in(precision),
             Goal(shifts, weights, fixed, relative, MAX_STEPS),
         )
-        mixes = np.ascontiguousarray(mixes[:, owners[:, None], owners], complex)
+        mixes = np.ascontiguousarray((mixes if tiles else mixes[:, owners])[..., owners], complex)
         room = aligned((3 + len(shifts), length), precision)
         small = aligned((16 * len(owners) * (len(owners) + 1),), precision)
         count = max(1, 2 * SAMPLES_AT_ONCE // (length * len(shifts)))
@@ -123,7 +127,8 @@ class Covariances:
             own = aligned((items.stop - first, length), precision)
             starts.take(np.arange(first, items.stop), 0, own, "wrap")
             solutions = aligned((len(own) * solves, len(shifts), length), precision)
-            values, means = resolvents(factors, goal, mixes[items], own, room, small, solutions)
+            given = mixes[items], own, room, small, solutions, tiles
+            values, means = resolvents(factors, goal, *given)
             if np.isnan(values).any():
                 raise SolveError(
                     f"The Lanczos iteration did not converge within {MAX_STEPS:,} steps: the SNR "
@@ -138,7 +143,7 @@ class Covariances:
         if precision not in self._factors:
             paths = self.paths
             size = max(1 << (paths.block - 1).bit_length(), fourier.LEAST_SIZE)
-            if is_padded := not (paths.is_cyclic and size == paths.block):
+            if is_padded := self.is_always_padded or not (paths.is_cyclic and size == paths.block):
                 size = max(1 << (2 * paths.block - 2).bit_length(), fourier.LEAST_SIZE)
                 outer = paths.spectra(size)[:, fourier.frequencies(size)] / size
                 inner = np.pad(paths.ramps, [(0, 0), (0, size - paths.block)])
@@ -170,7 +175,7 @@ class Covariances:
 
         if not len(packed):
             return np.zeros((0, self.paths.frame.samples), complex)
-        blocks = unpack(packed).reshape(len(packed), self.paths.phases.shape[1], -1)
+        blocks = unpack(packed).reshape(len(packed), -1, self.paths.block + -self.paths.block % 8)
         return blocks[..., : self.paths.block].reshape(len(packed), -1)
 
 
@@ -180,7 +185,7 @@ def random_probes(rng: np.random.Generator, count: int, samples: int) -> Array:
 
 
 @cache
-def _shifts(count: int) -> tuple[Array, Array]:
+def log_rule(count: int) -> tuple[Array, Array]:
     """1 + s and w such that ln x = sum w (1/(1 + s) - 1/(x + s)) up to x = exp(count spacing).
 
     That is the trapezoid rule in ln s. Each tail is a geometric series, and one node with the

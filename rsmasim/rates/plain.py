@@ -9,6 +9,8 @@ from rsmasim.access import Plan, Step
 from rsmasim.arrays import Array, energy, hermitian
 from rsmasim.rates.base import Bound, RateModel
 from rsmasim.rates.equivalent import EquivalentChannel
+from rsmasim.waveforms import ResourceMap
+from rsmasim.waveforms.tiles import Tiling
 
 
 class DenseModel(RateModel):
@@ -23,7 +25,9 @@ class DenseModel(RateModel):
             path_gains,
             detection,
         )
-        self._layers = plan.layers(channel.waveform)
+        self._layers = [
+            ResourceMap(s.waveform or channel.waveform, s.bin_power) for s in plan.streams
+        ]
 
     def rates(self, precoders: Array) -> Array:
         return self.sample_rates(precoders).mean(axis=1)
@@ -34,17 +38,24 @@ class DenseModel(RateModel):
         ]
         return np.swapaxes(by_step, 1, 2)
 
+    def _pulses(self, precoder: Array, user: int, stream: int) -> Array:
+        """G = sum_t sum_q g_q (steering_q . p_t) arrival_q kron D_q Pi_t V, layer by layer."""
+        channel, paths = self._channel, self._channel.paths
+        tiling = self.plan.tiling or Tiling.of(channel.waveform.frame)
+        along = self.plan.beams(precoder)[..., stream] @ paths.steering[user].T
+        cells = tiling.to_cells(self._layers[stream].pulses())
+        sent = tiling.to_samples(cells * along[tiling.of_cell].T[:, :, None])
+        units = channel.through(user, np.eye(len(sent))).matrix
+        heard = np.einsum("qtu,qlbu,qr->qrtlb", units, sent, paths.arrivals[user], optimize=True)
+        pulses = np.tensordot(self._gains[:, user], heard, 1)
+        return pulses.reshape(len(pulses), heard.shape[1] * heard.shape[2], -1)
+
     def _rate(self, precoder: Array, step: Step) -> Array:
         """With G_s the pulses of stream s as they arrive, and T = I + sum_s G_s G_s^H."""
         channel, size = self._channel, self._channel.waveform.frame.samples
-        weights = self._gains[:, step.user, :, None] * (
-            channel.paths.steering[step.user] @ precoder
-        )
-        arriving = {
-            s: channel.through(step.user, weights[..., s]).matrix @ self._layers[s].pulses().T
-            for s in step.undecoded
-        }
-        total = np.eye(size) + sum(one @ hermitian(one) for one in arriving.values())
+        arriving = {s: self._pulses(precoder, step.user, s) for s in step.undecoded}
+        total = sum(one @ hermitian(one) for one in arriving.values())
+        total = total + np.eye(arriving[step.stream].shape[1])
         wanted, bins = arriving[step.stream], self._layers[step.stream].active
         if self._detection == "frame":
             rest = total - wanted @ hermitian(wanted)

@@ -127,9 +127,9 @@ class Rating(Reception):
     def _for_equalizers(
         self, channel: EquivalentChannel, design: Design
     ) -> tuple[Backend, Task] | None:
-        """The backend that estimates what plain LMMSE equalisers reach, if that is the cheapest."""
+        """The backend that gives what plain LMMSE equalisers reach, if that is the cheapest."""
         is_own = self.defines("equalizers") or self.defines("equalized_rates")
         if is_own or self.estimates_channel or not (self.detector and self.detector.is_lmmse):
             return None
         backend = backend_for(task := report_of(channel, design, "linear"))
-        return (backend, task) if backend.estimates else None
+        return (backend, task) if backend.estimates or backend.is_wide else None

@@ -72,7 +72,7 @@ class Capacity(CountsOutage):
 
     def unread(self, scenario: Scenario) -> Unread:
         yield from unread_without_link(scenario)
-        keys = "optimizer optimizer.* receiver receiver.* access.* csit.* save_designs"
+        keys = "optimizer optimizer.* receiver receiver.* access.* precoding.* csit.* save_designs"
         # Other schemes bring their own system along, and SDMA is the way to ask for none.
         is_idle = scenario.plan.is_plain and (
             scenario.plan.is_shared.any() or scenario.plan.time_share < 1

@@ -1,6 +1,6 @@
 """The parts of one simulated system, and what follows from them before any trial."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -13,7 +13,8 @@ from rsmasim.codes import Code
 from rsmasim.csit import Csit
 from rsmasim.frame import Frame
 from rsmasim.objectives import Objective
-from rsmasim.optimizers import Optimizer
+from rsmasim.optimizers import Optimizer, PowerLimit
+from rsmasim.precoding import Digital, Precoding
 from rsmasim.receivers import Receiver
 from rsmasim.schema import Settings
 from rsmasim.studies.base import Study
@@ -40,12 +41,13 @@ class Setup:
     reach: ChannelSpread
     power_axis: PowerAxis
     level: float
+    precoding: Precoding = field(default_factory=Digital, kw_only=True)
 
     @property
     def parts(self) -> list[Settings]:
         """In the order in which they are checked: each may rely on those before it."""
         radio = [self.system, self.waveform, self.channel, self.access, self.objective, self.csit]
-        return [*radio, self.receiver, self.optimizer, self.code, self.study]
+        return [*radio, self.precoding, self.receiver, self.optimizer, self.code, self.study]
 
     @cached_property
     def layout(self) -> Dimensions:
@@ -56,7 +58,12 @@ class Setup:
     def plan(self) -> Plan:
         """The plan for users of falling strength, which shows the sizes of any trial's plan."""
         users = self.audience(np.arange(self.system.users, 0, -1.0))
-        return self.receiver.adapt(self.access.plans(users)[0], self.waveform)
+        return self.adapted(self.access.plans(users)[0])
+
+    def adapted(self, plan: Plan) -> Plan:
+        """A scheme's plan with the precoding's tiles, as the receiver follows it."""
+        tiling = self.precoding.tiling(self.frame) if self.optimizer.takes_tiles else None
+        return self.receiver.adapt(replace(plan, tiling=tiling) if tiling else plan, self.waveform)
 
     def audience(self, strength: Array) -> Users:
         """The users that a plan is made for, with these estimated channel energies (users,)."""
@@ -98,6 +105,12 @@ class Setup:
         if not self.access.defines("power_factor"):
             return from_db(self.level)
         return from_db(self.level) * self.access.power_factor(self.plan)
+
+    @cached_property
+    def limit(self) -> PowerLimit:
+        """The limit on the transmit power."""
+        is_each = self.system.power_limit == "per_antenna"
+        return PowerLimit(self.power, is_each, antennas=self.system.antennas if is_each else None)
 
     @property
     def frame(self) -> Frame:

@@ -12,7 +12,7 @@ from rsmasim.arrays import Array
 from rsmasim.channels import Paths
 from rsmasim.csit import ChannelEstimate
 from rsmasim.link import Downlink, downlink
-from rsmasim.optimizers import PowerLimit, Problem
+from rsmasim.optimizers import Problem
 from rsmasim.rates import EquivalentChannel
 from rsmasim.receivers.pilots import layout_of
 from rsmasim.studies.setup import Setup
@@ -130,7 +130,7 @@ class Steps(Setup):
         if not self.access.is_fixed:
             users = self.audience(geometry.strength)
             plans, special_cases = (
-                [self.receiver.adapt(plan, self.waveform) for plan in listed]
+                [self.adapted(plan) for plan in listed]
                 for listed in (self.access.plans(users), self.access.special_cases(users))
             )
             if absent := _absent_groups(known, self.system.user_groups):
@@ -140,7 +140,7 @@ class Steps(Setup):
         return Problem(
             geometry,
             plans,
-            PowerLimit(self.power, self.system.power_limit == "per_antenna"),
+            self.limit,
             self.objective,
             special_cases,
             self.receiver.detection,
@@ -153,6 +153,7 @@ class Steps(Setup):
             watts=self.watts,
             airtime=self.waveform.airtime,
             with_pilots=partial(self.on_air, geometry) if self.has_pilots else None,
+            design_detection=self.receiver.design_detection,
             has_one_truth=self.csit.is_observed and not assumed.is_certain,
         )
 

@@ -22,14 +22,16 @@ FRESH, SEARCHING, ALMOST, DONE = range(4)
 class Shape(NamedTuple):
     """What all starts share.
 
-    The first `limited` entries of x form `limits` equal parts, each with a power limit of its own.
+    The first entries of x count towards one of so many power `limits`, as `limit_of` says. The
+    Hessian has one block from each of the `edges` to the next, and each row holds its block's part.
     """
 
     reward: Array
     linear: Array
     constants: Array
     limits: int
-    limited: int
+    limit_of: Array
+    edges: Array
     tolerance: float
 
 
@@ -71,19 +73,20 @@ def _times(matrix: Array, vector: Array, product: Array) -> None:
 
 
 @helper(fastmath={"contract", "reassoc"})
-def _products(left: Array, right: Array, products: Array) -> None:
-    """left right^T, for four rows of `left` at a time."""
+def _products(left: Array, right: Array, products: Array, first: int, count: int) -> None:
+    """left right^T over `count` columns of `left` from `first` on, which is where they go too."""
     last = len(left) - 1
     for i in range(0, len(left), 4):
         j, k, m = min(i + 1, last), min(i + 2, last), min(i + 3, last)
-        one, two, three, four = left[i], left[j], left[k], left[m]
+        one, two, three, four = left[i, first:], left[j, first:], left[k, first:], left[m, first:]
         for n in range(len(right)):
             a = b = c = d = 0.0
-            for index in range(right.shape[1]):
+            for index in range(count):
                 shared = right[n, index]
                 a, b = a + one[index] * shared, b + two[index] * shared
                 c, d = c + three[index] * shared, d + four[index] * shared
-            products[i, n], products[j, n], products[k, n], products[m, n] = a, b, c, d
+            at = first + n
+            products[i, at], products[j, at], products[k, at], products[m, at] = a, b, c, d
 
 
 @helper(fastmath={"contract", "reassoc"})
@@ -155,9 +158,10 @@ def _minimize_nonnegative(room: Room, offset: Array, y: Array) -> None:
 
 
 @helper(fastmath={"contract", "reassoc"})
-def _update_hessian(inverse: Array, vectors: Array) -> None:
+def _update_hessian(inverse: Array, vectors: Array, first: int) -> None:
     """BFGS on the inverse. Powell's damping mixes in the `expected` change of the gradient."""
-    step, change, expected, image = vectors[1], vectors[2], vectors[3], vectors[4]
+    step, change = vectors[1, first:], vectors[2, first:]
+    expected, image = vectors[3, first:], vectors[4, first:]
     seen = foreseen = 0.0
     for i in range(len(inverse)):
         seen += step[i] * change[i]
@@ -169,9 +173,12 @@ def _update_hessian(inverse: Array, vectors: Array) -> None:
         seen = 0.2 * foreseen
     if seen <= 1e-16:
         return
-    _times(inverse, change, image)
     stretch = 1.0
     for i in range(len(inverse)):
+        total = 0.0
+        for j in range(len(inverse)):
+            total += inverse[i, j] * change[j]
+        image[i] = total
         stretch += image[i] * change[i] / seen
     for i in range(len(inverse)):
         along, across = (stretch * step[i] - image[i]) / seen, step[i] / seen
@@ -185,9 +192,11 @@ def _find_direction(shape: Shape, state: State, room: Room, b: int) -> None:
     values, offset, in_x, in_z = room.vectors[0], room.vectors[1], room.vectors[2], room.vectors[3]
     curved, size = jacobian.shape
     _times(linear, shape.reward, offset)
-    _products(jacobian, state.inverse_hessian[b], room.images)
-    _products(jacobian, room.images, room.factor)
-    _products(linear, linear, room.matrix)
+    for block in range(len(shape.edges) - 1):
+        first, end = shape.edges[block], shape.edges[block + 1]
+        _products(jacobian, state.inverse_hessian[b, first:end], room.images, first, end - first)
+    _products(jacobian, room.images, room.factor, 0, size)
+    _products(linear, linear, room.matrix, 0, linear.shape[1])
     for i in range(len(linear)):
         offset[i] = values[i] + offset[i] / PROXIMITY
         for j in range(len(linear)):
@@ -224,9 +233,8 @@ def _accept(
     _combine(multipliers, jacobian, before)
     for j in range(size):
         step[j] = state.trial[b, j] - state.point[b, j]
-    for j in range(shape.limited):
-        row = len(rates) + j * shape.limits // shape.limited
-        jacobian[row, j] = -2 * shape.limits * state.trial[b, j]
+    for j in range(len(shape.limit_of)):
+        jacobian[len(rates) + shape.limit_of[j], j] = -2 * shape.limits * state.trial[b, j]
     for i in range(len(rates)):
         state.rates[b, i] = rates[i]
         for j in range(size):
@@ -238,21 +246,25 @@ def _accept(
         for j in range(size):
             change[j] = before[j] - change[j]
             before[j] *= state.length[b]
-        _update_hessian(state.inverse_hessian[b], vectors)
+        for block in range(len(shape.edges) - 1):
+            first, end = shape.edges[block], shape.edges[block + 1]
+            _update_hessian(state.inverse_hessian[b, first:end], vectors, first)
 
 
 @helper()
-def _propose(shape: Shape, state: State, b: int) -> None:
+def _propose(shape: Shape, state: State, loads: Array, b: int) -> None:
     """The next trial point, pulled back into the power limits."""
-    trial, part = state.trial[b], shape.limited // shape.limits
+    trial = state.trial[b]
     for j in range(len(trial)):
         trial[j] = state.point[b, j] + state.length[b] * state.direction[b, j]
-    for first in range(0, part * shape.limits, part):
-        load = 0.0
-        for j in range(first, first + part):
-            load += shape.limits * trial[j] ** 2
-        for j in range(first, first + part):
-            trial[j] /= np.sqrt(max(load, 1.0))
+    for i in range(shape.limits):
+        loads[i] = 0.0
+    for j in range(len(shape.limit_of)):
+        loads[shape.limit_of[j]] += shape.limits * trial[j] ** 2
+    for i in range(shape.limits):
+        loads[i] = np.sqrt(max(loads[i], 1.0))
+    for j in range(len(shape.limit_of)):
+        trial[j] /= loads[shape.limit_of[j]]
 
 
 @kernel(error_model="numpy", _nrt=False)
@@ -274,9 +286,8 @@ def advance(
         _times(shape.linear, z, values)
         for i in range(len(shape.linear)):
             values[i] += shape.constants[i] + (rates[index, i] if i < steps else 0.0)
-        for j in range(shape.limited):
-            load = shape.limits * state.trial[b, j] ** 2
-            values[steps + j * shape.limits // shape.limited] -= load
+        for j in range(len(shape.limit_of)):
+            values[steps + shape.limit_of[j]] -= shape.limits * state.trial[b, j] ** 2
         for j in range(len(z)):
             merit += shape.reward[j] * z[j]
         for i in range(len(shape.linear)):
@@ -303,14 +314,15 @@ def advance(
             shrink = hoped / (2 * (hoped - gain))
             state.length[b] *= shrink if shrink > 0.1 else 0.1
             state.backtracks[b] += 1
-        _propose(shape, state, b)
+        _propose(shape, state, room.vectors[1], b)
 
 
 def blank_state(shape: Shape, batch: int, size: int, steps: int) -> State:
     """Zeros for `batch` starts with `size` entries in x, and so many rates."""
     constraints, variables = shape.linear.shape
     points = [(size + variables,)] * 3
-    local = [(steps,), (steps + shape.limits, size), (size, size), (constraints,), (constraints,)]
+    hessian = (size, int(np.diff(shape.edges).max()))
+    local = [(steps,), (steps + shape.limits, size), hessian, (constraints,), (constraints,)]
     floats = [np.zeros((batch, *lengths)) for lengths in (*points, *local, (), (), ())]
     return State(*floats, *np.zeros((2, batch), np.int64))
 
@@ -325,6 +337,6 @@ def blank_room(shape: Shape, size: int, steps: int) -> Room:
 
 def prepare() -> None:
     """Compile `advance`, by a call without any start."""
-    shape = Shape(np.zeros(1), np.zeros((2, 1)), np.zeros(2), 1, 1, 0.0)
+    shape = Shape(np.zeros(1), np.zeros((2, 1)), np.zeros(2), 1, np.arange(1), np.arange(2), 0.0)
     nothing = np.zeros(0, np.intp), np.zeros((0, 1)), np.zeros((0, 1, 1))
     advance(shape, blank_state(shape, 1, 1, 1), blank_room(shape, 1, 1), *nothing)

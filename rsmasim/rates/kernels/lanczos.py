@@ -13,6 +13,7 @@ from rsmasim._support.compiling import kernel
 from rsmasim._support.lanes import WIDTH, get, repeated, scaled, store, times_conjugate, total
 from rsmasim.arrays import Array
 from rsmasim.rates.kernels.fourier import backward, forward
+from rsmasim.rates.kernels.tiles import Tiles, multiply_tiled
 
 # Rounding may push an eigenvalue of K + s a little below s.
 BELOW_THE_SHIFT = 0.9
@@ -138,11 +139,13 @@ def resolvents(
     room: Array,
     small: Array,
     solutions: Array,
+    tiles: Tiles | None = None,
 ) -> tuple[Array, Array]:
     """z^H (K + s)^-1 z, (items, shifts), and z^H K z, for each item's mix and start z.
 
     A run that does not meet its goal gives NaN. Unless it is empty, `solutions` (items, shifts,
-    length) gets (K + s)^-1 z. `room` has three rows, and one for each shift.
+    length) gets (K + s)^-1 z. `room` has three rows, and one for each shift. With `tiles`, K is
+    theirs, and a mix is one row of gains.
     """
     shifts, octets = len(goal.shifts), starts.shape[1] // (2 * WIDTH)
     values, means = np.zeros((len(mixes), shifts)), np.zeros(len(mixes))
@@ -158,7 +161,10 @@ def resolvents(
             pivots[s], residuals[s], radau[s] = 1, length, 1 / (BELOW_THE_SHIFT * goal.shifts[s])
         coupling, is_met = 0.0, False
         for step in range(goal.steps):
-            _multiply(factors, mixes[item], now, image, small)
+            if tiles is None:
+                _multiply(factors, mixes[item], now, image, small)
+            else:
+                multiply_tiled(factors, tiles, mixes[item, 0], now, image, small)
             earlier = coupling
             diagonal, coupling = _orthogonalize(now, image, before, earlier)
             if step == 0:

@@ -1,0 +1,68 @@
+"""Digital beams, for the whole frame or for each tile of it."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+
+from rsmasim.channels.base import ChannelFacts
+from rsmasim.frame import Frame
+from rsmasim.registry import Part, register
+from rsmasim.schema import Between, Handicaps, Unread
+from rsmasim.waveforms.base import MAX_SAMPLES
+from rsmasim.waveforms.tiles import Tiling
+
+Size = Annotated[int, Between(1, MAX_SAMPLES)]
+ONE_BEAM = (
+    "one beam serves a whole band that is frequency-selective, where a deployed system precodes "
+    "each subband. The fair setting is precoding.subcarriers=1, or the width of a subband."
+)
+
+
+@dataclass(frozen=True)
+class Precoding(Part):
+    """Stream s sends sum_t p[t, s] kron Pi_t U x_s, where Pi_t keeps the OFDM cells of tile t.
+
+    Attributes:
+        subcarriers: Every so many subcarriers get a beam and a power of their own, on any waveform.
+            Null is the whole band.
+        symbols: The same for every so many symbols. Null is the whole frame.
+    """
+
+    group = "precoding"
+
+    subcarriers: Size | None = None
+    symbols: Size | None = None
+
+    def tiling(self, frame: Frame) -> Tiling | None:
+        """The tiles, or None if one beam serves the frame."""
+        tiling = Tiling.of(frame, self.subcarriers, self.symbols)
+        return tiling if tiling.count > 1 else None
+
+    def suggests(self) -> dict[str, Any]:
+        """A design for the log-det rate switches tiles off, which ruins a linear receiver."""
+        return {"receiver.design": "own"} if self.subcarriers or self.symbols else {}
+
+    def unread(self, scenario: ChannelFacts) -> Unread:
+        if not scenario.optimizer.takes_tiles:
+            yield (
+                "subcarriers symbols",
+                f"optimizer={scenario.optimizer.name} has no beams for tiles",
+            )
+        if scenario.frame.delay_bins == 1:
+            yield "subcarriers", "the frame has one subcarrier"
+        if scenario.frame.doppler_bins == 1:
+            yield "symbols", "the frame has one symbol"
+
+    def handicaps(self, scenario: ChannelFacts) -> Handicaps:
+        if self.subcarriers is None and scenario.system.antennas > 1:
+            paths = scenario.paths(0)
+            delays = np.where(paths.exists, paths.delay_samples, paths.delay_samples[:, :1])
+            if np.ptp(delays, axis=1).any():
+                yield "subcarriers", ONE_BEAM
+
+
+@register("digital")
+@dataclass(frozen=True)
+class Digital(Precoding):
+    """Each antenna has an amplifier and a converter of its own, so any beam can be sent."""
