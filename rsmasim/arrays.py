@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 NATS_PER_BIT = float(np.log(2))
+# Multiples of it, modulo 1, are spread as evenly as any can be.
+GOLDEN = (5**0.5 - 1) / 2
 
 
 def from_db(value_db: float) -> float:

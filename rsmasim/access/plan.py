@@ -190,8 +190,14 @@ class Plan:
         The rows hold each beam times the root of its tile's share, so that their squares add up
         to the mean power, as they do with one beam.
         """
-        shape = (*precoders.shape[:-2], len(self.tile_shares), self.depth, -1, precoders.shape[-1])
-        return precoders.reshape(shape) / np.sqrt(self.tile_shares)[:, None, None, None]
+        shape = (
+            *precoders.shape[:-2],
+            len(self.tile_shares),
+            self.depth,
+            precoders.shape[-2] // self.beam_count,
+            precoders.shape[-1],
+        )
+        return precoders.reshape(shape) * (self.tile_shares**-0.5)[:, None, None, None]
 
     def precoders(self, beams: Array) -> Array:
         """The inverse of `beams`. A single tile stands for all."""

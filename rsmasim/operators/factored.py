@@ -88,16 +88,6 @@ class FactoredPaths:
         parts = np.array(rows) * (self.phases.conj() @ self.phases.T) / self.frame.samples
         return self.joined(parts)
 
-    def tile_overlap(self, subcarriers: int, symbols: int) -> Array:
-        """The same over the cells of each tile, (tiles, paths, paths), if a block is a symbol."""
-
-        def means(values: Array, size: int) -> Array:
-            runs = np.split(values, range(size, values.shape[1], size), axis=1)
-            return np.array([run.conj() @ run.T / run.shape[1] for run in runs])
-
-        by_tile = means(self.phases, symbols)[:, None] * means(self.responses, subcarriers)
-        return (by_tile * means(self.ramps, self.block)).reshape(-1, *by_tile.shape[2:])
-
     def subcarrier_gains(self, weights: Array) -> Array:
         """The gain (..., n) of sum_q weights[..., q] D_q from each OFDM bin to itself."""
         size, parts = self.frame.delay_bins, len(self.owners)
@@ -145,27 +135,18 @@ class FactoredPaths:
             parts = ifft(spectra * fft(blocks * self.ramps[:, None], spectra.shape[-1]))
         return self._by_path(parts[..., : self.block] * self.phases[..., None])
 
-    def each_adjoint(self, samples: Array, mixes: Array) -> Array:
-        """D_q^H sum_m mixes[..., q, m] y_m for `samples` (..., m, n), at their precision."""
+    def adjoint_apart(self, samples: Array) -> Array:
+        """D_q^H y_q, for one signal a path, (..., paths, n)."""
         from scipy.fft import fft, ifft
 
-        def back(factors: Array) -> Array:
-            return factors.conj().astype(samples.dtype)
-
-        def mixed(signals: Array) -> Array:
-            flat, own = signals.reshape(*signals.shape[:-2], -1), mixes[..., self.owners, :]
-            parts = own * flat if own.shape[-1] == 1 else own @ flat
-            return parts.reshape(*parts.shape[:-1], *signals.shape[-2:])
-
-        blocks = samples.reshape(*samples.shape[:-1], -1, self.block)
-        turns = back(self.ramps[:, None] * self.phases[..., None])
+        blocks = samples.reshape(*samples.shape[:-1], -1, self.block)[..., self.owners, :, :]
+        turns = (self.ramps[:, None] * self.phases[..., None]).conj()
         if self.is_cyclic:
-            parts = fft(mixed(blocks) * turns, overwrite_x=True)
-            parts *= back(self.responses[:, None])
-            return self._by_path(ifft(parts, overwrite_x=True))
-        parts = mixed(fft(blocks, self._padded_spectra.shape[1]))
-        parts *= back(self._padded_spectra[:, None])
-        return self._by_path(ifft(parts, overwrite_x=True)[..., : self.block] * turns)
+            return self._by_path(ifft(fft(blocks * turns) * self.responses[:, None].conj()))
+        spectra = self._padded_spectra[:, None].conj()
+        return self._by_path(
+            ifft(spectra * fft(blocks, spectra.shape[-1]))[..., : self.block] * turns
+        )
 
     def _by_path(self, parts: Array) -> Array:
         """(..., parts, blocks, block) to (..., paths, n)."""

@@ -11,7 +11,8 @@ from rsmasim.rates.base import finite
 
 # The first guess of the inverse curvature in a goal's own unknowns, which are rates near 1.
 SHARE_STRIDE = 1.0
-JOINT_UNKNOWNS = 0
+# Tiles that leak into each other learn one curvature, if steps are cheap and unknowns so few.
+JOINT_UNKNOWNS = 200
 
 
 class Ascent:
@@ -41,7 +42,9 @@ class Ascent:
         size, limits = self._size + self.goal.unknowns, int(owners[-1]) + 1
         limit_of = owners.repeat(2 * starts.shape[2])[:limited]
         # Tiles meet mainly through the multipliers, so each learns a curvature of its own.
-        tiles = len(model.plan.tile_shares) if self._size > JOINT_UNKNOWNS else 1
+        tiles = len(model.plan.tile_shares)
+        if tiles > 1 and not (problem.geometry.is_still or problem.is_large(model.plan)):
+            tiles = tiles if self._size > JOINT_UNKNOWNS else 1
         edges = np.unique([*range(0, self._size + (tiles > 1), self._size // tiles), size])
         linear = np.vstack([-usage, np.zeros((limits, len(reward))), rows])
         constants = np.concatenate([np.zeros(len(usage)), np.ones(limits), -floors])

@@ -11,6 +11,8 @@ from rsmasim.rates import RateModel
 # Below this SNR a rate is linear in the power, so less power gains nothing but rounding.
 LINEAR_SNR = 1e-5
 STEP_DB = 5.0
+# An objective that gains from less power is climbed within this many times that of its starts.
+ROOM = 100
 
 
 def least_part(problem: Problem) -> float:

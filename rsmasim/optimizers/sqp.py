@@ -18,7 +18,7 @@ from rsmasim.optimizers.goals import Goal
 from rsmasim.optimizers.inverse import ascent_for
 from rsmasim.optimizers.judging import merit, reshared, thinned
 from rsmasim.optimizers.neighbours import neighbours
-from rsmasim.optimizers.power import at_power_of, suitable_part
+from rsmasim.optimizers.power import ROOM, at_power_of, suitable_part
 from rsmasim.optimizers.special_cases import embed, is_within
 from rsmasim.optimizers.starts import (
     balanced,
@@ -27,7 +27,8 @@ from rsmasim.optimizers.starts import (
     second_modes,
     single_start,
 )
-from rsmasim.optimizers.tiles import TileChoice, on_grid, refined, woken
+from rsmasim.optimizers.tile_search import TileSearch
+from rsmasim.optimizers.tiles import on_grid, refined
 from rsmasim.rates import RateModel
 from rsmasim.rates.choice import RateFacts
 from rsmasim.registry import register
@@ -43,15 +44,11 @@ SEARCH_TOLERANCE, COSTLY_TOLERANCE = 1e-4, 2e-5
 # The estimated rates of a large frame resolve no less than this.
 LARGE_FRAME_TOLERANCE = 5e-4
 # Among many tiles, some always have a little more to gain.
-TILED_TOLERANCE = 1e-6
+TILED_TOLERANCE, LARGE_TILED_STEPS = 3e-6, 60
 # A runner-up is refined too if it is another optimum, and no further behind than this.
 DISTINCT, HOPELESS = 1e-3, 0.05
 # So many of the simpler designs become starts.
 WOKEN = 4
-# On tiles, so many coarser or simpler designs are starts, and tiles are swapped so many times.
-TILED_RIVALS, CROSSINGS = 2, 3
-# An objective that gains from less power is climbed within this many times that of its starts.
-ROOM = 100
 ROUND_EVALUATIONS, NEAR_EVALUATIONS = 8, 10
 # For an outage, each stage takes so many samples that this many of them fail.
 OUTAGES_TO_SEARCH, OUTAGES_TO_REFINE = 3, 12
@@ -71,7 +68,7 @@ class Sqp(Optimizer):
         search_samples: The number of errors on which they climb.
         samples: The number of errors on which the best two are refined.
         tolerance: An ascent ends once a step promises less than this, in nats.
-        iterations: The most steps of an ascent.
+        iterations: The most steps of an ascent. On the tiles of a large frame it takes at most 60.
         arrange: Whether single bins of a stream may be switched off, in turns with the ascent.
 
     Examples:
@@ -228,7 +225,9 @@ class Sqp(Optimizer):
             return self.refine(problem, plan, single_start(problem, model, self.start == "matched"))
         rivals = [*(embed(design, plan) for design in simpler), *coarser]
         if plan.tiling:
-            ascent = self._search_tiles(problem, model, tolerance, np.array(rivals))
+            rough = partial(self._model, plan=plan, searching=True)
+            search = TileSearch(rough, max(1, self.starts // 4), self.iterations)
+            ascent = search(problem, model, tolerance, np.array(rivals))
         else:
             ascent = self._search(problem, model, tolerance, simpler)
         best = self._finish(problem, model, ascent, rivals)
@@ -236,45 +235,6 @@ class Sqp(Optimizer):
             return best
         # A quantile of each step alone overrates streams whose users must decode several.
         return self._judged(problem, [*(replace(best, precoder=p) for p in rivals), best])
-
-    def _search_tiles(
-        self, problem: Problem, model: RateModel, tolerance: float, rivals: Array
-    ) -> Ascent:
-        """The best ascents from the rivals and from each tile's own starts, now on `model`."""
-        plan, within = model.plan, at_power_of(problem, rivals, ROOM)
-        rivals = rivals[np.argsort(-problem.values(model, rivals), kind="stable")[:TILED_RIVALS]]
-        scaled = at_power_of(problem, rivals[:1])
-        choice, starts = TileChoice(scaled, plan), woken(scaled, plan, rivals)
-        is_large, searched = problem.is_large(plan), within
-        if is_large:
-            searched = replace(within, geometry=problem.geometry.stilled)
-        rough = self._model(searched, plan, searching=True)
-        fine = max(self.tolerance, SEARCH_TOLERANCE)
-        own = choice.first(max(1, self.starts // 4))
-        ascent = Ascent(searched, rough, np.vstack([starts, own]), fine)
-        ascent.climb(max(2 * ROUND_EVALUATIONS, ascent.unknowns // 2))
-        pool = ascent.precoders
-        for _ in range(CROSSINGS):
-            best = ascent.values.argmax()
-            crossed = choice.crossed(ascent.precoders[best], ascent.prices[best], pool)
-            ascent.keep_best(2, SEARCH_TOLERANCE)
-            if not len(crossed):
-                break
-            other = Ascent(searched, rough, crossed, fine, ascent.goal)
-            other.climb(NEAR_EVALUATIONS)
-            other.keep_best(1)
-            ascent.join(other)
-            ascent.climb(NEAR_EVALUATIONS)
-        ascent.keep_best(2, DISTINCT, HOPELESS)
-        if is_large:
-            starts = np.vstack([ascent.precoders[:1], starts[:1], own[-1:]])
-            return Ascent(
-                within, model, starts[[problem.values(model, starts).argmax()]], tolerance
-            )
-        ascent.climb(self.iterations)
-        ascent.switch(model, tolerance)
-        ascent.keep_best(1)
-        return ascent
 
     def _search(
         self, problem: Problem, model: RateModel, tolerance: float, simpler: list[Design]
@@ -353,8 +313,10 @@ class Sqp(Optimizer):
     ) -> Design:
         """Climb to the end. A rival, being a simpler design, wins a tie."""
         trace, reached = [ascent.values.max()], [ascent.precoders[ascent.values.argmax()]]
-        stride = 1 if problem.traced else self.iterations
-        for _ in range(0, self.iterations, stride):
+        is_capped = model.plan.tiling and problem.is_large(model.plan)
+        most = min(self.iterations, LARGE_TILED_STEPS) if is_capped else self.iterations
+        stride = 1 if problem.traced else most
+        for _ in range(0, most, stride):
             going = ascent.climb(stride)
             values = ascent.values
             reached.append(ascent.precoders[values.argmax()])

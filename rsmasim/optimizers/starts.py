@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from rsmasim.access import Plan
-from rsmasim.arrays import Array, hermitian, phasor
+from rsmasim.arrays import GOLDEN, Array, hermitian, phasor
 from rsmasim.optimizers.problem import Problem
 from rsmasim.optimizers.subsets import promising_subsets, uplink_rate
 from rsmasim.rates import EquivalentChannel, RateModel
@@ -19,7 +19,6 @@ PHASE_SETS = 3
 LARGEST_IMBALANCE, BALANCING_ROUNDS = 1e-2, 12
 # The shared streams' power in a start on second directions, and the SINR that those must offer.
 SECOND_MODE_SHARE, LEAST_SECOND_SINR = 0.7, 1.0
-GOLDEN = (np.sqrt(5) - 1) / 2
 
 
 def beams(

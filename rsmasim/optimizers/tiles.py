@@ -13,15 +13,17 @@ from rsmasim.arrays import Array, energy
 from rsmasim.optimizers.problem import Problem
 from rsmasim.optimizers.starts import candidates, even_precoder
 from rsmasim.rates.backends import Task
-from rsmasim.rates.blockwise import BlockModel
+from rsmasim.rates.blockwise import block_model
 from rsmasim.rates.wide import blocking_of
 from rsmasim.waveforms.tiles import Tiling
 
 # A beam with less than this part of the mean power counts as off, and wakes up at this amplitude.
-FAINT, WAKING = 1e-4, 0.1
+FAINT, WAKING = 1e-4, 0.3
 # A tile that is nearly off is offered other starts at this part of the mean power.
 LEAST_POWER = 0.2
-ERRORS = 8
+# A tile is swapped if it gains this much, where doubling the power would gain ln 2.
+LEAST_GAIN = 3e-3
+ERRORS, WEIGHINGS = 8, 30
 
 
 def on_grid(problem: Problem, tiling: Tiling) -> Problem:
@@ -58,7 +60,7 @@ class TileChoice:
         channel, self._problem, self._plan = problem.geometry.stilled, problem, plan
         is_linear = problem.designed_for == "linear"
         blocking = blocking_of(Task(channel, plan, "linear" if is_linear else "frame"))
-        self._model = BlockModel(blocking, plan, channel.belief.spread(ERRORS))
+        self._model = block_model(blocking, plan, channel.belief.spread(ERRORS))
         starts, self._family = candidates(problem, plan)
         self._starts = self._at_powers(starts, problem.limit.total * plan.tile_shares)
 
@@ -67,11 +69,8 @@ class TileChoice:
         problem, plan = self._problem, self._plan
         rates = self._model.tile_rates(self._starts) / plan.tile_shares[:, None]
         by_group = plan.stream_rates(rates) @ (plan.carries / plan.carries.sum(axis=1)[:, None])
-        weights = problem.objective.group_weights(plan.group_count)
-        if problem.objective.serves_all or not problem.objective.is_linear:
-            # Each group gets the tiles on which it does best for its own strength.
-            weights = 1 / by_group.max(axis=0).mean(axis=0).clip(1e-300)
-        values, tiles, found = by_group @ weights, np.arange(len(plan.tile_shares)), []
+        tiles, found = np.arange(len(plan.tile_shares)), []
+        values = by_group @ self._weights(by_group)
         for _ in range(min(count, self._family.max() + 1)):
             best = values.argmax(axis=0)
             values[self._family[:, None] == self._family[best]] = -np.inf
@@ -94,13 +93,32 @@ class TileChoice:
         cost = max(np.vdot(slope, best).real, 0) / (2 * powers.sum().clip(1e-300))
         worth = self._model.tile_rates(pool, best) @ prices - cost * self._powers(pool)
         choice, gains = worth.argmax(axis=0), (worth.max(axis=0) - worth[0]) / plan.tile_shares
-        order = np.argsort(-gains, kind="stable")[: (gains > 1e-3 * cost * powers.sum()).sum()]
+        order = np.argsort(-gains, kind="stable")[
+            : (gains > LEAST_GAIN * cost * powers.sum()).sum()
+        ]
         counts = sorted({-(-len(order) // part) for part in (1, 3, 9)} - {0})
         taken = np.array([np.isin(np.arange(len(gains)), order[:count]) for count in counts], bool)
         if not len(taken):
             return pool[:0]
         found = plan.precoders(plan.beams(pool)[choice * taken, np.arange(len(gains))])
         return self._problem.limit.fill(found) * np.sqrt(self._problem.limit.load(best))
+
+    def _weights(self, by_group: Array) -> Array:
+        """Weights on the groups' rates (starts, tiles, groups) that choose the best tiles."""
+        objective, plan = self._problem.objective, self._plan
+        weights = objective.group_weights(plan.group_count)
+        if objective.is_linear and not objective.serves_all:
+            return weights
+        tiles, tried = np.arange(len(plan.tile_shares)), []
+        weights = 1 / by_group.max(axis=0).mean(axis=0).clip(1e-300)
+        for step in range(WEIGHINGS):
+            rates = plan.tile_shares @ by_group[(by_group @ weights).argmax(axis=0), tiles]
+            rates = rates.clip(1e-30)
+            power = self._problem.watts * self._problem.limit.total
+            tried.append((float(objective.value(rates, power)), step, weights))
+            wanted = objective.gradient(rates, power)[0].clip(0)
+            weights = weights * np.exp(wanted / wanted.sum().clip(1e-300) / (2 + step))
+        return max(tried)[2]
 
     def _powers(self, precoders: Array) -> Array:
         return (

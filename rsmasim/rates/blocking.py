@@ -8,9 +8,12 @@ import numpy as np
 from rsmasim.arrays import Array, energy, fewest_rows
 from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.waveforms import Waveform
+from rsmasim.waveforms.base import MAX_SAMPLES
 from rsmasim.waveforms.tiles import Tiling
 
 ENTRIES_AT_ONCE = 2**20
+# On a twin, which only finds starts, so many cells stand for each axis of a tile.
+TWIN_CELLS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +43,11 @@ class Blocking:
         if self.size > 1:
             return np.arange(len(tiling.of_cell) // self.size)
         symbol, subcarrier = np.divmod(np.arange(len(tiling.of_cell)), tiling.delay_bins)
-        symbol //= 1 if paths.doppler_bins.any() else tiling.symbols
-        subcarrier //= 1 if paths.delay_samples.any() else tiling.subcarriers
+        most = TWIN_CELLS if self.channel.is_twin else MAX_SAMPLES
+        symbol = _alike(symbol, tiling.symbols, most if paths.doppler_bins.any() else 1)
+        subcarrier = _alike(
+            subcarrier, tiling.subcarriers, most if paths.delay_samples.any() else 1
+        )
         return symbol * (subcarrier[-1] + 1) + subcarrier
 
     @cached_property
@@ -108,6 +114,12 @@ class Blocking:
         mixes, shapes = fewest_rows((arrival[..., None] * ramps[:, None]).reshape(len(arrival), -1))
         waves = np.tile(np.fft.ifft(np.eye(size), norm="ortho"), arrival.shape[1])
         return shapes[:, None] * waves, np.moveaxis(gains, 0, -1)[:, :, None] * mixes, steering
+
+
+def _alike(index: Array, width: int, most: int) -> Array:
+    """Labels from 0 on, which cut each run of `width` indices into at `most` so many parts."""
+    count = min(width, most)
+    return index // width * count + index % width * count // width
 
 
 @lru_cache(maxsize=4)

@@ -1,6 +1,7 @@
 """The log-det or the LMMSE rate of streams with several beams, block by block."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,9 +26,6 @@ class BlockModel(RateModel):
     """
 
     def __init__(self, blocking: Blocking, plan: Plan, path_gains: Array) -> None:
-        from rsmasim.rates.kernels.blocks import OCTET, places_in_work
-        from rsmasim.rates.kernels.fourier import aligned
-
         self.plan, self.blocking, self._gains = plan, blocking, path_gains
         self._scales = blocking.tiling.shares[:, None, None, None] ** -0.5
         users = np.array([step.user for step in plan.steps])
@@ -38,9 +36,6 @@ class BlockModel(RateModel):
         )
         count = min(len(path_gains), 1 + len(path_gains) * entries // KEPT_ENTRIES)
         self._pieces = np.array_split(np.arange(len(path_gains)), count)
-        self._first = [self._hearing(user, self._pieces[0]) for user in self._steps]
-        self._places = [places_in_work(one, plan.depth) for one in self._first]
-        self._work = aligned((OCTET * max(at[-1] for at in self._places),), np.float64)
 
     def rates(self, precoders: Array) -> Array:
         return self.sample_rates(precoders).mean(axis=1)
@@ -144,15 +139,28 @@ class BlockModel(RateModel):
         back = pooling.T / (len(pooling) * shares[:, None])
         return (back @ (1 / (1 - pooling @ flat).clip(1e-300))).reshape(values.shape)
 
+    @cached_property
+    def _first(self) -> list[tuple["Hearing", Array]]:
+        """Each user's first samples, and the places that it needs in the kernel's work array."""
+        from rsmasim.rates.kernels.blocks import places_in_work
+
+        found = [self._hearing(user, self._pieces[0]) for user in self._steps]
+        return [(one, places_in_work(one, self.plan.depth)) for one in found]
+
+    @cached_property
+    def _work(self) -> Array:
+        from rsmasim.rates.kernels.blocks import OCTET
+        from rsmasim.rates.kernels.fourier import aligned
+
+        return aligned((OCTET * max(at[-1] for _, at in self._first),), np.float64)
+
     def _beams(self, precoders: Array) -> Array:
         return np.ascontiguousarray(self.plan.beams(precoders), complex)
 
     def _parts(self) -> Iterator[tuple[Array, Array, "Hearing", Array]]:
         """Each user's steps, with some of the samples at a time."""
         for index, samples in enumerate(self._pieces):
-            for (user, steps), first, at in zip(
-                self._steps.items(), self._first, self._places, strict=True
-            ):
+            for (user, steps), (first, at) in zip(self._steps.items(), self._first, strict=True):
                 yield steps, samples, self._hearing(user, samples) if index else first, at
 
     def _hearing(self, user: int, samples: Array) -> "Hearing":
@@ -187,3 +195,67 @@ def _batches(user: "Hearing", batch: int) -> list[slice]:
     """Parts of a batch whose values stay small."""
     size = max(1, ENTRIES_AT_ONCE // (user.front[..., 0, 0].size * len(user.wanted)))
     return [slice(first, first + size) for first in range(0, batch, size)]
+
+
+class StillModel(BlockModel):
+    """The same, several times faster, where a block is one cell and a step's T a number."""
+
+    def __init__(self, blocking: Blocking, plan: Plan, path_gains: Array) -> None:
+        super().__init__(blocking, plan, path_gains)
+        self._listed = np.array([step[:2] for step in plan.steps])
+        streams = range(len(plan.streams))
+        self._heard = np.array([[s in step.undecoded for s in streams] for step in plan.steps])
+        self._kept = self._channels(self._pieces[0])
+
+    def tile_rates(self, precoders: Array, anchor: Array | None = None) -> Array:
+        return self._by_cell(precoders, 0, self.blocking.tiling.count)[0].mean(axis=1)
+
+    def _evaluate(self, precoders: Array, groups: int) -> tuple[Array, Array]:
+        rates, gradients = self._by_cell(precoders, groups, 1)
+        gradients = gradients.view(float)
+        gradients *= self._scales[:, 0] * (groups / len(self._gains))
+        return rates[:, :, 0], gradients.view(complex).reshape(
+            *gradients.shape[:3], *precoders.shape[1:]
+        )
+
+    def _by_cell(self, precoders: Array, groups: int, places: int) -> tuple[Array, Array]:
+        from rsmasim.rates.kernels.cells import cell_rates
+
+        beams, rates, blocking = self._beams(precoders)[:, :, 0], [], self.blocking
+        steps, gradients = len(self._listed), []
+        for index, samples in enumerate(self._pieces):
+            rates.append(np.zeros((len(beams), len(samples), places, steps)))
+            if groups > 1 or not index:
+                shape = (
+                    len(beams),
+                    len(samples) if groups > 1 else groups,
+                    steps,
+                    *beams.shape[1:],
+                )
+                gradients.append(np.zeros(shape, complex))
+            channels = self._channels(samples) if index else self._kept
+            given = channels, blocking.tiles[:, 0], blocking.shares, self._listed, self._heard
+            cell_rates(*given, beams, rates[-1], gradients[-1])
+        return (
+            (rates[0], gradients[0])
+            if len(rates) == 1
+            else (np.hstack(rates), np.hstack(gradients))
+        )
+
+    def _channels(self, samples: Array) -> Array:
+        """(samples, cells, users, antennas)."""
+        found = []
+        for user in range(self.blocking.channel.users):
+            shapes, mixes, steering = self.blocking.paths(user)
+            found.append(
+                mixes[:, 0, 0] @ (self._gains[samples, user, :, None] * steering) * shapes.item()
+            )
+        return np.stack(found, axis=2)
+
+
+def block_model(blocking: Blocking, plan: Plan, path_gains: Array) -> BlockModel:
+    """The faster of the two models."""
+    is_scalar = blocking.size == plan.depth == blocking.channel.receive_antennas == 1
+    return (StillModel if is_scalar and blocking.pooling is None else BlockModel)(
+        blocking, plan, path_gains
+    )

@@ -29,6 +29,9 @@ class EquivalentChannel:
     the paths, with D_km = B_m and g = 1, which makes every model smaller.
     """
 
+    # Whether it only stands in for another channel; see `stilled`.
+    is_twin = False
+
     def __init__(self, belief: ChannelEstimate, waveform: Waveform) -> None:
         self.belief, self.paths, self.waveform = belief, belief.paths, waveform
         self.users, paths, self.antennas = self.paths.steering.shape
@@ -107,35 +110,49 @@ class EquivalentChannel:
             doppler_bins=paths.doppler_bins * (1 + gap / frame.delay_bins),
             ideal=True,
         )
-        return EquivalentChannel(replace(self.belief, paths=twin), self.waveform)
+        channel = EquivalentChannel(replace(self.belief, paths=twin), self.waveform)
+        channel.is_twin = True
+        return channel
 
-    def tile_overlap(self, user: int, tiling: Tiling) -> Array:
-        """tr(D_q^H D_r) on each tile a cell, (tiles, paths, paths).
+    def cell_overlap(self, user: int) -> tuple[Array, Array, Array]:
+        """O, and each path's phases (paths, symbols) and responses (paths, subcarriers).
 
-        It is exact if each symbol has a prefix. Otherwise two paths carry a symbol to times that
-        only overlap, and it is close enough to start a design from.
+        With e their product in a cell, its signal x has x^H D_q^H D_r x = conj(e_q) O_qr e_r. That
+        is exact if each symbol has a prefix. Otherwise two paths carry a symbol to times that only
+        overlap, and it is close enough to start a design from.
         """
 
-        def find() -> Array:
+        def find() -> tuple[Array, Array, Array]:
             paths, frame = self.paths, self.waveform.frame
-            frame = frame if frame.prefix == "symbol" else replace(frame, prefix_samples=0)
+            gap, arrivals = frame.prefix_samples * (frame.prefix == "symbol"), paths.arrivals[user]
             place = paths.delay_samples[user], paths.doppler_bins[user]
-            unit = FactoredPaths(*place, replace(frame, prefix="symbol"), paths.ideal)
-            arrivals = paths.arrivals[user].conj() @ paths.arrivals[user].T
+            own = replace(frame, prefix="symbol", prefix_samples=gap)
+            unit, overlap = FactoredPaths(*place, own, paths.ideal), arrivals.conj() @ arrivals.T
             if frame.prefix != "symbol" and not self.is_still:
                 apart = np.abs(np.subtract.outer(place[0], place[0])) / frame.delay_bins
-                arrivals = arrivals * (1 - apart).clip(0)
-            return unit.tile_overlap(tiling.subcarriers, tiling.symbols) * arrivals
+                overlap = overlap * (1 - apart).clip(0)
+            overlap = overlap * (unit.ramps.conj() @ unit.ramps.T) / frame.delay_bins
+            return overlap, unit.phases, unit.responses
 
-        return self.keep(("overlap", user, tiling), find)
+        return self.keep(("overlap", user), find)
 
     def tile_covariance(self, tiling: Tiling | None) -> Array:
         """The sum of both parts of `covariance` by tile, (tiles, users, antennas, antennas)."""
 
+        def means(values: Array, size: int) -> Array:
+            runs = np.split(values, range(size, values.shape[1], size), axis=1)
+            return np.array([run.conj() @ run.T / run.shape[1] for run in runs])
+
         def find(user: int, tiling: Tiling) -> Array:
             gain, steering = self.paths.gain[user], self.paths.steering[user]
+            overlap, phases, responses = self.cell_overlap(user)
             pairs = np.outer(gain.conj(), gain) + np.diag(self.belief.error_variance[user])
-            return hermitian(steering) @ (self.tile_overlap(user, tiling) * pairs) @ steering
+            by_tile = means(phases, tiling.symbols)[:, None] * means(responses, tiling.subcarriers)
+            return (
+                hermitian(steering)
+                @ (by_tile * overlap * pairs).reshape(-1, *pairs.shape)
+                @ steering
+            )
 
         if tiling is None:
             return np.add(*self.covariance)[None]

@@ -133,7 +133,10 @@ class Estimate:
 
     def _cheap(self, path_gains: Array) -> Array:
         pieces = np.array_split(
-            path_gains, 1 + path_gains.size * path_gains.shape[2] // SAMPLES_AT_ONCE
+            path_gains,
+            1
+            + max(path_gains.size * path_gains.shape[2], len(path_gains) * self._plan.beam_count)
+            // SAMPLES_AT_ONCE,
         )
         models = (self._by_power(self._channel, self._plan, gains) for gains in pieces)
         return np.concatenate([model.sample_rates(self._precoder[None])[0] for model in models])

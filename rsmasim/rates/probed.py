@@ -27,6 +27,7 @@ from rsmasim.waveforms.tiles import Tiling
 
 # A design probes each tile in so many cells, if that takes no more probes than the second number.
 PROBED_CELLS, MOST_PROBES = 128, 64
+GUIDING_CELLS = 128
 
 
 class BeamsModel(RateModel):
@@ -95,20 +96,26 @@ class BeamsModel(RateModel):
 
 
 class BeamsPowerModel(BeamsModel):
-    """The rates if every sample met the mean power, as a cheap guide to the true ones."""
+    """The rates if a few cells of each tile met only their mean power: a guide to the true ones."""
 
     def _term(self, user: int, along: Array, slopes: bool) -> tuple[Array, Array]:
-        gains, antennas = self._gains[:, user], self._channel.paths.arrivals.shape[2]
-        overlap = self._channel.tile_overlap(user, self._tiling)
-        overlap = overlap * self._tiling.shares[:, None, None] / antennas
-        columns = along.reshape(*along.shape[:2], -1)
-        form = (overlap * (columns.conj() @ columns.swapaxes(1, 2))).sum(axis=0)
-        power = 1 + np.vecdot(gains, gains @ form.T).real.clip(0)
+        channel, tiling, gains = self._channel, self._tiling, self._gains[:, user]
+        cells, antennas = tiling.some_cells(GUIDING_CELLS), channel.receive_antennas
+        overlap, phases, responses = channel.cell_overlap(user)
+        symbol, subcarrier = np.divmod(cells, tiling.delay_bins)
+        own = np.moveaxis(phases[:, symbol] * responses[:, subcarrier], 0, -1)[..., None]
+        columns = own * along.reshape(len(along), 1, along.shape[1], -1)
+        forms = overlap / antennas * (columns.conj() @ columns.swapaxes(-1, -2))
+        pairs = gains.conj()[:, :, None] * gains[:, None]
+        power = 1 + (pairs.reshape(len(gains), -1) @ forms.reshape(cells.size, -1).T).real.clip(0)
+        shares = tiling.shares.repeat(cells.shape[1]) / cells.shape[1]
+        logs = antennas * np.log(power) @ shares
         if not slopes:
-            return antennas * np.log(power), along
-        pairs = 2 * antennas * gains.conj()[:, :, None] * (gains / power[:, None])[:, None]
-        gradients = (pairs[:, None] * overlap) @ columns
-        return antennas * np.log(power), gradients.reshape(len(gains), *along.shape)
+            return logs, along
+        back = (pairs * overlap) @ np.moveaxis(columns, 2, 0).reshape(len(overlap), -1)
+        back = np.moveaxis(back.reshape(*gains.shape, *cells.shape, -1), 1, 3) * own.conj()
+        back *= (2 * shares / power).reshape(len(gains), *cells.shape, 1, 1)
+        return logs, back.sum(axis=2).reshape(len(gains), *along.shape)
 
 
 class BeamsLanczosModel(BeamsModel):
@@ -188,9 +195,8 @@ class BeamsSymbolModel(BeamsModel):
             if slopes:
                 seen, weight = covariances.seen(gains, filters), 1 / (1 - shares)
                 pull = self._tiling.summed(seen * self.cells.conj()[:, None]).swapaxes(1, 2)
-                gradients[..., heard] -= covariances.bent(
-                    along[..., heard], seen[:, None] * np.sqrt(weight)[:, None, None, None]
-                )
+                scaled = filters * np.sqrt(weight)[:, None]
+                gradients[..., heard] -= covariances.bent(along[..., heard], gains, scaled)
                 gradients[..., layer, wanted] += 2 * pull * weight[:, None, None]
         return rates, gradients
 

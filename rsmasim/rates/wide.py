@@ -4,7 +4,7 @@ from rsmasim.arrays import Array
 from rsmasim.rates.backends import Backend, MatrixFree, Task
 from rsmasim.rates.base import RateModel
 from rsmasim.rates.blocking import Blocking
-from rsmasim.rates.blockwise import KEPT_ENTRIES, BlockModel
+from rsmasim.rates.blockwise import KEPT_ENTRIES, block_model
 from rsmasim.rates.leakage import LeakageModel
 from rsmasim.rates.logdet import SMALL_FRAME
 from rsmasim.rates.probed import beams_design_model
@@ -31,7 +31,7 @@ class Blockwise(Backend):
         )
 
     def make(self, task: Task, path_gains: Array) -> RateModel:
-        return BlockModel(blocking_of(task), task.plan, path_gains)
+        return block_model(blocking_of(task), task.plan, path_gains)
 
     def memory(self, task: Task, errors: int, is_arranged: bool = False) -> float:
         blocking, (users, paths, antennas) = blocking_of(task), task.channel.paths.steering.shape

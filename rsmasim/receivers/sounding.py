@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rsmasim.arrays import Array, complex_normal, energy, hermitian, phasor
+from rsmasim.arrays import GOLDEN, Array, complex_normal, energy, hermitian, phasor
 from rsmasim.link import Downlink
 from rsmasim.operators.factored import FactoredPaths
 from rsmasim.receivers.estimators import Estimator
@@ -17,7 +17,6 @@ from rsmasim.waveforms.pilots import PathBounds, PilotLayout
 
 # The leakage is averaged over the corners of the bounds and so many places within them.
 INNER_PLACES = 12
-GOLDEN = (math.sqrt(5) - 1) / 2
 # Up to this many samples times reserved bins, the leakage's whole covariance is formed.
 LARGEST_COVARIANCE = 2**21
 SAMPLES_AT_ONCE = 2**18

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rsmasim.arrays import Array
+from rsmasim.arrays import GOLDEN, Array
 from rsmasim.frame import Frame
 
 
@@ -66,6 +66,13 @@ class Tiling:
         grid = np.add.reduceat(grid, np.arange(0, self.doppler_bins, self.symbols), axis=-2)
         grid = np.add.reduceat(grid, np.arange(0, self.delay_bins, self.subcarriers), axis=-1)
         return grid.reshape(*by_cell.shape[:-1], -1)
+
+    def some_cells(self, count: int) -> Array:
+        """About `count` cells that cover the tiles evenly, (tiles, at least one)."""
+        sizes, each = np.bincount(self.of_cell), -(-count // self.count)
+        order = np.argsort(self.of_cell, kind="stable")
+        turns = (np.arange(self.count * each).reshape(-1, each) * GOLDEN + 0.5) % 1
+        return order[(sizes.cumsum() - sizes)[:, None] + (turns * sizes[:, None]).astype(int)]
 
     def to_cells(self, samples: Array) -> Array:
         """F y: time samples to the cells of the grid, (..., n)."""

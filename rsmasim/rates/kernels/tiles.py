@@ -44,9 +44,31 @@ def _copy(source: Array, start: int, target: Array, to: int, count: int) -> None
         target[other + np.uintp(WIDTH)] = source[one + np.uintp(WIDTH)]
 
 
+@kernel()
+def _gather(factors: Any, tiles: Tiles, gains: Array, vector: Array, block: int) -> None:
+    """Row q of the work gets (g_q a_q kron D_q)^H v, for one block."""
+    outer, inner, work, twiddles = factors.outer, factors.inner, factors.work, factors.twiddles
+    (parts, antennas), heard = tiles.arrivals.shape, tiles.heard
+    size, used = outer.shape[1] // (2 * WIDTH), len(factors.window) // (2 * WIDTH)
+    for m in range(antennas):
+        start = (m * len(factors.phases) + block) * used
+        for i in range(size):
+            store(heard, m * size + i, get(vector, start + i) if i < used else repeated(work, 0))
+        forward(heard, m * size, size, twiddles)
+    for q in range(parts):
+        for m in range(antennas):
+            turn = repeated(work, tiles.arrivals[q, m] * gains[q] * factors.phases[block, q])
+            for i in range(size):
+                seen = times_conjugate(get(heard, m * size + i), turn * get(outer, q * size + i))
+                store(work, q * size + i, get(work, q * size + i) + seen if m else seen)
+        backward(work, q * size, size, twiddles)
+        for i in range(q * size, q * size + used):
+            store(work, i, times_conjugate(get(work, i), get(inner, i)))
+
+
 @helper()
-def _mix(tiles: Tiles, period: int, work: Array, start: int, stride: int, small: Array) -> None:
-    """Convolve the parts of the symbol at `start` in the work, whose rows lie `stride` apart."""
+def _transform(tiles: Tiles, work: Array, start: int, stride: int) -> None:
+    """`symbol` gets the spectra of the symbol at `start` in the work's rows, `stride` apart."""
     symbol, parts = tiles.symbol, len(tiles.arrivals)
     size = len(symbol) // (2 * WIDTH * parts)
     for q in range(parts):
@@ -54,6 +76,14 @@ def _mix(tiles: Tiles, period: int, work: Array, start: int, stride: int, small:
             store(symbol, q * size + i, repeated(symbol, 0))
         _copy(work, q * stride + start, symbol, q * size * WIDTH, tiles.width)
         forward(symbol, q * size, size, tiles.twiddles)
+
+
+@helper()
+def _mix(tiles: Tiles, period: int, work: Array, start: int, stride: int, small: Array) -> None:
+    """Convolve the parts of that symbol, in place."""
+    symbol, parts = tiles.symbol, len(tiles.arrivals)
+    size = len(symbol) // (2 * WIDTH * parts)
+    _transform(tiles, work, start, stride)
     for i in range(size):
         for r in range(parts):
             store(small, r, get(symbol, r * size + i))
@@ -77,22 +107,7 @@ def multiply_tiled(
     size, used = outer.shape[1] // (2 * WIDTH), len(factors.window) // (2 * WIDTH)
     symbols, zero = len(tiles.periods) // blocks, repeated(work, 0)
     for block in range(blocks):
-        for m in range(antennas):
-            start = (m * blocks + block) * used
-            for i in range(size):
-                store(heard, m * size + i, get(vector, start + i) if i < used else zero)
-            forward(heard, m * size, size, twiddles)
-        for q in range(parts):
-            for m in range(antennas):
-                turn = repeated(work, tiles.arrivals[q, m] * gains[q] * factors.phases[block, q])
-                for i in range(size):
-                    seen = times_conjugate(
-                        get(heard, m * size + i), turn * get(outer, q * size + i)
-                    )
-                    store(work, q * size + i, get(work, q * size + i) + seen if m else seen)
-            backward(work, q * size, size, twiddles)
-            for i in range(q * size, q * size + used):
-                store(work, i, times_conjugate(get(work, i), get(inner, i)))
+        _gather(factors, tiles, gains, vector, block)
         for k in range(symbols):
             period = tiles.periods[block * symbols + k]
             _mix(tiles, period, work, k * tiles.width, size * WIDTH, small)
@@ -112,3 +127,26 @@ def multiply_tiled(
                 store(
                     image, (m * blocks + block) * used + i, get(heard, i) * get(factors.window, i)
                 )
+
+
+@kernel()
+def tiled_grams(factors: Any, tiles: Tiles, gains: Array, vectors: Array, found: Array) -> None:
+    """Add X_q conj(X_r) to `found` (items, like `spectra`), for `vectors` (items, count, length).
+
+    X are the spectra that `spectra` multiplies. `gains` is (items, count, parts).
+    """
+    symbol, parts, blocks = tiles.symbol, len(tiles.arrivals), len(factors.phases)
+    size, symbols = len(symbol) // (2 * WIDTH * parts), len(tiles.periods) // blocks
+    for item in range(len(vectors)):
+        for index in range(vectors.shape[1]):
+            for block in range(blocks):
+                _gather(factors, tiles, gains[item, index], vectors[item, index], block)
+                for k in range(symbols):
+                    _transform(tiles, factors.work, k * tiles.width, factors.outer.shape[1] // 2)
+                    own, at = found[item], tiles.periods[block * symbols + k] * size * parts**2
+                    for i in range(size):
+                        for q in range(parts):
+                            for r in range(parts):
+                                one, other = get(symbol, q * size + i), get(symbol, r * size + i)
+                                store(own, at, get(own, at) + times_conjugate(one, other))
+                                at += 1

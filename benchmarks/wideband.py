@@ -1,0 +1,1 @@
+"""Beams for each subband: against separate flat designs, and against one beam."""

@@ -1,0 +1,74 @@
+"""The search for beams on tiles: a race of a few starts, and then tiles swapped between them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rsmasim.arrays import Array
+from rsmasim.optimizers.ascent import Ascent
+from rsmasim.optimizers.power import ROOM, at_power_of
+from rsmasim.optimizers.problem import Problem
+from rsmasim.optimizers.tiles import TileChoice, woken
+from rsmasim.rates import RateModel
+
+# So many coarser or simpler designs are starts, and tiles are swapped at most so many times.
+RIVALS, CROSSINGS = 2, 3
+# The evaluations of a round, and where an ascent ends in nats: for tiles that share
+# little but the power, and for those that leak into each other or must serve all together.
+APART, TOGETHER = (12, 1e-4), (24, 2e-5)
+# In nats: what a swap must gain for another to be tried, and how far a runner-up may be behind.
+WORTHWHILE, HOPELESS = 1e-3, 0.05
+
+
+@dataclass(frozen=True)
+class TileSearch:
+    """From so many `starts` of the tiles' own, on the `rough` model of a problem."""
+
+    rough: Callable[[Problem], RateModel]
+    starts: int
+    iterations: int
+
+    def __call__(
+        self, problem: Problem, model: RateModel, tolerance: float, rivals: Array
+    ) -> Ascent:
+        """The best ascent, ready to go on with `model`. A large frame is searched on its twin."""
+        plan, within = model.plan, at_power_of(problem, rivals, ROOM)
+        rivals = rivals[np.argsort(-problem.values(model, rivals), kind="stable")[:RIVALS]]
+        scaled = at_power_of(problem, rivals[:1])
+        choice = TileChoice(scaled, plan)
+        starts = np.vstack([woken(scaled, plan, rivals), choice.first(self.starts)])
+        if not problem.is_large(plan):
+            ascent = self._best(within, choice, starts)
+            ascent.switch(model, tolerance)
+            ascent.keep_best(1)
+            return ascent
+        twin = self._best(replace(within, geometry=problem.geometry.stilled), choice, starts)
+        starts = np.vstack([twin.precoders[:1], starts[[0, -1]]])
+        return Ascent(within, model, starts[[problem.values(model, starts).argmax()]], tolerance)
+
+    def _best(self, problem: Problem, choice: TileChoice, starts: Array) -> Ascent:
+        model = self.rough(problem)
+        is_apart = problem.geometry.is_still and not problem.objective.serves_all
+        evaluations, tolerance = APART if is_apart else TOGETHER
+        ascent = Ascent(problem, model, starts, tolerance)
+        evaluations = max(evaluations, ascent.unknowns // 4)
+        ascent.climb(evaluations)
+        pool = ascent.precoders
+        for count, more in ((3, evaluations), (2, self.iterations)):
+            ascent.keep_best(count, tolerance, HOPELESS if is_apart else np.inf)
+            ascent.climb(more)
+        for _ in range(CROSSINGS):
+            ascent.keep_best(2, WORTHWHILE)
+            if not len(crossed := choice.crossed(ascent.precoders[0], ascent.prices[0], pool)):
+                break
+            other = Ascent(problem, model, crossed, tolerance, ascent.goal)
+            other.climb(evaluations)
+            other.keep_best(1)
+            other.climb(self.iterations)
+            gain = (other.values[0] - ascent.values[0]) * ascent.goal.scale
+            ascent.join(other)
+            if gain < WORTHWHILE:
+                break
+        ascent.keep_best(2, WORTHWHILE)
+        return ascent
