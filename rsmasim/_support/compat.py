@@ -72,6 +72,7 @@ LOST = {
     "studies.scenario": "studies.steps:Purpose",
     "studies.scoring": "_support.retired:step_rates _support.retired:bound_rates "
     "_support.retired:sample_rates _support.retired:equalized_rates",
+    "rates.response": "_support.retired:subcarrier_power",
     "rates.coupling": "papers.liu.symbolwise:printed_rates",
     "reports.figure_settings": "Layout=reports.figure_settings:FigureSettings",
     "reports.scorecard": "scorecard.judged:is_surprise scorecard.judged:measured_text "

@@ -9,6 +9,7 @@ from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.power import suitable_part
 from rsmasim.rates.backends import Task
 from rsmasim.rates.choice import backend_for, report_of
+from rsmasim.rates.response import bin_response
 from rsmasim.standards import standard
 from rsmasim.studies import Trial
 
@@ -50,3 +51,8 @@ def climb(problem: Any, model: Any, start: Any, tolerance: float, iterations: in
     first = ascent.values[0]
     ascent.climb(iterations)
     return Design(model.plan, ascent.precoders[0], (first, ascent.values[0]))
+
+
+def subcarrier_power(channel: Any, waveform: Any) -> Any:
+    """The power (channels, n) in each bin when all are sent at unit power."""
+    return (np.abs(bin_response(channel, waveform)) ** 2).sum(axis=1)

@@ -9,9 +9,9 @@ import numpy as np
 
 from rsmasim.arrays import Array, energy, from_db
 from rsmasim.errors import InputError
+from rsmasim.operators.tiling import Tiling
 from rsmasim.waveforms import ResourceMap, Waveform
 from rsmasim.waveforms.pilots import PilotLayout
-from rsmasim.waveforms.tiles import Tiling
 
 # A stream with less than this part of the power was switched off by the design.
 SILENT_FRACTION = 1e-6
@@ -294,13 +294,17 @@ class Plan:
         return 1.0 if self.pilots is None else 1 - float(self.pilots.layout.reserved.mean())
 
     def with_pilots(
-        self, layout: PilotLayout, pilot_db: float | None, is_sent: Array | None = None
+        self,
+        layout: PilotLayout,
+        pilot_db: float | None,
+        is_sent: Array | None = None,
+        precoder: Array | None = None,
     ) -> "Plan":
         """The plan with pilots and guards in place of some data. Each stream keeps its energy.
 
         `pilot_db` is each pilot's energy over a data symbol's. By default a stream's pilots take
         the energy that the reserved bins would have had. Only a stream that `is_sent` (streams,)
-        has a pilot and symbols.
+        has a pilot and symbols. The `precoder` says what power each tile has.
         """
         even = np.ones(len(layout.reserved))
         is_sent = np.ones(len(self.streams), bool) if is_sent is None else is_sent
@@ -312,7 +316,11 @@ class Plan:
             each = power.mean(axis=1) * layout.reserved.sum() / counts
         else:
             each = data.sum(axis=1) / np.count_nonzero(data, axis=1).clip(1) * from_db(pilot_db)
-        scales = power.sum(axis=1) / (data.sum(axis=1) + counts * each).clip(1e-100)
+        sent = data + each[:, None] * (layout.pilots[slot] != 0)
+        weights = 1.0
+        if self.tiling and precoder is not None:
+            weights = energy(self.beams(precoder)).sum(axis=(1, 2))[self.tiling.of_cell].T
+        scales = (weights * power).sum(axis=1) / (weights * sent).sum(axis=1).clip(1e-100)
         mix = np.sqrt(scales * each)[:, None] * np.eye(len(layout.pilots))[slot]
         plan = self.with_bin_power(scales[:, None] * data)
         return replace(plan, pilots=Pilots(layout, mix, self, scales))
@@ -323,9 +331,11 @@ class Plan:
 
     def layers(self, waveform: Waveform) -> list[ResourceMap]:
         """For each stream, how its symbols are put on the frame."""
-        return [
-            ResourceMap(stream.waveform or waveform, stream.bin_power) for stream in self.streams
-        ]
+        maps = [ResourceMap(s.waveform or waveform, s.bin_power) for s in self.streams]
+        if self.live is None or self.tiling is None:
+            return maps
+        pairs = zip(maps, self.live[self.tiling.of_cell, 0].T, strict=True)
+        return [replace(one, bin_power=one.power * is_live) for one, is_live in pairs]
 
     def with_bin_power(self, bin_power: Sequence[Array | None] | Array) -> "Plan":
         """The plan with a new power profile for each stream."""
@@ -341,11 +351,23 @@ class Design:
     precoder: Array
     trace: tuple[float, ...] = ()
 
+    def on_live_tiles(self, strength: Array) -> "Design":
+        """The design without symbols on the tiles that it has switched off, as on OFDM."""
+        beams = self.plan.beams(self.precoder)
+        live = self._is_on(energy(beams).sum(axis=2), strength)
+        if live.all():
+            return self
+        precoder = self.plan.precoders(beams * live[:, :, None])
+        return replace(self, plan=replace(self.plan, live=live), precoder=precoder)
+
     def is_sent(self, strength: Array) -> Array:
         """For each stream, whether the design has left it on, given the users' `strength` (users,).
 
         A faint beam counts as on if its users are so strong that they hear it like the others.
         """
-        power = energy(self.precoder).sum(axis=0)
+        return self._is_on(energy(self.precoder).sum(axis=0), strength)
+
+    def _is_on(self, power: Array, strength: Array) -> Array:
         heard = power * [strength[list(users)].max(initial=0) for users in self.plan.listeners]
-        return (power >= SILENT_FRACTION * power.sum()) | (heard > SILENT_FRACTION * heard.sum())
+        least = SILENT_FRACTION * power.shape[-1] / power.size
+        return (power >= least * power.sum()) | (heard > least * heard.sum())

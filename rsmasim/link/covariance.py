@@ -2,22 +2,24 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from rsmasim.arrays import Array, energy, hermitian
 from rsmasim.errors import SolveError
-from rsmasim.link.downlink import DENSE_SAMPLES, Downlink
+from rsmasim.link.downlink import DENSE_SAMPLES, FORMED_SAMPLES, Downlink
 from rsmasim.operators import Propagation
+from rsmasim.operators.propagation import BlockPropagation, from_blocks, to_blocks
 from rsmasim.rates.krylov import Covariances
 from rsmasim.waveforms import Waveform
 
 Inverse = Callable[[Array], Array]
 
 RESIDUAL = 1e-9
-# A matrix of up to this size is formed after all, once there is a frame for every so many samples.
-FORMED_SAMPLES, SAMPLES_A_FRAME = 2048, 8
+# The cost of one iteration a sample and pair of paths, where factorising costs the block squared.
+# A path's transforms cost as much as 24 pairs, or 200 more outside the compiled kernel.
+ITERATION_COST, PROBES_AHEAD = 8, 8
 
 
 class Covariance(NamedTuple):
@@ -47,16 +49,32 @@ class Covariance(NamedTuple):
         """y -> T^-1 y. With `as_white`, each stream counts as spread evenly over the frame."""
         link, size = self.link, self.link.waveform.frame.samples
         is_white = as_white or all(map(link.is_white, (self.streams, list(self.variances))))
-        if link.factored is None:
+        if link.factored is None and not link.is_tiled:
             return _from_taps(self, is_white)
-        formed = cache(lambda: _from_taps(self, is_white))
+        if link.is_tiled and is_white and link.channels[0].is_still:  # type: ignore[attr-defined]
+            return _by_cell(self)
+        block, paths = link.channels[0].block if is_white else size, link.weights.shape[-1]
+        formed = cache(lambda: _by_block(self) if is_white else _from_taps(self, False))
+        # Iterations grow with the root of the SNR, and a few probes will follow the first frames.
+        each, spent = (
+            ITERATION_COST * paths * (paths + 24 + 200 * link.is_tiled) * (4 + np.sqrt(self._snr)),
+            [PROBES_AHEAD],
+        )
 
         def inverse(samples: Array) -> Array:
-            if size <= min(FORMED_SAMPLES, SAMPLES_A_FRAME * samples.shape[1]):
+            spent[0] += samples.shape[1]
+            if block <= FORMED_SAMPLES and block**2 <= each * spent[0]:
                 return formed()(samples)
-            return (_lanczos if is_white else _conjugate_gradients)(self, samples)
+            is_plain = is_white and not link.is_tiled
+            return (_lanczos if is_plain else _conjugate_gradients)(self, samples)
 
         return inverse
+
+    @property
+    def _snr(self) -> float:
+        gains = energy(self.link.weights).sum(axis=-1).reshape(*self.link.weights.shape[:2], -1)
+        heard = sum(power * gains[beam].mean(axis=1) for beam, power in self.beam_powers().items())
+        return float((heard / self.link.noise).max())
 
 
 def invert(link: Downlink, streams: Sequence[int], as_white: bool = False) -> Inverse:
@@ -111,6 +129,49 @@ def _dense(matrices: list[Array], powers: list[Array], noise: Array) -> Inverse:
     for power, matrix in zip(powers, matrices, strict=True):
         total += power[:, None, None] * matrix @ hermitian(matrix)
     return lambda samples: np.linalg.solve(total, samples.swapaxes(1, 2)).swapaxes(1, 2)
+
+
+def _by_cell(covariance: Covariance) -> Inverse:
+    link, powers = covariance.link, covariance.beam_powers()
+    channels: list[Any] = link.channels
+    total = sum(p[:, None] * energy(channels[beam].cell_gains) for beam, p in powers.items())
+    scale, tiling = 1 / (link.noise[:, None] + total)[:, None], channels[0].tiling
+    return lambda samples: tiling.to_samples(tiling.to_cells(samples) * scale)
+
+
+def _by_block(covariance: Covariance) -> Inverse:
+    from scipy.linalg import LinAlgError, cho_factor, cho_solve
+    from scipy.linalg.blas import zherk
+
+    link, powers = covariance.link, covariance.beam_powers()
+    blocks = {beam: cast(BlockPropagation, link.channels[beam]).blocks for beam in powers}
+    channels, count, size, _ = next(iter(blocks.values())).shape
+    if size <= DENSE_SAMPLES:
+        flat = [one.reshape(-1, size, size) for one in blocks.values()]
+        small = _dense(flat, [p.repeat(count) for p in powers.values()], link.noise.repeat(count))
+        return lambda samples: from_blocks(
+            small(to_blocks(samples, size).reshape(channels * count, -1, size)).reshape(
+                channels, count, -1, size
+            )
+        )
+    factors = {}
+    for place in np.ndindex(channels, count):
+        total = np.asfortranarray(np.eye(size, dtype=complex) * link.noise[place[0]])
+        for beam, power in powers.items():
+            total = zherk(power[place[0]], blocks[beam][place], 1.0, total, overwrite_c=True)
+        try:
+            factors[place] = cho_factor(total, overwrite_a=True, check_finite=False)
+        except LinAlgError:
+            raise SolveError("The SNR is too high for the LMMSE equaliser of this frame.") from None
+
+    def inverse(samples: Array) -> Array:
+        given = to_blocks(samples, size)
+        solved = [
+            cho_solve(f, given[place].T, check_finite=False).T for place, f in factors.items()
+        ]
+        return from_blocks(np.reshape(solved, given.shape))
+
+    return inverse
 
 
 def _lanczos(covariance: Covariance, samples: Array) -> Array:

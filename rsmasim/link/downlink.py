@@ -6,6 +6,8 @@ Signals are (channels, frames, samples), and symbols (channels, frames, active b
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import cycle
+from typing import cast
 
 import numpy as np
 
@@ -16,12 +18,17 @@ from rsmasim.channels import Paths
 from rsmasim.operators import Propagation, propagate
 from rsmasim.operators.factored import FactoredPaths
 from rsmasim.operators.propagation import FactoredPropagation
+from rsmasim.operators.subcarriers import subcarrier_grams
+from rsmasim.operators.tiled import TiledPropagation
+from rsmasim.operators.tiling import Tiling
 from rsmasim.waveforms import ResourceMap, Waveform
 
 # Matrix entries of the channels that are equalised at once.
 ENTRIES_AT_ONCE = 2**16
 # Above this size, iterating beats forming the matrix.
 DENSE_SAMPLES = 128
+# Blocks of up to this size are factorised after all, once that is cheaper than to go on iterating.
+FORMED_SAMPLES = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +38,8 @@ class Downlink:
     `weights` (beams, channels, paths) are the path gains as each beam meets them, and `delays`,
     `dopplers` and `mean_power` are (channels, paths). With one antenna all streams share one beam.
     `held` (channels, n) replaces the one-tap gains where a receiver has measured those directly.
-    `user` is who hears it, and the bins in `vacant` (n,) are known to hold no symbol.
+    `user` is who hears it, and the bins in `vacant` (n,) are known to hold no symbol. Where a
+    stream has several beams, `weights` is (beams, channels, tiles, layers, paths).
     """
 
     plan: Plan
@@ -52,6 +60,10 @@ class Downlink:
     @cached_property
     def channels(self) -> list[Propagation]:
         """H for each beam."""
+        if self.is_tiled:
+            return [
+                TiledPropagation(weight, self._unit_paths, self._tiling) for weight in self.weights
+            ]
         if self.factored is not None:
             return [FactoredPropagation(weight, self.factored) for weight in self.weights]
         return [self.through(weight, self.delays, self.dopplers) for weight in self.weights]
@@ -60,11 +72,41 @@ class Downlink:
     def factored(self) -> FactoredPaths | None:
         """The paths that all channels share, if their delays are fractional and the frame large."""
         frame = self.waveform.frame
-        if frame.samples <= DENSE_SAMPLES or not (self.delays % 1).any():
+        if frame.samples <= DENSE_SAMPLES or self.is_tiled or not (self.delays % 1).any():
             return None
         if (self.delays != self.delays[0]).any() or (self.dopplers != self.dopplers[0]).any():
             return None
         return FactoredPaths(self.delays[0], self.dopplers[0], frame, self.ideal)
+
+    @property
+    def is_tiled(self) -> bool:
+        """Whether a stream has several beams."""
+        return self.weights.ndim > 3
+
+    def subcarrier_powers(self, beam: int) -> Array:
+        """The power (channels, n) on each subcarrier, when the beam fills the frame evenly."""
+        if self.is_tiled:
+            return cast(TiledPropagation, self.channels[beam]).cell_powers()
+        pairs = zip(cycle(self._unit_paths), self.weights[beam])
+        return np.array([subcarrier_grams(paths, own[None])[0, 0].real for paths, own in pairs])
+
+    def _power(self, stream: int) -> Array:
+        """The stream's power in each bin. A tile without symbols has no beam, so it may count."""
+        own = self.layers[stream]
+        if self.plan.live is None:
+            return own.power
+        return replace(own, bin_power=self.plan.streams[stream].bin_power).power
+
+    @cached_property
+    def _tiling(self) -> Tiling:
+        return self.plan.tiling or Tiling.of(self.waveform.frame)
+
+    @cached_property
+    def _unit_paths(self) -> list[FactoredPaths]:
+        """The paths of each channel, or of all if they are the same."""
+        places = self.delays + 1j * self.dopplers
+        places = places[:1] if (places == places[0]).all() else places
+        return [FactoredPaths(p.real, p.imag, self.waveform.frame, self.ideal) for p in places]
 
     def through(self, weight: Array, delays: Array, dopplers: Array) -> Propagation:
         """The channels that these paths make on the link's frame."""
@@ -98,7 +140,7 @@ class Downlink:
         """The link as if data filled the guards too, which keeps its covariance banded."""
         pilots = self.plan.pilots
         assert pilots is not None
-        layers = pilots.bare.layers(self.waveform)
+        layers = replace(pilots.bare, live=None).layers(self.waveform)
         full = pilots.bare.with_bin_power(pilots.scales[:, None] * [one.power for one in layers])
         link = replace(
             self, plan=full, layers=full.layers(self.waveform), vacant=pilots.layout.reserved
@@ -109,7 +151,10 @@ class Downlink:
     def channel_energy(self) -> Array:
         """The sum of |H|^2/n over the entries of every beam that the user hears, (channels,)."""
         frame, places = self.waveform.frame, self.delays + 1j * self.dopplers
-        weights = self.weights[sorted({self.beam[s] for s in self.plan.audible(self.user)})]
+        beams = sorted({self.beam[s] for s in self.plan.audible(self.user)})
+        weights = self.weights[beams]
+        if self.is_tiled:
+            return sum(self.channels[beam].mean_energy() for beam in beams)  # type: ignore[attr-defined, return-value]
         if frame.prefix == "frame" and not self.ideal and (places == places.round()).all():
             return energy(weights[..., None, :] @ _merging(places)).sum(axis=(0, 2, 3))
         overlaps = np.array(
@@ -130,7 +175,7 @@ class Downlink:
         """The mean power a sample that the streams put on each beam."""
         powers: dict[int, float] = {}
         for stream in streams:
-            power = abs(self.amplitudes[stream]) ** 2 * self.layers[stream].power.mean()
+            power = abs(self.amplitudes[stream]) ** 2 * self._power(stream).mean()
             powers[self.beam[stream]] = powers.get(self.beam[stream], 0) + power
         return powers
 
@@ -138,9 +183,10 @@ class Downlink:
         """The power (n,) in each bin. Streams on one beam and waveform act as one."""
         powers: dict[tuple[int, Waveform], Array] = {}
         for stream in streams:
-            layer = self.layers[stream]
-            place = self.beam[stream], layer.waveform
-            powers[place] = powers.get(place, 0) + abs(self.amplitudes[stream]) ** 2 * layer.power
+            place = self.beam[stream], self.layers[stream].waveform
+            powers[place] = powers.get(place, 0) + abs(self.amplitudes[stream]) ** 2 * self._power(
+                stream
+            )
         return powers
 
     def is_white(self, streams: Sequence[int]) -> bool:
@@ -162,7 +208,7 @@ class Downlink:
 
         return replace(
             self,
-            weights=np.dstack([self.weights, -other.weights]),
+            weights=np.concatenate([self.weights, -other.weights], axis=-1),
             delays=both("delays"),
             dopplers=both("dopplers"),
             mean_power=both("mean_power"),
@@ -200,13 +246,18 @@ def downlink(
     beams, beam, amplitudes = design.precoder, list(range(streams)), np.ones(streams, complex)
     if antennas == 1:
         beams, beam, amplitudes = np.ones((1, 1)), [0] * streams, design.precoder[0]
+    if design.plan.beam_count > 1:
+        along = rows("steering")[:, None, None] @ design.plan.beams(beams)
+        weights = gain[:, None, None] * np.moveaxis(along, -1, 0)
+    else:
+        weights = gain * np.moveaxis(rows("steering") @ beams, -1, 0)
     return Downlink(
         design.plan,
         waveform,
         design.plan.layers(waveform),
         beam,
         amplitudes,
-        weights=gain * np.moveaxis(rows("steering") @ beams, -1, 0),
+        weights=weights,
         delays=rows("delay_samples"),
         dopplers=rows("doppler_bins"),
         mean_power=rows("mean_power"),
@@ -228,10 +279,12 @@ def link_memory(scenario: PlanFacts, frames: int, needs_matrices: bool) -> float
     samples, reach = scenario.waveform.frame.samples, scenario.reach
     paths = scenario.paths(0).gain.shape[1]
     band = 2 * min(reach.delay_samples, samples) + 4 * paths
-    matrices = 8 * needs_matrices
-    if not reach.whole and samples > DENSE_SAMPLES and not needs_matrices:
-        band = 16 * paths * system.users / streams
+    matrices: float = 8 * needs_matrices
+    beams, block = streams if system.antennas > 1 else 1, scenario.frame.block()
+    if (scenario.plan.tiling or not reach.whole) and samples > DENSE_SAMPLES and not needs_matrices:
+        band = (16 + 8 * frames * bool(scenario.plan.tiling)) * paths * system.users / streams
+        matrices = (block <= FORMED_SAMPLES) * (2 + system.users * beams) * block / samples
     elif not reach.whole:
         # Each user keeps the taps and the matrix of every beam.
-        matrices = 8 + 2 * system.users * (streams if system.antennas > 1 else 1)
+        matrices = 8 + 2 * system.users * beams
     return samples * (8 * (system.users + streams) * frames + band * streams + matrices * samples)

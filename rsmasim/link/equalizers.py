@@ -9,7 +9,7 @@ import numpy as np
 from rsmasim.access import Step
 from rsmasim.arrays import Array, energy
 from rsmasim.link.covariance import Inverse
-from rsmasim.link.downlink import Downlink
+from rsmasim.link.downlink import DENSE_SAMPLES, Downlink
 from rsmasim.link.qam import Qam
 from rsmasim.rates.diagonal import COMBS, probed_errors
 from rsmasim.rates.response import own_gain
@@ -153,11 +153,18 @@ class TapEqualizer(Equalizer):
     @cached_property
     def moments(self) -> tuple[Array, Array]:
         """Each estimate's gain on its own symbol, and its power, both (channels, symbols)."""
-        if self.link.held is None:
-            return self.moments_on(self.link)
+        link, layer, streams = self.link, self.link.layers[self.step.stream], self.step.undecoded
+        gain = self._own_gain[:, layer.active]
         # A receiver that has only measured taps believes that they are the whole channel.
-        gain = self._own_gain[:, self.link.layers[self.step.stream].active]
-        return gain, gain
+        if link.held is not None:
+            return gain, gain
+        is_own = all(link.layers[s].waveform == self._waveform for s in streams)
+        is_large = self._waveform.has_subcarriers and len(layer.power) > DENSE_SAMPLES
+        if not (is_own and is_large and link.is_white(streams)):
+            return self.moments_on(link)
+        heard = (p * link.subcarrier_powers(beam) for beam, p in link.beam_powers(streams).items())
+        power = energy(self._weights[:, 0]) * (link.noise[:, None] + sum(heard))
+        return gain * layer.amplitude**2, power[:, layer.active] * layer.amplitude**2
 
     def estimate(self, received: Array) -> Array:
         """One weight a bin: samples (channels, frames, n) to symbols (channels, frames, bins)."""

@@ -8,6 +8,8 @@ import numpy as np
 from rsmasim.arrays import Array, phasor, tones
 from rsmasim.frame import Frame
 
+COLUMNS_AT_ONCE = 64
+
 
 @dataclass(frozen=True, eq=False)
 class FactoredPaths:
@@ -96,6 +98,21 @@ class FactoredPaths:
         by_lag = near * met_by_each_lag(ramps) / size
         by_lag[..., size:] += by_lag[..., : size - 1]
         return weights[..., self.owners] @ np.fft.fft(by_lag[..., size - 1 :]).reshape(parts, -1)
+
+    def blocks(self, weights: Array) -> Array:
+        """The blocks (channels, blocks, block, block) of sum_q weights[channel, q] D_q."""
+        size, gains = self.block, weights[:, None, self.owners] * self.phases.T
+        found = np.empty((*gains.shape[:2], size, size), complex)
+        # A few columns at a time, each over only the lags that it meets.
+        for first in range(0, size, COLUMNS_AT_ONCE):
+            ramps = self.ramps[:, first : first + COLUMNS_AT_ONCE].T
+            count = len(ramps)
+            pulses = self.pulses[:, size - first - count : 2 * size - 1 - first]
+            by_lag = (gains[:, :, None] * ramps) @ pulses
+            for column in range(count):
+                start = count - 1 - column
+                found[..., first + column, :] = by_lag[..., column, start : start + size]
+        return found.swapaxes(2, 3)
 
     def joined(self, of_parts: Array) -> Array:
         """Sums (..., paths, paths) over the pairs of parts (..., parts, parts)."""

@@ -73,7 +73,60 @@ class Propagation:
         )
 
 
-class FactoredPropagation(Propagation):
+class BlockPropagation(Propagation):
+    """One that is applied without its taps, and by its `blocks` once a solver has formed those."""
+
+    is_scalar = is_sparse = False
+
+    @cached_property
+    def blocks(self) -> Array:
+        """The blocks on the diagonal of H, (channels, blocks, block, block)."""
+        return self._form()
+
+    @cached_property
+    def matrix(self) -> Array:
+        """H, (channels, samples, samples)."""
+        channels, count, size, _ = self.blocks.shape
+        whole = self.blocks[:, :, :, None] * np.eye(count)[:, None, :, None]
+        return whole.reshape(channels, count * size, -1)
+
+    def apply(self, samples: Array) -> Array:
+        """H x, for samples (channels, frames, n)."""
+        if not self._is_formed:
+            return self._apply(samples)
+        return from_blocks(to_blocks(samples, self.block) @ self.blocks.swapaxes(2, 3))
+
+    def adjoint(self, samples: Array) -> Array:
+        """H^H y, for samples (channels, frames, n)."""
+        if not self._is_formed:
+            return self._adjoint(samples)
+        return from_blocks(to_blocks(samples, self.block).conj() @ self.blocks).conj()
+
+    @property
+    def _is_formed(self) -> bool:
+        return "blocks" in vars(self)
+
+    def _form(self) -> Array:
+        raise NotImplementedError
+
+    def _apply(self, samples: Array) -> Array:
+        raise NotImplementedError
+
+    def _adjoint(self, samples: Array) -> Array:
+        raise NotImplementedError
+
+
+def to_blocks(samples: Array, size: int) -> Array:
+    """(channels, frames, n) to (channels, blocks, frames, size)."""
+    return samples.reshape(*samples.shape[:2], -1, size).swapaxes(1, 2)
+
+
+def from_blocks(blocks: Array) -> Array:
+    """The inverse of `to_blocks`."""
+    return blocks.swapaxes(1, 2).reshape(len(blocks), blocks.shape[2], -1)
+
+
+class FactoredPropagation(BlockPropagation):
     """The same for `weights` (channels, paths) on one set of paths, applied by FFT.
 
     A fractional delay has a tap for every lag, and they are only computed if they are asked for.
@@ -81,7 +134,6 @@ class FactoredPropagation(Propagation):
 
     weights: Array
     paths: FactoredPaths
-    is_scalar = is_sparse = False
 
     def __init__(self, weights: Array, paths: FactoredPaths) -> None:
         vars(self).update(
@@ -95,12 +147,13 @@ class FactoredPropagation(Propagation):
         place = paths.delay_samples, paths.doppler_bins, paths.frame, paths.ideal
         return propagate(self.weights, *place).taps
 
-    def apply(self, samples: Array) -> Array:
-        """H x, for samples (channels, frames, n)."""
+    def _form(self) -> Array:
+        return self.paths.blocks(self.weights)
+
+    def _apply(self, samples: Array) -> Array:
         return self.paths.apply(self.weights[:, None], samples)
 
-    def adjoint(self, samples: Array) -> Array:
-        """H^H y, for samples (channels, frames, n)."""
+    def _adjoint(self, samples: Array) -> Array:
         return self.paths.adjoint(self.weights[:, None], samples)
 
 

@@ -76,8 +76,12 @@ class Optimizer(Part):
         if self.works_in_span and antennas > LARGE_ARRAY and scenario.system.power_limit == "sum":
             span = scenario.geometry(0).span
             antennas = antennas if span is None else span[1].antennas
-        unknowns = 2 * antennas * len(scenario.plan.streams)
+        unknowns, plan = (
+            2 * antennas * len(scenario.plan.streams) * scenario.plan.depth,
+            scenario.plan,
+        )
         search = 20 * (unknowns * (unknowns + 3 * steps) // 2 + 2 * steps * antennas**2)
+        search = search * len(plan.tile_shares) // (2 if plan.tiling else 1)
         return search + model_memory(scenario, self.arrange, self.takes_rough_models)
 
     def unread(self, scenario: RateFacts) -> Unread:

@@ -11,6 +11,7 @@ from rsmasim._support.progress import report
 from rsmasim._support.sharing import shared
 from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array, energy
+from rsmasim.operators.tiling import Tiling
 from rsmasim.optimizers.arrangement import NO_ARRANGEMENT, arrange, can_arrange
 from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.base import Optimizer, Problem
@@ -25,15 +26,13 @@ from rsmasim.optimizers.starts import (
     candidates,
     even_precoder,
     second_modes,
-    single_start,
 )
-from rsmasim.optimizers.tile_search import TileSearch
-from rsmasim.optimizers.tiles import on_grid, refined
+from rsmasim.optimizers.tile_search import TileSearch, confirmed
+from rsmasim.optimizers.tiles import on_grid, only_start, refined
 from rsmasim.rates import RateModel
 from rsmasim.rates.choice import RateFacts
 from rsmasim.registry import register
 from rsmasim.schema import Between, Iterations, Samples, Tolerance, Unread
-from rsmasim.waveforms.tiles import Tiling
 
 # Larger frames are searched on a miniature of this many samples.
 SEARCH_FRAME_SAMPLES = 32
@@ -184,7 +183,11 @@ class Sqp(Optimizer):
         if problem.is_large(plan):
             return model, max(self.tolerance, LARGE_FRAME_TOLERANCE)
         if plan.tiling:
-            return model, max(self.tolerance, TILED_TOLERANCE if exact else COSTLY_TOLERANCE)
+            channel = problem.geometry
+            is_quick = channel.is_still or channel.waveform.frame.samples <= SEARCH_FRAME_SAMPLES
+            return model, max(
+                self.tolerance, TILED_TOLERANCE if exact and is_quick else COSTLY_TOLERANCE
+            )
         is_cheap = problem.deciding_snr < 1 or (exact and _miniature(problem, plan) is problem)
         return model, self.tolerance if is_cheap else max(self.tolerance, COSTLY_TOLERANCE)
 
@@ -222,7 +225,7 @@ class Sqp(Optimizer):
         report(f"designing {len(plan.streams)} beams")
         model, tolerance = self._refiner(problem, plan)
         if self.start != "many":
-            return self.refine(problem, plan, single_start(problem, model, self.start == "matched"))
+            return self.refine(problem, plan, only_start(problem, model, self.start == "matched"))
         rivals = [*(embed(design, plan) for design in simpler), *coarser]
         if plan.tiling:
             rough = partial(self._model, plan=plan, searching=True)
@@ -232,7 +235,10 @@ class Sqp(Optimizer):
             ascent = self._search(problem, model, tolerance, simpler)
         best = self._finish(problem, model, ascent, rivals)
         if problem.outage is None:
-            return best
+            is_estimated = plan.tiling and problem.is_large(plan)
+            return (
+                confirmed(problem, best, np.array(rivals), self.samples) if is_estimated else best
+            )
         # A quantile of each step alone overrates streams whose users must decode several.
         return self._judged(problem, [*(replace(best, precoder=p) for p in rivals), best])
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rsmasim.access import Design
 from rsmasim.arrays import Array
 from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.power import ROOM, at_power_of
@@ -14,6 +15,8 @@ from rsmasim.rates import RateModel
 
 # So many coarser or simpler designs are starts, and tiles are swapped at most so many times.
 RIVALS, CROSSINGS = 2, 3
+# A frame of more samples is searched on its still twin.
+SEARCHED_SAMPLES = 48
 # The evaluations of a round, and where an ascent ends in nats: for tiles that share
 # little but the power, and for those that leak into each other or must serve all together.
 APART, TOGETHER = (12, 1e-4), (24, 2e-5)
@@ -32,20 +35,27 @@ class TileSearch:
     def __call__(
         self, problem: Problem, model: RateModel, tolerance: float, rivals: Array
     ) -> Ascent:
-        """The best ascent, ready to go on with `model`. A large frame is searched on its twin."""
+        """The best ascent, ready to go on with `model`."""
         plan, within = model.plan, at_power_of(problem, rivals, ROOM)
         rivals = rivals[np.argsort(-problem.values(model, rivals), kind="stable")[:RIVALS]]
         scaled = at_power_of(problem, rivals[:1])
         choice = TileChoice(scaled, plan)
         starts = np.vstack([woken(scaled, plan, rivals), choice.first(self.starts)])
-        if not problem.is_large(plan):
+        channel, is_large = problem.geometry, problem.is_large(plan)
+        if not is_large and (
+            channel.is_still or channel.waveform.frame.samples <= SEARCHED_SAMPLES
+        ):
             ascent = self._best(within, choice, starts)
             ascent.switch(model, tolerance)
             ascent.keep_best(1)
             return ascent
-        twin = self._best(replace(within, geometry=problem.geometry.stilled), choice, starts)
+        twin = self._best(replace(within, geometry=channel.stilled), choice, starts)
         starts = np.vstack([twin.precoders[:1], starts[[0, -1]]])
-        return Ascent(within, model, starts[[problem.values(model, starts).argmax()]], tolerance)
+        order = np.argsort(-problem.values(model, starts), kind="stable")
+        ascent = Ascent(within, model, starts[order[: 1 if is_large else 2]], tolerance)
+        ascent.climb(0 if is_large else APART[0])
+        ascent.keep_best(1)
+        return ascent
 
     def _best(self, problem: Problem, choice: TileChoice, starts: Array) -> Ascent:
         model = self.rough(problem)
@@ -72,3 +82,19 @@ class TileSearch:
                 break
         ascent.keep_best(2, WORTHWHILE)
         return ascent
+
+
+def confirmed(problem: Problem, design: Design, rivals: Array, samples: int) -> Design:
+    """The design of a large frame, unless a rival is better on other and more samples.
+
+    So many unknowns also fit the noise of the estimated rates.
+    """
+    plan, estimate = design.plan, problem.geometry.belief
+    values = problem.values(problem.affordable_model(plan, estimate.spread(samples)), rivals)
+    if design.trace[-1] - values.max() < WORTHWHILE / 10:
+        return design
+    gains = np.resize(estimate.spread(4 * samples), (4 * samples, *estimate.paths.gain.shape))
+    both = np.array([rivals[values.argmax()], design.precoder])
+    if problem.values(problem.affordable_model(plan, gains), both).argmax():
+        return design
+    return Design(plan, both[0], (float(values.max()),))

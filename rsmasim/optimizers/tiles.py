@@ -10,12 +10,13 @@ import numpy as np
 
 from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array, energy
+from rsmasim.operators.tiling import Tiling
 from rsmasim.optimizers.problem import Problem
-from rsmasim.optimizers.starts import candidates, even_precoder
+from rsmasim.optimizers.starts import candidates, even_precoder, single_start
+from rsmasim.rates import RateModel
 from rsmasim.rates.backends import Task
 from rsmasim.rates.blockwise import block_model
 from rsmasim.rates.wide import blocking_of
-from rsmasim.waveforms.tiles import Tiling
 
 # A beam with less than this part of the mean power counts as off, and wakes up at this amplitude.
 FAINT, WAKING = 1e-4, 0.3
@@ -131,3 +132,14 @@ class TileChoice:
         scales = np.sqrt(powers / self._powers(precoders).clip(1e-300))
         by_tile = precoders.reshape(*scales.shape, -1) * scales[..., None]
         return by_tile.reshape(precoders.shape)
+
+
+def only_start(problem: Problem, model: RateModel, matched: bool) -> Array:
+    """`single_start`, or each tile's own best start if that is better."""
+    start = single_start(problem, model, matched)
+    if matched or model.plan.tiling is None:
+        return start
+    starts = np.array(
+        [start, *woken(problem, model.plan, TileChoice(problem, model.plan).first(1))]
+    )
+    return starts[problem.values(model, starts).argmax()]

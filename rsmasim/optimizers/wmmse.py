@@ -15,10 +15,10 @@ from rsmasim.optimizers.arrangement import NO_ARRANGEMENT, arrange, can_arrange
 from rsmasim.optimizers.base import Optimizer, Problem
 from rsmasim.optimizers.judging import merit, thinned
 from rsmasim.optimizers.solvers import Cone, solve_cones
-from rsmasim.optimizers.starts import single_start
+from rsmasim.optimizers.tiles import only_start
 from rsmasim.rates import Bound, RateModel
 from rsmasim.rates.base import finite
-from rsmasim.rates.choice import RateFacts
+from rsmasim.rates.choice import RateFacts, design_backend
 from rsmasim.registry import register
 from rsmasim.schema import Iterations, Tolerance, Unread
 
@@ -51,9 +51,7 @@ class Wmmse(Optimizer):
         designs = []
         for plan in problem.plans:
             model = problem.model(plan)
-            found = self.refine(
-                problem, plan, single_start(problem, model, self.start == "matched")
-            )
+            found = self.refine(problem, plan, only_start(problem, model, self.start == "matched"))
             model = model if found.plan is plan else problem.model(found.plan)
             designs.append(
                 thinned(problem, model, found, partial(self.refine, problem, found.plan))
@@ -76,6 +74,11 @@ class Wmmse(Optimizer):
             raise InputError(
                 f"optimizer=wmmse is refused for {goal}: its bound holds for sums and minima of "
                 "mean rates only. Use optimizer=sqp."
+            )
+        if scenario.plan.tiling and not design_backend(scenario).has_bound:
+            raise InputError(
+                f"optimizer=wmmse is refused with tiles and receiver={scenario.receiver.name} on a "
+                "channel that leaks between bins. Use optimizer=sqp, or receiver=lmmse."
             )
         yield from ()
 
@@ -123,45 +126,50 @@ def _convex_step(problem: Problem, plan: Plan, bound: Bound, solver: str) -> Arr
     """
     from scipy.sparse import coo_array
 
-    program, (antennas, streams) = problem.objective.program(plan), bound.anchor.shape
+    program, (steps, streams, beams, antennas, _) = (
+        problem.objective.program(plan),
+        bound.by_beam.shape,
+    )
     unit, scale = np.sqrt(problem.limit.total), 1 / np.clip(problem.deciding_snr, 1e-100, 1)
-    width, unknowns = 2 * antennas, 2 * antennas * streams
-    size, axes = np.linalg.eigh(bound.curvature)
+    width, unknowns = 2 * antennas, 2 * bound.anchor.size
+    size, axes = np.linalg.eigh(bound.by_beam.reshape(steps, -1, antennas, antennas))
     roots = 2 * unit * np.sqrt(scale * size.clip(0))[..., None] * hermitian(axes)
     roots = np.block([[roots.real, -roots.imag], [roots.imag, roots.real]])
-    rooms = np.hstack([_unknowns(scale * unit * bound.gradients), -program.usage])
+    rooms = np.hstack([_unknowns(scale * unit * bound.gradients, beams), -program.usage])
+    entries, offsets, cones = [], [np.zeros(0)], list[Cone]()
 
-    # Each block has its first column, its entries, and its rows' offsets.
-    blocks: list[tuple[int, Array, Array]] = []
-    cones: list[Cone] = []
+    def add(values: Array, rows: Array, columns: Array, offset: Array) -> None:
+        entries.append((values, sum(map(len, offsets)) + rows, columns))
+        offsets.append(offset)
+
     for room, rate, own in zip(rooms, scale * bound.rates.clip(0), roots, strict=True):
-        heard = np.flatnonzero(own.any(axis=(1, 2)))
-        blocks.append((0, np.array([room, room]), np.array([rate + 1, rate - 1])))
-        blocks += [(stream * width, own[stream], np.zeros(width)) for stream in heard]
+        heard, both = np.flatnonzero(own.any(axis=(1, 2))), np.array([room, room])
+        add(both[both != 0], *both.nonzero(), np.array([rate + 1, rate - 1]))
+        beam, row, column = places = own[heard].nonzero()
+        given = beam * width + row, heard[beam] * width + column, np.zeros(len(heard) * width)
+        add(own[heard][places], *given)
         cones.append(("second-order", 2 + len(heard) * width))
-    limits = antennas if problem.limit.per_antenna else 1
-    anchor, identity = _unknowns(bound.anchor / unit), np.eye(unknowns)
-    for first in range(limits):
-        blocks.append((0, np.zeros((1, 1)), np.array([limits**-0.5])))
-        blocks.append((0, identity[first::limits], anchor[first::limits]))
-        cones.append(("second-order", 1 + unknowns // limits))
-    blocks.append((unknowns, program.rows, -scale * program.floors))
+    owners = np.tile(problem.limit.owners(antennas), 2 * beams * streams)
+    anchor, limits = _unknowns(bound.anchor / unit, beams), owners.max() + 1
+    for own in (np.flatnonzero(owners == limit) for limit in range(limits)):
+        add(np.ones(len(own)), 1 + np.arange(len(own)), own, np.append(limits**-0.5, anchor[own]))
+        cones.append(("second-order", 1 + len(own)))
+    row, column = program.rows.nonzero()
+    add(program.rows[row, column], row, unknowns + column, -scale * program.floors)
     cones.append(("nonnegative", len(program.rows)))
 
-    entries, offset = [], np.concatenate([block[2] for block in blocks])
-    tops = np.cumsum([0, *(len(block[2]) for block in blocks[:-1])])
-    for top, (left, values, _) in zip(tops, blocks, strict=True):
-        rows, columns = values.nonzero()
-        entries.append((values[rows, columns], top + rows, left + columns))
-    values, *places = map(np.concatenate, zip(*entries, strict=True))
-    matrix = coo_array((values, places), shape=(len(offset), rooms.shape[1])).tocsc()
+    values, *indices = map(np.concatenate, zip(*entries, strict=True))
+    offset = np.concatenate(offsets)
+    matrix = coo_array((values, indices), shape=(len(offset), rooms.shape[1])).tocsc()
     reward = np.append(np.zeros(unknowns), program.reward)
-    step = solve_cones(reward, matrix, offset, cones, solver)[:unknowns].reshape(streams, 2, -1)
-    moved = bound.anchor + unit * (step[:, 0] + 1j * step[:, 1]).T
+    step = solve_cones(reward, matrix, offset, cones, solver)[:unknowns].reshape(-1, 2, antennas)
+    moved = bound.anchor + unit * (step[:, 0] + 1j * step[:, 1]).reshape(streams, -1).T
     return moved / np.sqrt(problem.limit.load(moved).clip(1))
 
 
-def _unknowns(precoders: Array) -> Array:
-    """(..., antennas, streams) to each stream's real and then imaginary parts, in one row."""
-    stacked = np.concatenate([precoders.real, precoders.imag], axis=-2)
-    return stacked.swapaxes(-1, -2).reshape(*precoders.shape[:-2], -1)
+def _unknowns(precoders: Array, beams: int) -> Array:
+    """(..., rows, streams) to each beam's real and then imaginary parts, stream by stream."""
+    by_beam = precoders.swapaxes(-1, -2).reshape(
+        *precoders.shape[:-2], beams * precoders.shape[-1], -1
+    )
+    return np.concatenate([by_beam.real, by_beam.imag], axis=-1).reshape(*by_beam.shape[:-2], -1)

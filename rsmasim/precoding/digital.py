@@ -7,10 +7,10 @@ import numpy as np
 
 from rsmasim.channels.base import ChannelFacts
 from rsmasim.frame import Frame
+from rsmasim.operators.tiling import Tiling
 from rsmasim.registry import Part, register
 from rsmasim.schema import Between, Handicaps, Unread
 from rsmasim.waveforms.base import MAX_SAMPLES
-from rsmasim.waveforms.tiles import Tiling
 
 Size = Annotated[int, Between(1, MAX_SAMPLES)]
 ONE_BEAM = (

@@ -60,6 +60,8 @@ class Backend:
     # Whether its rates are random estimates, and whether it needs no samples for a mean.
     estimates: ClassVar[bool] = False
     has_quadrature: ClassVar[bool] = False
+    # Whether its models have the WMMSE bound.
+    has_bound: ClassVar[bool] = True
     # Whether it is for streams with several beams and users with several antennas; None for all.
     is_wide: ClassVar[bool | None] = False
 
@@ -233,7 +235,7 @@ class MatrixFree(Factorized):
 class Dense(Backend):
     """Every rate from its definition. It takes any case, and the others are tested against it."""
 
-    is_wide = None
+    is_wide, has_bound = None, False
 
     def cost(self, task: Task) -> float:
         return np.inf

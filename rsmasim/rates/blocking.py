@@ -6,10 +6,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from rsmasim.arrays import Array, energy, fewest_rows
+from rsmasim.operators.tiling import Tiling
 from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.waveforms import Waveform
 from rsmasim.waveforms.base import MAX_SAMPLES
-from rsmasim.waveforms.tiles import Tiling
 
 ENTRIES_AT_ONCE = 2**20
 # On a twin, which only finds starts, so many cells stand for each axis of a tile.

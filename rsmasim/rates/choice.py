@@ -73,6 +73,12 @@ def task_memory(scenario: RateFacts, task: Task, is_arranged: bool = False) -> f
     return backend_for(task).memory(task, errors, is_arranged)
 
 
+def design_backend(scenario: RateFacts) -> Backend:
+    """The backend of the scenario's exact model to design with."""
+    given = scenario.geometry(0), scenario.plan, scenario.receiver.design_detection
+    return backend_for(Task(*given))
+
+
 def model_memory(scenario: RateFacts, is_arranged: bool = False, rough: bool = False) -> float:
     """The same for the model that a design is made on. Arranged bins rule out a `rough` one."""
     if scenario.is_flat:

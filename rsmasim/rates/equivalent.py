@@ -14,8 +14,8 @@ from rsmasim.csit import ChannelEstimate
 from rsmasim.frame import Prefix
 from rsmasim.operators import Propagation, propagate
 from rsmasim.operators.factored import FactoredPaths
+from rsmasim.operators.tiling import Tiling
 from rsmasim.waveforms import Otfs, Waveform
-from rsmasim.waveforms.tiles import Tiling
 
 Made = TypeVar("Made")
 # From so many antennas on, it pays to work in the few directions that matter.

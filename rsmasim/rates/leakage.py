@@ -5,10 +5,10 @@ import numpy as np
 from rsmasim.access import Plan
 from rsmasim.arrays import Array, energy
 from rsmasim.operators.subcarriers import SymbolLeakage
+from rsmasim.operators.tiling import Tiling
 from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.probed import BeamsModel
 from rsmasim.waveforms import ResourceMap
-from rsmasim.waveforms.tiles import Tiling
 
 ENTRIES_AT_ONCE = 2**18
 

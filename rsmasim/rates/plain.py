@@ -7,10 +7,10 @@ import numpy as np
 
 from rsmasim.access import Plan, Step
 from rsmasim.arrays import Array, energy, hermitian
+from rsmasim.operators.tiling import Tiling
 from rsmasim.rates.base import Bound, RateModel
 from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.waveforms import ResourceMap
-from rsmasim.waveforms.tiles import Tiling
 
 
 class DenseModel(RateModel):

@@ -9,6 +9,7 @@ import numpy as np
 
 from rsmasim.access import Plan
 from rsmasim.arrays import Array, energy
+from rsmasim.operators.tiling import Tiling
 from rsmasim.rates.base import RateModel
 from rsmasim.rates.diagonal import probed_errors
 from rsmasim.rates.equivalent import EquivalentChannel
@@ -23,7 +24,6 @@ from rsmasim.rates.large import (
     spread_symbols,
 )
 from rsmasim.rates.tiled_krylov import TiledCovariances
-from rsmasim.waveforms.tiles import Tiling
 
 # A design probes each tile in so many cells, if that takes no more probes than the second number.
 PROBED_CELLS, MOST_PROBES = 128, 64
@@ -218,13 +218,13 @@ def beams_design_model(
         if is_linear:
             symbols = spread_symbols(frame, np.arange(len(gains)))
             return BeamsSymbolModel(channel, plan, gains, symbols)
-        return BeamsLanczosModel(channel, plan, gains, np.random.default_rng(0))
+        return BeamsLanczosModel(channel, plan, gains, np.random.default_rng(len(gains)))
 
     probes = min(math.ceil(PROBED_CELLS * len(shares) / frame.samples), MOST_PROBES)
     probes = max(probes, SYMBOLS if is_linear else math.ceil(PROBED_SAMPLES / frame.samples))
     count = max(probes, min(len(path_gains), max(len(path_gains) // 4, LEAST_ERRORS), MOST_ERRORS))
     if count >= len(path_gains):
         return costly(np.tile(path_gains, (math.ceil(count / len(path_gains)), 1, 1)))
-    some = channel.belief.spread(count)
+    some = np.resize(channel.belief.spread(count), (count, *path_gains.shape[1:]))
     on_all, on_few = (BeamsPowerModel(channel, plan, gains) for gains in (path_gains, some))
     return ControlledModel(costly(some), on_all, on_few, lambda: costly(path_gains))

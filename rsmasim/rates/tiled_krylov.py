@@ -7,8 +7,8 @@ import numpy as np
 
 from rsmasim.arrays import Array, energy, hermitian
 from rsmasim.operators.factored import FactoredPaths
+from rsmasim.operators.tiling import Tiling
 from rsmasim.rates.krylov import SHIFT_SPACING, SINGLE_PRECISION_NORM, Covariances, log_rule
-from rsmasim.waveforms.tiles import Tiling
 
 if TYPE_CHECKING:
     from rsmasim.rates.kernels.tiles import Tiles

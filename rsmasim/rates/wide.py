@@ -1,6 +1,7 @@
 """The backends for streams with several beams, and for users with several antennas."""
 
 from rsmasim.arrays import Array
+from rsmasim.operators.tiling import Tiling
 from rsmasim.rates.backends import Backend, MatrixFree, Task
 from rsmasim.rates.base import RateModel
 from rsmasim.rates.blocking import Blocking
@@ -8,7 +9,6 @@ from rsmasim.rates.blockwise import KEPT_ENTRIES, block_model
 from rsmasim.rates.leakage import LeakageModel
 from rsmasim.rates.logdet import SMALL_FRAME
 from rsmasim.rates.probed import beams_design_model
-from rsmasim.waveforms.tiles import Tiling
 
 # Over many error samples, blocks of more samples than this cost more than products with vectors.
 SMALL_BLOCK = 32
@@ -45,7 +45,7 @@ class Blockwise(Backend):
 class Leaking(Backend):
     """Each bin alone, from what leaks into it through every tile's beams."""
 
-    is_wide = True
+    is_wide, has_bound = True, False
 
     def applies(self, task: Task) -> bool:
         is_single = task.plan.depth == task.channel.receive_antennas == 1

@@ -89,7 +89,11 @@ class Receiver(Rating):
         is_probed = detector is not None and detector.is_lmmse and plan.pilot is None and is_even
         if not by_sign and is_probed:
             frames += COMBS
-        link = link_memory(scenario, frames, not (is_light and (by_sign or is_probed)))
+        # One tap on evenly filled subcarriers has its quality in closed form.
+        is_closed = (
+            detector is not None and not detector.is_lmmse and plan.pilot is None and is_even
+        )
+        link = link_memory(scenario, frames, not (is_light and (by_sign or is_probed or is_closed)))
         if (pilots := scenario.sent_plan.pilots) is None:
             return link
         return link + self.estimator_for(scenario.sent_plan, scenario.waveform).memory(

@@ -19,6 +19,8 @@ class Estimator(Part):
     # Whether it can read the pilot that a scheme brings itself, and a pilot for each stream.
     reads_scheme_pilot: ClassVar[bool] = True
     reads_stream_pilots: ClassVar[bool] = True
+    # Whether it can estimate each tile of a plan from the pilots within it.
+    reads_tiles: ClassVar[bool] = False
 
     def estimate(self, link: Downlink, received: Array) -> Downlink:
         """The link as the receiver takes it to be.

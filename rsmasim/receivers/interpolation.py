@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -24,6 +23,8 @@ class Interpolation(PilotEstimator):
     Gaussian gains on a fixed grid of paths, so it gives the leakage between subcarriers too.
     """
 
+    reads_tiles = True
+
     def find(self, heard: Heard, truth: Array) -> Found:
         """The LMMSE gains on the fixed grid of paths."""
         return wiener_gains(heard, *_prior(heard.sounding))
@@ -42,6 +43,8 @@ def wiener_gains(
     """The LMMSE gains of paths that have these `shares` of a beam's power, and this overlap."""
     basis = heard.weighted(echoes) * np.sqrt(shares)[:, None, None]
     flat = basis.reshape(-1, basis.shape[-1])
+    if heard.sounding.cells is not None:
+        return _from_few(heard, places, np.sqrt(shares), basis, overlap)
     gram, matched = flat.conj() @ flat.T, basis.conj() @ heard.observed
     # Each beam's power, by the method of moments. A little of the noise is left in, as a floor.
     own = gram.reshape(2 * matched.shape)
@@ -55,10 +58,25 @@ def wiener_gains(
     return Found(places, gains, errors.clip(0))
 
 
-@lru_cache(maxsize=8)
+def _from_few(heard: Heard, places: Array, roots: Array, basis: Array, overlap: Array) -> Found:
+    """The same through the covariance of the observations, of which a tile has only a few."""
+    by_beam = basis.swapaxes(0, 1)
+    shapes = by_beam.swapaxes(1, 2) @ by_beam.conj()
+    noise, scatter = np.einsum("boo->b", shapes).real, energy(shapes).sum(axis=(1, 2))
+    seen = energy(by_beam.conj() @ heard.observed).sum(axis=1)
+    power = (seen - noise).clip(noise / 20) / scatter.clip(1e-300)
+    inverse = np.linalg.inv(np.tensordot(power, shapes, 1) + np.eye(shapes.shape[1]))
+    cross = (power[:, None] * roots)[..., None] * by_beam.conj()
+    known = np.einsum("bqo,bqo->b", (cross @ inverse).conj(), overlap @ cross).real
+    errors = power * (roots**2 @ overlap.diagonal().real) - known
+    return Found(places, (cross @ (inverse @ heard.observed)).T, errors.clip(0))
+
+
 def _prior(sounding: Sounding) -> tuple[Array, Array, Array, Array]:
-    places, shares = _nodes(sounding.layout.bounds)
-    return places, shares, sounding.echoes(places), sounding.paths(places).overlap
+    if "prior" not in sounding.kept:
+        places, shares = _nodes(sounding.layout.bounds)
+        sounding.kept["prior"] = places, shares, sounding.echoes(places), sounding.overlap(places)
+    return sounding.kept["prior"]
 
 
 def _nodes(bounds: PathBounds) -> tuple[Array, Array]:

@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rsmasim.arrays import GOLDEN, Array, complex_normal, energy, hermitian, phasor
 from rsmasim.link import Downlink
 from rsmasim.operators.factored import FactoredPaths
+from rsmasim.operators.tiling import Tiling
 from rsmasim.receivers.estimators import Estimator
 from rsmasim.waveforms import Waveform
 from rsmasim.waveforms.pilots import PathBounds, PilotLayout
@@ -33,11 +34,39 @@ class Sounding:
 
     Fractional paths, and Doppler on OFDM, carry data into any guard. Its covariance follows from
     the bounds alone, and most of it lies in a few directions, which a fit can then discount.
+    That of one tile has only the pilots within its `cells` (n,), and fits only those cells.
     """
 
     layout: PilotLayout
     waveform: Waveform
     ideal: bool
+    cells: Array | None = None
+    kept: dict[str, Any] = field(default_factory=dict)
+
+    def tiles(self, tiling: Tiling | None) -> list["Sounding"]:
+        """One sounding for each tile."""
+        if tiling is None:
+            return [self]
+        if "tiles" not in self.kept:
+            layout, masks = self.layout, np.equal.outer(np.arange(tiling.count), tiling.of_cell)
+            self.kept["tiles"] = [
+                Sounding(
+                    replace(layout, pilots=layout.pilots * own, reserved=layout.reserved & own),
+                    self.waveform,
+                    self.ideal,
+                    own,
+                )
+                for own in masks
+            ]
+        return self.kept["tiles"]
+
+    def overlap(self, places: Array) -> Array:
+        """tr(D_q^H D_r) a cell, over the cells that it fits."""
+        paths = self.paths(places)
+        if self.cells is None:
+            return paths.overlap
+        gains = paths.subcarrier_gains(np.eye(len(places)))[:, self.cells]
+        return gains.conj() @ gains.T / gains.shape[1]
 
     def observe(self, samples: Array) -> Array:
         """Samples (..., n) to the observations (..., reserved)."""
@@ -65,7 +94,8 @@ class Sounding:
     def precision(self, samples: Array, noise: float) -> Array:
         """One over the variance of each observation's noise and leakage, for one frame (n,)."""
         power = energy(self.bins(samples))
-        data = max(power[~self.layout.reserved].mean() - noise, 0)
+        is_data = ~self.layout.reserved if self.cells is None else self.cells
+        data = max(power[is_data].mean() - noise, 0)
         least = LEAST_LEAKAGE ** (2 if self.waveform.has_subcarriers else 1)
         leakage = self._leakage[1] + least * (not self.layout.bounds.whole)
         return 1 / (max(noise, LEAST_NOISE * power.sum()) + data * leakage)
@@ -134,7 +164,10 @@ class Heard(NamedTuple):
 
 
 class Found(NamedTuple):
-    """Paths at `places` with their `gains` (paths, beams), and each beam's expected |error|^2/n."""
+    """Paths at `places` with their `gains` (paths, beams), and each beam's expected |error|^2/n.
+
+    On tiles, the gains are (paths, tiles, layers, beams).
+    """
 
     places: Array
     gains: Array
@@ -163,9 +196,12 @@ class PilotEstimator(Estimator):
         count = max(len(one.places) for one in found)
         # A channel with fewer paths repeats its own, without any gain.
         places = np.array([np.resize(one.places, count) for one in found])
-        weights = np.zeros((len(link.weights), len(found), count), complex)
+        weights = np.zeros(
+            (len(link.weights), len(found), *link.weights.shape[2:-1], count), complex
+        )
         for channel, one in enumerate(found):
-            weights[beams, channel, : len(one.places)] = one.gains.T
+            own = np.moveaxis(one.gains, (0, -1), (-1, 0))
+            weights[beams, channel, ..., : len(one.places)] = own
         powers = link.filled.beam_powers(link.plan.audible(link.user))
         errors = np.array([one.errors for one in found]) @ [powers[beam] for beam in beams]
         return replace(
@@ -173,7 +209,7 @@ class PilotEstimator(Estimator):
             weights=weights,
             delays=places.real,
             dopplers=places.imag,
-            mean_power=energy(weights).sum(axis=0),
+            mean_power=energy(weights).reshape(*weights.shape[:2], -1, count).sum(axis=(0, 2)),
             noise=link.noise + errors,
         )
 
@@ -182,7 +218,13 @@ class PilotEstimator(Estimator):
         sounding = sounding_of(link.plan.pilots.layout, link.waveform, link.ideal)
         truths = np.broadcast_to(link.delays + 1j * link.dopplers, link.weights.shape[1:])
         for samples, noise, truth in zip(received[:, 0], link.noise, truths, strict=True):
-            scale = np.sqrt(sounding.precision(samples, noise))
-            yield self.find(
-                Heard(sounding, samples, sounding.observe(samples) * scale, scale, mixes), truth
-            )
+            found = []
+            for one in sounding.tiles(tiling := link.plan.tiling):
+                scale = np.sqrt(one.precision(samples, noise))
+                heard = Heard(one, samples, one.observe(samples) * scale, scale, mixes)
+                found.append(self.find(heard, truth))
+            if tiling is None:
+                yield found[0]
+                continue
+            gains = np.stack([one.gains for one in found], axis=1)[:, :, None]
+            yield Found(found[0].places, gains, tiling.shares @ [one.errors for one in found])

@@ -29,6 +29,11 @@ def check_pilots(scenario: Scenario) -> Iterator[str]:
                 "or a scheme whose users share the delay bins."
             )
     waveform = scenario.waveform
+    if plan.tiling and not scenario.receiver.estimator_for(plan, waveform).reads_tiles:
+        raise InputError(
+            f"receiver.estimator={scenario.receiver.estimator} is refused with tiles: it cannot "
+            "estimate each tile from that tile's few pilots. Use interpolation."
+        )
     by_symbol = waveform.prefix == "symbol" or scenario.paths(0).ideal
     if by_symbol and not (
         waveform.shifts_bins or waveform.has_subcarriers or scenario.reach.is_flat
@@ -47,6 +52,8 @@ def check_pilots(scenario: Scenario) -> Iterator[str]:
 
 def _advice(scenario: Scenario) -> str:
     """A longer symbol may do, unless the delays grow with it; shorter delays may too."""
+    if scenario.plan.tiling:
+        return "Raise precoding.subcarriers or precoding.symbols, so that no tile is that small."
     waveform, bounds, slots = scenario.waveform, scenario.path_bounds, scenario.plan.pilot_slots
 
     def fits(frame: Waveform, within: PathBounds) -> bool:

@@ -63,18 +63,23 @@ def design_records(
     if not trial.scenario.save_designs:
         return {}
     plan, layers = design.plan, design.plan.layers(trial.scenario.waveform)
+    beams, powers = (
+        plan.beams(design.precoder),
+        [one.power.astype(float).tolist() for one in layers],
+    )
     designs = [
         {
             "stream": plan.streams[s].name,
+            "tile": tile,
             "antenna": antenna,
-            "re": design.precoder[antenna, s].real,
-            "im": design.precoder[antenna, s].imag,
-            "bin_power": layers[s].power.astype(float).tolist(),
+            "re": beams[tile, layer, antenna, s].real,
+            "im": beams[tile, layer, antenna, s].imag,
+            "bin_power": powers[s],
             "decoding_position": [order.index(s) if s in order else -1 for order in plan.orders],
             "time_share": plan.time_shares[s],
             "shares": (np.full(plan.group_count, np.nan) if shares is None else shares[s]).tolist(),
         }
-        for s, antenna in np.ndindex(design.precoder.T.shape)
+        for s, tile, layer, antenna in np.ndindex(beams.shape[3], *beams.shape[:3])
     ]
     records = {"designs": designs, "channels": _path_rows(trial.estimate.belief)}
     if trial.truth is not trial.estimate:

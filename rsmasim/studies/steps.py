@@ -61,7 +61,9 @@ class Steps(Setup):
         """`plan` as it goes on the air."""
         return self.with_pilots(self.plan)
 
-    def with_pilots(self, plan: Plan, is_sent: Array | None = None) -> Plan:
+    def with_pilots(
+        self, plan: Plan, is_sent: Array | None = None, precoder: Array | None = None
+    ) -> Plan:
         """Precoders are designed for full frames, and the pilots go in afterwards.
 
         Only a stream that `is_sent` (streams,) gets one; by default all do.
@@ -69,15 +71,17 @@ class Steps(Setup):
         if not self.has_pilots:
             return plan
         slots = plan.pilot_slots if is_sent is None else min(plan.pilot_slots, int(is_sent.sum()))
-        layout = layout_of(self.waveform, self.path_bounds, slots)
-        return plan.with_pilots(layout, self.receiver.pilot_db, is_sent)
+        layout = layout_of(self.waveform, self.path_bounds, slots, plan.tiling)
+        return plan.with_pilots(layout, self.receiver.pilot_db, is_sent, precoder)
 
     def on_air(self, geometry: EquivalentChannel, design: Design) -> Design:
-        """The design with a pilot for each stream that it has left on."""
+        """The design with a pilot for each stream that is on, and no symbols on dead tiles."""
+        if design.plan.tiling and self.waveform.has_subcarriers:
+            design = replace(design, plan=design.plan.bare).on_live_tiles(geometry.energies)
         if not self.has_pilots:
             return design
         is_sent = design.is_sent(geometry.energies)
-        plan = self.with_pilots(design.plan.bare, is_sent)
+        plan = self.with_pilots(design.plan.bare, is_sent, design.precoder)
         return Design(plan, design.precoder * is_sent, design.trace)
 
     def rng(self, trial: int, purpose: Purpose) -> np.random.Generator:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from rsmasim.arrays import Array, phasor
 from rsmasim.errors import InputError
 from rsmasim.frame import Frame
+from rsmasim.operators.tiling import Tiling
 
 # A fractional path rings on both sides, so its guard is wider by this many bins.
 MARGIN = 1
@@ -109,6 +111,44 @@ def on_lattice(frame: Frame, bounds: PathBounds, slots: int) -> PilotLayout:
         raise NoRoomError(f"they need {teeth * slots} of the {size} subcarriers")
     # These phases spread a comb's energy evenly over its symbol.
     return PilotLayout(own * phasor(tooth**2 / (2 * tooth.max() + 2)), reserved, bounds)
+
+
+def on_tiles(frame: Frame, bounds: PathBounds, slots: int, tiling: Tiling) -> PilotLayout:
+    """OFDM with beams on tiles: each tile holds a lattice of its own, as dense as the frame's.
+
+    The slots lie side by side and, where a comb leaves too little room, in the next symbols.
+    """
+    _require_resolved(frame, bounds)
+    teeth = bounds.echo_samples * (OVERSAMPLING + (frame.prefix != "symbol")) / frame.delay_bins
+    turns = OVERSAMPLING * _spread(frame, bounds) / frame.doppler_bins
+    pilots = np.zeros((slots, frame.doppler_bins, frame.delay_bins), complex)
+    # The band's two edges meet in the middle of the grid, and a fractional delay jumps there.
+    edge = (frame.delay_bins + 1) // 2 * (not bounds.whole and bounds.delay_samples > 0)
+    cuts = sorted({*range(0, frame.delay_bins, tiling.subcarriers), edge, frame.delay_bins})
+    for first, (start, end) in product(
+        range(0, frame.doppler_bins, tiling.symbols), pairwise(cuts)
+    ):
+        tile = pilots[:, first : first + tiling.symbols, start:end]
+        length, width = tile.shape[1:]
+        count = min(1 + math.ceil(teeth * (width - 1)), width)
+        later, beside = np.divmod(np.arange(slots), min(width // count, slots))
+        rows, wanted = later[-1] + 1, 1 + math.ceil(turns * (length - 1)) + (turns * length > 0.5)
+        if rows > length or min(wanted, length // rows) * count * slots >= length * width:
+            raise NoRoomError(
+                f"they need {wanted * count * slots} of the {length * width} cells of a tile"
+            )
+        symbols = _evenly(min(wanted, length // rows), length - rows)
+        comb = _evenly(count, width - 1 - beside.max())
+        for slot in range(slots):
+            tile[slot][np.ix_(symbols + later[slot], comb + beside[slot])] = 1
+    # These phases spread a comb's energy evenly over its symbol.
+    pilots *= phasor(np.arange(frame.delay_bins) ** 2 / (2 * frame.delay_bins))
+    return PilotLayout(pilots.reshape(slots, -1), pilots.any(axis=0).ravel(), bounds)
+
+
+def _evenly(count: int, last: int) -> Array:
+    """So many places from 0 to `last`; a single one lies in the middle."""
+    return np.arange(count) * last // (count - 1) if count > 1 else np.array([last // 2])
 
 
 def _spaced(echo: int, slots: int) -> tuple[Array, int]:

@@ -182,7 +182,7 @@ class Adaptation(ABC):
             f"precoder_{draw}": design.precoder,
             f"rates_{draw}": blocks.rates,
         }
-        if not plan.is_plain:
+        if not plan.is_filled:
             found[f"bins_{draw}"] = np.array([m.power for m in plan.layers(channel.waveform)])
         if plan.slots is not None:
             found[f"slots_{draw}"] = plan.slots
