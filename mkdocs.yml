@@ -47,6 +47,7 @@ nav:
       - satellite.md
       - own-algorithm.md
       - fairness.md
+      - wideband.md
       - paper-figures.md
       - long-runs.md
       - from-matlab.md
@@ -79,6 +80,7 @@ nav:
           - api/csit.md
           - api/waveforms.md
           - api/access.md
+          - api/precoding.md
           - api/rates.md
           - api/objectives.md
           - api/optimizers.md

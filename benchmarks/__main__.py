@@ -17,6 +17,7 @@ NAMES = (
     "runner",
     "release",
     "sizes",
+    "wideband",
     "satellite",
     "start",
     "search",

@@ -30,8 +30,8 @@ class Part(Settings):
     # The methods that a part of this group must have; a|b asks for either.
     requires: ClassVar[tuple[str, ...]] = ()
 
-    def suggests(self) -> Mapping[str, Any]:
-        """Defaults for other parts' keys that follow from its own keys' values."""
+    def suggests(self, parts: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Defaults for other parts' keys, which follow from the values in all `parts`, by group."""
         return {}
 
     @classmethod

@@ -5,6 +5,7 @@ defaults:
 
 title: RSMA's gain over a LEO channel with real codes, on three waveforms
 trials: 100
+precoding: {subcarriers: null}
 sweep: {snr_db: 0..30/5, rho: 0.7}
 # The first eight series are the naive link: no prefix, the Doppler left in, and a fixed back-off.
 waveform: {prefix: none}

@@ -5,6 +5,7 @@ defaults:
 
 title: Max-min multicast on OTFS, two groups of two users on two antennas
 trials: 100
+precoding: {subcarriers: null}
 system: {antennas: 2, users: 4, groups: [2, 2]}
 sweep: {snr_db: 0..30/5, rho: 0.85}
 series:

@@ -5,6 +5,7 @@ defaults:
 
 title: Precoders and rates chosen for the block error target, on a LEO channel
 trials: 100
+precoding: {subcarriers: null}
 study: {adaptation: backoff}
 sweep: {snr_db: 0..30/10, rho: 0.7}
 series:

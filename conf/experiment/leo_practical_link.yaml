@@ -6,6 +6,7 @@ defaults:
 
 title: From pilot to decoded bit over a LEO channel, on 64 x 16 OTFS
 trials: 30
+precoding: {subcarriers: null}
 waveform: {delay_bins: 64, doppler_bins: 16}
 # The default delays fill three quarters of a symbol, which no guard fits.
 channel: {direct_delay_symbols: 0.02, scattered_delay_symbols: 0.05}

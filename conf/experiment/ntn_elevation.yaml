@@ -5,6 +5,7 @@ defaults:
 
 title: A satellite's pass over four handheld users within 100 km
 trials: 100
+precoding: {subcarriers: null}
 # 34 dBW/MHz over 30 MHz, as in TR 38.821, from 64 elements of 12 dBi. Each takes
 # 1.12 by 1.12 wavelengths.
 system: {array: [8, 8], users: 4}

@@ -5,6 +5,7 @@ defaults:
 
 title: The distribution of a suburban user's rate under a satellite
 trials: 500
+precoding: {subcarriers: null}
 system: {array: [8, 8], users: 4}
 channel:
   environment: suburban

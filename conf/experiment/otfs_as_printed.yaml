@@ -6,6 +6,7 @@ defaults:
 title: The paper's own pipeline, with and without its arrangement step
 source: Xu et al., Fig. 4b as printed
 trials: 40
+precoding: {subcarriers: null}
 csit: {samples: 1000}
 optimizer: {start: matched}
 sweep: {snr_db: 20, rho: [0.85, 0.7]}

@@ -8,6 +8,7 @@ source: Xu et al., Algorithm 1
 summary: >-
   The alternating optimisation converges.
 trials: 20
+precoding: {subcarriers: null}
 study: {iterations: 100}
 csit: {samples: 1000}
 optimizer: {start: matched}

@@ -5,6 +5,7 @@ summary: >-
   RSMA leads with perfect and with imperfect CSIT, and NOMA has the lower slope. Which scheme loses
   most depends on the error model and on how SDMA is designed.
 trials: 100
+precoding: {subcarriers: null}
 csit: {samples: 1000}
 sweep: {snr_db: 0..30/5, rho: 0.7}
 series:

@@ -8,6 +8,7 @@ summary: >-
   RSMA is best under every reading. The published gains come out under the printed error model, if
   SDMA is designed on the estimate from matched beams. Against a robust SDMA they are smaller.
 trials: 100
+precoding: {subcarriers: null}
 csit: {samples: 1000}
 sweep:
   snr_db: 0..30/5

@@ -8,6 +8,7 @@ summary: >-
   The larger frame is better, as published, if delays reach a whole symbol. With short delays the
   two frames are nearly level.
 trials: 100
+precoding: {subcarriers: null}
 csit: {samples: 1000}
 sweep: {snr_db: 0..30/5, rho: 0.7}
 series:

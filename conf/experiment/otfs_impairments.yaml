@@ -5,6 +5,7 @@ summary: >-
   Ignoring fractional paths costs rate, and more so at a high SNR: 15% at 20 dB if delays reach a
   symbol. OTFS is well above OFDM with one tap.
 trials: 100
+precoding: {subcarriers: null}
 # The paper names no prefix, and no removal of the Doppler.
 waveform: {prefix: none}
 receiver: {remove_doppler: false}

@@ -5,6 +5,7 @@ defaults:
 title: Frames from 4 x 4 to 128 x 32 bins under imperfect CSIT
 source: Xu et al., Fig. 5 at larger sizes
 trials: 40
+precoding: {subcarriers: null}
 axes: {delay_bins: waveform.delay_bins, doppler_bins: waveform.doppler_bins}
 sweep: {delay_bins: [4, 16, 64, 128], doppler_bins: [4, 16, 32], snr_db: 20, rho: 0.7}
 series:

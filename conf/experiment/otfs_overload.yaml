@@ -5,6 +5,7 @@ summary: >-
   RSMA leads with two users and with four. Each of the four published gains comes out under some
   reading, though no one reading gives all four.
 trials: 100
+precoding: {subcarriers: null}
 csit: {samples: 1000}
 axes: {users: system.users}
 sweep: {snr_db: 0..30/5, rho: 0.7, users: [2, 4]}

@@ -117,7 +117,7 @@ class Builder:
             g: build(kinds[g], settings, **extra.get(g, {})) for g in SIMULATED
         }
         for part in list(parts.values()):
-            for key, value in part.suggests().items():
+            for key, value in part.suggests(parts).items():
                 group, _, name = key.partition(".")
                 if key not in settings and name in key_fields(kinds[group]):
                     parts[group] = replace(parts[group], **{name: value})

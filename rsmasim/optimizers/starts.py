@@ -75,7 +75,7 @@ def single_start(problem: Problem, model: RateModel, matched: bool) -> Array:
     if matched:
         return even_precoder(problem, model.plan, False, 0.5)
     starts = np.concatenate([candidates(problem, model.plan)[0], balanced(problem, model)])
-    starts = starts[model.plan.beams(starts).any(axis=(2, 3)).all(axis=(1, 2))]
+    starts = starts[np.abs(model.plan.beams(starts)).max(axis=(2, 3)).min(axis=(1, 2)) > 0]
     return starts[problem.values(model, starts).argmax()]
 
 

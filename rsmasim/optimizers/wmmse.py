@@ -144,7 +144,8 @@ def _convex_step(problem: Problem, plan: Plan, bound: Bound, solver: str) -> Arr
 
     for room, rate, own in zip(rooms, scale * bound.rates.clip(0), roots, strict=True):
         heard, both = np.flatnonzero(own.any(axis=(1, 2))), np.array([room, room])
-        add(both[both != 0], *both.nonzero(), np.array([rate + 1, rate - 1]))
+        row, column = both.nonzero()
+        add(both[row, column], row, column, np.array([rate + 1, rate - 1]))
         beam, row, column = places = own[heard].nonzero()
         given = beam * width + row, heard[beam] * width + column, np.zeros(len(heard) * width)
         add(own[heard][places], *given)

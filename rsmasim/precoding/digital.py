@@ -1,5 +1,6 @@
 """Digital beams, for the whole frame or for each tile of it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -35,13 +36,21 @@ class Precoding(Part):
     symbols: Size | None = None
 
     def tiling(self, frame: Frame) -> Tiling | None:
-        """The tiles, or None if one beam serves the frame."""
+        """The tiles of a frame, or None if one beam serves it.
+
+        Args:
+            frame: Its `delay_bins` subcarriers by `doppler_bins` symbols.
+
+        Returns:
+            For example, `Tiling.of(frame, subcarriers=12)`.
+        """
         tiling = Tiling.of(frame, self.subcarriers, self.symbols)
         return tiling if tiling.count > 1 else None
 
-    def suggests(self) -> dict[str, Any]:
+    def suggests(self, parts: Mapping[str, Any]) -> dict[str, Any]:
         """A design for the log-det rate switches tiles off, which ruins a linear receiver."""
-        return {"receiver.design": "own"} if self.subcarriers or self.symbols else {}
+        has_tiles = parts["optimizer"].takes_tiles and self.tiling(parts["waveform"].frame)
+        return {"receiver.design": "own"} if has_tiles else {}
 
     def unread(self, scenario: ChannelFacts) -> Unread:
         if not scenario.optimizer.takes_tiles:
@@ -49,13 +58,14 @@ class Precoding(Part):
                 "subcarriers symbols",
                 f"optimizer={scenario.optimizer.name} has no beams for tiles",
             )
-        if scenario.frame.delay_bins == 1:
-            yield "subcarriers", "the frame has one subcarrier"
-        if scenario.frame.doppler_bins == 1:
-            yield "symbols", "the frame has one symbol"
+        frame = scenario.frame
+        for key, size in (("subcarriers", frame.delay_bins), ("symbols", frame.doppler_bins)):
+            if (getattr(self, key) or 1) >= size:
+                yield key, f"the frame has no more {key} than one tile, as it has {size}"
 
     def handicaps(self, scenario: ChannelFacts) -> Handicaps:
-        if self.subcarriers is None and scenario.system.antennas > 1:
+        tiling = self.tiling(scenario.frame)
+        if not (tiling and tiling.bands > 1) and scenario.system.antennas > 1:
             paths = scenario.paths(0)
             delays = np.where(paths.exists, paths.delay_samples, paths.delay_samples[:, :1])
             if np.ptp(delays, axis=1).any():

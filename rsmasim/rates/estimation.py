@@ -35,11 +35,10 @@ class Estimate:
         self._channel, self._is_linear, self._rng = geometry, is_linear, rng
         self._frame, self._tolerance = geometry.waveform.frame, BIAS / len(design.plan.streams)
         self._plan, self._precoder = doubled_design(design)
-        self._by_symbol, self._by_probe, self._by_power = (
-            (BeamsSymbolModel, BeamsLanczosModel, BeamsPowerModel)
-            if geometry.is_wide(design.plan)
-            else (SymbolModel, LanczosModel, MeanPowerModel)
-        )
+        is_wide = geometry.is_wide(design.plan)
+        self._by_symbol = BeamsSymbolModel if is_wide else SymbolModel
+        self._by_probe = BeamsLanczosModel if is_wide else LanczosModel
+        self._by_power = BeamsPowerModel if is_wide else MeanPowerModel
         users = np.array([step.user for step in self._plan.steps])
         # Errors are watched in each step's rate, and in the sum of each user's.
         self._watched = np.hstack([np.eye(len(users)), users[:, None] == np.unique(users)])

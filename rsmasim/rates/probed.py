@@ -63,7 +63,7 @@ class BeamsModel(RateModel):
         """The same for a step's rate. `kept` holds what the user's earlier steps have found."""
         rates = np.zeros(len(self._gains))
         gradients = np.zeros((len(rates) * slopes, *along.shape), complex)
-        is_on = along.any(axis=(0, 1, 2))
+        is_on = np.asarray(along.any(axis=(0, 1, 2)))
         for sign, streams in ((1, heard), (-1, [s for s in heard if s != wanted])):
             if (key := tuple(s for s in streams if is_on[s])) and key not in kept:
                 kept[key] = self._term(user, along[..., key], slopes)

@@ -70,7 +70,6 @@ def design_records(
     designs = [
         {
             "stream": plan.streams[s].name,
-            "tile": tile,
             "antenna": antenna,
             "re": beams[tile, layer, antenna, s].real,
             "im": beams[tile, layer, antenna, s].imag,
@@ -78,6 +77,7 @@ def design_records(
             "decoding_position": [order.index(s) if s in order else -1 for order in plan.orders],
             "time_share": plan.time_shares[s],
             "shares": (np.full(plan.group_count, np.nan) if shares is None else shares[s]).tolist(),
+            "tile": tile,
         }
         for s, tile, layer, antenna in np.ndindex(beams.shape[3], *beams.shape[:3])
     ]

@@ -63,7 +63,9 @@ class Setup:
     def adapted(self, plan: Plan) -> Plan:
         """A scheme's plan with the precoding's tiles, as the receiver follows it."""
         tiling = self.precoding.tiling(self.frame) if self.optimizer.takes_tiles else None
-        return self.receiver.adapt(replace(plan, tiling=tiling) if tiling else plan, self.waveform)
+        return self.receiver.adapt(
+            replace(plan, tiling=tiling) if tiling and tiling.count > 1 else plan, self.waveform
+        )
 
     def audience(self, strength: Array) -> Users:
         """The users that a plan is made for, with these estimated channel energies (users,)."""

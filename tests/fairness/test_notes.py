@@ -10,8 +10,10 @@ from rsmasim.registry import PARTS
 from tests.helpers import load
 
 BINS = "channel=two_tap waveform.delay_bins=4 waveform.doppler_bins=4 system.users=2"
+ONE_BEAM = "precoding.subcarriers=null"
 # A run, the fair setting that its note names, and a choice that silences the note.
 HELD_BACK = [
+    ("", "precoding.subcarriers=1", ONE_BEAM),
     ("waveform=ofdm", "waveform=cp_ofdm", "waveform.prefix=none"),
     ("receiver=one_tap", "receiver.remove_doppler=true", "receiver.remove_doppler=false"),
     ("access=tdma objective=max_min", "access.slots=optimal", "access.slots=equal"),
@@ -27,6 +29,7 @@ HELD_BACK = [
 
 @pytest.mark.parametrize(("line", "fair", "chosen"), HELD_BACK)
 def test_a_note_names_the_fair_setting_unless_the_user_has_chosen(line, fair, chosen):
+    line += f" {ONE_BEAM}" * ("precoding" not in fair)
     assert [fair in note for note in load(line).fairness] == [True]
     assert load(f"{line} {fair}").fairness == load(f"{line} {chosen}").fairness == []
 
@@ -45,7 +48,7 @@ def test_a_note_names_the_fair_setting_unless_the_user_has_chosen(line, fair, ch
     ],
 )
 def test_no_note_where_nothing_would_gain(line):
-    assert load(line).fairness == []
+    assert load(f"{line} {ONE_BEAM}").fairness == []
 
 
 @pytest.mark.parametrize(

@@ -78,6 +78,7 @@ ALLOCATORS, FIXED_BEAMS = {"waterfilling", "ccp"}, {"mrt", "rzf", "none"}
 NOT_ON_BINS = {"mrt", "rzf", "sqp", "wmmse", "gauss_markov", "path_gain", "scaled", "max_min"}
 NOT_ON_BINS |= {"energy_efficiency", "outage_rate", "two_user", "geo", "file", "parametric"}
 ON_COEXISTENCE = {
+    "digital",
     "lmmse",
     "one_tap",
     "rayleigh",

@@ -38,8 +38,10 @@ def _copy(source: Array, start: int, target: Array, to: int, count: int) -> None
     for i in range(whole):
         store(target, to // WIDTH + i, get(source, start // WIDTH + i))
     for i in range(whole * WIDTH, count):
-        one, other = start + i, to + i
-        one, other = np.uintp(one + (one & -WIDTH)), np.uintp(other + (other & -WIDTH))
+        one, other = (
+            np.uintp(start + i + (start + i & -WIDTH)),
+            np.uintp(to + i + (to + i & -WIDTH)),
+        )
         target[other] = source[one]
         target[other + np.uintp(WIDTH)] = source[one + np.uintp(WIDTH)]
 
