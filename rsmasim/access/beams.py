@@ -1,13 +1,13 @@
 """Schemes that separate users by beams and by successive cancellation."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import permutations
 from typing import Literal
 
 import numpy as np
 
-from rsmasim.access.base import Access, Users
+from rsmasim.access.base import Layered, Users
 from rsmasim.access.plan import Plan, Stream
 from rsmasim.errors import InputError
 from rsmasim.registry import register
@@ -31,7 +31,7 @@ def layered_plan(users: Users, inner: Sequence[Sequence[int]] = ()) -> Plan:
 
 @register("sdma")
 @dataclass(frozen=True)
-class Sdma(Access):
+class Sdma(Layered):
     """One stream a group; all other streams count as noise."""
 
     def plans(self, audience: Users) -> list[Plan]:
@@ -39,15 +39,19 @@ class Sdma(Access):
         orders = tuple((group,) for group in audience.user_groups)
         return [Plan(audience.private_streams(), audience.user_groups, orders)]
 
+    def uplink_plans(self, audience: Users) -> tuple[list[Plan], list[Plan]]:
+        """The base decodes every user without cancelling any."""
+        return [replace(audience.uplink(audience.groups), cancels=False)], []
+
 
 @register("noma")
 @dataclass(frozen=True)
-class Noma(Access):
+class Noma(Layered):
     """Each group decodes every weaker group's stream, weakest first, then its own.
 
     Attributes:
         order: How groups are ranked: by their estimated `strength`, or in the `best` of all orders,
-            for up to four groups.
+            for up to four groups. On the uplink the default is `best`, for any number of users.
     """
 
     order: Literal["strength", "best"] = "strength"
@@ -73,6 +77,18 @@ class Noma(Access):
             for ranking in rankings
         ]
 
+    def uplink_plans(self, audience: Users) -> tuple[list[Plan], list[Plan]]:
+        """The base decodes the strongest user first, or in any order."""
+        ranking = np.argsort(-audience.strength, kind="stable").tolist()
+        is_free = self.order == "best"
+        orders = (
+            permutations(ranking) if is_free and len(ranking) <= MAX_PERMUTED_GROUPS else [ranking]
+        )
+        plans = [replace(audience.uplink(order), is_sortable=is_free) for order in orders]
+        return list({plan.orders: plan for plan in plans}.values()), Sdma().uplink_plans(audience)[
+            0
+        ]
+
     def check(self, audience: Users) -> Iterator[str]:
         """Refuse a search over the orders of too many groups."""
         if self.order == "best" and len(audience.groups) > MAX_PERMUTED_GROUPS:
@@ -85,7 +101,7 @@ class Noma(Access):
 
 @register("rsma")
 @dataclass(frozen=True)
-class Rsma(Access):
+class Rsma(Layered):
     """All decode and remove a common stream, then their group's private stream.
 
     The transmitter sends x = p_c s_c + sum_m p_m s_m (Yin et al., eq. 1; Xu et al., eq. 1).
@@ -100,6 +116,13 @@ class Rsma(Access):
     def plans(self, audience: Users) -> list[Plan]:
         """The one plan: stream 0 is the common one, and stream 1 + g is group g's."""
         return [layered_plan(audience)]
+
+    def uplink_plans(self, audience: Users) -> tuple[list[Plan], list[Plan]]:
+        """Each user splits its message in two, of which one may be empty (Rimoldi and Urbanke)."""
+        nomas, simpler = Noma("best").uplink_plans(audience)
+        ranking = np.argsort(-audience.strength, kind="stable").tolist()
+        split = replace(audience.uplink([*ranking, *ranking[::-1]]), is_sortable=True)
+        return [split], [*simpler, nomas[0]]
 
     def special_cases(self, audience: Users) -> list[Plan]:
         """SDMA and, for two groups, NOMA in both orders."""

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from rsmasim.access.base import Access, Users
+from rsmasim.access.base import Layered, Users
 from rsmasim.access.beams import MAX_PERMUTED_GROUPS, Noma, Rsma, Sdma, layered_plan
 from rsmasim.access.plan import Plan
 from rsmasim.errors import InputError
@@ -19,7 +19,7 @@ Count = Annotated[int, Between(1, 256)]
 
 @register("hierarchical")
 @dataclass(frozen=True)
-class Hierarchical(Access):
+class Hierarchical(Layered):
     """Two-layer RSMA: a common stream for all, one for each cluster, and the private ones.
 
     Attributes:
@@ -65,7 +65,7 @@ class Hierarchical(Access):
 
 @register("generalized")
 @dataclass(frozen=True)
-class Generalized(Access):
+class Generalized(Layered):
     """A stream for every set of users, of whom there may be up to four.
 
     Users decode the streams of larger sets first, and among sets of one size that of the weakest.

@@ -23,6 +23,7 @@ class Stream:
 
     `bin_power` (n,) scales the power of each bin, 0 being off; by default all are 1. By default
     the stream is on the system's waveform. It spans so many `layers`, each with beams of its own.
+    It leaves the antennas of one `sender` alone, or by default all antennas.
     """
 
     name: str
@@ -30,6 +31,7 @@ class Stream:
     bin_power: Array | None = None
     waveform: Waveform | None = None
     layers: int = 1
+    sender: int | None = None
 
 
 class Step(NamedTuple):
@@ -67,6 +69,10 @@ class Plan:
     With a `tiling`, or streams of several layers, a stream's column of a precoder holds all its
     `beams`. Symbols are then sent only on the tiles and layers that are `live` (tiles, layers,
     streams), where the waveform allows that.
+
+    The antennas form equal blocks, one for each of so many `senders`. If the plan `is_uplink`,
+    those are the users, and `orders` are not theirs but those of the base's listeners. An optimiser
+    may change these orders if the plan `is_sortable`.
     """
 
     streams: tuple[Stream, ...]
@@ -81,6 +87,9 @@ class Plan:
     absent: tuple[int, ...] = ()
     tiling: Tiling | None = None
     live: Array | None = None
+    senders: int = 1
+    is_uplink: bool = False
+    is_sortable: bool = False
 
     def __post_init__(self) -> None:
         if self.slots is not None and not (
@@ -116,6 +125,26 @@ class Plan:
             for gone in [order[: done * self.cancels]]
         )
 
+    @cached_property
+    def step_users(self) -> tuple[int, ...]:
+        """The user whom each step serves: who listens, or on the uplink who sends."""
+        if self.is_uplink:
+            return tuple(self.streams[step.stream].groups[0] for step in self.steps)
+        return tuple(step.user for step in self.steps)
+
+    @cached_property
+    def chains(self) -> tuple[tuple[int, ...], ...]:
+        """For each user, the steps that must succeed: its own, and those that clear their way."""
+        found: list[set[int]] = [set() for _ in self.user_groups]
+        for index, (step, user) in enumerate(zip(self.steps, self.step_users, strict=True)):
+            found[user] |= set(range(index - len(self.cancelled(step)), index + 1))
+        return tuple(tuple(sorted(own)) for own in found)
+
+    @cached_property
+    def stream_users(self) -> tuple[tuple[int, ...], ...]:
+        """For each stream, the users at its far end from the base."""
+        return tuple(s.groups for s in self.streams) if self.is_uplink else self.listeners
+
     def audible(self, user: int) -> Sequence[int]:
         """The streams that are on the air while the user listens."""
         return range(len(self.streams)) if self.time_share == 1 else self.orders[user]
@@ -140,7 +169,7 @@ class Plan:
         return np.array(
             [
                 stream.name == "common" or len({self.user_groups[user] for user in users}) > 1
-                for stream, users in zip(self.streams, self.listeners, strict=True)
+                for stream, users in zip(self.streams, self.stream_users, strict=True)
             ]
         )
 
@@ -183,6 +212,15 @@ class Plan:
     def beam_count(self) -> int:
         """The beams in a stream's column of a precoder: one for each tile and layer."""
         return self.depth * (1 if self.tiling is None else self.tiling.count)
+
+    def mask(self, antennas: int) -> Array | None:
+        """Which entries of a precoder may be used, (rows, streams); None if all may."""
+        if all(s.sender is None and s.layers == self.depth for s in self.streams):
+            return None
+        blocks = np.arange(antennas) * self.senders // antennas
+        own = [(blocks == s.sender) | (s.sender is None) for s in self.streams]
+        used = np.arange(self.depth)[:, None, None] < [s.layers for s in self.streams]
+        return np.tile((used & np.transpose(own)).reshape(-1, len(own)), (len(self.tile_shares), 1))
 
     def beams(self, precoders: Array) -> Array:
         """Precoders (..., rows, streams) as the beams (..., tiles, layers, antennas, streams).
@@ -239,9 +277,13 @@ class Plan:
             one if idle else replace(one, groups=tuple(g for g in one.groups if g not in absent))
             for one, idle in zip(self.streams, is_idle, strict=True)
         )
-        orders = tuple(
-            tuple(stream for stream in order if is_idle[stream] == (group in absent))
-            for order, group in zip(self.orders, self.user_groups, strict=True)
+        orders = (
+            self.orders
+            if self.is_uplink
+            else tuple(
+                tuple(stream for stream in order if is_idle[stream] == (group in absent))
+                for order, group in zip(self.orders, self.user_groups, strict=True)
+            )
         )
         shares = self.time_shares * ~is_idle
         slots = None if self.time_share == 1 else shares * self.time_shares.sum() / shares.sum()
@@ -331,11 +373,14 @@ class Plan:
 
     def layers(self, waveform: Waveform) -> list[ResourceMap]:
         """For each stream, how its symbols are put on the frame."""
-        maps = [ResourceMap(s.waveform or waveform, s.bin_power) for s in self.streams]
-        if self.live is None or self.tiling is None:
+        maps = [ResourceMap(s.waveform or waveform, s.bin_power, s.layers) for s in self.streams]
+        if self.live is None:
             return maps
-        pairs = zip(maps, self.live[self.tiling.of_cell, 0].T, strict=True)
-        return [replace(one, bin_power=one.power * is_live) for one, is_live in pairs]
+        tiles = self.tiling.of_cell if self.tiling else np.zeros(waveform.frame.samples, int)
+        return [
+            replace(one, bin_power=one.power * live[: one.layers].ravel())
+            for one, live in zip(maps, self.live[tiles].T, strict=True)
+        ]
 
     def with_bin_power(self, bin_power: Sequence[Array | None] | Array) -> "Plan":
         """The plan with a new power profile for each stream."""
@@ -351,10 +396,11 @@ class Design:
     precoder: Array
     trace: tuple[float, ...] = ()
 
-    def on_live_tiles(self, strength: Array) -> "Design":
-        """The design without symbols on the tiles that it has switched off, as on OFDM."""
+    def on_live_parts(self, strength: Array, by_tile: bool) -> "Design":
+        """The design without symbols on the layers that are off, and `by_tile` on such tiles."""
         beams = self.plan.beams(self.precoder)
         live = self._is_on(energy(beams).sum(axis=2), strength)
+        live = live if by_tile else np.broadcast_to(live.any(axis=0), live.shape)
         if live.all():
             return self
         precoder = self.plan.precoders(beams * live[:, :, None])
@@ -368,6 +414,6 @@ class Design:
         return self._is_on(energy(self.precoder).sum(axis=0), strength)
 
     def _is_on(self, power: Array, strength: Array) -> Array:
-        heard = power * [strength[list(users)].max(initial=0) for users in self.plan.listeners]
+        heard = power * [strength[list(users)].max(initial=0) for users in self.plan.stream_users]
         least = SILENT_FRACTION * power.shape[-1] / power.size
         return (power >= least * power.sum()) | (heard > least * heard.sum())

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from rsmasim.access.base import Access, Designer, PlanFacts, Users
+from rsmasim.access.base import Designer, Layered, PlanFacts, Users
 from rsmasim.access.beams import Sdma
 from rsmasim.access.plan import Design, Plan
+from rsmasim.access.sides import uplink_plan
 from rsmasim.registry import register
 from rsmasim.schema import Handicaps, Unread
 
@@ -17,10 +18,11 @@ EQUAL_SLOTS = (
 
 @register("tdma")
 @dataclass(frozen=True)
-class Tdma(Access):
+class Tdma(Layered):
     """Each group is served alone, in a slot of its own.
 
-    A slot is sent at full power, unless the objective gains from less.
+    A slot is sent at full power, unless the objective gains from less. On the uplink the limit is
+    a mean over time, so a slot of the share t sends P/t.
 
     Attributes:
         slots: Whether the slots are `equal`, or have the `optimal` lengths for the objective. For
@@ -37,11 +39,17 @@ class Tdma(Access):
         """The one plan: SDMA's streams, each alone on the air for its share of the time."""
         return [replace(Sdma().plans(audience)[0], time_share=1 / len(audience.groups))]
 
+    def uplink_plans(self, audience: Users) -> tuple[list[Plan], list[Plan]]:
+        """Each slot has a listener of its own, who hears only that user."""
+        plan = uplink_plan(audience.groups, audience.groups, len(audience.groups))
+        return [replace(plan, time_share=1 / len(audience.groups))], []
+
     def design(self, problem: Any, optimizer: Designer) -> Design:
         """Design each group's slot alone, and put the beams side by side."""
         return problem.checked(optimizer.design_in_slots(problem, self.is_free))
 
     def unread(self, scenario: PlanFacts) -> Unread:
+        yield from super().unread(scenario)
         if scenario.plan.group_count == 1:
             yield "slots", "one group has all the time"
 

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Protocol, Self
 import numpy as np
 
 from rsmasim.arrays import Array
+from rsmasim.channels.ends import from_anywhere, one_by_one, scattered_anew, side_by_side
 from rsmasim.channels.paths import HALF_WAVELENGTH, ArrayShape, Paths
 from rsmasim.errors import InputError
 from rsmasim.facts import Facts
@@ -18,13 +19,23 @@ COMPARED_DRAWS = 3
 
 @dataclass(frozen=True)
 class Dimensions:
-    """The sizes that a channel is drawn for. The antennas stand in `rows` of equal length."""
+    """The sizes that a channel is drawn for. The antennas stand in `rows` of equal length.
+
+    `antennas` are those of one of the `transmitters`. Each user has an array of `user_shape`.
+    """
 
     users: int
     antennas: int
     frame: Frame
     rows: int = 1
     spacing_wavelengths: float = HALF_WAVELENGTH
+    user_shape: tuple[int, int] = (1, 1)
+    transmitters: int = 1
+
+    @property
+    def user_antennas(self) -> int:
+        """The antennas of each user."""
+        return self.user_shape[0] * self.user_shape[1]
 
     @property
     def shape(self) -> ArrayShape:
@@ -90,6 +101,32 @@ class Channel(Part):
         """
         raise NotImplementedError
 
+    def draw_all(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
+        """The channel from all transmitters: by default, one independent draw from each."""
+        if layout.transmitters == 1:
+            return self.draw_heard(layout, trial, rng)
+        rngs = rng, *rng.spawn(layout.transmitters - 1)
+        return side_by_side([self.draw_heard(layout, trial, own) for own in rngs])
+
+    def draw_heard(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
+        """`draw` at all antennas of the users, unless its paths have an `arrival` already.
+
+        Rays arrive from anywhere, and a flat matrix is drawn anew for each antenna.
+        """
+        paths = self.draw(layout, trial, rng)
+        if layout.user_antennas == 1 or paths.arrival is not None:
+            return paths
+        if not paths.by_antenna:
+            return from_anywhere(paths, layout.user_shape, rng)
+        if self.draws_path_loss:
+            return scattered_anew(paths, layout.user_shape, rng)
+        others = (self.draw(layout, trial, rng) for _ in range(layout.user_antennas - 1))
+        return one_by_one([paths, *others])
+
+    def for_uplink(self) -> Self:
+        """The channel with the link budget of the uplink. Its paths are transposed later."""
+        return self
+
     def reach(self, layout: Dimensions) -> ChannelSpread:
         """Where the paths can lie. Unless a model says so itself, 100 draws find out."""
         draws = [self.draw(layout, trial, np.random.default_rng(trial)) for trial in range(100)]
@@ -146,7 +183,7 @@ class Channel(Part):
     def verify(self, scenario: "ChannelFacts") -> Iterator[str]:
         """Make the channel's own checks, and see that a draw has the system's sizes and array."""
         yield from self.check(scenario.layout)
-        paths, sizes = scenario.paths(0), (scenario.system.users, scenario.system.antennas)
+        paths, sizes = scenario.paths(0), (scenario.system.users, scenario.system.base_antennas)
         if paths.steering.shape != (sizes[0], paths.gain.shape[-1], sizes[1]):
             raise InputError(
                 f"channel={self.name} is refused: it draws (users, paths, antennas) = "

@@ -39,6 +39,11 @@ class Budget(NamedTuple):
     path_loss_db: Array
     gain_db: Array
 
+    def strongest(self) -> "Budget":
+        """Of budgets to several transmitters (transmitters, users), each user's best."""
+        best = self.gain_db.argmax(axis=0)[None]
+        return Budget(*(np.take_along_axis(one, best, axis=0)[0] for one in self))
+
 
 class BudgetedChannel(Channel):
     """A channel in physical units. `draw` must begin with the random numbers of `budget`."""

@@ -1,12 +1,13 @@
 """A terrestrial cell, whose users lie at random distances."""
 
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
-from rsmasim.arrays import Array
-from rsmasim.channels.base import Dimensions
+from rsmasim.arrays import Array, phasor
+from rsmasim.channels.base import ChannelFacts, Dimensions
 from rsmasim.channels.budget import (
     Budget,
     BudgetedChannel,
@@ -14,13 +15,14 @@ from rsmasim.channels.budget import (
     in_disc,
     thermal_noise_dbm,
 )
+from rsmasim.channels.ends import side_by_side
 from rsmasim.channels.flat import Rayleigh
 from rsmasim.channels.paths import Paths
 from rsmasim.errors import InputError
 from rsmasim.registry import register
-from rsmasim.schema import Between, Hertz
+from rsmasim.schema import Between, Hertz, Unread
 
-ROOM_KELVIN = 290.0
+ROOM_KELVIN, BASE_NOISE_FIGURE_DB = 290.0, 5.0
 Metres = Annotated[float, Between(1, 1e6)]
 
 
@@ -40,7 +42,9 @@ class Cell(BudgetedChannel, Rayleigh):
         shadowing_db: The standard deviation of the shadowing.
         carrier_hz: The carrier frequency, which sets the loss at 1 m.
         bandwidth_hz: The bandwidth, which sets the noise and the rates in Mbit/s.
-        noise_figure_db: The receivers' noise above that of 290 K.
+        noise_figure_db: The receivers' noise above that of 290 K. On the uplink the default is 5.
+        site_distance_m: The distance between neighbouring transmitters, which stand on a ring
+            around the centre; by default the radius.
     """
 
     draws_path_loss = True
@@ -53,6 +57,7 @@ class Cell(BudgetedChannel, Rayleigh):
     carrier_hz: Hertz = 2e9
     bandwidth_hz: Hertz = 10e6
     noise_figure_db: Annotated[float, Between(0, 100)] = 7.0
+    site_distance_m: Metres | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -67,12 +72,38 @@ class Cell(BudgetedChannel, Rayleigh):
         gain_db = self.budget(layout, rng).gain_db
         return super().draw(layout, trial, rng).amplified(10 ** (gain_db / 10))
 
+    def draw_all(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
+        """Each transmitter has its own distance to a user, its own shadowing and its own fading."""
+        if layout.transmitters == 1:
+            return self.draw_heard(layout, trial, rng)
+        gains = 10 ** (self._budgets(layout, rng).gain_db / 10)
+        fading = Rayleigh(self.rician_factor_db, self.correlation)
+        return side_by_side([fading.draw_heard(layout, trial, rng).amplified(g) for g in gains])
+
     def budget(self, layout: Dimensions, rng: np.random.Generator) -> Budget:
         """Drop the users uniformly over the cell's area, and draw their shadowing."""
+        return self._budgets(layout, rng).strongest()
+
+    def suggests(self, parts: Mapping[str, Any]) -> dict[str, Any]:
+        """A base station has a quieter receiver than a handset."""
+        return (
+            {"channel.noise_figure_db": BASE_NOISE_FIGURE_DB} if parts["system"].is_uplink else {}
+        )
+
+    def unread(self, scenario: ChannelFacts) -> Unread:
+        yield from super().unread(scenario)
+        if scenario.layout.transmitters == 1:
+            yield "site_distance_m", "there is only one transmitter"
+
+    def _budgets(self, layout: Dimensions, rng: np.random.Generator) -> Budget:
+        """To each transmitter, (transmitters, users)."""
         area, bearing = rng.random((2, layout.users))
-        place = in_disc(area, bearing, self.min_distance_m / self.radius_m)
-        shadowing_db = self.shadowing_db * rng.standard_normal(layout.users)
-        return self._budget_at(self.radius_m * np.abs(place), shadowing_db)
+        place_m = self.radius_m * in_disc(area, bearing, self.min_distance_m / self.radius_m)
+        count, apart_m = layout.transmitters, self.site_distance_m or self.radius_m
+        ring_m = apart_m / (2 * np.sin(np.pi / count)) if count > 1 else 0
+        distance_m = np.abs(place_m - ring_m * phasor(np.arange(count) / count)[:, None])
+        shadowing_db = self.shadowing_db * rng.standard_normal(distance_m.shape)
+        return self._budget_at(distance_m.clip(self.min_distance_m), shadowing_db)
 
     def nominal_budget(self, layout: Dimensions) -> tuple[str, Budget, str]:
         """The budget at the cell's edge, without shadowing."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from rsmasim.arrays import Array, complex_normal, from_db, phasor
 from rsmasim.channels.base import Channel, ChannelFacts, ChannelSpread, Dimensions
+from rsmasim.channels.ends import scattered_anew
 from rsmasim.channels.paths import Paths
 from rsmasim.errors import InputError
 from rsmasim.registry import register
@@ -70,6 +71,11 @@ class Rayleigh(FlatChannel):
             array=layout.shape,
             direction=np.hstack([direct.direction, np.full((*paths.gain.shape, 2), np.nan)]),  # type: ignore[list-item]
         )
+
+    def draw_heard(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
+        """The scattering is independent at each antenna of a user."""
+        paths = self.draw(layout, trial, rng)
+        return paths if layout.user_antennas == 1 else scattered_anew(paths, layout.user_shape, rng)
 
     def unread(self, scenario: ChannelFacts) -> Unread:
         if scenario.system.antennas == 1:

@@ -1,8 +1,8 @@
 """A geostationary satellite with seven beams (Yin, Dizdar and Clerckx)."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Annotated, Literal
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal, Self
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from rsmasim.channels.budget import (
     in_disc,
     thermal_noise_dbm,
 )
+from rsmasim.channels.ends import from_anywhere
 from rsmasim.channels.flat import FlatChannel
 from rsmasim.channels.paths import Paths
 from rsmasim.errors import InputError
@@ -90,6 +91,20 @@ class Geo(BudgetedChannel, FlatChannel):
         shared = 10 ** (-rain_db / 20) * phasor(-phase)
         return Paths.flat(self.clear_sky(position_km) * shared[:, None], "truth")
 
+    def draw_heard(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
+        """All feeds reach a user from one direction, so its antennas add gain and no layer."""
+        paths = self.draw(layout, trial, rng)
+        if layout.user_antennas == 1:
+            return paths
+        arrival = from_anywhere(paths, layout.user_shape, rng).arrivals[:, :1]
+        return replace(paths, arrival=arrival.repeat(BEAMS, axis=1))
+
+    def for_uplink(self) -> Self:
+        raise InputError(
+            "system.direction=uplink is refused with channel=geo, which has only the budget of a "
+            "downlink. Use channel=ntn with channel.altitude_km=35786."
+        )
+
     def budget(self, layout: Dimensions, rng: np.random.Generator) -> Budget:
         """For each user's strongest feed. The path loss includes the rain."""
         return self._budget_at(*self._drop(layout, rng)[:2])
@@ -128,6 +143,11 @@ class Geo(BudgetedChannel, FlatChannel):
 
     def check(self, layout: Dimensions) -> Iterator[str]:
         """Refuse sizes that do not fit the seven beams."""
+        if layout.transmitters > 1:
+            raise InputError(
+                f"system.transmitters={layout.transmitters} is refused: channel=geo is one "
+                "satellite. Use channel=ntn."
+            )
         if layout.antennas != BEAMS or layout.users % BEAMS:
             raise InputError(
                 f"system.antennas={layout.antennas} with system.users={layout.users} is refused: "

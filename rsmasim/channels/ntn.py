@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cache, cached_property
-from typing import Annotated, Literal, NamedTuple
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cache, cached_property, lru_cache
+from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from rsmasim.channels.budget import (
     listed,
     thermal_noise_dbm,
 )
+from rsmasim.channels.ends import from_anywhere, side_by_side
 from rsmasim.channels.environments import (
     BANDS_HZ,
     STEP_DEG,
@@ -36,6 +37,7 @@ RIM_POINTS = 360
 # An element may have this much more gain than the area of its place in the grid gives.
 GAIN_SLACK_DB = 1.5
 Elevation = Annotated[float, Between(0, 90)]
+Drop = tuple[Sight, Surroundings, Budget]
 
 
 class Link(NamedTuple):
@@ -48,6 +50,7 @@ class Link(NamedTuple):
     footprint_km: float
     spacing_hz: float
     speed_kmh: float
+    terminal_gain_db: float = 0.0
 
 
 # TR 38.821: the terminals of Table 6.1.1.1-3, under the satellite at 600 km of Table 6.1.1.1-1.
@@ -55,6 +58,15 @@ TERMINALS = {
     "handheld": Link(2e9, 30e6, -31.6, 30.0, 25.0, 15e3, 3.0),
     "vsat": Link(20e9, 400e6, 15.9, 38.5, 10.0, 120e3, 0.0),
 }
+# Their uplinks. The G/T is that of the satellite's whole antenna, and follows its element's gain.
+UPLINKS = {
+    "handheld": Link(2e9, 360e3, 1.1, 30.0, 25.0, 15e3, 3.0, 0.0),
+    "vsat": Link(30e9, 400e6, 13.0, 38.5, 10.0, 120e3, 0.0, 43.2),
+}
+IDEAL = (
+    "With channel.synchronization=ideal the satellites' signals arrive aligned at every user, "
+    "which no satellite can arrange, so the result is an upper bound."
+)
 
 
 @register("ntn")
@@ -87,6 +99,15 @@ class Ntn(BudgetedChannel):
         delay_spread_ns: The factor on the normalised delays of the tapped delay lines.
         clear_profile: The NTN-TDL profile of a user with a line of sight.
         blocked_profile: The NTN-TDL profile of a user without one.
+        terminal_gain_db: On the uplink, the gain of the terminal's antenna. The presets have 0 and
+            43.2 dBi, 2 and 30 GHz, and 360 kHz and 400 MHz. `g_over_t_db` is then that of one
+            element of the satellite: its gain less 28.9 and 25.5 dB/K.
+        satellite_elevations_deg: With several satellites, each one's elevation at the beam's
+            centre; by default all have `elevation_deg`.
+        satellite_azimuths_deg: The direction in which each is seen; by default they are spread
+            evenly.
+        synchronization: Whether each satellite aligns its delay and Doppler at the beam's `centre`,
+            or they are `ideal`ly aligned at every user.
     """
 
     kinds = ("flat",)
@@ -108,18 +129,56 @@ class Ntn(BudgetedChannel):
     delay_spread_ns: Annotated[float, Between(0, 1e6)] = 100.0
     clear_profile: Literal["C", "D"] = "D"
     blocked_profile: Literal["A", "B"] = "A"
+    _: KW_ONLY
+    terminal_gain_db: Decibels | None = None
+    satellite_elevations_deg: tuple[Elevation, ...] | None = None
+    satellite_azimuths_deg: tuple[Annotated[float, Between(-360, 360)], ...] | None = None
+    synchronization: Literal["centre", "ideal"] = "centre"
+    is_uplink: bool = field(default=False, metadata={"key": False})
 
     @cached_property
     def link(self) -> Link:
         """The terminal's preset, with the keys that are set in its place."""
         given = {name: getattr(self, name) for name in Link._fields}
-        return TERMINALS[self.terminal]._replace(
+        preset = (UPLINKS if self.is_uplink else TERMINALS)[self.terminal]
+        if self.is_uplink and self.satellite_gain_db is not None:
+            rise_db = self.satellite_gain_db - preset.satellite_gain_db
+            preset = preset._replace(g_over_t_db=preset.g_over_t_db + rise_db)
+        return preset._replace(
             **{name: value for name, value in given.items() if value is not None}
         )
 
+    def for_uplink(self) -> Self:
+        return replace(self, is_uplink=True)
+
     def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
         """Drop the users, draw their surroundings, and then the taps of their profiles."""
-        sight, around, budget = self._drop(layout, rng)
+        drops = self._drops(layout, rng)
+        late_s, shifts_hz = self._residuals(layout, [sight for sight, _, _ in drops])
+        # Each user's array is turned at random about its vertical, the same for all satellites.
+        azimuths = self._azimuths(layout)[:, None]
+        if layout.user_antennas > 1:
+            azimuths = azimuths * phasor(rng.spawn(1)[0].random(layout.users))
+        parts = [
+            self._paths(layout, rng, *one)
+            for one in zip(drops, late_s, shifts_hz, azimuths, strict=True)
+        ]
+        return side_by_side(parts) if len(parts) > 1 else parts[0]
+
+    def draw_all(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
+        """`draw` has all satellites, and all antennas of the users."""
+        return self.draw(layout, trial, rng)
+
+    def _paths(
+        self,
+        layout: Dimensions,
+        rng: np.random.Generator,
+        drop: Drop,
+        late_s: Array,
+        shift_hz: Array,
+        azimuth: Array,
+    ) -> Paths:
+        sight, around, budget = drop
         delay, diffuse = (taps[around.is_clear.astype(int)] for taps in self._taps)
         gain = 10 ** (budget.gain_db / 10)
         power = diffuse * (gain * (1 - around.direct_share))[:, None]
@@ -128,13 +187,11 @@ class Ntn(BudgetedChannel):
         direct[:, 0] = np.sqrt(gain * around.direct_share) * phasor(phase[:, 0])
         power[:, 0] += gain * around.direct_share
         steering = array_response(layout.shape, sight.along, sight.across)
-        doppler_hz = self._shift_hz(sight)[:, None] + self.largest_doppler_hz() * np.cos(
-            2 * np.pi * heading
-        )
-        return Paths(
+        doppler_hz = shift_hz[:, None] + self.largest_doppler_hz() * np.cos(2 * np.pi * heading)
+        paths = Paths(
             scattered + direct,
             steering[:, None].repeat(power.shape[1], axis=1),
-            *self._on_frame(layout, delay, doppler_hz),
+            *self._on_frame(layout, delay, doppler_hz, late_s[:, None]),
             power,
             line_of_sight=direct,
             user_gain=gain,
@@ -143,19 +200,35 @@ class Ntn(BudgetedChannel):
                 power.shape[1], 1
             ),
         )
+        if layout.user_antennas == 1:
+            return paths
+        # A user's array faces the sky. Only a line of sight comes from the satellite's direction.
+        toward = np.cos(np.radians(sight.elevation_deg)) * azimuth
+        arrival = from_anywhere(paths, layout.user_shape, rng.spawn(1)[0]).arrivals
+        arrival[around.is_clear, 0] = array_response(layout.user_shape, toward.real, toward.imag)[
+            around.is_clear
+        ]
+        return replace(paths, arrival=arrival)
 
     def budget(self, layout: Dimensions, rng: np.random.Generator) -> Budget:
-        """Each user's slant range, and its free-space loss plus shadowing and clutter."""
-        return self._drop(layout, rng)[2]
+        """Each user's slant range and losses, to its strongest satellite."""
+        budgets = [budget for _, _, budget in self._drops(layout, rng)]
+        return Budget(*np.swapaxes(budgets, 0, 1)).strongest() if len(budgets) > 1 else budgets[0]
+
+    def describe(self, scenario: ChannelFacts) -> Iterator[str]:
+        yield from super().describe(scenario)
+        if scenario.layout.transmitters > 1 and self.synchronization == "ideal":
+            yield IDEAL
 
     def nominal_budget(self, layout: Dimensions) -> tuple[str, Budget, str]:
         """The budget at each beam's centre, in free space."""
-        link, elevations = self.link, listed(self._elevations_deg, "g")
+        link, elevations = self.link, listed(self._elevations(layout), "g")
+        centres = self._orbit.sight(self._elevations(layout).ravel())
         place = f"at the beam centre, in free space, from {self.altitude_km:g} km at {elevations}°"
-        doppler_khz = self._orbit.doppler_hz(self._centres.along, link.carrier_hz) / 1e3
+        doppler_khz = self._orbit.doppler_hz(centres.along, link.carrier_hz) / 1e3
         terms = (
             f"{link.carrier_hz / 1e9:g} GHz, Doppler {listed(doppler_khz)} kHz, antenna gain "
-            f"{link.satellite_gain_db:g} dBi, margin {self.margin_db:g} dB, G/T "
+            f"{self._sender_gain_db:g} dBi, margin {self.margin_db:g} dB, G/T "
             f"{link.g_over_t_db:g} dB/K, bandwidth {link.bandwidth_hz / 1e6:g} MHz"
         )
         if layout.antennas > 1:
@@ -165,14 +238,17 @@ class Ntn(BudgetedChannel):
                 f", elements {layout.spacing_wavelengths:.3g} wavelengths apart, beam "
                 f"{' by '.join(dict.fromkeys(widths))}° wide"
             )
-        return place, self._budget_at(self._centres, 0.0), terms
+        return place, self._budget_at(centres, 0.0), terms
 
     def reach(self, layout: Dimensions) -> ChannelSpread:
-        shifts_hz, own_hz = self._shift_hz(self._rims), self.largest_doppler_hz()
+        late_s, shifts_hz = self._residuals(layout, self._rims(layout))
+        own_hz = self.largest_doppler_hz()
         # The extremes may lie between two points of the rim.
-        slack_hz = own_hz + 1e-4 * np.ptp(shifts_hz, axis=0).max()
+        slack_hz = own_hz + 1e-4 * np.ptp(shifts_hz, axis=1).max()
         ends_hz = np.array([shifts_hz.min() - slack_hz, shifts_hz.max() + slack_hz])
-        delay, (low, high) = self._on_frame(layout, self._taps[0].max(), ends_hz)
+        delay, (low, high) = self._on_frame(
+            layout, self._taps[0].max(), ends_hz, 1.001 * late_s.max()
+        )
         if delay == low == high == 0:
             return ChannelSpread()
         return ChannelSpread(((0, float(low)), (float(delay), float(high))), whole=False)
@@ -199,9 +275,11 @@ class Ntn(BudgetedChannel):
                 f"channel.elevation_deg={self._elevations_deg.tolist()} is refused: give one "
                 f"number, or one for each of the {layout.users} users."
             )
-        elevations = f"channel.elevation_deg={listed(self._elevations_deg, 'g')}"
+        self._check_satellites(layout)
+        key = "satellite_elevations_deg" if self.satellite_elevations_deg else "elevation_deg"
+        elevations = f"channel.{key}={listed(self._elevations(layout), 'g')}"
         tabulated = f"with channel.environment={self.environment}: TR 38.811 has tables"
-        if self._is_tabulated and self._elevations_deg.min() < STEP_DEG:
+        if self._is_tabulated and self._elevations(layout).min() < STEP_DEG:
             raise InputError(f"{elevations} is refused {tabulated} from 10 to 90 degrees.")
         if self._is_tabulated and band_of(self.link.carrier_hz) is None:
             bands = (f"{n} band ({a / 1e9:g} to {b / 1e9:g} GHz)" for n, (a, b) in BANDS_HZ.items())
@@ -209,7 +287,10 @@ class Ntn(BudgetedChannel):
                 f"channel.carrier_hz={self.link.carrier_hz:g} is refused {tabulated} for "
                 f"{' and '.join(bands)}. channel.environment=free_space takes any carrier."
             )
-        lowest, least = self._rims.elevation_deg.min(), STEP_DEG / 2 * self._is_tabulated
+        lowest, least = (
+            min(rim.elevation_deg.min() for rim in self._rims(layout)),
+            STEP_DEG / 2 * self._is_tabulated,
+        )
         if lowest < least - 1e-9:
             raise InputError(
                 f"channel.footprint_km={self.link.footprint_km:g} is refused at {elevations}: its "
@@ -221,7 +302,18 @@ class Ntn(BudgetedChannel):
     def unread(self, scenario: ChannelFacts) -> Unread:
         if not self._is_tabulated:
             yield "delay_spread_ns clear_profile blocked_profile", "free space has a single path"
-        if all(getattr(self, name) is not None for name in Link._fields):
+        if scenario.layout.transmitters == 1:
+            yield "satellite_azimuths_deg synchronization", "there is only one satellite"
+        elif self.synchronization == "ideal":
+            yield "precompensate", "channel.synchronization=ideal leaves no Doppler of a satellite"
+        if self.satellite_elevations_deg:
+            yield "elevation_deg", "channel.satellite_elevations_deg stands in its place"
+        if not self.is_uplink:
+            yield "terminal_gain_db", "on the downlink it is part of channel.g_over_t_db"
+        if all(
+            getattr(self, name) is not None
+            for name in Link._fields[: None if self.is_uplink else -1]
+        ):
             yield "terminal", "every key of its preset is set"
         if scenario.frame.samples == 1:
             cause = "a frame of one sample has no delay or Doppler"
@@ -238,13 +330,40 @@ class Ntn(BudgetedChannel):
                 f"channel.bandwidth_hz={link.bandwidth_hz:g} is refused: the frame alone takes "
                 f"waveform.delay_bins={bins} times channel.spacing_hz={link.spacing_hz:g}."
             )
-        if (delay := self.reach(layout).delay_samples) >= bins:
+        if (delay := self._on_frame(layout, self._taps[0].max(), np.zeros(()))[0]) >= bins:
             raise InputError(
                 f"channel.delay_spread_ns={self.delay_spread_ns:g} is refused: the last path is "
                 f"{delay:.3g} samples late, and must stay below waveform.delay_bins={bins}. Lower "
                 "the spread or channel.spacing_hz."
             )
+        late_s = self._residuals(layout, self._rims(layout))[0].max()
+        room = layout.frame.block() if layout.frame.samples > 1 else 0
+        if late_s > 1e-12 and self.reach(layout).delay_samples >= room:
+            span = (
+                "a frame of one sample"
+                if not room
+                else f"{room / bins / link.spacing_hz * 1e6:.3g} µs"
+            )
+            raise InputError(
+                f"The satellites are refused on this waveform: at the rim their signals arrive "
+                f"{late_s * 1e6:.3g} µs apart, which {span} cannot hold. Use a longer frame with "
+                "waveform.prefix=frame, or a smaller channel.footprint_km. For an upper bound, use "
+                "channel.synchronization=ideal."
+            )
         yield from ()
+
+    def _check_satellites(self, layout: Dimensions) -> None:
+        for key in ("satellite_elevations_deg", "satellite_azimuths_deg"):
+            if (given := getattr(self, key)) and len(given) != layout.transmitters:
+                raise InputError(
+                    f"channel.{key}={list(given)} is refused: it needs one entry for each of "
+                    f"system.transmitters={layout.transmitters}."
+                )
+        if layout.transmitters > 1 and len(self._elevations_deg) > 1:
+            raise InputError(
+                "An elevation for each user is refused with several satellites, which share one "
+                "beam centre. Use channel.satellite_elevations_deg."
+            )
 
     def _check_spacing(self, layout: Dimensions) -> Iterator[str]:
         spacing, gain_db = layout.spacing_wavelengths, self.link.satellite_gain_db
@@ -257,38 +376,70 @@ class Ntn(BudgetedChannel):
                 f"system.spacing_wavelengths=null they stand {self.element_spacing():.3g} apart."
             )
 
-    def _drop(
-        self, layout: Dimensions, rng: np.random.Generator
-    ) -> tuple[Sight, Surroundings, Budget]:
+    def _drops(self, layout: Dimensions, rng: np.random.Generator) -> list[Drop]:
+        """The same users as each satellite sees them, with surroundings that are drawn for each."""
         area, bearing = rng.random((2, layout.users))
         # A cap of the angle a has the area sin^2(a/2), in whole spheres.
         half = np.sqrt(area) * np.sin(self.link.footprint_km / (2 * EARTH_RADIUS_KM))
-        offset_km = 2 * EARTH_RADIUS_KM * np.arcsin(half) * phasor(bearing)
-        sight = self._orbit.sight(self._elevations_deg, offset_km)
-        if self._is_tabulated:
-            band = str(band_of(self.link.carrier_hz))
-            around = draw_surroundings(self.environment, band, sight.elevation_deg, rng)
-        else:
-            around = Surroundings(0 * area, area >= 0, np.ones(layout.users))
-        return sight, around, self._budget_at(sight, around.loss_db)
+        drops = []
+        for sight in self._sights(layout, 2 * EARTH_RADIUS_KM * np.arcsin(half) * phasor(bearing)):
+            if self._is_tabulated:
+                band = str(band_of(self.link.carrier_hz))
+                around = draw_surroundings(self.environment, band, sight.elevation_deg, rng)
+            else:
+                around = Surroundings(0 * area, area >= 0, np.ones(layout.users))
+            drops.append((sight, around, self._budget_at(sight, around.loss_db)))
+        return drops
+
+    def _elevations(self, layout: Dimensions) -> Array:
+        """At the beams' centres, (satellites, 1 or users)."""
+        if self.satellite_elevations_deg:
+            return np.array(self.satellite_elevations_deg)[:, None]
+        return self._elevations_deg[None].repeat(layout.transmitters, axis=0)
+
+    def _azimuths(self, layout: Dimensions) -> Array:
+        """Each satellite's direction on the ground, as a number of size 1."""
+        even = np.arange(layout.transmitters) * 360 / layout.transmitters
+        return phasor(np.array(self.satellite_azimuths_deg or even) / 360)
+
+    def _sights(self, layout: Dimensions, offset_km: Array) -> list[Sight]:
+        """Each satellite flies towards the beam's centre."""
+        azimuths = self._azimuths(layout)
+        pairs = zip(self._elevations(layout), azimuths / azimuths[0], strict=True)
+        return [self._orbit.sight(elevation, offset_km / turn) for elevation, turn in pairs]
+
+    def _residuals(self, layout: Dimensions, sights: list[Sight]) -> tuple[Array, Array]:
+        """The delays after the first signal, and the Dopplers, that each satellite leaves."""
+        ranges_km, along = (
+            np.array([getattr(s, n) for s in sights]) for n in ("slant_range_km", "along")
+        )
+        if len(sights) > 1 and self.synchronization == "ideal":
+            return 0 * along, 0 * along
+        centres = _centres(self._orbit, self._elevations(layout).astype(float).tobytes())
+        shape = (len(sights), *[1] * (along.ndim - 2), -1)
+        late_s = (ranges_km - centres.slant_range_km.reshape(shape)) * (1e3 / SPEED_OF_LIGHT_M_S)
+        along = along - centres.along.reshape(shape) * self.precompensate
+        return late_s - late_s.min(axis=0), self._orbit.doppler_hz(along, self.link.carrier_hz)
+
+    @property
+    def _sender_gain_db(self) -> float:
+        return self.link.terminal_gain_db if self.is_uplink else self.link.satellite_gain_db
 
     def _budget_at(self, sight: Sight, ground_loss_db: Array | float) -> Budget:
         loss_db = free_space_loss_db(sight.slant_range_km, self.link.carrier_hz) + ground_loss_db
-        gain_db = self.link.satellite_gain_db - self.margin_db - loss_db
+        gain_db = self._sender_gain_db - self.margin_db - loss_db
         return Budget(sight.slant_range_km, loss_db, gain_db)
 
-    def _shift_hz(self, sight: Sight) -> Array:
-        """The satellite's Doppler that is left at each user."""
-        along = sight.along - self._centres.along * self.precompensate
-        return self._orbit.doppler_hz(along, self.link.carrier_hz)
-
-    def _on_frame(self, layout: Dimensions, delay: Array, doppler_hz: Array) -> tuple[Array, Array]:
-        """Delays in samples, from multiples of the delay spread, and Dopplers in bins."""
+    def _on_frame(
+        self, layout: Dimensions, delay: Array, doppler_hz: Array, late_s: Array | float = 0.0
+    ) -> tuple[Array, Array]:
+        """Delays in samples, from `late_s` and multiples of the spread, and Dopplers in bins."""
         frame, spacing_hz = layout.frame, self.link.spacing_hz
         if frame.samples == 1:
             return 0 * delay, 0 * doppler_hz
         return (
-            delay * (self.delay_spread_ns * 1e-9 * frame.delay_bins * spacing_hz),
+            delay * (self.delay_spread_ns * 1e-9 * frame.delay_bins * spacing_hz)
+            + late_s * (frame.delay_bins * spacing_hz),
             doppler_hz * (frame.doppler_bins / spacing_hz),
         )
 
@@ -310,15 +461,15 @@ class Ntn(BudgetedChannel):
     def _elevations_deg(self) -> Array:
         return np.atleast_1d(self.elevation_deg)
 
-    @cached_property
-    def _centres(self) -> Sight:
-        return self._orbit.sight(self._elevations_deg)
-
-    @property
-    def _rims(self) -> Sight:
-        """The edge of each footprint, (points, beams)."""
+    def _rims(self, layout: Dimensions) -> list[Sight]:
+        """The edge of each footprint, (points, beams), from each satellite."""
         rim = phasor(np.arange(RIM_POINTS) / RIM_POINTS)[:, None]
-        return self._orbit.sight(self._elevations_deg, self.link.footprint_km * rim)
+        return self._sights(layout, self.link.footprint_km * rim)
+
+
+@lru_cache(maxsize=16)
+def _centres(orbit: Orbit, elevations_deg: bytes) -> Sight:
+    return orbit.sight(np.frombuffer(elevations_deg))
 
 
 @cache

@@ -70,7 +70,8 @@ class Paths:
     are no rays, but the independent parts of a flat channel whose antennas are correlated.
     Rays that leave an `array` have a `direction` (users, paths, 2), the cosines that
     `array_response` takes. It is NaN for a path that is no ray. A user with several antennas
-    hears each path times its `arrival` (users, paths, receive antennas).
+    hears each path times its `arrival` (users, paths, receive antennas). On an uplink the rows
+    are the base's listeners, and the antennas those of so many `senders`, side by side.
     """
 
     gain: Array
@@ -87,6 +88,7 @@ class Paths:
     array: tuple[int, int] | None = None
     direction: Array | None = None
     arrival: Array | None = None
+    senders: int = 0
 
     @classmethod
     def flat(cls, gain: Array, origin: Origin = "estimate") -> "Paths":
@@ -147,6 +149,11 @@ class Paths:
         """The sum of the paths (users, antennas), which is the channel if it `is_flat`."""
         return (self.gain[:, None] @ self.steering)[:, 0]
 
+    @cached_property
+    def flat_matrices(self) -> Array:
+        """The same at each antenna of a user, (users, receive antennas, antennas)."""
+        return (self.gain[..., None] * self.arrivals).swapaxes(1, 2) @ self.steering
+
     @property
     def exists(self) -> Array:
         """False where a path only pads the row of a user who has fewer than the others."""
@@ -154,22 +161,26 @@ class Paths:
 
     def of_users(self, users: list[int], amplitude: float = 1.0) -> "Paths":
         """The paths of these users alone, with their gains times `amplitude`."""
-        own: dict[str, Any] = {name: array[users] for name, array in self._arrays.items()}
+        own: dict[str, Any] = {name: array[users] for name, array in self.arrays.items()}
         for name in own.keys() & GAIN_EXPONENTS:
             own[name] = amplitude ** GAIN_EXPONENTS[name] * own[name]
+        return replace(self, **own, senders=0)
+
+    def of_paths(self, kept: Array) -> "Paths":
+        """Only the paths that are `kept` (paths,)."""
+        own: dict[str, Any] = {n: one[:, kept] for n, one in self.arrays.items() if one.ndim > 1}
         return replace(self, **own)
 
     @staticmethod
     def stacked(parts: Sequence["Paths"]) -> "Paths":
         """The users of all `parts`, one after another."""
-        names = parts[0]._arrays
-        whole: dict[str, Any] = {
-            n: np.concatenate([one._arrays[n] for one in parts]) for n in names
-        }
+        names = parts[0].arrays
+        whole: dict[str, Any] = {n: np.concatenate([one.arrays[n] for one in parts]) for n in names}
         return replace(parts[0], **whole)
 
     @property
-    def _arrays(self) -> dict[str, Array]:
+    def arrays(self) -> dict[str, Array]:
+        """Its arrays by name."""
         values = {one.name: getattr(self, one.name) for one in fields(self)}
         return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
 

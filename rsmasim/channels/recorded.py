@@ -1,6 +1,7 @@
 """Channels that the user brings: measured, ray-traced or drawn elsewhere."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Literal, Self
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from rsmasim.arrays import Array
 from rsmasim.channels.base import Channel, ChannelFacts, ChannelSpread, Dimensions
+from rsmasim.channels.ends import one_by_one
 from rsmasim.channels.paths import Paths
 from rsmasim.errors import InputError
 from rsmasim.registry import register
@@ -20,7 +22,8 @@ class Recording:
 
     `gain` is (kept trials, users, antennas) if flat. Otherwise it is (kept trials, users, paths),
     and `geometry` holds the angles in degrees, the delays and the Dopplers in that shape,
-    and then the elevations if the file has them.
+    and then the elevations if the file has them. `ends` holds any of its paths' `arrival_deg`,
+    `arrival_elevation_deg` and `transmitter`.
     `digest`, `reach` and `mean_gain`, each user's mean power gain from one antenna, describe the
     whole recording, however little of it is kept.
     """
@@ -33,12 +36,14 @@ class Recording:
     first: int = 0
     mean_gain: Array | None = None
     has_physical_units: bool = False
+    ends: Mapping[str, Array] = field(default_factory=dict)
 
     def excerpt(self, start: int, stop: int) -> "Recording":
         """The recording with only the trials from `start` up to `stop`."""
         kept = slice(start - self.first, stop - self.first)
         channel = tuple(array[kept] for array in self.geometry)
-        return replace(self, gain=self.gain[kept], geometry=channel, first=start)
+        ends = {name: array[kept] for name, array in self.ends.items()}
+        return replace(self, gain=self.gain[kept], geometry=channel, first=start, ends=ends)
 
 
 @register("file")
@@ -62,7 +67,9 @@ class Recorded(Channel):
     path: str
     _: KW_ONLY
     variable: tuple[str, ...] | None = None
-    axes: tuple[Literal["trial", "user", "antenna", "part"], ...] | None = None
+    axes: (
+        tuple[Literal["trial", "user", "antenna", "part", "receive", "transmitter"], ...] | None
+    ) = None
     conjugate: bool = False
     normalize: Literal["none", "file", "user"] = "none"
     noise_dbm: Decibels | None = None
@@ -82,15 +89,40 @@ class Recorded(Channel):
         row = trial % self.recording.trials - self.recording.first
         gain, channel = self.recording.gain[row], self.recording.geometry
         if not channel:
-            return Paths.flat(gain)
+            rows = np.split(gain, layout.user_antennas, axis=1)
+            return one_by_one([*map(Paths.flat, rows)]) if len(rows) > 1 else Paths.flat(gain)
         angle, delay, doppler, *elevation = (array[row] for array in channel)
         elevation_deg = elevation[0] if elevation and layout.rows > 1 else 0.0
-        return Paths.from_array(
+        paths = Paths.from_array(
             layout.shape, gain, angle, delay, doppler, elevation_deg=elevation_deg
         )
+        ends = defaultdict(
+            lambda: 0 * angle, {n: one[row] for n, one in self.recording.ends.items()}
+        )
+        if layout.transmitters > 1:
+            own = ends["transmitter"][..., None, None] == np.arange(layout.transmitters)[:, None]
+            paths = replace(
+                paths, steering=(own * paths.steering[:, :, None]).reshape(*gain.shape, -1)
+            )
+        if layout.user_antennas == 1:
+            return paths
+        rising_deg = ends["arrival_elevation_deg"] * (layout.user_shape[1] > 1)
+        given = layout.user_shape, gain, ends["arrival_deg"], delay, doppler
+        return replace(paths, arrival=Paths.from_array(*given, elevation_deg=rising_deg).steering)
+
+    def draw_all(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
+        """The file has all transmitters, and all antennas of the users."""
+        return self.draw(layout, trial, rng)
 
     def check(self, layout: Dimensions) -> Iterator[str]:
         """Warn of elevations that the array lacks, or that the file does."""
+        ends = self.recording.ends
+        if layout.user_antennas > 1 and self.recording.geometry and "arrival_deg" not in ends:
+            yield f"{self.path} has no column arrival_deg, so all paths arrive at a user from 0."
+        if layout.user_antennas == 1 and "arrival_deg" in ends:
+            yield f"The angles of arrival of {self.path} need system.user_antennas above 1."
+        elif layout.user_shape[1] == 1 and "arrival_elevation_deg" in ends:
+            yield f"The elevations of arrival of {self.path} need a planar system.user_antennas."
         if layout.rows > 1 and len(self.recording.geometry) == 3:
             yield f"{self.path} has no column elevation_deg, so all paths leave the array at 0."
         if layout.rows == 1 and len(self.recording.geometry) > 3:

@@ -3,6 +3,8 @@
 from dataclasses import MISSING, dataclass, replace
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 from rsmasim._support.source import part_fingerprint
 from rsmasim.channels import Channel, ChannelSpread, Dimensions, Recorded
 from rsmasim.config import keys
@@ -116,12 +118,12 @@ class Builder:
         parts: dict[str, Any] = {
             g: build(kinds[g], settings, **extra.get(g, {})) for g in SIMULATED
         }
+        parts["system"] = build(System, settings)
         for part in list(parts.values()):
             for key, value in part.suggests(parts).items():
                 group, _, name = key.partition(".")
                 if key not in settings and name in key_fields(kinds[group]):
                     parts[group] = replace(parts[group], **{name: value})
-        parts["system"] = build(System, settings)
         stop, seed, trials = build(Stop, settings), int(settings["seed"]), int(settings["trials"])
         spelled = {k: v for part in (*parts.values(), stop) for k, v in settings_of(part).items()}
         estimator = PARTS["estimator"].get(str(spelled.get("receiver.estimator")).lower())
@@ -129,6 +131,8 @@ class Builder:
             self._code[kind] = self._code[kind] if kind in self._code else part_fingerprint(kind)
             sources |= {f"code of {kind.group}": self._code[kind]} if self._code[kind] else {}
 
+        if parts["system"].is_uplink:
+            parts["channel"] = parts["channel"].for_uplink()
         parts["system"] = parts["system"].fitted(parts["channel"])
         waveform, system = parts["waveform"], parts["system"]
         checks.check_size(waveform.frame.delay_bins, waveform.frame.doppler_bins)
@@ -189,6 +193,9 @@ def _sizes_of(file: Loaded, point: Point, settings: Flat) -> tuple[Flat, list[st
         # A size that was set for another channel, further down the stack, simply gives way.
         height = max(point.stack.height(key), COMMAND_LINE * (key not in point.stack.merged))
         if key not in settings or height < min(point.stack.height("channel"), COMMAND_LINE):
+            continue
+        if key == "system.user_antennas" and np.prod(settings[key]) == size:
+            del sizes[key]
             continue
         if key != "trials" and settings[key] != size:
             raise InputError(f"{key}={settings[key]} is refused: {file.name} has {size}.")

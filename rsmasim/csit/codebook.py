@@ -8,6 +8,7 @@ import numpy as np
 
 from rsmasim.arrays import Array, complex_normal
 from rsmasim.channels.base import ChannelFacts
+from rsmasim.channels.ends import one_by_one
 from rsmasim.channels.paths import Paths
 from rsmasim.csit.base import Csit
 from rsmasim.csit.estimate import ChannelEstimate
@@ -26,7 +27,7 @@ class Codebook(Csit):
     part of the channel that the direction misses as Gaussian.
 
     Attributes:
-        bits: The bits that each user spends on its direction.
+        bits: The bits that each user spends on the direction of each of its antennas.
     """
 
     bits: Annotated[int, Between(0, 500)] = 8
@@ -43,7 +44,16 @@ class Codebook(Csit):
         return float(np.exp(np.log(size) + betaln(size, antennas / (antennas - 1))))
 
     def observe(self, paths: Paths, power: float, rng: np.random.Generator) -> ChannelEstimate:
-        channel = paths.flat_channel
+        if paths.arrival is None:
+            return self._quantized(paths.flat_channel, rng)
+        rows = [self._quantized(one, rng) for one in paths.flat_matrices.swapaxes(0, 1)]
+        return ChannelEstimate(
+            one_by_one([one.paths for one in rows]),
+            np.hstack([one.error_variance for one in rows]),
+            one_by_one([one.reported or one.paths for one in rows]),
+        )
+
+    def _quantized(self, channel: Array, rng: np.random.Generator) -> ChannelEstimate:
         users, antennas = channel.shape
         if antennas == 1:
             return ChannelEstimate.exact(Paths.flat(channel))
@@ -71,7 +81,7 @@ class Codebook(Csit):
 
     def unread(self, scenario: ChannelFacts) -> Unread:
         yield from super().unread(scenario)
-        if scenario.system.antennas == 1:
+        if scenario.system.base_antennas == 1:
             yield "bits", "the channel of one antenna has no direction"
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsmasim.arrays import Array, complex_normal
+from rsmasim.channels.ends import to_listeners, transposed
 from rsmasim.channels.paths import Paths
 from rsmasim.csit.lattice import even_normals
 
@@ -68,6 +69,12 @@ class ChannelEstimate:
             np.concatenate([one.error_variance for one in parts]),
             Paths.stacked(reported) if reported else None,
         )
+
+    def transposed(self, bases: Array) -> "ChannelEstimate":
+        """The estimate of the uplink; see `channels.ends.transposed`."""
+        reported = self.reported and transposed(self.reported, bases)
+        variance = to_listeners(self.error_variance, len(bases))
+        return ChannelEstimate(transposed(self.paths, bases), variance, reported)
 
     @classmethod
     def exact(cls, paths: Paths) -> "ChannelEstimate":

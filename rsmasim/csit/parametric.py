@@ -58,7 +58,7 @@ class Parametric(Csit):
             doppler_bins=paths.doppler_bins + self.doppler_error_bins * doppler,
         )
         reported = reported.idealized() if paths.ideal else reported
-        if not self.angle_error_deg or paths.steering.shape[-1] == 1:
+        if not self.angle_error_deg or paths.array in (None, (1, 1)):
             return ChannelEstimate.exact(reported)
         reported = self._turned(reported, turn)
         turns = np.sqrt(2) * even_normals(DIRECTIONS, 1).view(float)
@@ -97,6 +97,7 @@ class Parametric(Csit):
         factors = (
             array_response(paths.array, *shift) / array_response(paths.array, *shift / 2)[..., -1:]
         )
+        factors = np.tile(factors, paths.steering.shape[-1] // factors.shape[-1])
         return replace(paths, steering=paths.steering * factors, direction=direction)
 
 
@@ -111,7 +112,7 @@ def _allowing_for(possible: Array, reported: Paths) -> ChannelEstimate:
     strongest = energy(reported.gain).argmax(axis=1, keepdims=True).repeat(axes.shape[1], axis=1)
 
     def widened(values: Array) -> Array:
-        return np.hstack([values, np.take_along_axis(values, strongest, axis=1)])
+        return np.hstack([values, values[np.arange(len(values))[:, None], strongest]])
 
     paths = Paths(
         np.hstack([reported.gain, 0 * variance]),
@@ -120,5 +121,6 @@ def _allowing_for(possible: Array, reported: Paths) -> ChannelEstimate:
         widened(reported.doppler_bins),
         np.hstack([reported.mean_power, variance]),
         ideal=reported.ideal,
+        arrival=None if reported.arrival is None else widened(reported.arrival),
     )
     return ChannelEstimate(paths, np.hstack([0 * reported.mean_power, variance]), reported)

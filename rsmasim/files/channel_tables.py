@@ -20,12 +20,15 @@ from rsmasim.files.variables import as_complex
 SECONDS = {"delay_s": 1.0, "delay_us": 1e-6, "delay_ns": 1e-9}
 # Delays that all lie below this, in their column's unit, were written in seconds.
 LEAST_DELAY = {"delay_samples": 0.01, "delay_us": 1e-4, "delay_ns": 0.01}
+FURTHER_ANGLES = ("elevation", "arrival", "arrival_elevation")
 # For each optional quantity, what a column may be called that was meant to hold it.
 _MEANT = {
     ("trial",): r"trial|reali[sz]ation|snapshot|^(drop|draw|run|sample|frame|iter\w*)(_i\w*)?$",
     ("angle_deg", "angle_rad"): r"angle|aod|dod|azimuth|theta",
     ("doppler_bins", "doppler_hz"): r"doppler|^f_?d(_|$)",
 }
+
+_ANOTHER_END = re.compile(r"aoa|doa|arriv|^(rx|tx|bs|sat)(_?(id|index|ant\w*))?$")
 
 
 def _is_padding(columns: Mapping[str, Any]) -> Any:
@@ -36,14 +39,14 @@ def _is_padding(columns: Mapping[str, Any]) -> Any:
 
 
 LAYOUTS = (
-    Columns((("user",), ("antenna",), ("re im",)), (("trial",),)),
+    Columns((("user",), ("antenna",), ("re im",)), (("trial",), ("receive",), ("transmitter",))),
     Columns(
         (
             ("user",),
             ("gain_re gain_im", "power_db phase_deg", "power_db phase_rad"),
             ("delay_samples", *SECONDS),
         ),
-        (*_MEANT, ("elevation_deg", "elevation_rad")),
+        (*_MEANT, *((f"{name}_deg", f"{name}_rad") for name in FURTHER_ANGLES), ("transmitter",)),
         _is_padding,
     ),
 )
@@ -53,7 +56,8 @@ LAYOUTS = (
 class ChannelFile:
     """What a channel file holds.
 
-    Flat: `gain` is complex128 (trials, users, antennas), and the other arrays are None.
+    Flat: `gain` is complex128 (trials, users, antennas), and the other arrays are None. Its last
+    axis runs over so many `receive` antennas, then `transmitters`, and then each one's antennas.
     Multipath: every array is (trials, users, paths). A user's paths come by delay and then
     strongest first, followed by zeros if another user has more. Delays and Dopplers come on the
     grid or in physical units, as the file has them. `notes` deserve a warning each, and `doubts`
@@ -69,6 +73,11 @@ class ChannelFile:
     doppler_hz: Array | None = None
     doubts: tuple[str, ...] = ()
     elevation_deg: Array | None = None
+    arrival_deg: Array | None = None
+    arrival_elevation_deg: Array | None = None
+    transmitter: Array | None = None
+    receive: int = 1
+    transmitters: int = 1
 
     @property
     def arrays(self) -> dict[str, Array]:
@@ -94,6 +103,9 @@ def _absent_columns(table: Table) -> list[str]:
         for name in filter(re.compile(_MEANT[names]).search, ignored):
             cause = f"the column {name} is unknown. If it is meant as {' or '.join(names)}, rename"
             raise refusal(table.path, f"{cause} it; otherwise remove it")
+    for name in filter(_ANOTHER_END.search, ignored):
+        meant = "receive or transmitter" if "re" in table.columns else "arrival_deg or transmitter"
+        return [f"{table.path}: the column {name} is ignored. If it is meant as {meant}, rename it"]
     if not (absent and ignored):
         return []
     lacks = " and ".join(names[0] for names in absent)
@@ -102,7 +114,8 @@ def _absent_columns(table: Table) -> list[str]:
 
 def _from_flat_table(table: Table) -> ChannelFile:
     table.require_finite()
-    grid = Grid.from_table(table, ("trial", "user", "antenna"))
+    ends = [name for name in ("receive", "transmitter") if name in table.columns]
+    grid = Grid.from_table(table, ("trial", "user", *ends, "antenna"))
     order = np.argsort(grid.cells, kind="stable")
     repeats = np.flatnonzero(np.diff(grid.cells[order]) == 0)
     if repeats.size:
@@ -111,12 +124,16 @@ def _from_flat_table(table: Table) -> ChannelFile:
         raise table.refusal(second, cause)
     grid.require_every_cell()
     gain = as_complex(table.columns["re"][order], table.columns["im"][order])
-    return ChannelFile(gain.reshape(grid.shape), notes=grid.notes)
+    sizes = dict(zip(grid.starts, grid.shape, strict=True))
+    file = ChannelFile(gain.reshape(*grid.shape[:2], -1), notes=grid.notes)
+    return replace(file, receive=sizes.get("receive", 1), transmitters=sizes.get("transmitter", 1))
 
 
 def _from_path_table(whole: Table) -> ChannelFile:
-    if "antenna" in whole.header:
-        cause = "a multipath table has no antenna column: a path reaches every antenna by its angle"
+    if {"antenna", "receive"} & {*whole.header}:
+        cause = (
+            "a multipath table has no column for antennas: a path reaches each one by its angles"
+        )
         raise refusal(whole.path, cause)
     is_path = ~_is_padding(whole.columns)
     table = whole.rows(is_path)
@@ -138,10 +155,11 @@ def _from_path_table(whole: Table) -> ChannelFile:
     # An unwrapped phase is rightly large, but then it seldom stays within 360.
     doubts = tuple(
         f"{table.path}: {name}_rad reaches {largest:g}. If it is in degrees, name it {name}_deg."
-        for name in ("angle", "elevation", "phase")
+        for name in ("angle", *FURTHER_ANGLES, "phase")
         if 6.3 < (largest := np.abs(table.columns.get(f"{name}_rad", 0)).max(initial=0)) <= 360
     )
-    return ChannelFile(**arrays, notes=grid.notes, doubts=doubts)
+    transmitters = int(columns.get("transmitter", np.zeros(1)).max(initial=0)) + 1
+    return ChannelFile(**arrays, notes=grid.notes, doubts=doubts, transmitters=transmitters)
 
 
 def _grid_of_paths(table: Table, is_path: Array) -> Grid:
@@ -180,13 +198,21 @@ def _in_our_units(table: Table) -> dict[str, Array]:
         cause = f"the longest of {name} is {longest:g}, which looks like seconds"
         raise refusal(table.path, f"{cause}. Name the column delay_s, and give channel.spacing_hz")
     doppler = "doppler_hz" if "doppler_hz" in given else "doppler_bins"
-    elevation = given.get("elevation_deg", np.degrees(given.get("elevation_rad", zero)))
+    further = {
+        f"{name}_deg": given.get(f"{name}_deg", np.degrees(given.get(f"{name}_rad", zero)))
+        for name in FURTHER_ANGLES
+    }
+    further = {
+        key: own for key, own in further.items() if own.any() or key == "arrival_deg" in given
+    }
+    if "transmitter" in given:
+        further["transmitter"] = Grid.from_table(table, ("transmitter",)).cells + zero
     return {
         "gain": gain,
         "angle_deg": given.get("angle_deg", np.degrees(given.get("angle_rad", zero))),
         "delay_s" if name in SECONDS else name: given[name] * SECONDS.get(name, 1),
         doppler: given.get(doppler, zero),
-    } | ({"elevation_deg": elevation} if elevation.any() else {})
+    } | further
 
 
 def _path_order(

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from glob import glob
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import numpy as np
 from rsmasim.files.channel_tables import LAYOUTS, ChannelFile, read_channel_table
 from rsmasim.files.complex_text import has_complex_numbers
 from rsmasim.files.limits import MAX_FILE_BYTES, MAX_FILES, check_gains
-from rsmasim.files.matrices import MATRIX_SUFFIXES, arranged, doubt, opened_matrix
+from rsmasim.files.matrices import MATRIX_SUFFIXES, doubt, in_full_order, opened_matrix
 from rsmasim.files.tables import has_header
 from rsmasim.files.text import MEGABYTE, check_file, natural_order, refusal
 from rsmasim.files.variables import IMAGINARY
@@ -92,9 +93,10 @@ def _read_one(path: Path, variable: Names, axes: Names, is_trial: bool) -> Chann
             raise refusal(path, f"{cause}. {remedy}")
         if is_trial and axes and len(found.shape) != len(axes) > sum(n > 1 for n in found.shape):
             axes = _within_a_trial(path, axes)
-        gain = arranged(path, name, found, axes)
+        full = in_full_order(path, name, found, axes)
+    gain = full.reshape(*full.shape[:2], -1)
     if axes is not None:
-        return ChannelFile(gain)
+        return ChannelFile(gain, receive=full.shape[2], transmitters=full.shape[3])
     if caution := doubt(path, name, found):
         return ChannelFile(gain, doubts=(caution,))
     if suffix != ".mat" or not (len(found.shape) == 2 or found.cell_axes):
@@ -120,9 +122,10 @@ def _joined(path: Path, files: list[Path], read: list[ChannelFile]) -> ChannelFi
     first = read[0]
     compared = slice(1, 3 if first.angle_deg is None else 2)
     for file, one in zip(files, read, strict=True):
-        if one.gain.shape[compared] != first.gain.shape[compared] or [*one.arrays] != [
-            *first.arrays
-        ]:
+        kinds = {
+            (f.gain.shape[compared], f.receive, f.transmitters, *f.arrays) for f in (one, first)
+        }
+        if len(kinds) > 1:
             cause = f"its shape {one.gain.shape} or its columns are not those of {files[0].name}"
             raise refusal(file, f"{cause}, {first.gain.shape}. Narrow channel.path with a glob")
     shape = (sum(len(one.gain) for one in read), first.gain.shape[1])
@@ -133,4 +136,4 @@ def _joined(path: Path, files: list[Path], read: list[ChannelFile]) -> ChannelFi
         return np.pad(array, ((0, 0), (0, 0), (0, widest - array.shape[2])))
 
     arrays = {n: np.concatenate([padded(one.arrays[n]) for one in read]) for n in first.arrays}
-    return ChannelFile(**arrays, notes=first.notes, doubts=first.doubts)
+    return replace(first, **arrays)  # type: ignore[arg-type]

@@ -19,6 +19,7 @@ from rsmasim.files.variables import Variable, Variables, as_complex, choose, no_
 
 MATRIX_SUFFIXES = (".npy", ".npz", ".mat", ".h5", ".hdf5")
 ORDER = ("trial", "user", "antenna")
+FULL_ORDER = ("trial", "user", "receive", "transmitter", "antenna")
 
 
 @contextmanager
@@ -50,6 +51,12 @@ def opened_matrix(
 
 def arranged(path: Path, name: str, variable: Variable, axes: Sequence[str] | None) -> Array:
     """Finite complex128 gains (trials, users, antennas), from the array whose `axes` are named."""
+    gain = in_full_order(path, name, variable, axes)
+    return gain.reshape(*gain.shape[:2], -1)
+
+
+def in_full_order(path: Path, name: str, variable: Variable, axes: Sequence[str] | None) -> Array:
+    """The same with the axes of `FULL_ORDER`."""
     shape = variable.shape
     if not shape or min(shape) < 1:
         raise refusal(path, f"{name} has the shape {shape}, so it holds no channel")
@@ -69,8 +76,8 @@ def arranged(path: Path, name: str, variable: Variable, axes: Sequence[str] | No
         index = [int(each) for each in np.unravel_index(finite.argmin(), shape)]
         cause = f"{name}{index} (counting from 0) is {values[*index]}, which is not finite"
         raise refusal(path, cause)
-    sizes |= {axis: 1 for axis in (*ORDER, "part") if axis not in sizes}
-    order = [list(sizes).index(axis) for axis in ("part", *ORDER)]
+    sizes |= {axis: 1 for axis in (*FULL_ORDER, "part") if axis not in sizes}
+    order = [list(sizes).index(axis) for axis in ("part", *FULL_ORDER)]
     parts = values.reshape(list(sizes.values())).transpose(order)
     gain = as_complex(*parts.real) if len(parts) == 2 else parts[0]
     return np.ascontiguousarray(gain, dtype=np.complex128)
@@ -98,6 +105,8 @@ def _example(variable: Variable) -> str:
         rest = list(ORDER[4 - len(shape) :] if len(shape) <= 4 else ORDER)
         place = 0 if shape[0] == 2 != shape[-1] else len(rest)
         return ",".join([*rest[:place], "part", *rest[place:]])
+    if len(shape) > len(ORDER):
+        return ",".join(axis for axis in FULL_ORDER if axis != "transmitter" or len(shape) > 4)
     return ",".join(ORDER[::-1][: max(len(shape), 1)])
 
 

@@ -56,12 +56,14 @@ def _load(path: Path, file: ChannelFile, channel: Recorded, frame: Frame) -> Loa
         geometry = (file.angle_deg, *_on_the_grid(path, file, channel.spacing_hz, frame))
         warnings += _check_reach(path, file, geometry[1], geometry[2], frame)
         geometry += () if file.elevation_deg is None else (file.elevation_deg,)
+    ends = {n: a for n, a in file.arrays.items() if n.startswith(("arrival", "transmitter"))}
     if channel.conjugate:
+        ends = {name: -one if name != "transmitter" else one for name, one in ends.items()}
         # A conjugate steering vector is that of the opposite angles.
         signs = (-1, 1, 1, -1)
         gain, geometry = gain.conj(), tuple(s * a for s, a in zip(signs, geometry, strict=False))
     # Through each antenna a user hears all its paths, and one entry of a flat channel.
-    mean_gain = energy(gain).mean(axis=0).sum(axis=1) / (1 if geometry else last)
+    mean_gain = energy(gain).mean(axis=0).sum(axis=1) / (file.transmitters if geometry else last)
     with np.errstate(divide="ignore"):
         gain_db = f"{10 * np.log10(mean_gain.mean()):.1f} dB"
     if channel.normalize != "none":
@@ -73,7 +75,9 @@ def _load(path: Path, file: ChannelFile, channel: Recorded, frame: Frame) -> Loa
         )
 
     content = hashlib.sha256(repr(gain.shape).encode())
-    for array in (gain, *geometry):
+    if (file.receive, file.transmitters) != (1, 1) or ends:
+        content.update(repr((file.receive, file.transmitters, *ends)).encode())
+    for array in (gain, *geometry, *ends.values()):
         content.update(np.ascontiguousarray(array).data)
     exists = gain != 0
     reach = (
@@ -84,12 +88,21 @@ def _load(path: Path, file: ChannelFile, channel: Recorded, frame: Frame) -> Loa
     recording = Recording(gain, geometry, trials, content.hexdigest()[:16], reach)
     in_units = file.delay_s is not None or file.doppler_hz is not None
     counts = {"trial": trials, "user": users, "path" if geometry else "antenna": last}
+    sizes = {"trials": trials, "system.users": users, "system.transmitters": file.transmitters}
+    if not geometry:
+        counts["antenna"] //= file.receive * file.transmitters
+        sizes |= {"system.antennas": counts["antenna"], "system.user_antennas": file.receive}
+    counts |= {
+        n: c
+        for n, c in (("receive antenna", file.receive), ("transmitter", file.transmitters))
+        if c > 1
+    }
     held = ", ".join(f"{count:,} {name}{'s' * (count != 1)}" for name, count in counts.items())
     return Loaded(
-        replace(recording, mean_gain=mean_gain, has_physical_units=in_units),
+        replace(recording, mean_gain=mean_gain, has_physical_units=in_units, ends=ends),
         str(path),
         str(path.resolve()),
-        {"trials": trials, "system.users": users} | ({} if geometry else {"system.antennas": last}),
+        sizes,
         f"Read {path}: {held}; mean gain {gain_db}.",
         (*warnings, *file.doubts),
         file.doubts,

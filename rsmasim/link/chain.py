@@ -81,7 +81,7 @@ def run_link(
     of every estimate.
     """
     share = len(links[0].noise) // len(rngs)
-    shape = (share, len(links), codecs[0].frames, links[0].waveform.frame.samples)
+    shape = (share, len(links), codecs[0].frames, links[0].samples_heard)
     ends = np.cumsum([codec.payload for codec in codecs])
     noise = np.concatenate([complex_normal(rng, shape) for rng in rngs])
     words = np.concatenate(
@@ -214,6 +214,6 @@ def _gaussian_frame(link: Downlink, user: int, rng: np.random.Generator) -> Arra
     def normal(size: int) -> Array:
         return complex_normal(rng, (len(link.noise), 1, size))
 
-    noise = normal(link.waveform.frame.samples)
+    noise = normal(link.samples_heard)
     symbols = {s: normal(len(link.layers[s].active)) for s in link.plan.audible(user)}
     return link.send(symbols, pilot=True) + noise

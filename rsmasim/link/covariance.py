@@ -1,7 +1,7 @@
 """The inverse of a received covariance, T = noise I + sum_s A_s A_s^H, by the cheapest way."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -53,7 +53,8 @@ class Covariance(NamedTuple):
             return _from_taps(self, is_white)
         if link.is_tiled and is_white and link.channels[0].is_still:  # type: ignore[attr-defined]
             return _by_cell(self)
-        block, paths = link.channels[0].block if is_white else size, link.weights.shape[-1]
+        block = link.samples_heard * (link.channels[0].block if is_white else size) // size
+        paths = link.weights.shape[-1]
         formed = cache(lambda: _by_block(self) if is_white else _from_taps(self, False))
         # Iterations grow with the root of the SNR, and a few probes will follow the first frames.
         each, spent = (
@@ -134,9 +135,19 @@ def _dense(matrices: list[Array], powers: list[Array], noise: Array) -> Inverse:
 def _by_cell(covariance: Covariance) -> Inverse:
     link, powers = covariance.link, covariance.beam_powers()
     channels: list[Any] = link.channels
-    total = sum(p[:, None] * energy(channels[beam].cell_gains) for beam, p in powers.items())
-    scale, tiling = 1 / (link.noise[:, None] + total)[:, None], channels[0].tiling
-    return lambda samples: tiling.to_samples(tiling.to_cells(samples) * scale)
+    pulses = np.concatenate(
+        [
+            np.sqrt(p)[:, None, None, None] * channels[beam].cell_matrices
+            for beam, p in powers.items()
+        ],
+        axis=3,
+    )
+    total = link.noise[:, None, None, None] * np.eye(pulses.shape[2]) + pulses @ hermitian(pulses)
+    if total.shape[2] == 1:
+        return partial(channels[0].by_cell, 1 / total)
+    # Two triangular factors keep their digits at an SNR at which the inverse has lost them.
+    root = np.linalg.inv(np.linalg.cholesky(total))
+    return lambda samples: channels[0].by_cell(hermitian(root), channels[0].by_cell(root, samples))
 
 
 def _by_block(covariance: Covariance) -> Inverse:
@@ -145,15 +156,18 @@ def _by_block(covariance: Covariance) -> Inverse:
 
     link, powers = covariance.link, covariance.beam_powers()
     blocks = {beam: cast(BlockPropagation, link.channels[beam]).blocks for beam in powers}
-    channels, count, size, _ = next(iter(blocks.values())).shape
+    (channels, count, size, _), block = next(iter(blocks.values())).shape, link.channels[0].block
     if size <= DENSE_SAMPLES:
-        flat = [one.reshape(-1, size, size) for one in blocks.values()]
+        flat = [one.reshape(channels * count, size, -1) for one in blocks.values()]
         small = _dense(flat, [p.repeat(count) for p in powers.values()], link.noise.repeat(count))
-        return lambda samples: from_blocks(
-            small(to_blocks(samples, size).reshape(channels * count, -1, size)).reshape(
-                channels, count, -1, size
+
+        def together(samples: Array) -> Array:
+            given = to_blocks(samples, count, block)
+            return from_blocks(
+                small(given.reshape(-1, *given.shape[2:])).reshape(given.shape), block
             )
-        )
+
+        return together
     factors = {}
     for place in np.ndindex(channels, count):
         total = np.asfortranarray(np.eye(size, dtype=complex) * link.noise[place[0]])
@@ -165,11 +179,11 @@ def _by_block(covariance: Covariance) -> Inverse:
             raise SolveError("The SNR is too high for the LMMSE equaliser of this frame.") from None
 
     def inverse(samples: Array) -> Array:
-        given = to_blocks(samples, size)
+        given = to_blocks(samples, count, block)
         solved = [
             cho_solve(f, given[place].T, check_finite=False).T for place, f in factors.items()
         ]
-        return from_blocks(np.reshape(solved, given.shape))
+        return from_blocks(np.reshape(solved, given.shape), block)
 
     return inverse
 
@@ -194,8 +208,10 @@ def _conjugate_gradients(covariance: Covariance, samples: Array) -> Array:
     def times(values: Array) -> Array:
         total = link.noise[:, None, None] * values
         for (beam, waveform), power in merged.items():
-            bins = waveform.demodulate(link.channels[beam].adjoint(values))
-            total += link.channels[beam].apply(waveform.modulate(power * bins))
+            back = link.channels[beam].adjoint(values)
+            bins = waveform.demodulate(back.reshape(-1, waveform.frame.samples)).reshape(back.shape)
+            sent = waveform.modulate((power * bins).reshape(-1, waveform.frame.samples))
+            total += link.channels[beam].apply(sent.reshape(back.shape))
         return total
 
     solution, residual, direction = np.zeros_like(samples), samples.copy(), samples

@@ -39,7 +39,8 @@ class Downlink:
     `dopplers` and `mean_power` are (channels, paths). With one antenna all streams share one beam.
     `held` (channels, n) replaces the one-tap gains where a receiver has measured those directly.
     `user` is who hears it, and the bins in `vacant` (n,) are known to hold no symbol. Where a
-    stream has several beams, `weights` is (beams, channels, tiles, layers, paths).
+    stream has several beams, `weights` is (beams, channels, tiles, layers, paths). A listener with
+    several antennas has `arrivals` (channels, paths, antennas), whose samples follow in turn.
     """
 
     plan: Plan
@@ -56,14 +57,17 @@ class Downlink:
     held: Array | None = None
     user: int = 0
     vacant: Array | None = None
+    arrivals: Array | None = None
 
     @cached_property
     def channels(self) -> list[Propagation]:
         """H for each beam."""
         if self.is_tiled:
-            return [
-                TiledPropagation(weight, self._unit_paths, self._tiling) for weight in self.weights
-            ]
+            given, pairs = (
+                (self._unit_paths, self._tiling, self.arrivals),
+                zip(self.weights, self.layers, strict=True),
+            )
+            return [TiledPropagation(own[:, :, : one.layers], *given) for own, one in pairs]
         if self.factored is not None:
             return [FactoredPropagation(weight, self.factored) for weight in self.weights]
         return [self.through(weight, self.delays, self.dopplers) for weight in self.weights]
@@ -79,8 +83,15 @@ class Downlink:
         return FactoredPaths(self.delays[0], self.dopplers[0], frame, self.ideal)
 
     @property
+    def samples_heard(self) -> int:
+        """The samples of a frame at all of the listener's antennas."""
+        return self.waveform.frame.samples * (
+            1 if self.arrivals is None else self.arrivals.shape[2]
+        )
+
+    @property
     def is_tiled(self) -> bool:
-        """Whether a stream has several beams."""
+        """Whether a stream has several beams, or the listener several antennas."""
         return self.weights.ndim > 3
 
     def subcarrier_powers(self, beam: int) -> Array:
@@ -244,9 +255,10 @@ def downlink(
     antennas, streams = design.precoder.shape
     gain = rows("gain") if gains is None else gains[:, user]
     beams, beam, amplitudes = design.precoder, list(range(streams)), np.ones(streams, complex)
-    if antennas == 1:
+    is_wide = design.plan.beam_count > 1 or paths[0].arrival is not None
+    if antennas == 1 and not is_wide:
         beams, beam, amplitudes = np.ones((1, 1)), [0] * streams, design.precoder[0]
-    if design.plan.beam_count > 1:
+    if is_wide:
         along = rows("steering")[:, None, None] @ design.plan.beams(beams)
         weights = gain[:, None, None] * np.moveaxis(along, -1, 0)
     else:
@@ -264,6 +276,7 @@ def downlink(
         ideal=paths[0].ideal,
         noise=np.ones(len(gain)),
         user=user,
+        arrivals=None if paths[0].arrival is None else rows("arrival"),
     )
 
 
@@ -280,7 +293,16 @@ def link_memory(scenario: PlanFacts, frames: int, needs_matrices: bool) -> float
     paths = scenario.paths(0).gain.shape[1]
     band = 2 * min(reach.delay_samples, samples) + 4 * paths
     matrices: float = 8 * needs_matrices
-    beams, block = streams if system.antennas > 1 else 1, scenario.frame.block()
+    beams, block = streams if system.sending_antennas > 1 else 1, scenario.frame.block()
+    if not system.is_plain:
+        ends = system.base_antennas if system.is_uplink else scenario.layout.user_antennas
+        block = 1 if reach.is_flat else block * (block * ends <= FORMED_SAMPLES)
+        return (
+            samples
+            * ends
+            * system.users
+            * (8 * frames * (paths + 1) + block * (ends + streams * scenario.plan.depth))
+        )
     if (scenario.plan.tiling or not reach.whole) and samples > DENSE_SAMPLES and not needs_matrices:
         band = (16 + 8 * frames * bool(scenario.plan.tiling)) * paths * system.users / streams
         matrices = (block <= FORMED_SAMPLES) * (2 + system.users * beams) * block / samples

@@ -80,27 +80,28 @@ class BlockPropagation(Propagation):
 
     @cached_property
     def blocks(self) -> Array:
-        """The blocks on the diagonal of H, (channels, blocks, block, block)."""
+        """The blocks on the diagonal of H, (channels, blocks, antennas x block, layers x block)."""
         return self._form()
 
     @cached_property
     def matrix(self) -> Array:
         """H, (channels, samples, samples)."""
-        channels, count, size, _ = self.blocks.shape
-        whole = self.blocks[:, :, :, None] * np.eye(count)[:, None, :, None]
-        return whole.reshape(channels, count * size, -1)
+        size = self.blocks.shape[1] * self.blocks.shape[3]
+        return self.apply(np.eye(size, dtype=complex)[None]).swapaxes(1, 2)
 
     def apply(self, samples: Array) -> Array:
         """H x, for samples (channels, frames, n)."""
         if not self._is_formed:
             return self._apply(samples)
-        return from_blocks(to_blocks(samples, self.block) @ self.blocks.swapaxes(2, 3))
+        given = to_blocks(samples, self.blocks.shape[1], self.block)
+        return from_blocks(given @ self.blocks.swapaxes(2, 3), self.block)
 
     def adjoint(self, samples: Array) -> Array:
         """H^H y, for samples (channels, frames, n)."""
         if not self._is_formed:
             return self._adjoint(samples)
-        return from_blocks(to_blocks(samples, self.block).conj() @ self.blocks).conj()
+        given = to_blocks(samples, self.blocks.shape[1], self.block)
+        return from_blocks(given.conj() @ self.blocks, self.block).conj()
 
     @property
     def _is_formed(self) -> bool:
@@ -116,14 +117,16 @@ class BlockPropagation(Propagation):
         raise NotImplementedError
 
 
-def to_blocks(samples: Array, size: int) -> Array:
-    """(channels, frames, n) to (channels, blocks, frames, size)."""
-    return samples.reshape(*samples.shape[:2], -1, size).swapaxes(1, 2)
+def to_blocks(samples: Array, count: int, size: int) -> Array:
+    """(channels, frames, rows x n) to (channels, blocks, frames, rows x size)."""
+    split = samples.reshape(*samples.shape[:2], -1, count, size)
+    return split.transpose(0, 3, 1, 2, 4).reshape(len(samples), count, samples.shape[1], -1)
 
 
-def from_blocks(blocks: Array) -> Array:
+def from_blocks(blocks: Array, size: int) -> Array:
     """The inverse of `to_blocks`."""
-    return blocks.swapaxes(1, 2).reshape(len(blocks), blocks.shape[2], -1)
+    split = blocks.reshape(*blocks.shape[:3], -1, size)
+    return split.transpose(0, 2, 3, 1, 4).reshape(len(blocks), blocks.shape[2], -1)
 
 
 class FactoredPropagation(BlockPropagation):

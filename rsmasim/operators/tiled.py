@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from rsmasim.arrays import Array, energy
+from rsmasim.arrays import Array, energy, hermitian
 from rsmasim.operators.factored import FactoredPaths
-from rsmasim.operators.propagation import BlockPropagation
+from rsmasim.operators.propagation import BlockPropagation, from_blocks, to_blocks
 from rsmasim.operators.subcarriers import SymbolLeakage
 from rsmasim.operators.tiling import Tiling
 
@@ -16,18 +16,23 @@ SMALL_BLOCK, ENTRIES_AT_ONCE = 32, 2**20
 
 
 class TiledPropagation(BlockPropagation):
-    """H = sum_t sum_q weights[channel, t, 0, q] D_q Pi_t, with the `paths` of each channel or all.
+    """Layer l goes through sum_t sum_q weights[channel, t, l, q] arrival_q kron D_q Pi_t.
 
-    It has no taps.
+    The `paths` and the `arrivals` (channels, paths, antennas) are those of each channel, or of all.
+    It takes the layers' samples one after another, gives the antennas' so, and has no taps.
     """
-
-    def __init__(self, weights: Array, paths: list[FactoredPaths], tiling: Tiling) -> None:
-        block = paths[0].block
-        vars(self).update(weights=weights, paths=paths, tiling=tiling, block=block)
 
     weights: Array
     paths: list[FactoredPaths]
     tiling: Tiling
+    arrivals: Array
+
+    def __init__(
+        self, weights: Array, paths: list[FactoredPaths], tiling: Tiling, arrivals: Array | None
+    ) -> None:
+        arrivals = np.ones((1, weights.shape[-1], 1)) if arrivals is None else arrivals
+        own = {"weights": weights, "paths": paths, "tiling": tiling, "arrivals": arrivals}
+        vars(self).update(own, block=paths[0].block)
 
     @property
     def is_by_symbol(self) -> bool:
@@ -42,34 +47,45 @@ class TiledPropagation(BlockPropagation):
         return (self.is_by_symbol or is_flat) and not is_moving
 
     @cached_property
+    def cell_matrices(self) -> Array:
+        """The gains (channels, n, antennas, layers) from each cell to itself."""
+        units = np.array(
+            [one.subcarrier_gains(np.eye(self.weights.shape[-1])) for one in self.paths]
+        )
+        return np.einsum("clqn,cqr->cnrl", self._by_cell * units[:, None], self.arrivals)
+
+    @property
     def cell_gains(self) -> Array:
-        """The gain (channels, n) from each cell to itself."""
-        units = [one.subcarrier_gains(np.eye(len(one.delay_samples))) for one in self.paths]
-        return (self._by_cell * units).sum(axis=1)
+        """The same (channels, n), for one layer and one antenna."""
+        return self.cell_matrices[..., 0, 0]
 
     def cell_powers(self) -> Array:
-        """The power (channels, n) in each cell, when all are sent at unit power."""
+        """The power (channels, n) in each cell then, when all are sent at unit power."""
         if not self.is_by_symbol:
             by_bin = self.apply(np.eye(len(self.tiling.of_cell), dtype=complex)[None])
             return energy(self.tiling.to_cells(by_bin)).sum(axis=1)
-        leaked = self._each(lambda paths, weights: SymbolLeakage(paths).split(weights)[1])
+        leaked = self._each(lambda paths, weights, _: SymbolLeakage(paths).split(weights[:, 0])[1])
         return leaked + energy(self.cell_gains)
 
     def mean_energy(self) -> Array:
-        """The sum of |H|^2/n over its entries, (channels,)."""
+        """The sum of |H|^2/n over its entries then, (channels,)."""
         return (energy(self.cell_gains) if self.is_still else self.cell_powers()).mean(axis=1)
 
+    def by_cell(self, matrices: Array, samples: Array) -> Array:
+        """Each cell's signals times its one of `matrices` (channels, n, out, in)."""
+        cells = to_blocks(self.tiling.to_cells(samples), matrices.shape[1], 1)
+        return self.tiling.to_samples(from_blocks(cells @ matrices.swapaxes(2, 3), 1))
+
     def apply(self, samples: Array) -> Array:
-        """H x, for samples (channels, frames, n)."""
-        if self.is_still:
-            return self.tiling.to_samples(self.cell_gains[:, None] * self.tiling.to_cells(samples))
-        return super().apply(samples)
+        """H x, for samples (channels, frames, layers x n)."""
+        return (
+            self.by_cell(self.cell_matrices, samples) if self.is_still else super().apply(samples)
+        )
 
     def adjoint(self, samples: Array) -> Array:
-        """H^H y, for samples (channels, frames, n)."""
+        """H^H y, for samples (channels, frames, antennas x n)."""
         if self.is_still:
-            cells = self.cell_gains[:, None].conj() * self.tiling.to_cells(samples)
-            return self.tiling.to_samples(cells)
+            return self.by_cell(hermitian(self.cell_matrices), samples)
         return super().adjoint(samples)
 
     @property
@@ -77,50 +93,57 @@ class TiledPropagation(BlockPropagation):
         return self.block <= SMALL_BLOCK or super()._is_formed
 
     def _form(self) -> Array:
-        size, tiling = self.block, self.tiling
+        size, layers, count = (
+            self.block,
+            self.weights.shape[2],
+            len(self.tiling.of_cell) // self.block,
+        )
         if not self.is_by_symbol:
-            combs = np.tile(np.eye(size, dtype=complex), len(tiling.of_cell) // size)
-            pieces = np.array_split(
-                combs, min(size, 1 + size * self._by_cell.size // ENTRIES_AT_ONCE)
-            )
+            combs = np.kron(np.eye(layers), np.tile(np.eye(size, dtype=complex), count))
+            entries = len(combs) * self._by_cell.size
+            pieces = np.array_split(combs, min(len(combs), 1 + entries // ENTRIES_AT_ONCE))
             heard = np.hstack([self._apply(piece[None]) for piece in pieces])
-            return heard.reshape(len(heard), size, -1, size).transpose(0, 2, 3, 1)
+            return to_blocks(heard, count, size).swapaxes(2, 3)
 
-        def by_subcarrier(paths: FactoredPaths, weights: Array) -> Array:
+        def by_subcarrier(paths: FactoredPaths, weights: Array, arrivals: Array) -> Array:
             gains = paths.phases[..., None] * paths.responses[:, None]
-            gains = weights.reshape(len(weights), *gains.shape) * gains
-            return paths.ramps.T @ gains.swapaxes(1, 2)
+            gains = (weights.reshape(-1, layers, *gains.shape) * gains).transpose(0, 3, 2, 1, 4)
+            shapes = (arrivals[..., None] * paths.ramps[:, None]).reshape(*arrivals.shape[:2], -1)
+            return shapes.swapaxes(1, 2)[:, None] @ gains.reshape(*gains.shape[:3], -1)
 
-        waves = np.fft.ifft(np.eye(size), norm="ortho")
-        return np.fft.fft(self._each(by_subcarrier) * waves, norm="ortho")
+        found = self._each(by_subcarrier)
+        split = found.reshape(*found.shape[:2], -1, size, layers, size)
+        waves = np.fft.ifft(np.eye(size), norm="ortho")[:, None]
+        return np.fft.fft(split * waves, norm="ortho").reshape(found.shape)
 
     def _apply(self, samples: Array) -> Array:
-        def heard(paths: FactoredPaths, weights: Array, cells: Array) -> Array:
-            by_path = self.tiling.to_samples(weights[:, None] * cells[:, :, None])
-            return paths.apart(by_path).sum(axis=2)
+        def heard(paths: FactoredPaths, weights: Array, arrivals: Array, cells: Array) -> Array:
+            by_layer = cells.reshape(*cells.shape[:2], weights.shape[1], 1, -1)
+            by_path = paths.apart(self.tiling.to_samples((weights[:, None] * by_layer).sum(axis=2)))
+            return (arrivals.swapaxes(1, 2)[:, None] @ by_path).reshape(*by_path.shape[:2], -1)
 
         return self._each(heard, self.tiling.to_cells(samples))
 
     def _adjoint(self, samples: Array) -> Array:
-        def seen(paths: FactoredPaths, weights: Array, given: Array) -> Array:
-            by_path = np.repeat(given[:, :, None], weights.shape[1], axis=2)
+        def seen(paths: FactoredPaths, weights: Array, arrivals: Array, given: Array) -> Array:
+            by_path = arrivals[:, None].conj() @ given.reshape(
+                *given.shape[:2], arrivals.shape[2], -1
+            )
             cells = self.tiling.to_cells(paths.adjoint_apart(by_path))
-            return (weights[:, None].conj() * cells).sum(axis=2)
+            by_layer = (weights[:, None].conj() * cells[:, :, None]).sum(axis=3)
+            return by_layer.reshape(*by_layer.shape[:2], -1)
 
         return self.tiling.to_samples(self._each(seen, samples))
 
     @cached_property
     def _by_cell(self) -> Array:
-        """The weights (channels, paths, n)."""
-        return self.weights[:, self.tiling.of_cell, 0].swapaxes(1, 2)
+        """The weights (channels, layers, paths, n)."""
+        return np.moveaxis(self.weights[:, self.tiling.of_cell], 1, -1)
 
     def _each(self, find: Callable[..., Array], *signals: Array) -> Array:
         """`find` on the channels that share their paths, with those channels' part of `signals`."""
+        given = self._by_cell, self.arrivals, *signals
         if len(self.paths) == 1:
-            return find(self.paths[0], self._by_cell, *signals)
-        return np.concatenate(
-            [
-                find(one, self._by_cell[[i]], *(s[[i % len(s)]] for s in signals))
-                for i, one in enumerate(self.paths)
-            ]
-        )
+            return find(self.paths[0], *given)
+        each = (find(one, *(a[[i % len(a)]] for a in given)) for i, one in enumerate(self.paths))
+        return np.concatenate(list(each))

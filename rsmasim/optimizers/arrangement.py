@@ -12,13 +12,16 @@ from rsmasim.rates.choice import RateFacts
 # In nats. Among equal arrangements the one with more bins wins, since a bin once off stays off.
 BIN_BONUS = 1e-8
 LEAST_GAIN = 1e-7
-NO_ARRANGEMENT = "bins are arranged only for the mean joint rate, without tiles or a flat channel"
+NO_ARRANGEMENT = (
+    "bins are arranged only for the mean joint rate, with one beam a stream and one antenna a "
+    "listener, on a channel that is not flat"
+)
 
 
 def can_arrange(scenario: RateFacts) -> bool:
     """Whether the scenario's rate model has bins to switch."""
     is_joint = scenario.receiver.design_detection == "frame" and not scenario.is_flat
-    is_joint = is_joint and scenario.plan.beam_count == 1
+    is_joint = is_joint and not scenario.geometry(0).is_wide(scenario.plan)
     return is_joint and scenario.objective.is_linear and not scenario.designs_for_outage
 
 

@@ -1,5 +1,7 @@
 """Local ascent of an objective from a batch of starts."""
 
+import math
+
 import numpy as np
 
 from rsmasim._support.progress import report
@@ -35,12 +37,15 @@ class Ascent:
         self._problem, self.goal = problem, goal or goal_for(problem, model, starts)
         self.limit, self._plan = problem.limit, model.plan
         self._unit, self._precoder_shape = np.sqrt(problem.limit.total), starts.shape[1:]
+        mask = model.plan.mask(problem.geometry.antennas)
+        # Entries that the plan keeps at zero are no unknowns.
+        self._free = slice(None) if mask is None else np.flatnonzero(mask.repeat(2))
         first, strides, limited = self._coordinates(starts / self._unit)
         (batch, self._size), self._steps = first.shape, 0
         reward, usage, rows, floors = self.goal.program[:4]
         owners = problem.limit.owners(starts.shape[1])
         size, limits = self._size + self.goal.unknowns, int(owners[-1]) + 1
-        limit_of = owners.repeat(2 * starts.shape[2])[:limited]
+        limit_of = owners.repeat(2 * starts.shape[2])[self._free][:limited]
         # Tiles meet mainly through the multipliers, so each learns a curvature of its own.
         tiles = len(model.plan.tile_shares)
         if tiles > 1 and not (problem.geometry.is_still or problem.is_large(model.plan)):
@@ -122,7 +127,8 @@ class Ascent:
         points = np.ascontiguousarray(starts).view(float).reshape(len(starts), -1)
         beams = self._plan.beams(starts)
         strides = np.broadcast_to(self._strides(beams)[..., None, :], beams.shape)
-        return points, strides.reshape(len(starts), -1).repeat(2, axis=1), points.shape[1]
+        points, strides = points[:, self._free], strides.reshape(len(starts), -1).repeat(2, axis=1)
+        return points, strides[:, self._free], points.shape[1]
 
     def _strides(self, beams: Array) -> Array:
         """A beam moves at first in proportion to its size; one that is off stays off."""
@@ -133,10 +139,13 @@ class Ascent:
     def _linearize(self, points: Array) -> tuple[Array, Array]:
         """The rates (batch, steps) and their gradients in the points' entries."""
         rates, gradients = self._model.linearize(self._unpack(points))
-        return rates, (gradients * self._unit).view(float).reshape(*rates.shape, -1)
+        return rates, (gradients * self._unit).view(float).reshape(*rates.shape, -1)[
+            ..., self._free
+        ]
 
     def _unpack(self, points: Array) -> Array:
-        scaled = points[:, : self._size] * self._unit
+        scaled = np.zeros((len(points), 2 * math.prod(self._precoder_shape)))
+        scaled[:, self._free] = points[:, : self._size] * self._unit
         return scaled.view(complex).reshape(-1, *self._precoder_shape)
 
     def _advance(self, rows: Array, rates: Array, gradients: Array) -> None:

@@ -72,12 +72,21 @@ class Optimizer(Part):
     def memory(self, scenario: RateFacts) -> float:
         if "iterative" not in self.kinds:
             return 0
-        antennas, steps = scenario.system.antennas, scenario.plan.step_count
-        if self.works_in_span and antennas > LARGE_ARRAY and scenario.system.power_limit == "sum":
+        antennas, steps = scenario.system.sending_antennas, scenario.plan.step_count
+        if (
+            self.works_in_span
+            and antennas > LARGE_ARRAY
+            and scenario.system.power_limit == "sum"
+            and scenario.layout.transmitters == 1
+        ):
             span = scenario.geometry(0).span
             antennas = antennas if span is None else span[1].antennas
         unknowns, plan = (
-            2 * antennas * len(scenario.plan.streams) * scenario.plan.depth,
+            2
+            * antennas
+            // scenario.plan.senders
+            * len(scenario.plan.streams)
+            * scenario.plan.depth,
             scenario.plan,
         )
         search = 20 * (unknowns * (unknowns + 3 * steps) // 2 + 2 * steps * antennas**2)

@@ -1,12 +1,14 @@
 """Baselines that need no iteration."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
 from rsmasim.access import Design, Plan
-from rsmasim.arrays import Array
+from rsmasim.arrays import Array, phasor
 from rsmasim.optimizers.base import Optimizer, Problem
 from rsmasim.optimizers.power import best_part
 from rsmasim.optimizers.starts import even_precoder
@@ -46,9 +48,7 @@ class ClosedForm(Optimizer):
         return designs[0]
 
     def _precoder(self, problem: Problem, plan: Plan) -> Array:
-        def within(task: Problem) -> Array:
-            return even_precoder(task, plan, self.zero_forcing, self.common_share)
-
+        within = partial(self._beams, plan=plan)
         if problem.objective.is_linear:
             return within(problem)
         model = problem.affordable_model(plan)
@@ -56,6 +56,9 @@ class ClosedForm(Optimizer):
             problem, lambda p: problem.values(model, within(problem.at_power(p))[None])[0]
         )
         return within(problem.at_power(part))
+
+    def _beams(self, problem: Problem, plan: Plan) -> Array:
+        return even_precoder(problem, plan, self.zero_forcing, self.common_share)
 
     def may_switch_off(self, plan: Plan) -> bool:
         return self.common_share in (0, 1) and bool(plan.is_shared.any())
@@ -65,7 +68,11 @@ class ClosedForm(Optimizer):
         if not scenario.plan.is_shared.any():
             yield "common_share", "no stream is shared"
         # The rates choose the power, and among several plans, as for users of equal strength.
-        plans = scenario.access.plans(scenario.audience(np.ones(scenario.system.users)))
+        users = scenario.audience(np.ones(scenario.system.users))
+        is_uplink = scenario.system.is_uplink
+        plans = (
+            scenario.access.uplink_plans(users)[0] if is_uplink else scenario.access.plans(users)
+        )
         if len(plans) == 1 and not _rates_choose(scenario):
             yield "receiver.design", f"optimizer={self.name} has fixed beams"
             yield from _unread_without_rates(scenario)
@@ -86,6 +93,10 @@ class Rzf(ClosedForm):
 
     zero_forcing = True
 
+    def verify(self, scenario: RateFacts) -> Iterator[str]:
+        if scenario.system.is_uplink:
+            yield "On the uplink no user can null another, so optimizer=rzf is the same as mrt."
+
 
 @register("none")
 @dataclass(frozen=True)
@@ -101,6 +112,8 @@ class Unoptimized(Optimizer):
         """The first plan, with equal entries that use the whole power."""
         plan = problem.plans[0]
         precoder = uniform_precoder(plan, problem.geometry.antennas, problem.limit.total)
+        if plan.depth > 1 or plan.senders > 1:
+            precoder = problem.limit.fill(_apart(plan, problem.geometry.antennas))
         if problem.objective.serves_all:
             problem.require(problem.affordable_model(plan), precoder)
         return Design(plan, precoder)
@@ -129,3 +142,10 @@ def uniform_precoder(plan: Plan, antennas: int, power: float) -> Array:
     """Equal entries, such that streams and pilot together have the mean `power` a sample."""
     amplitude = np.sqrt(power / (antennas * plan.loads[~plan.is_idle].sum()))
     return np.full((antennas, len(plan.streams)), amplitude, complex) * ~plan.is_idle
+
+
+def _apart(plan: Plan, antennas: int) -> Array:
+    """Equal amplitudes on a stream's own antennas, with orthogonal phases on its layers."""
+    size, mask = antennas // plan.senders, plan.mask(antennas)
+    beams = phasor(np.outer(np.arange(plan.depth), np.arange(antennas)) / size).reshape(-1, 1)
+    return beams * ~plan.is_idle * (True if mask is None else mask)

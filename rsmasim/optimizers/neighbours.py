@@ -18,6 +18,8 @@ FAINT = 1e-3
 def neighbours(problem: Problem, model: RateModel, precoder: Array) -> Array:
     """The most promising starts of each kind, (count, antennas, streams)."""
     plan, power = model.plan, energy(precoder).sum(axis=0)
+    if plan.is_uplink:
+        return precoder[None][:0]
     is_on = power > FAINT * power[~plan.is_shared].sum() + 1e-9 * power.sum()
     kinds = [(_turned, TURNED)]
     if plan.group_count > 2 and not is_on[~plan.is_shared].all() and is_on[~plan.is_shared].any():

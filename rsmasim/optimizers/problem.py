@@ -36,13 +36,14 @@ class PowerLimit:
 
     These are the limits of Xu et al., eq. 26c, and of Yin et al., eq. 2. The antennas may also
     form equal `blocks`, each within its part of the total. A precoder with several beams a stream
-    needs the number of `antennas`.
+    needs the number of `antennas`. Blocks that send nothing together are `is_apart`.
     """
 
     total: float
     per_antenna: bool = False
     blocks: int = 1
     antennas: int | None = None
+    is_apart: bool = False
 
     def owners(self, rows: int) -> Array:
         """The limit that each row of a precoder counts towards, (rows,)."""
@@ -54,9 +55,11 @@ class PowerLimit:
         rows = energy(precoders).sum(axis=-1, keepdims=True) / self.total
         if self.is_whole:
             return rows.sum(axis=-2, keepdims=True)
+        return self._loads(rows).max(axis=-2, keepdims=True)
+
+    def _loads(self, rows: Array) -> Array:
         owners = self.owners(rows.shape[-2])
-        each = (np.arange(owners[-1] + 1)[:, None] == owners) @ rows
-        return each.max(axis=-2, keepdims=True) * each.shape[-2]
+        return (np.arange(owners[-1] + 1)[:, None] == owners) @ rows * (owners[-1] + 1)
 
     @property
     def is_whole(self) -> bool:
@@ -64,8 +67,15 @@ class PowerLimit:
         return not self.per_antenna and self.blocks == 1
 
     def fill(self, precoders: Array) -> Array:
-        """The precoders scaled to meet the limit. Scaling all streams up lowers no rate."""
-        return precoders / np.sqrt(self.load(precoders).clip(1e-300))
+        """The precoders scaled to meet the limit. Blocks that are apart each meet their own."""
+        if not self.is_apart:
+            return precoders / np.sqrt(self.load(precoders).clip(1e-300))
+        loads = self._loads(energy(precoders).sum(axis=-1, keepdims=True) / self.total)
+        by_block = loads.reshape(
+            *loads.shape[:-2], self.blocks, loads.shape[-2] // self.blocks
+        ).max(axis=-1, keepdims=True)
+        blocks = replace(self, per_antenna=False).owners(precoders.shape[-2])
+        return precoders / np.sqrt(by_block[..., blocks, :].clip(1e-300))
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,8 +187,12 @@ class Problem:
         alone = EquivalentChannel(
             self.geometry.belief.of_users(list(users)), self.geometry.waveform
         )
-        stream, count = Stream("0", (0,), layers=self.plans[0].depth), len(users)
-        plan = Plan((stream,), (0,) * count, ((0,),) * count, tiling=self.plans[0].tiling)
+        whole, count = self.plans[0], len(users)
+        own = whole.streams[whole.orders[users[0]][-1]]
+        stream = Stream("0", (0,), layers=whole.depth, sender=own.sender)
+        plan = Plan(
+            (stream,), (0,) * count, ((0,),) * count, tiling=whole.tiling, senders=whole.senders
+        )
         return replace(
             self,
             geometry=alone,
@@ -199,7 +213,7 @@ class Problem:
         Power that goes elsewhere is wasted, unless each antenna has a limit of its own. A
         rate model of the user's own may depend on the real antennas, so it keeps them.
         """
-        if not self.limit.is_whole or self._needs_antennas or self.geometry.span is None:
+        if not self.limit.is_whole or self.has_own_model or self.geometry.span is None:
             return design(self)
         beams, channel = self.geometry.span
         found = design(replace(self, geometry=channel))
@@ -207,13 +221,14 @@ class Problem:
 
     def within(self, precoder: Array) -> tuple["Problem", Array]:
         """The problem and the precoder with one antenna a beam, if that makes rating it cheaper."""
-        if self._needs_antennas:
+        if self.has_own_model or (not self.limit.is_whole and self.plans[0].senders > 1):
             return self, precoder
         channel, inner = self.geometry.narrowed(precoder)
         return self if channel is self.geometry else replace(self, geometry=channel), inner
 
     @property
-    def _needs_antennas(self) -> bool:
+    def has_own_model(self) -> bool:
+        """Whether its rates are those of a user's own model."""
         module = getattr(self.models, "__module__", "")
         return self.models is not None and not module.startswith("rsmasim.")
 
@@ -245,15 +260,18 @@ class Problem:
             )
         if plan.user_groups != asked.user_groups:
             raise SolveError("The design's plan is for other users than the problem's plans.")
-        sent = precoder * np.sqrt(plan.loads)
-        # Streams that take turns may each use all the power.
-        load = self.limit.load(sent if plan.time_share == 1 else sent.T[..., None]).max().item()
+        self._check_sides(plan, precoder)
+        sent = precoder * np.sqrt(plan.loads * (plan.time_shares if plan.is_uplink else 1))
+        # Streams that take turns may each use all the power, but a user's limit is a mean.
+        is_joint = plan.time_share == 1 or plan.is_uplink
+        load = self.limit.load(sent if is_joint else sent.T[..., None]).max().item()
         if not math.isfinite(load):
             raise SolveError(
                 "The precoder or a bin's power is not finite: it holds NaN or infinity."
             )
         if load > 1 + POWER_SLACK:
-            kind = "an antenna's" if self.limit.per_antenna else "the total"
+            kind = "the total" if self.limit.blocks == 1 else "a transmitter's"
+            kind = "an antenna's" if self.limit.per_antenna else kind
             raise SolveError(
                 f"The design exceeds {kind} power limit: it uses {load:.6g} times that."
             )
@@ -263,6 +281,20 @@ class Problem:
         return Design(
             plan, precoder / math.sqrt(load) if load > 1 + 1e-9 else precoder, design.trace
         )
+
+    def _check_sides(self, plan: Plan, precoder: Array) -> None:
+        asked = self.plans[0]
+        if asked.senders == asked.depth == 1:
+            return
+        has_senders = {s.sender is None for s in plan.streams} == {asked.streams[0].sender is None}
+        if (plan.is_uplink, plan.senders) != (asked.is_uplink, asked.senders) or not has_senders:
+            raise SolveError("The design's plan has other senders than the problem's plans.")
+        mask = plan.mask(self.geometry.antennas)
+        if mask is not None and energy(precoder[~mask]).sum() > 1e-20 * self.limit.total:
+            raise SolveError(
+                "The precoder sends a stream from another transmitter's antennas, or on a layer "
+                "that it does not have. Multiply it by plan.mask(antennas)."
+            )
 
     def require(self, model: RateModel, precoder: Array) -> None:
         """Raise InfeasibleError if the precoder misses the minimum rates."""

@@ -11,6 +11,7 @@ from rsmasim.errors import SolveError
 from rsmasim.objectives import Objective
 from rsmasim.objectives.base import LEAST_RATE
 from rsmasim.optimizers.judging import OUTAGES_TO_JUDGE
+from rsmasim.optimizers.mean_slots import shares_and_parts
 from rsmasim.optimizers.power import best_part, least_part
 from rsmasim.optimizers.problem import Problem
 from rsmasim.rates import RateModel
@@ -35,17 +36,27 @@ def design_in_slots(problem: Problem, design: Callable[[Problem], Design], is_fr
         slots = [task.checked(design(task)) for task in tasks]
         return slots, np.hstack([slot.precoder for slot in slots])
 
-    slots, precoder = each_alone(np.ones(len(plan.streams)))
+    boost = (
+        1 / np.where(plan.time_shares > 0, plan.time_shares, 1)
+        if plan.is_uplink
+        else np.ones(len(plan.streams))
+    )
+    slots, precoder = each_alone(boost)
     plan = plan.with_bin_power([slot.plan.streams[0].bin_power for slot in slots])
     is_free, shares = is_free and plan.time_share != 1, plan.time_shares
-    if not objective.is_linear:
+    if plan.is_uplink and (is_free or not objective.is_linear):
+        shares, parts = shares_and_parts(
+            problem, _model(problem, plan), precoder / np.sqrt(boost), is_free
+        )
+        slots, precoder = each_alone(parts / np.where(shares > 0, shares, 1))
+    elif not objective.is_linear:
         small, beams = problem.within(precoder)
         shares, parts = _climb(small, _model(small, plan), beams, is_free)
         # The best beam may depend on the power.
         slots, precoder = each_alone(parts) if parts.min() < 1 else (slots, precoder)
     if objective.serves_all or is_free:
         small, beams = problem.within(precoder)
-        if is_free and objective.is_linear:
+        if is_free and objective.is_linear and not plan.is_uplink:
             rates = finite(_model(small, plan).rates(beams[None])[0])
             shares = _best_shares(objective, plan, plan.slot_rates(rates))
         plan = replace(plan, slots=shares) if is_free else plan

@@ -12,6 +12,7 @@ from rsmasim._support.sharing import shared
 from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array, energy
 from rsmasim.operators.tiling import Tiling
+from rsmasim.optimizers.alternating import alternated, can_alternate
 from rsmasim.optimizers.arrangement import NO_ARRANGEMENT, arrange, can_arrange
 from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.base import Optimizer, Problem
@@ -19,8 +20,9 @@ from rsmasim.optimizers.goals import Goal
 from rsmasim.optimizers.inverse import ascent_for
 from rsmasim.optimizers.judging import merit, reshared, thinned
 from rsmasim.optimizers.neighbours import neighbours
+from rsmasim.optimizers.orders import OrderSearch
 from rsmasim.optimizers.power import ROOM, at_power_of, suitable_part
-from rsmasim.optimizers.special_cases import embed, is_within
+from rsmasim.optimizers.special_cases import embedded, is_within
 from rsmasim.optimizers.starts import (
     balanced,
     candidates,
@@ -105,6 +107,8 @@ class Sqp(Optimizer):
         return problem.in_span(self._design)
 
     def _design(self, problem: Problem) -> Design:
+        if self.start == "many" and problem.plans[0].is_sortable:
+            problem = replace(problem, plans=problem.plans[:1])
         found = self._solve_plans(problem, {})
         simpler, designs = found[: -len(problem.plans)], found[-len(problem.plans) :]
         if problem.with_pilots is not None or problem.has_one_truth:
@@ -112,15 +116,11 @@ class Sqp(Optimizer):
             # A simpler design may win only now, by the pilots or the risk that it saves.
             thin = [self._thinned(problem, design) for design in simpler]
             designs = [
-                *(
-                    Design(own.plan, embed(one, own.plan), one.trace)
-                    for own in designs[: len(problem.plans)]
-                    for one in thin
-                ),
+                *(embedded(one, own.plan) for own in designs[: len(problem.plans)] for one in thin),
                 *(self._thinned(problem, design) for design in designs),
             ]
         best = self._judged(problem, designs)
-        is_arranged = self.arrange and best.plan.beam_count == 1
+        is_arranged = self.arrange and not problem.geometry.is_wide(best.plan)
         while is_arranged and problem.outage is None and problem.objective.is_linear:
             model = problem.model(best.plan, problem.geometry.belief.spread(self.samples))
             plan = arrange(problem, model, model.bound(best.precoder), best.precoder, self.solver)
@@ -205,7 +205,7 @@ class Sqp(Optimizer):
             # A special case may have its own among the others, and must get what it would alone.
             if len(found) < len(special_cases):
                 simpler = [one for one in simpler if is_within(one.plan, plan)]
-            rivals = [refined(grids[tiling][len(found)], plan) for tiling in coarser]
+            rivals = [refined(grids[one][len(found)], plan.tiling or one) for one in coarser]
             solve = partial(self._solve, problem, plan, simpler, rivals)
             found.append(solve() if simpler else self._shared(problem, plan, solve))
         return found
@@ -220,20 +220,41 @@ class Sqp(Optimizer):
         return Design(plan, *shared(lambda: problem.describe(plan, self), made))
 
     def _solve(
-        self, problem: Problem, plan: Plan, simpler: list[Design], coarser: list[Array]
+        self, problem: Problem, plan: Plan, simpler: list[Design], coarser: list[Design]
     ) -> Design:
         report(f"designing {len(plan.streams)} beams")
+        if self.start == "many" and can_alternate(problem, plan):
+            return alternated(problem, plan, self.starts, self.tolerance, self.iterations)
+        given = [*(embedded(design, plan) for design in simpler), *coarser]
+        if plan.is_sortable and given:
+            plan = max(given, key=lambda design: design.trace[-1]).plan
         model, tolerance = self._refiner(problem, plan)
         if self.start != "many":
             return self.refine(problem, plan, only_start(problem, model, self.start == "matched"))
-        rivals = [*(embed(design, plan) for design in simpler), *coarser]
+        rivals = [design.precoder for design in given]
         if plan.tiling:
             rough = partial(self._model, plan=plan, searching=True)
             search = TileSearch(rough, max(1, self.starts // 4), self.iterations)
             ascent = search(problem, model, tolerance, np.array(rivals))
         else:
-            ascent = self._search(problem, model, tolerance, simpler)
-        best = self._finish(problem, model, ascent, rivals)
+            ascent = self._search(problem, model, tolerance, given)
+        best = self._confirmed(problem, self._finish(problem, model, ascent, rivals), rivals)
+        if not (plan.is_sortable and plan.cancels):
+            return best
+        within = at_power_of(problem, best.precoder, ROOM)
+        search = OrderSearch(
+            within,
+            lambda one: self._refiner(problem, one)[0],
+            tolerance,
+            self._steps(problem, plan),
+        )
+        return (
+            search(best) if problem.outage is None else self._judged(problem, [best, search(best)])
+        )
+
+    def _confirmed(self, problem: Problem, best: Design, rivals: list[Array]) -> Design:
+        """The design, or a rival that is better by a measure which the search could not use."""
+        plan = best.plan
         if problem.outage is None:
             is_estimated = plan.tiling and problem.is_large(plan)
             return (
@@ -249,8 +270,7 @@ class Sqp(Optimizer):
         plan = model.plan
         small = _miniature(problem, plan)
         rough = self._model(small, plan, searching=True, rough=small.deciding_snr > 1)
-        embedded = [embed(design, plan) for design in simpler]
-        starts = self._choose_starts(small, rough, embedded, simpler)
+        starts = self._choose_starts(small, rough, simpler)
         within = at_power_of(problem, starts, ROOM)
         ascent = self._race(within, rough, starts, finalists=3)
         ascent.climb(self.iterations)
@@ -288,9 +308,7 @@ class Sqp(Optimizer):
             ascent.keep_best(count, SEARCH_TOLERANCE)
         return ascent
 
-    def _choose_starts(
-        self, problem: Problem, model: RateModel, embedded: list[Array], simpler: list[Design]
-    ) -> Array:
+    def _choose_starts(self, problem: Problem, model: RateModel, simpler: list[Design]) -> Array:
         """The best start of each family, then the next best; and simpler designs, woken up."""
         if not problem.objective.is_linear:
             even = [
@@ -306,11 +324,11 @@ class Sqp(Optimizer):
         count = max(self.starts - len(others), min(self.starts, leads.sum()))
         chosen = starts[np.concatenate([order[leads], order[~leads]])[:count]]
         chosen = np.concatenate([chosen, others, balanced(problem, model)])
-        if not embedded:
+        if not simpler:
             return chosen
         faint = 0.1 * even_precoder(problem, model.plan, True, 0.5)
         best = np.sort(np.argsort([-design.trace[-1] for design in simpler], kind="stable")[:WOKEN])
-        rivals = problem.limit.fill(np.array(embedded)[best])
+        rivals = problem.limit.fill(np.array([simpler[index].precoder for index in best]))
         awake = np.where(energy(rivals).sum(axis=1, keepdims=True) > 0, rivals, faint)
         return np.concatenate([chosen, problem.limit.fill(awake)])
 
@@ -319,8 +337,7 @@ class Sqp(Optimizer):
     ) -> Design:
         """Climb to the end. A rival, being a simpler design, wins a tie."""
         trace, reached = [ascent.values.max()], [ascent.precoders[ascent.values.argmax()]]
-        is_capped = model.plan.tiling and problem.is_large(model.plan)
-        most = min(self.iterations, LARGE_TILED_STEPS) if is_capped else self.iterations
+        most = self._steps(problem, model.plan)
         stride = 1 if problem.traced else most
         for _ in range(0, most, stride):
             going = ascent.climb(stride)
@@ -340,6 +357,10 @@ class Sqp(Optimizer):
                 precoder = rivals[values.argmax()]
                 trace.append(values.max())
         return Design(model.plan, precoder, tuple(np.maximum.accumulate(trace).tolist()))
+
+    def _steps(self, problem: Problem, plan: Plan) -> int:
+        is_capped = plan.tiling and problem.is_large(plan)
+        return min(self.iterations, LARGE_TILED_STEPS) if is_capped else self.iterations
 
     def _judged(self, problem: Problem, designs: list[Design]) -> Design:
         """The best design, and among equals the first."""

@@ -4,6 +4,7 @@ Nothing here depends on the order of the users or on the scale of the channel.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,9 +13,10 @@ from rsmasim.access import Plan
 from rsmasim.arrays import GOLDEN, Array, hermitian, phasor
 from rsmasim.optimizers.problem import Problem
 from rsmasim.optimizers.subsets import promising_subsets, uplink_rate
+from rsmasim.optimizers.uplink_starts import matched_modes, uplink_candidates
 from rsmasim.rates import EquivalentChannel, RateModel
 
-PHASE_SETS = 3
+PHASE_SETS, FAINT_LAYER = 3, 1e-3
 # Below this ratio of the weakest user's SNR to the strongest's, starts get power control.
 LARGEST_IMBALANCE, BALANCING_ROUNDS = 1e-2, 12
 # The shared streams' power in a start on second directions, and the SINR that those must offer.
@@ -33,41 +35,79 @@ def beams(
     Each avoids, by regularised zero-forcing, the users in `protected` (batch, users) who never
     decode it. The listeners' phases are the cheapest ones, turned by `twist` (batch, users).
     `streams` asks for the beams of those alone. Each tile gets the beams for its own channel, and
-    `protected` may be (batch, tiles, users).
+    `protected` may be (batch, tiles, users), or with a last axis for each user's modes.
     """
-    channel, antennas = problem.geometry, problem.geometry.antennas
-    covariance = channel.tile_covariance(plan.tiling).reshape(-1, channel.users, antennas**2)
-    covariance = covariance * problem.limit.total / (plan.group_count - len(plan.absent))
-    directions, tiles = _directions(channel, plan), len(covariance)
-    wanted = plan.listeners if streams is None else [plan.listeners[s] for s in streams]
-    found = np.empty((tiles, len(protected), antennas, len(wanted)), complex)
+    channel, antennas, mask = (
+        problem.geometry,
+        problem.geometry.antennas,
+        plan.mask(problem.geometry.antennas),
+    )
+    covariance = _modes(channel, plan) * problem.limit.total / (plan.group_count - len(plan.absent))
+    directions, (tiles, users, modes) = _directions(channel, plan), covariance.shape[:3]
+    chosen = range(len(plan.streams)) if streams is None else streams
+    found = np.zeros((tiles, len(protected), plan.depth, antennas, len(chosen)), complex)
+    if protected.ndim < 4:
+        protected = protected.reshape(len(protected), -1, users, 1).repeat(modes, axis=3)
     # The second term keeps the matrix invertible at any SNR.
     ridge = (1 + 1e-13 * problem.snr) * np.eye(antennas)
-    for stream, listeners in enumerate(map(list, wanted)):
-        victims = protected.astype(float).reshape(len(protected), -1, channel.users).swapaxes(0, 1)
-        victims[..., listeners] = 0
-        own = directions[:, None, listeners].swapaxes(2, 3)
-        leakage = (victims @ covariance).reshape(tiles, -1, antennas, antennas)
-        towards = np.linalg.solve(leakage + ridge, own)
-        if len(listeners) > 1:
-            size, axes = np.linalg.eigh(hermitian(own) @ towards)
-            phases = np.exp(1j * np.angle(axes[..., -1]))
-            phases = phases if twist is None else phases * twist[:, listeners]
-            floor = 0.1 * size.mean(axis=-1, keepdims=True) + 1e-300
-            along = (hermitian(axes) @ phases[..., None])[..., 0] * (floor / (size + floor))
-            towards = towards @ axes @ along[..., None]
-        found[..., stream] = towards[..., 0]
-    found = np.where(found.any(axis=2, keepdims=True), found, 1)
-    found /= np.abs(found).max(axis=2, keepdims=True)
-    found /= np.linalg.norm(found, axis=2, keepdims=True)
-    return plan.precoders(found.swapaxes(0, 1)[:, :, None]) if plan.tiling else found[0]
+    for index, stream in enumerate(chosen):
+        listeners = list(plan.listeners[stream])
+        is_own = True if mask is None else mask[:antennas, stream, None]
+        for layer in range(plan.streams[stream].layers):
+            victims = protected.astype(float).swapaxes(0, 1)
+            # A lone listener's other layers are kept apart from this one.
+            victims[:, :, listeners] *= (np.arange(modes) != min(layer, modes - 1)) * (
+                len(listeners) == 1
+            )
+            leakage = victims.reshape(*victims.shape[:2], -1) @ covariance.reshape(
+                tiles, users * modes, -1
+            )
+            leakage = leakage.reshape(tiles, -1, antennas, antennas) * (
+                is_own * np.transpose(is_own)
+            )
+            own = directions[:, None, listeners, layer].swapaxes(2, 3) * is_own
+            towards = _evenly(
+                own,
+                np.linalg.solve(leakage + ridge, own),
+                None if twist is None else twist[:, listeners],
+            )
+            towards = np.where(towards.any(axis=2, keepdims=True), towards, is_own)[..., 0]
+            towards /= np.abs(towards).max(axis=2, keepdims=True)
+            size = (
+                np.linalg.norm(towards, axis=2, keepdims=True) * plan.streams[stream].layers ** 0.5
+            )
+            found[:, :, layer, :, index] = towards / size
+    return plan.precoders(found.swapaxes(0, 1)) if plan.beam_count > 1 else found[0, :, 0]
+
+
+def _evenly(own: Array, towards: Array, twist: Array | None) -> Array:
+    """The mix of the beams `towards` each listener that reaches all with nearly the same gain."""
+    if own.shape[-1] == 1:
+        return towards
+    size, axes = np.linalg.eigh(hermitian(own) @ towards)
+    phases = np.exp(1j * np.angle(axes[..., -1]))
+    phases = phases if twist is None else phases * twist
+    floor = 0.1 * size.mean(axis=-1, keepdims=True) + 1e-300
+    along = (hermitian(axes) @ phases[..., None])[..., 0] * (floor / (size + floor))
+    return towards @ axes @ along[..., None]
 
 
 def even_precoder(problem: Problem, plan: Plan, zero_forcing: bool, common_share: float) -> Array:
     """Matched or zero-forcing beams; private streams share what the shared ones leave."""
+    if plan.is_uplink:
+        return matched_modes(problem, plan)
     protected = np.full((1, problem.geometry.users), zero_forcing)
     power = _tiered(plan, 1.0 * ~plan.is_idle, 1 - common_share)
-    return problem.limit.fill(beams(problem, plan, protected)[0] * np.sqrt(power))
+    return _filled(problem, plan, beams(problem, plan, protected)[0] * np.sqrt(power))
+
+
+def _filled(problem: Problem, plan: Plan, precoders: Array) -> Array:
+    """Transmitters that share no stream each use their whole power."""
+    return (
+        replace(problem.limit, is_apart=True).fill(precoders)
+        if plan.senders > 1
+        else problem.limit.fill(precoders)
+    )
 
 
 def single_start(problem: Problem, model: RateModel, matched: bool) -> Array:
@@ -85,6 +125,8 @@ def candidates(problem: Problem, plan: Plan) -> tuple[Array, Array]:
     A family has one set of beams and of strong streams; its members differ in the power that
     goes to shared streams.
     """
+    if plan.is_uplink:
+        return uplink_candidates(problem, plan)
     member, groups = np.array(plan.user_groups), plan.group_count
     strength = problem.geometry.strength
     weights = problem.objective.group_weights(groups)
@@ -112,7 +154,25 @@ def candidates(problem: Problem, plan: Plan) -> tuple[Array, Array]:
     power = np.array([_tiered(plan, per_stream, part) for part in _private_parts(problem, plan)])
     by_tile = shapes.reshape(len(shapes), tiles, -1, shapes.shape[2]) * np.sqrt(power)[..., None, :]
     starts = by_tile.reshape(-1, *shapes.shape[1:])
-    return problem.limit.fill(starts), np.tile(np.arange(len(families)), len(power))
+    family = np.tile(np.arange(len(families)), len(power))
+    if plan.depth > 1 and plan.senders == 1 and groups == len(member):
+        more, sets = _by_layer(problem, plan)
+        starts, family = np.vstack([starts, more]), np.append(family, len(families) + sets)
+    return _filled(problem, plan, starts), family
+
+
+def _by_layer(problem: Problem, plan: Plan) -> tuple[Array, Array]:
+    """Starts in which users get different numbers of layers, and the set of modes of each."""
+    sets = _subsets(problem, plan, by_mode=True).reshape(
+        -1, len(plan.tile_shares), plan.group_count, plan.depth
+    )
+    shapes = plan.beams(beams(problem, plan, sets))
+    own = np.where(sets, 1, FAINT_LAYER)[:, :, plan.carries.argmax(axis=1)].swapaxes(2, 3)
+    own = np.where(plan.is_shared, 1, own)
+    shapes = shapes * np.sqrt(own / own.mean(axis=2, keepdims=True))[:, :, :, None]
+    power = [_tiered(plan, own.mean(axis=2), part) for part in _private_parts(problem, plan)]
+    starts = plan.precoders(shapes * np.sqrt(power)[:, :, :, None, None])
+    return starts.reshape(-1, *starts.shape[2:]), np.tile(np.arange(len(sets)), len(power))
 
 
 def balanced(problem: Problem, model: RateModel) -> Array:
@@ -122,7 +182,7 @@ def balanced(problem: Problem, model: RateModel) -> Array:
     uplink, and power control gives all streams that one group carries the same rate.
     """
     plan, channel = model.plan, problem.geometry
-    if problem.imbalance > LARGEST_IMBALANCE or plan.time_share != 1:
+    if problem.imbalance > LARGEST_IMBALANCE or plan.time_share != 1 or plan.is_uplink:
         return np.zeros((0, channel.antennas * plan.beam_count, len(plan.streams)), complex)
     needs = 1 / problem.group_snrs
     prices = (plan.group_count * needs / needs.sum())[list(plan.user_groups)]
@@ -144,8 +204,12 @@ def second_modes(problem: Problem, plan: Plan) -> Array:
     Paths of several delays let one antenna hear two beams apart. A shared stream can then have the
     strongest direction, and the private one the next. No ascent turns a beam that far.
     """
-    channel, none = problem.geometry, np.zeros((0, problem.geometry.antennas, len(plan.streams)))
-    if channel.paths.is_flat or channel.antennas < 3 or not plan.is_shared.any():
+    channel, none = (
+        problem.geometry,
+        np.zeros((0, problem.geometry.antennas * plan.beam_count, len(plan.streams))),
+    )
+    is_wide = channel.is_wide(plan) or plan.senders > 1
+    if channel.paths.is_flat or channel.antennas < 3 or not plan.is_shared.any() or is_wide:
         return none
     covariance = np.add(*channel.covariance) * problem.limit.total / plan.group_count
     size, axes = np.linalg.eigh(covariance)
@@ -174,38 +238,76 @@ def twists(problem: Problem, phase_sets: Array) -> Array:
 
 
 def _directions(channel: EquivalentChannel, plan: Plan) -> Array:
-    """Each user's strongest beam on each tile, as long as its gain relative to the best one's."""
+    """Each user's strongest beams (tiles, users, layers, antennas) from its own transmitter.
+
+    Each is as long as its amplitude gain relative to the best one's.
+    """
+    cells = (
+        tuple(plan.streams[order[-1]].sender for order in plan.orders if order)
+        if plan.senders > 1
+        else ()
+    )
 
     def find() -> Array:
-        size, axes = np.linalg.eigh(channel.tile_covariance(plan.tiling))
-        strongest = axes[..., -1] * np.exp(-1j * np.angle(axes[..., :1, -1]))
-        return strongest * np.sqrt(size[..., -1:].clip(0) / max(size.max(), 1e-300))
+        covariance = channel.tile_covariance(plan.tiling)
+        if len(cells) == channel.users:
+            own = np.equal.outer(
+                cells, np.arange(channel.antennas) * plan.senders // channel.antennas
+            )
+            covariance = covariance * (own[:, :, None] & own[:, None])
+        size, axes = (part[..., ::-1][..., : plan.depth] for part in np.linalg.eigh(covariance))
+        strongest = (axes * np.exp(-1j * np.angle(axes[..., :1, :]))).swapaxes(2, 3)
+        return strongest * np.sqrt(size[..., None].clip(0) / max(size.max(), 1e-300))
 
-    return channel.keep(("directions", plan.tiling), find)
+    return channel.keep(("directions", plan.tiling, plan.depth, cells), find)
 
 
-def _subsets(problem: Problem, plan: Plan) -> Array:
-    """Sets (sets, tiles, groups) to serve, of up to as many as the antennas can keep apart."""
+def _modes(channel: EquivalentChannel, plan: Plan) -> Array:
+    """What a beam should not disturb, as covariances (tiles, users, modes, antennas, antennas).
+
+    A user with several antennas listens only on as many modes as it gets layers.
+    """
+    covariance = channel.tile_covariance(plan.tiling)
+    if channel.receive_antennas == 1 or plan.senders > 1:
+        return covariance[:, :, None]
+
+    def find() -> Array:
+        modes = _directions(channel, plan) * np.sqrt(np.linalg.eigvalsh(covariance).max())
+        return modes[..., None] * modes[..., None, :].conj()
+
+    return channel.keep(("modes", plan.tiling, plan.depth), find)
+
+
+def _subsets(problem: Problem, plan: Plan, by_mode: bool = False) -> Array:
+    """Sets (sets, tiles, groups) to serve, of up to as many as the antennas can keep apart.
+
+    `by_mode`, each of a user's modes counts as a group.
+    """
     channel, member = problem.geometry, np.array(plan.user_groups)
+    weights, depth = problem.objective.group_weights(plan.group_count), plan.depth if by_mode else 1
+    if by_mode:
+        member, weights = np.arange(len(member) * depth), weights.repeat(depth)
     sizes = np.bincount(member)
     separable = int((1 + np.cumsum(np.sort(sizes)) - sizes.min() <= channel.antennas).sum())
-    weights = problem.objective.group_weights(plan.group_count)
 
     def rate(tile: int, masks: Array) -> Array:
-        covariance = problem.limit.total * channel.tile_covariance(plan.tiling)[tile]
+        covariance = problem.limit.total * _modes(channel, plan)[tile, :, :depth]
+        covariance = covariance.reshape(len(member), channel.antennas, -1)
         pieces = np.array_split(
             masks, min(len(masks), 1 + len(masks) * covariance[0].size // 2**20)
         )
-        given = covariance, _directions(channel, plan)[tile], member, weights
-        return np.concatenate([uplink_rate(*given, piece) for piece in pieces])
+        directions = _directions(channel, plan)[tile, :, :depth].reshape(len(member), -1)
+        return np.concatenate(
+            [uplink_rate(covariance, directions, member, weights, p) for p in pieces]
+        )
 
     def find() -> Array:
         tiles = range(len(plan.tile_shares))
-        found = [promising_subsets(partial(rate, t), plan.group_count, separable) for t in tiles]
+        found = [promising_subsets(partial(rate, t), len(weights), separable) for t in tiles]
         return np.stack([masks[: min(map(len, found))] for masks in found], axis=1)
 
-    key = ("subsets", plan.user_groups, plan.tiling, problem.limit.total, weights.tobytes())
-    return channel.keep(key, find)
+    shape = plan.user_groups, plan.tiling, plan.depth, by_mode
+    return channel.keep(("subsets", *shape, problem.limit.total, weights.tobytes()), find)
 
 
 def _private_parts(problem: Problem, plan: Plan) -> list[float]:

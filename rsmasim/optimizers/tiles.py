@@ -37,10 +37,13 @@ def on_grid(problem: Problem, tiling: Tiling) -> Problem:
     return replace(problem, plans=plans, special_cases=special_cases)
 
 
-def refined(design: Design, plan: Plan) -> Array:
-    """The design as a precoder of `plan`, which is its own on finer tiles."""
+def refined(design: Design, tiling: Tiling) -> Design:
+    """The same transmission, on finer tiles."""
     beams, coarse = design.plan.beams(design.precoder), design.plan.tiling
-    return plan.precoders(beams[plan.tiling.within(coarse)] if coarse and plan.tiling else beams)
+    plan = replace(design.plan, tiling=tiling)
+    return Design(
+        plan, plan.precoders(beams[tiling.within(coarse)] if coarse else beams), design.trace
+    )
 
 
 def woken(problem: Problem, plan: Plan, precoders: Array) -> Array:
@@ -51,7 +54,7 @@ def woken(problem: Problem, plan: Plan, precoders: Array) -> Array:
     is_off = energy(beams).sum(axis=-2, keepdims=True) < least * power
     size = WAKING * np.sqrt(power / problem.limit.total)
     found = plan.precoders(np.where(is_off, size * even, beams))
-    return problem.limit.fill(found) * np.sqrt(problem.limit.load(precoders))
+    return found * np.sqrt(problem.limit.load(precoders) / problem.limit.load(found).clip(1e-300))
 
 
 class TileChoice:

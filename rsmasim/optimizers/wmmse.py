@@ -163,7 +163,12 @@ def _convex_step(problem: Problem, plan: Plan, bound: Bound, solver: str) -> Arr
     offset = np.concatenate(offsets)
     matrix = coo_array((values, indices), shape=(len(offset), rooms.shape[1])).tocsc()
     reward = np.append(np.zeros(unknowns), program.reward)
-    step = solve_cones(reward, matrix, offset, cones, solver)[:unknowns].reshape(-1, 2, antennas)
+    step, is_free = np.zeros(len(reward)), np.ones(len(reward), bool)
+    if (mask := plan.mask(antennas)) is not None:
+        is_free[:unknowns] = _unknowns(mask * (1 + 1j), beams) > 0
+        matrix = matrix[:, is_free]
+    step[is_free] = solve_cones(reward[is_free], matrix, offset, cones, solver)
+    step = step[:unknowns].reshape(-1, 2, antennas)
     moved = bound.anchor + unit * (step[:, 0] + 1j * step[:, 1]).reshape(streams, -1).T
     return moved / np.sqrt(problem.limit.load(moved).clip(1))
 

@@ -65,7 +65,7 @@ class Precoding(Part):
 
     def handicaps(self, scenario: ChannelFacts) -> Handicaps:
         tiling = self.tiling(scenario.frame)
-        if not (tiling and tiling.bands > 1) and scenario.system.antennas > 1:
+        if not (tiling and tiling.bands > 1) and scenario.system.sending_antennas > 1:
             paths = scenario.paths(0)
             delays = np.where(paths.exists, paths.delay_samples, paths.delay_samples[:, :1])
             if np.ptp(delays, axis=1).any():

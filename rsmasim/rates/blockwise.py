@@ -149,8 +149,8 @@ class BlockModel(RateModel):
 
     @cached_property
     def _work(self) -> Array:
-        from rsmasim.rates.kernels.blocks import OCTET
         from rsmasim.rates.kernels.fourier import aligned
+        from rsmasim.rates.kernels.matrices import OCTET
 
         return aligned((OCTET * max(at[-1] for _, at in self._first),), np.float64)
 

@@ -7,13 +7,13 @@ from rsmasim.errors import SolveError
 
 
 def frame_capacity(matrices: Array, power: float) -> float:
-    """One user who hears antenna m through matrices[m] (n, n): water-filling over the frame."""
+    """One user who hears antenna m through matrices[m] (rows, n): water-filling over the frame."""
     gains = np.linalg.eigvalsh((matrices @ hermitian(matrices)).sum(axis=0))
     usable = gains[gains > 1e-14 * max(gains.max(), 0)]
     if not usable.size:
         return 0.0
-    poured = water_fill(1 / usable, np.array(power * len(gains)))
-    return float(np.log1p(usable * poured).sum() / len(gains))
+    poured = water_fill(1 / usable, np.array(power * matrices.shape[2]))
+    return float(np.log1p(usable * poured).sum() / matrices.shape[2])
 
 
 def dirty_paper_rates(channel: Array, power: float, weights: Array) -> Array:

@@ -176,8 +176,12 @@ class EquivalentChannel:
         Both are (users, antennas, antennas), so that a beam p delivers the power p^H (.) p.
         """
         steering, variance = self.paths.steering, self.belief.error_variance
-        if self.paths.is_flat:
+        arrival = self.paths.arrival
+        if self.paths.is_flat and arrival is None:
             estimate = self.flat_channel.conj()[:, :, None] * self.flat_channel[:, None]
+        elif self.paths.is_flat and arrival is not None:
+            estimate = hermitian(self.paths.flat_matrices) @ self.paths.flat_matrices
+            variance = variance * energy(arrival).sum(axis=2)
         else:
             overlap = np.array([self._overlap(user) for user in range(self.users)])
             mean = self.paths.gain[..., None] * steering
@@ -192,8 +196,15 @@ class EquivalentChannel:
 
     def snrs(self, power: float) -> Array:
         """Each user's mean SNR if it had all of `power`, (users,)."""
+        if senders := self.paths.senders:
+            return power / senders * self.energies
         estimate, error = (np.einsum("kmm->km", part).real for part in self.covariance)
         return power * (estimate + error).sum(axis=1)
+
+    def by_sender(self, senders: int, errors: bool = False) -> Array:
+        """The energy (listeners, senders) from each equal block of the antennas."""
+        heard = np.add(*self.covariance) if errors else self.covariance[0]
+        return np.einsum("kmm->km", heard).real.reshape(self.users, senders, -1).sum(axis=2)
 
     def snr(self, power: float) -> float:
         """The strongest user's."""
@@ -208,7 +219,11 @@ class EquivalentChannel:
 
     def narrowed(self, precoder: Array) -> tuple["EquivalentChannel", Array]:
         """The same transmission from one antenna a stream, if the array is larger than that."""
-        if len(precoder) > self.antennas or self.antennas < max(LARGE_ARRAY, precoder.shape[1] + 1):
+        if (
+            len(precoder) > self.antennas
+            or self.paths.senders
+            or self.antennas < max(LARGE_ARRAY, precoder.shape[1] + 1)
+        ):
             return self, precoder
         beams, inner = np.linalg.qr(precoder)
         return self.within(beams), inner
@@ -221,32 +236,36 @@ class EquivalentChannel:
         all directions, the estimates. None if the array is small, or there are no such beams.
         """
         paths, variance = self.paths, self.belief.error_variance
-        is_even = paths.by_antenna and (variance == variance[:, :1]).all()
+        is_even = paths.by_antenna and paths.arrival is None and (variance == variance[:, :1]).all()
         by_user = paths.is_flat and (is_even or self.belief.is_certain)
-        count = self.users if by_user else paths.gain.size
-        if self.antennas < max(LARGE_ARRAY, count + 1):
+        count = self.users * self.receive_antennas if by_user else paths.gain.size
+        if self.antennas < max(LARGE_ARRAY, count + 1) or paths.senders:
             return None
-        rows = self.flat_channel if by_user else paths.steering.reshape(count, -1)
+        rows = (paths.flat_matrices if by_user else paths.steering).reshape(count, -1)
         beams = np.linalg.qr(hermitian(rows))[0]
-        if not by_user:
+        if not by_user or paths.arrival is not None:
             return beams, self.within(beams)
         estimate = ChannelEstimate(Paths.flat(rows @ beams), variance[:, :1].repeat(count, axis=1))
         return beams, EquivalentChannel(estimate, self.waveform)
 
     def _overlap(self, user: int) -> Array:
-        """tr(D_q^H D_r)/n."""
+        """tr(D_q^H D_r)/n, times the product of their arrivals."""
+        arrival = self.paths.arrival
+        meeting = 1 if arrival is None else arrival[user].conj() @ arrival[user].T
         if self.waveform.frame.samples > 64 and (self.paths.delay_samples[user] % 1).any():
-            return self.factored(user).overlap
+            return self.factored(user).overlap * meeting
         paths = self.paths.gain.shape[1]
         taps = self.through(user, np.eye(paths)).taps.reshape(paths, -1)
-        return taps.conj() @ taps.T / self.waveform.frame.samples
+        return taps.conj() @ taps.T / self.waveform.frame.samples * meeting
 
     @property
     def strength(self) -> Array:
         """Each user's estimated channel energy a sample."""
-        if self.paths.by_antenna:
+        if senders := self.paths.senders:
+            return self.by_sender(senders).max(axis=0)
+        if self.paths.by_antenna and self.paths.arrival is None:
             return energy(self.paths.gain).sum(axis=1)
-        if self.antennas < LARGE_ARRAY:
+        if self.antennas < LARGE_ARRAY or self.paths.arrival is not None:
             return np.einsum("kmm->k", self.covariance[0]).real
         if self.paths.is_flat:
             return energy(self.flat_channel).sum(axis=1)
@@ -257,7 +276,10 @@ class EquivalentChannel:
     @cached_property
     def energies(self) -> Array:
         """Each user's mean energy (users,), with its errors' but as if no two paths met."""
+        if senders := self.paths.senders:
+            return self.by_sender(senders, errors=True).max(axis=0)
         power = energy(self.paths.gain) + self.belief.error_variance
+        power = power if self.paths.arrival is None else power * energy(self.paths.arrival).sum(2)
         if self.paths.by_antenna:
             return power.sum(axis=1)
         return np.vecdot(power, energy(self.paths.steering).sum(axis=-1))
@@ -265,6 +287,8 @@ class EquivalentChannel:
     @property
     def is_blocked(self) -> Array:
         """Whether each user has no channel at all, (users,)."""
+        if self.paths.senders:
+            return self.energies == 0
         is_known = ~(self.belief.error_variance * self.paths.mean_power).any(axis=1)
         return np.asarray(is_known & ~self.paths.gain.any(axis=1))
 

@@ -101,7 +101,7 @@ def fixed_rates(
     """
     samples, rates = len(rates), rates.clip(0)
     allowed = min(math.floor(target * samples + 1e-9), samples - 1)
-    early = sorted({stream for order in plan.orders for stream in order[:-1]})
+    early = sorted({plan.steps[index].stream for chain in plan.chains for index in chain[:-1]})
     lowest = np.sort(rates, axis=0)[: allowed + 1]
     chosen, value = np.zeros(len(plan.streams)), 0.0
     for stream in early if len(early) > 1 else []:
@@ -127,9 +127,9 @@ def _complete(
     arriving, is_allowed = tried.copy(), np.ones(len(tried), bool)
     # For each last stream, the rate at which 0, 1, ... samples fail for its worst user.
     limits: dict[int, Array] = {}
-    for user in range(len(plan.orders)):
+    for chain in plan.chains:
         alive = np.ones((len(tried), samples), bool)
-        for index, (_, stream, _) in ((i, s) for i, s in enumerate(plan.steps) if s.user == user):
+        for index, stream in ((i, plan.steps[i].stream) for i in chain):
             if stream in early:
                 alive &= rates[:, index] >= tried[:, stream, None]
                 share = alive.mean(axis=1) if counts_losses else 1

@@ -64,9 +64,26 @@ class Receiver(Rating):
                 f"receiver.knowledge=estimated is refused with receiver={self.name}, which is "
                 "defined on the true paths. Use receiver=lmmse, iterative or one_tap."
             )
+        if not scenario.system.is_plain:
+            self._check_arrays(scenario)
         if self.detector or not self.is_modelled(scenario.plan, scenario.is_flat):
             self.require_equalizers()
         yield from self.check(scenario.plan, scenario.waveform, scenario.channel, scenario.reach)
+
+    def _check_arrays(self, scenario: RateFacts) -> None:
+        where = "on the uplink" if scenario.system.is_uplink else "with system.user_antennas"
+        if self.estimates_channel:
+            raise InputError(
+                f"receiver.knowledge=estimated is refused {where}: pilots are laid out and read "
+                "only on a downlink to single antennas. Use receiver.knowledge=perfect."
+            )
+        if not (
+            self.takes_arrays or scenario.geometry(0).receive_antennas == scenario.plan.depth == 1
+        ):
+            raise InputError(
+                f"receiver={self.name} is refused {where}: it listens with one antenna. Use "
+                "receiver=joint or lmmse."
+            )
 
     def memory(self, scenario: RateFacts) -> float:
         if scenario.has_pilots:

@@ -46,6 +46,7 @@ class Iterative(Lmmse):
     """
 
     needs = {"study": ("ber", "throughput")}
+    takes_arrays = False
 
     _: KW_ONLY
     iterations: Annotated[int, Between(1, 100)] = 8

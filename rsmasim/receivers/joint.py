@@ -13,7 +13,7 @@ class Joint(Receiver):
     """Detects the whole frame at once: the log-det rate. It has no equaliser."""
 
     kinds = ()
-    takes_pilots = False
+    takes_pilots, takes_arrays = False, True
 
     estimator: str = no_key("affine")
     _: KW_ONLY

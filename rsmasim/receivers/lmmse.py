@@ -22,6 +22,7 @@ class Lmmse(Receiver):
     """
 
     detector = LmmseDetector()
+    takes_arrays = True
 
     _: KW_ONLY
     design: Literal["joint", "own"] = "joint"

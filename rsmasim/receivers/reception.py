@@ -41,6 +41,8 @@ class Reception(Part):
     detector: ClassVar[Detector | None] = None
     # Whether it can work with estimated paths.
     takes_pilots: ClassVar[bool] = True
+    # Whether it can listen with several antennas.
+    takes_arrays: ClassVar[bool] = False
 
     sic: bool = True
     knowledge: Literal["perfect", "estimated"] = "perfect"

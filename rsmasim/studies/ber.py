@@ -66,7 +66,7 @@ class Ber(Study):
         same_design = same_plan and scenario.optimizer.is_fixed and is_idle
         detector = scenario.receiver.detector
         known = scenario.csit.is_exact and (detector is None or detector.takes_batches)
-        if not (same_design and known) or scenario.save_designs:
+        if not (same_design and known and scenario.system.is_plain) or scenario.save_designs:
             return 1
         samples, frames = (
             scenario.waveform.frame.samples,
@@ -156,7 +156,8 @@ def _tallies(
     wanted = [
         outcome
         for outcome in outcomes
-        if plan.user_groups[outcome.step.user] in plan.streams[outcome.step.stream].groups
+        if plan.is_uplink
+        or plan.user_groups[outcome.step.user] in plan.streams[outcome.step.stream].groups
     ]
 
     def pooled(errors: list[Array], counts: list[int]) -> tuple[list[int], int]:

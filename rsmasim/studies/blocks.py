@@ -76,7 +76,7 @@ class Blocks:
         shares = split(self.scenario, self.design, payloads * unit)
         shares = np.floor(shares / unit.clip(1e-300)[:, None] + 1e-6) * unit[:, None]
         streams = [step.stream for step in plan.steps]
-        groups = [plan.user_groups[step.user] for step in plan.steps]
+        groups = [plan.user_groups[user] for user in plan.step_users]
         return shares[..., streams, groups] / NATS_PER_BIT
 
     def send(
@@ -88,16 +88,17 @@ class Blocks:
         """
         scenario, plan, (bits, payloads) = self.scenario, self.design.plan, formats
         codecs = [self._codec(s, int(bits[s]), int(payloads[s])) for s in range(len(bits))]
-        credit = dict(zip((step[:2] for step in plan.steps), self.credit(payloads), strict=True))
-        drawn, totals = Trial.of(scenario, trial, self.geometry), np.zeros((3, len(plan.orders)))
+        credit, places = self.credit(payloads), {step[:2]: i for i, step in enumerate(plan.steps)}
+        drawn, totals = Trial.of(scenario, trial, self.geometry), np.zeros((3, len(plan.chains)))
         rng = drawn.rng(Purpose.LINK)
         for gains in in_batches(drawn.true_gains(count), scenario.waveform, self.samples):
             links = drawn.links(self.design, gains)
-            failed = np.zeros((len(plan.orders), len(gains)), bool)
+            failed = np.zeros((len(plan.chains), len(gains)), bool)
             for step, wrong_bits, _ in run_link(links, scenario.receiver, codecs, [rng], mismatch):
-                totals[0, step.user] += credit[step[:2]] * (wrong_bits == 0).sum() / count
-                failed[step.user] |= wrong_bits > 0
-                totals[2, step.user] = count
+                user = plan.step_users[index := places[step[:2]]]
+                totals[0, user] += credit[index] * (wrong_bits == 0).sum() / count
+                failed[user] |= wrong_bits > 0
+                totals[2, user] = count
             totals[1] += failed.sum(axis=1)
         return totals
 

@@ -67,6 +67,7 @@ def design_records(
         plan.beams(design.precoder),
         [one.power.astype(float).tolist() for one in layers],
     )
+    scenario, senders = trial.scenario, trial.scenario.system.senders
     designs = [
         {
             "stream": plan.streams[s].name,
@@ -78,17 +79,24 @@ def design_records(
             "time_share": plan.time_shares[s],
             "shares": (np.full(plan.group_count, np.nan) if shares is None else shares[s]).tolist(),
             "tile": tile,
+            "layer": layer,
+            "transmitter": antenna * senders // beams.shape[2],
         }
         for s, tile, layer, antenna in np.ndindex(beams.shape[3], *beams.shape[:3])
+        if layer < plan.streams[s].layers
     ]
-    records = {"designs": designs, "channels": _path_rows(trial.estimate.belief)}
+    # An uplink's channel is saved as it was drawn, from the base to the users.
+    estimate = scenario.estimate(trial.number) if plan.is_uplink else trial.estimate.belief
+    records = {"designs": designs, "channels": _path_rows(estimate, scenario.system.transmitters)}
     if trial.truth is not trial.estimate:
-        records["true_channels"] = _path_rows(trial.truth.belief)
+        truth = ChannelEstimate.exact(scenario.paths(trial.number))
+        records["true_channels"] = _path_rows(truth, scenario.system.transmitters)
     return records
 
 
-def _path_rows(estimate: ChannelEstimate) -> list[dict[str, Any]]:
-    paths = estimate.paths
+def _path_rows(estimate: ChannelEstimate, transmitters: int) -> list[dict[str, Any]]:
+    paths, arrivals = estimate.paths, estimate.paths.arrivals
+    sources = np.abs(paths.steering).argmax(axis=2) * transmitters // paths.steering.shape[2]
     return [
         {
             "user": place[0],
@@ -100,6 +108,9 @@ def _path_rows(estimate: ChannelEstimate) -> list[dict[str, Any]]:
             "doppler_bins": float(paths.doppler_bins[place]),
             "steering_re": paths.steering[place].real.tolist(),
             "steering_im": paths.steering[place].imag.tolist(),
+            "arrival_re": arrivals[place].real.tolist(),
+            "arrival_im": arrivals[place].imag.tolist(),
+            "transmitter": int(sources[place]),
         }
         for place in np.ndindex(paths.gain.shape)
     ]

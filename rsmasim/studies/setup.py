@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from rsmasim.access import Access, Plan, Users
+from rsmasim.access.sides import by_cell, with_layers
 from rsmasim.arrays import Array, from_db
 from rsmasim.channels import Channel, ChannelSpread, Dimensions
 from rsmasim.codes import Code
@@ -14,7 +15,7 @@ from rsmasim.csit import Csit
 from rsmasim.frame import Frame
 from rsmasim.objectives import Objective
 from rsmasim.optimizers import Optimizer, PowerLimit
-from rsmasim.precoding import Digital, Precoding
+from rsmasim.precoding import Digital, Precoding, Tiling
 from rsmasim.receivers import Receiver
 from rsmasim.schema import Settings
 from rsmasim.studies.base import Study
@@ -58,14 +59,40 @@ class Setup:
     def plan(self) -> Plan:
         """The plan for users of falling strength, which shows the sizes of any trial's plan."""
         users = self.audience(np.arange(self.system.users, 0, -1.0))
-        return self.adapted(self.access.plans(users)[0])
+        if self.system.is_coordinated:
+            cells = tuple(group % self.system.transmitters for group in users.groups)
+            users = replace(users, cells=cells, transmitters=self.system.transmitters)
+        return self.plans_for(users, with_cases=False)[0][0]
 
-    def adapted(self, plan: Plan) -> Plan:
-        """A scheme's plan with the precoding's tiles, as the receiver follows it."""
+    def plans_for(self, users: Users, with_cases: bool = True) -> tuple[list[Plan], list[Plan]]:
+        """The scheme's plans and special cases, as this system sends and receives them."""
+        access = self.access
+        if self.system.is_uplink:
+            listed = access.uplink_plans(users)
+        else:
+            listed = access.plans(users), access.special_cases(users) if with_cases else []
+        if users.cells is not None and not self.system.is_uplink:
+            cells = users.cells, users.transmitters
+            plans, cases = ([by_cell(plan, *cells) for plan in one] for one in listed)
+            # Orders that differ only between the cells have become the same.
+            plans, cases = ([*{p.orders: p for p in one}.values()] for one in (plans, cases))
+            listed = plans, cases
+        return [*map(self._adapted, listed[0])], [*map(self._adapted, listed[1])]
+
+    def _adapted(self, plan: Plan) -> Plan:
+        if (counts := self._layer_counts) != (1, 1):
+            plan = with_layers(plan, *counts)
+        plan = replace(plan, tiling=self._tiling) if self._tiling else plan
+        return self.receiver.adapt(plan, self.waveform)
+
+    @cached_property
+    def _layer_counts(self) -> tuple[int, int]:
+        return self.access.layer_counts(self.system.most_layers)
+
+    @cached_property
+    def _tiling(self) -> Tiling | None:
         tiling = self.precoding.tiling(self.frame) if self.optimizer.takes_tiles else None
-        return self.receiver.adapt(
-            replace(plan, tiling=tiling) if tiling and tiling.count > 1 else plan, self.waveform
-        )
+        return tiling if tiling and tiling.count > 1 else None
 
     def audience(self, strength: Array) -> Users:
         """The users that a plan is made for, with these estimated channel energies (users,)."""
@@ -74,7 +101,10 @@ class Setup:
     @property
     def is_flat(self) -> bool:
         """Whether all samples of a frame are alike in every trial."""
-        return self.reach.is_flat and self.plan.is_plain
+        is_single = (
+            self.system.base_antennas == 1 if self.system.is_uplink else self.system.is_plain
+        )
+        return self.reach.is_flat and self.plan.is_plain and is_single
 
     @property
     def designs_for_outage(self) -> bool:
@@ -97,13 +127,15 @@ class Setup:
 
     @cached_property
     def power(self) -> float:
-        """The total transmit power, over a noise of variance 1."""
+        """The power of one transmitter, or on the uplink of one user, over a noise of 1."""
         if self.power_axis == "feed_watts":
             return self.level * self.system.antennas
         if self.power_axis == "power_dbm":
             return from_db(self.level - self.channel.noise_level_dbm())
         if self.power_axis == "ebn0_db":
-            return from_db(self.level) * (self.study.bits_per_sample(self) or 1)
+            return (
+                from_db(self.level) * (self.study.bits_per_sample(self) or 1) / self.system.senders
+            )
         if not self.access.defines("power_factor"):
             return from_db(self.level)
         return from_db(self.level) * self.access.power_factor(self.plan)
@@ -111,8 +143,12 @@ class Setup:
     @cached_property
     def limit(self) -> PowerLimit:
         """The limit on the transmit power."""
-        is_each = self.system.power_limit == "per_antenna"
-        return PowerLimit(self.power, is_each, antennas=self.system.antennas if is_each else None)
+        system, is_each = self.system, self.system.power_limit == "per_antenna"
+        blocks = system.senders
+        if blocks == 1 and not is_each:
+            return PowerLimit(self.power)
+        given = is_each, blocks, system.sending_antennas, system.is_uplink
+        return PowerLimit(self.power * blocks, *given)
 
     @property
     def frame(self) -> Frame:

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from rsmasim._support.progress import report
-from rsmasim.access import Design, Plan
+from rsmasim.access import Design, Plan, Users
 from rsmasim.arrays import Array
 from rsmasim.channels import Paths
 from rsmasim.csit import ChannelEstimate
@@ -76,8 +76,9 @@ class Steps(Setup):
 
     def on_air(self, geometry: EquivalentChannel, design: Design) -> Design:
         """The design with a pilot for each stream that is on, and no symbols on dead tiles."""
-        if design.plan.tiling and self.waveform.has_subcarriers:
-            design = replace(design, plan=design.plan.bare).on_live_tiles(geometry.energies)
+        if design.plan.beam_count > 1:
+            bare = replace(design, plan=design.plan.bare)
+            design = bare.on_live_parts(geometry.energies, self.waveform.has_subcarriers)
         if not self.has_pilots:
             return design
         is_sent = design.is_sent(geometry.energies)
@@ -95,7 +96,7 @@ class Steps(Setup):
 
     def paths(self, trial: int) -> Paths:
         """The trial's channel with the users' own losses, as the receivers' front ends see it."""
-        drawn = self.channel.draw(self.layout, trial, self.channel_rng(trial))
+        drawn = self.channel.draw_all(self.layout, trial, self.channel_rng(trial))
         if (gains := self.system.user_gains) is not None:
             drawn = drawn.amplified(gains)
         return self.receiver.tune(drawn, self.waveform)
@@ -115,11 +116,42 @@ class Steps(Setup):
         gains = self.slow_gains(self.system.user_gains)
         return np.ones(1) if gains is None else gains
 
-    def geometry(self, trial: int) -> EquivalentChannel:
-        """The trial's channel as the transmitter knows it."""
+    def estimate(self, trial: int) -> ChannelEstimate:
+        """What is known of the trial's paths from the base to the users."""
         paths, rng = self.paths(trial), self.rng(trial, Purpose.ESTIMATE)
         gains = None if self.csit.is_exact else self.slow_gains(paths.user_gain)
-        return EquivalentChannel(self.csit.estimate(paths, self.power, rng, gains), self.waveform)
+        return self.csit.estimate(paths, self.power, rng, gains)
+
+    def geometry(self, trial: int) -> EquivalentChannel:
+        """The trial's channel as the transmitter knows it, in the direction in which it is used."""
+        return self.oriented(trial, self.estimate(trial))
+
+    def oriented(self, trial: int, estimate: ChannelEstimate) -> EquivalentChannel:
+        """The channel of these paths from the base to the users; on the uplink, transposed."""
+        system = self.system
+        if not system.is_uplink:
+            return EquivalentChannel(estimate, self.waveform)
+        count = system.transmitters if system.is_coordinated else 1
+        own = np.eye(count).repeat(system.base_antennas // count, axis=1)
+        bases = own[:, None].repeat(system.users, axis=1)
+        if self.plan.time_share != 1:
+            known = EquivalentChannel(self.estimate(trial), self.waveform)
+            bases = np.eye(system.users)[..., None] * own[known.by_sender(count).argmax(axis=1)]
+        return EquivalentChannel(estimate.transposed(bases), self.waveform)
+
+    def _users(self, channel: EquivalentChannel) -> Users:
+        """On coordinated transmitters, a group joins the one that its weakest member hears best."""
+        users, system = self.audience(channel.strength), self.system
+        if not system.is_coordinated or (system.is_uplink and self.plan.time_share != 1):
+            return users
+        heard = (
+            channel.by_sender(system.users).T
+            if system.is_uplink
+            else channel.by_sender(system.transmitters)
+        )
+        member = np.array(system.user_groups)
+        cells = tuple(int(heard[member == group].min(axis=0).argmax()) for group in users.groups)
+        return replace(users, cells=cells, transmitters=system.transmitters)
 
     def problem(self, trial: int, geometry: EquivalentChannel) -> Problem:
         """The optimiser's task, on the channel as it is told to see it."""
@@ -132,11 +164,7 @@ class Steps(Setup):
             geometry = EquivalentChannel(assumed, self.waveform)
         plans, special_cases = [self.plan], []
         if not self.access.is_fixed:
-            users = self.audience(geometry.strength)
-            plans, special_cases = (
-                [self.adapted(plan) for plan in listed]
-                for listed in (self.access.plans(users), self.access.special_cases(users))
-            )
+            plans, special_cases = self.plans_for(self._users(geometry))
             if absent := _absent_groups(known, self.system.user_groups):
                 plans, special_cases = (
                     [plan.without(absent) for plan in listed] for listed in (plans, special_cases)
@@ -176,7 +204,7 @@ class Steps(Setup):
         self, design: Design, paths: list[Paths], gains: Array | None = None
     ) -> list[Downlink]:
         """Each user's view of the design; see `downlink`."""
-        users = range(self.system.users)
+        users = range(len(design.plan.orders))
         return [downlink(design, self.waveform, user, paths, gains) for user in users]
 
 

@@ -1,6 +1,7 @@
 """The section `system`: the transmitter and its users."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Annotated, Any, Literal
@@ -14,9 +15,10 @@ from rsmasim.errors import InputError
 from rsmasim.frame import Frame
 from rsmasim.schema import Between, Settings, Unread
 
-MAX_COUNT, MAX_ANTENNAS = 256, 1024
+MAX_COUNT, MAX_ANTENNAS, MAX_USER_ANTENNAS = 256, 1024, 64
 Count = Annotated[int, Between(1, MAX_COUNT)]
 Antennas = Annotated[int, Between(1, MAX_ANTENNAS)]
+UserAntennas = Annotated[int, Between(1, MAX_USER_ANTENNAS)]
 Loss = Annotated[float, Between(-200, 250)]
 
 
@@ -25,8 +27,9 @@ class System(Settings):
     """The transmitter and its users.
 
     Attributes:
-        antennas: The number of transmit antennas.
-        users: The number of users, each with one antenna.
+        antennas: The number of antennas of the base station or the satellite; of each, if there
+            are several.
+        users: The number of users.
         groups: The sizes of the multicast groups; by default each user has its own message.
         power_limit: Whether the `sum` of the antennas' powers is limited, or each to an equal part.
         array: The antennas' arrangement: one number is a line, [a, b] has b rows of a, and `square`
@@ -34,6 +37,14 @@ class System(Settings):
         user_loss_db: A path loss on top of the channel's own: one number, or one for each user.
         spacing_wavelengths: The distance between neighbouring antennas. Null is what an element's
             gain needs, and at least 0.5; it is the default on `channel=ntn`.
+        user_antennas: Each user's antennas, half a wavelength apart: a number for a line, or [a, b]
+            for b rows of a.
+        direction: Whether the base sends, or the users do. On the uplink the power is each user's
+            limit.
+        transmitters: The number of base stations or satellites, each with its own power limit. On
+            the uplink they listen.
+        cooperation: Whether all of them serve every user (`joint`), or each user has its strongest
+            one and only the beams are `coordinated`.
     """
 
     group = "system"
@@ -46,6 +57,10 @@ class System(Settings):
     array: Antennas | tuple[Antennas, ...] | Literal["square"] | None = None
     user_loss_db: Loss | tuple[Loss, ...] | None = None
     spacing_wavelengths: Annotated[float, Between(1e-3, 1e6)] | None = HALF_WAVELENGTH
+    user_antennas: UserAntennas | tuple[UserAntennas, ...] = 1
+    direction: Literal["downlink", "uplink"] = "downlink"
+    transmitters: Annotated[int, Between(1, 32)] = 1
+    cooperation: Literal["joint", "coordinated"] = "joint"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -68,6 +83,61 @@ class System(Settings):
                 f"system.antennas={self.antennas} is refused: system.array has {antennas}. Set "
                 "only one of them, or add system.array=null."
             )
+        shape = self.user_antennas
+        if isinstance(shape, tuple) and (
+            len(shape) not in (1, 2) or math.prod(shape) > MAX_USER_ANTENNAS
+        ):
+            raise InputError(
+                f"system.user_antennas={list(shape)} is refused: it takes one number for a line or "
+                f"two for a grid, of at most {MAX_USER_ANTENNAS} antennas."
+            )
+        if self.is_uplink and len(set(self.user_groups)) < self.users:
+            raise InputError(
+                "system.groups is refused with system.direction=uplink, where each user sends a "
+                "message of its own. Add system.groups=null."
+            )
+
+    @property
+    def is_uplink(self) -> bool:
+        """Whether the users send."""
+        return self.direction == "uplink"
+
+    @property
+    def is_coordinated(self) -> bool:
+        """Whether each user belongs to one of several transmitters."""
+        return self.transmitters > 1 and self.cooperation == "coordinated"
+
+    @property
+    def base_antennas(self) -> int:
+        """The antennas of all transmitters together."""
+        return self.antennas * self.transmitters
+
+    @property
+    def user_shape(self) -> tuple[int, int]:
+        """A user's array as (antennas a row, rows)."""
+        given = self.user_antennas
+        return (*given, 1)[:2] if isinstance(given, tuple) else (given, 1)  # type: ignore[return-value]
+
+    @property
+    def senders(self) -> int:
+        """Those who each have a power limit: the transmitters, or on the uplink the users."""
+        return self.users if self.is_uplink else self.transmitters
+
+    @property
+    def sending_antennas(self) -> int:
+        """The rows of a beam: the base's antennas, or on the uplink those of all users."""
+        return self.users * math.prod(self.user_shape) if self.is_uplink else self.base_antennas
+
+    @property
+    def most_layers(self) -> int:
+        """As many as both ends of a stream have antennas."""
+        base = self.antennas if self.is_coordinated else self.base_antennas
+        return min(base, math.prod(self.user_shape))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is a downlink to users with one antenna."""
+        return not self.is_uplink and self.user_shape == (1, 1)
 
     @property
     def rows(self) -> int:
@@ -79,7 +149,9 @@ class System(Settings):
     def layout(self, frame: Frame) -> Dimensions:
         """The sizes for which a channel is drawn."""
         spacing = self.spacing_wavelengths or HALF_WAVELENGTH
-        return Dimensions(self.users, self.antennas, frame, self.rows, spacing)
+        return Dimensions(
+            self.users, self.antennas, frame, self.rows, spacing, self.user_shape, self.transmitters
+        )
 
     def fitted(self, channel: Channel) -> "System":
         """The system with the spacing that the channel's elements need, if it leaves that open."""
@@ -87,8 +159,15 @@ class System(Settings):
             self, spacing_wavelengths=self.spacing_wavelengths or channel.element_spacing()
         )
 
+    def suggests(self, parts: Mapping[str, Any]) -> dict[str, Any]:
+        """Layers that a linear receiver must keep apart need a design for it. A base can sort."""
+        own = {"receiver.design": "own"} if self.most_layers > 1 else {}
+        return own | ({"access.order": "best"} if self.is_uplink else {})
+
     def unread(self, scenario: Any) -> Unread:
         layout = scenario.layout
+        if self.transmitters == 1:
+            yield "cooperation", "there is only one transmitter"
         if self.antennas == 1:
             yield "spacing_wavelengths", "there is only one antenna"
         elif not scenario.channel.depends_on(

@@ -37,9 +37,7 @@ class Trial:
         """The scenario's trial of that number. Its `estimate` may have been made already."""
         truth = estimate = estimate or scenario.geometry(number)
         if scenario.csit.is_observed:
-            truth = EquivalentChannel(
-                ChannelEstimate.exact(scenario.paths(number)), scenario.waveform
-            )
+            truth = scenario.oriented(number, ChannelEstimate.exact(scenario.paths(number)))
         return cls(scenario, number, estimate, truth)
 
     @property

@@ -5,7 +5,6 @@ s arrives as the pulse y = sum_q shapes[q, c] (front[c, q] . p[tile(c), l, :, s]
 T = I + sum y y^H over the streams that a step hears, every gradient is dy = pull - C y.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,21 +14,22 @@ from rsmasim._support.lanes import (
     WIDTH,
     conjugate,
     get,
-    minus_product,
     repeated,
-    root_of_ratio,
     scaled,
     store,
     times_conjugate,
     times_real,
 )
 from rsmasim.arrays import Array
-
-# A matrix in the work array: its first octet, and the strides of its two indices.
-View = tuple[int, int, int]
-OCTET = 2 * WIDTH
-# So many pivots are multiplied before their logarithm is taken.
-PIVOTS_AT_ONCE = 12
+from rsmasim.rates.kernels.matrices import (
+    OCTET,
+    View,
+    factorize,
+    invert,
+    lane_of,
+    product,
+    set_lane,
+)
 
 
 class Hearing(NamedTuple):
@@ -69,82 +69,6 @@ class Found(NamedTuple):
 
 
 @helper()
-def _lane(work: Array, octet: int, lane: int) -> complex:
-    at = np.uintp(OCTET * octet + lane)
-    return complex(work[at], work[at + np.uintp(WIDTH)])
-
-
-@helper()
-def _set_lane(work: Array, octet: int, lane: int, value: complex) -> None:
-    at = np.uintp(OCTET * octet + lane)
-    work[at], work[at + np.uintp(WIDTH)] = value.real, value.imag
-
-
-@helper()
-def _product(
-    work: Array, out: View, left: View, right: View, sizes: View, adds: bool = False
-) -> None:
-    """out[i, j] = sum_k left[i, k] conj(right[j, k]), or if it `adds`, that plus what is there."""
-    rows, columns, count = sizes
-    for i in range(0, rows, 2):
-        m = min(i + 1, rows - 1)
-        for j in range(0, columns, 2):
-            n = min(j + 1, columns - 1)
-            a = b = c = d = repeated(work, 0)
-            for k in range(count):
-                one, other = left[0] + k * left[2], right[0] + k * right[2]
-                upper, lower = get(work, one + i * left[1]), get(work, one + m * left[1])
-                first, second = get(work, other + j * right[1]), get(work, other + n * right[1])
-                a, b = minus_product(a, upper, first), minus_product(b, upper, second)
-                c, d = minus_product(c, lower, first), minus_product(d, lower, second)
-            top, bottom = out[0] + i * out[1], out[0] + m * out[1]
-            if adds:
-                a, b = a - get(work, top + j * out[2]), b - get(work, top + n * out[2])
-                c, d = c - get(work, bottom + j * out[2]), d - get(work, bottom + n * out[2])
-            store(work, top + j * out[2], scaled(a, -1.0))
-            store(work, top + n * out[2], scaled(b, -1.0))
-            store(work, bottom + j * out[2], scaled(c, -1.0))
-            store(work, bottom + n * out[2], scaled(d, -1.0))
-
-
-@helper()
-def _factorize(work: Array, at: int, size: int, spare: int, logs: Array) -> None:
-    """I + the matrix `at` = L L^H in place, with 1 over L's diagonal; `logs` gets ln det."""
-    one, excess = repeated(work, 1), repeated(work, 0)
-    scale = one
-    for j in range(size):
-        for i in range(j, size):
-            rest = get(work, at + i * size + j)
-            for k in range(j):
-                rest = minus_product(
-                    rest, get(work, at + i * size + k), get(work, at + j * size + k)
-                )
-            if i == j:
-                # The product of the pivots less 1 keeps its digits at any low SNR.
-                excess = excess + times_real(one + excess, rest)
-                scale = root_of_ratio(one, one + rest)
-            store(work, at + i * size + j, scale if i == j else times_real(rest, scale))
-        if j % PIVOTS_AT_ONCE == PIVOTS_AT_ONCE - 1 or j == size - 1:
-            store(work, spare, excess)
-            for lane in range(WIDTH):
-                logs[lane] += math.log1p(work[OCTET * spare + lane])
-            excess = repeated(work, 0)
-
-
-@helper()
-def _invert(work: Array, factor: int, out: int, size: int) -> None:
-    """out = conj(L^-1), so that T^-1 = out^T conj(out)."""
-    for j in range(size):
-        for i in range(size):
-            rest = repeated(work, 1 if i == j else 0)
-            for k in range(j, i):
-                rest = minus_product(
-                    rest, get(work, out + k * size + j), get(work, factor + i * size + k)
-                )
-            store(work, out + i * size + j, times_real(rest, get(work, factor + i * size + i)))
-
-
-@helper()
 def _arrive(
     user: Hearing, precoders: Array, places: Array, work: Array, mixes: int, pulses: int
 ) -> None:
@@ -161,7 +85,7 @@ def _arrive(
                         for m in range(antennas):
                             along += front[q, m] * beams[layer, m, s]
                         column = (s * layers + layer) * cells + c
-                        _set_lane(work, mixes + column * parts + q, lane, along)
+                        set_lane(work, mixes + column * parts + q, lane, along)
     for column in range(streams * layers * cells):
         for r in range(size):
             heard = repeated(work, 0)
@@ -192,7 +116,7 @@ def _pull_back(
             front, beams = user.front[sample, block, c], own[user.tiles[block, c]]
             for layer in range(layers):
                 for q in range(parts):
-                    pull = _lane(work, mixes + (layer * cells + c) * parts + q, lane) * share
+                    pull = lane_of(work, mixes + (layer * cells + c) * parts + q, lane) * share
                     for m in range(antennas):
                         beams[layer, m, stream] += front[q, m].conjugate() * pull
 
@@ -212,19 +136,24 @@ def _equalize(
     )
     for start in range(0, count * size if len(user.spread) else 0, cells * size):
         turn = (spread + cells * cells, 1, cells)
-        _product(
-            work, (symbols + start, 1, size), (pulses + start, 1, size), turn, (size, cells, cells)
+        product(
+            work,
+            (symbols + start, 1, size),
+            (pulses + start, 1, size),
+            turn,
+            (size, cells, cells),
+            False,
         )
     source, sizes = symbols if len(user.spread) else pulses, (count, size, size)
-    _product(work, (whitened, size, 1), (source, size, 1), (root, size, 1), sizes)
+    product(work, (whitened, size, 1), (source, size, 1), (root, size, 1), sizes, False)
     has_slopes = len(found.gradients) > 0
     if has_slopes:
         for i in range(square):
             store(work, bend + i, conjugate(get(work, root + i)))
-        _product(work, (filters, size, 1), (whitened, size, 1), (bend, 1, size), sizes)
+        product(work, (filters, size, 1), (whitened, size, 1), (bend, 1, size), sizes, False)
     for c in range(count):
         own = (whitened + c * size, 0, 1)
-        _product(work, (spare, 0, 0), own, own, (1, 1, size))
+        product(work, (spare, 0, 0), own, own, (1, 1, size), False)
         for lane in range(live):
             share = found.values[first + lane, step, c] = work[OCTET * spare + lane]
             weight = found.weights[first + lane, step, c] if len(found.weights) else 1 / (1 - share)
@@ -232,17 +161,25 @@ def _equalize(
         for i in range(c * size, (c + 1) * size if has_slopes else 0):
             store(work, symbols + i, times_real(get(work, filters + i), get(work, spare)))
     if has_slopes:
-        _product(work, (bend, size, 1), (symbols, 1, size), (filters, 1, size), (size, size, count))
+        product(
+            work,
+            (bend, size, 1),
+            (symbols, 1, size),
+            (filters, 1, size),
+            (size, size, count),
+            False,
+        )
     for i in range(count * size if has_slopes else 0):
         store(work, whitened + i, get(work, symbols + i))
     for start in range(0, count * size if has_slopes and len(user.spread) else 0, cells * size):
         turn = (spread, cells, 1)
-        _product(
+        product(
             work,
             (whitened + start, 1, size),
             (symbols + start, 1, size),
             turn,
             (size, cells, cells),
+            False,
         )
 
 
@@ -278,7 +215,7 @@ def block_rates(user: Hearing, precoders: Array, found: Found, work: Array, at: 
         _arrive(user, precoders, places, work, at[MIXES], pulses)
         for s in range(streams):
             own = (pulses + s * count * size, 1, size)
-            _product(work, (grams + s * square, size, 1), own, own, (size, size, count))
+            product(work, (grams + s * square, size, 1), own, own, (size, size, count), False)
         for term in range(terms):
             for i in range(square):
                 summed = repeated(work, 0)
@@ -291,13 +228,13 @@ def block_rates(user: Hearing, precoders: Array, found: Found, work: Array, at: 
                 store(work, bend + i, summed)
             for lane in range(WIDTH):
                 logs[term, lane] = 0
-            _factorize(work, bend, size, at[SPARE], logs[term])
+            factorize(work, bend, size, at[SPARE], logs[term])
             if user.is_linear:
-                _invert(work, bend, roots + term * square, size)
+                invert(work, bend, roots + term * square, size)
             elif has_slopes:
-                _invert(work, bend, bend + square, size)
+                invert(work, bend, bend + square, size)
                 own = (bend + square, 1, size)
-                _product(work, (roots + term * square, size, 1), own, own, (size, size, size))
+                product(work, (roots + term * square, size, 1), own, own, (size, size, size), False)
         for step in range(len(user.wanted)):
             total, rest = user.total[step], user.rest[step]
             if user.is_linear:
@@ -316,7 +253,7 @@ def block_rates(user: Hearing, precoders: Array, found: Found, work: Array, at: 
                     )
                 store(work, bend + i, turn)
                 for lane in range(live if len(found.curvature) else 0):
-                    found.curvature[first + lane, step, i // size, i % size] = -_lane(
+                    found.curvature[first + lane, step, i // size, i % size] = -lane_of(
                         work, bend + i, lane
                     )
             for s in range(streams):
@@ -329,5 +266,5 @@ def block_rates(user: Hearing, precoders: Array, found: Found, work: Array, at: 
                 elif is_wanted:
                     matrix = roots + total * square
                 own = (pulses + s * count * size, size, 1)
-                _product(work, (out, size, 1), own, (matrix, 1, size), (count, size, size), adds)
+                product(work, (out, size, 1), own, (matrix, 1, size), (count, size, size), adds)
                 _pull_back(user, found.gradients, places[:live], work, (out, at[MIXES], 0), step, s)

@@ -43,22 +43,25 @@ class BackOff(Adaptation):
         plan, code, grid = blocks.design.plan, self.scenario.code, BACKOFFS_DB
         credit = blocks.credit(_backed_off(blocks, *np.meshgrid(grid, grid, indexing="ij"))[1])
         payloads = _backed_off(blocks, grid, grid)[1]
-        tables = np.zeros((3, len(plan.orders), len(grid), len(grid)))
-        for user in range(len(plan.orders)):
+        tables = np.zeros((3, len(plan.chains), len(grid), len(grid)))
+        for user, chain in enumerate(plan.chains):
             # The chance that all steps so far succeed, with the two back-offs' factors kept apart.
             alive = np.ones((2, len(grid), len(sample_rates)))
             sends = np.zeros((2, len(grid)), bool)
-            for index, (listener, stream, _) in enumerate(plan.steps):
-                if listener != user or not blocks.symbols[stream]:
+            for index in chain:
+                if not blocks.symbols[stream := plan.steps[index].stream]:
                     continue
                 payload, side = payloads[:, stream, None], int(not plan.is_shared[stream])
                 rate = sample_rates[:, index] * blocks.to_bits_a_symbol[stream]
                 bler = predicted_bler(rate, code.information(payload), blocks.symbols[stream], code)
                 alive[side] *= 1 - bler * (payload > 0)
+                if plan.step_users[index] != user:
+                    continue
                 sends[side] |= payload[:, 0] > 0
                 tables[0, user] += credit[..., index] * (alive[0] @ alive[1].T) / len(rate)
             tables[1, user] = 1 - alive[0] @ alive[1].T / len(sample_rates)
             tables[2, user] = sends[0][:, None] | sends[1]
+            tables[1, user] *= tables[2, user]
         return tables
 
     def verify(self, draw: int, blocks: Blocks, choice: Array) -> Array:

@@ -178,12 +178,14 @@ class Adaptation(ABC):
         found = {
             "tables": state.get("tables", 0) + tables,
             fold: state.get(fold, 0) + tables.astype(np.float32),
-            f"plan_{draw}": np.array(orders.index(plan.orders)),
+            f"plan_{draw}": np.array(0 if plan.is_uplink else orders.index(plan.orders)),
             f"precoder_{draw}": design.precoder,
             f"rates_{draw}": blocks.rates,
         }
         if not plan.is_filled:
             found[f"bins_{draw}"] = np.array([m.power for m in plan.layers(channel.waveform)])
+        if plan.is_uplink:
+            found[f"order_{draw}"] = np.array([step.stream for step in plan.steps])
         if plan.slots is not None:
             found[f"slots_{draw}"] = plan.slots
         return found
@@ -191,6 +193,11 @@ class Adaptation(ABC):
     def _stored_blocks(self, draw: int, channel: EquivalentChannel, state: Calibration) -> Blocks:
         problem = self.scenario.problem(draw, channel)
         plan = [*problem.plans, *problem.special_cases][int(state[f"plan_{draw}"])]
+        if plan.is_uplink:
+            order = state[f"order_{draw}"].tolist()
+            plan = replace(
+                plan, orders=tuple(tuple(sorted(own, key=order.index)) for own in plan.orders)
+            )
         if f"bins_{draw}" in state:
             plan = plan.with_bin_power(state[f"bins_{draw}"])
         plan = replace(plan, slots=state.get(f"slots_{draw}"))

@@ -166,13 +166,17 @@ class OutageAware(Adaptation):
         """Each user's throughput, its chance to fail, and a block's variance, (3, users)."""
         plan, code, credit = blocks.design.plan, self.scenario.code, blocks.credit(payloads)
         alive, delivered = (
-            np.ones((len(plan.orders), len(sample_rates))),
-            np.zeros(len(plan.orders)),
+            np.ones((len(plan.chains), len(sample_rates))),
+            np.zeros(len(plan.chains)),
         )
-        for index, (user, stream, _) in enumerate(plan.steps):
-            if payloads[stream]:
+        for user, chain in enumerate(plan.chains):
+            sent = [index for index in chain if payloads[plan.steps[index].stream]]
+            for index in sent if user in [plan.step_users[index] for index in sent] else ():
+                stream = plan.steps[index].stream
                 rate = sample_rates[:, index] * blocks.to_bits_a_symbol[stream]
                 information = code.information(payloads[stream])
                 alive[user] *= 1 - predicted_bler(rate, information, blocks.symbols[stream], code)
-                delivered[user] += credit[index] * alive[user].mean()
+                delivered[user] += (
+                    (plan.step_users[index] == user) * credit[index] * alive[user].mean()
+                )
         return np.array([delivered, 1 - alive.mean(axis=1), (alive * (1 - alive)).mean(axis=1)])
