@@ -8,11 +8,13 @@ from rsmasim.objectives import SumRate
 from rsmasim.optimizers.problem import Problem
 
 # So many steps rank the starts, and so many of the best go on.
-RANKING_STEPS, FINALISTS = 24, 8
+RANKING_STEPS, FINALISTS = 12, 8
+# A start costs so little that it takes this many for each that is asked for.
+MORE_STARTS = 4
 # Beyond this SNR the steps get so short that the general ascent is faster.
 LARGEST_SNR = 1e6
-# The spread of the random powers, in their natural logarithm.
-SPREAD = 5.0
+# The spreads of the random powers, in their natural logarithm.
+SPREADS = (3.0, 5.0, 8.0)
 
 
 def can_alternate(problem: Problem, plan: Plan) -> bool:
@@ -47,7 +49,7 @@ def alternated(problem: Problem, plan: Plan, starts: int, tolerance: float, step
     weights = problem.objective.group_weights(users) + 0.0
     at = places_in_work(users, rows, layers, antennas)
     work, unit = aligned((OCTET * at[-1],), np.float64), weights.max() * min(problem.snr, 1)
-    beams = _starts(channel, layers, starts)
+    beams = _starts(channel, layers, MORE_STARTS * starts)
     rates = alternate(channel, weights, beams, (1e3 * tolerance * unit, RANKING_STEPS), work, at)
     beams = beams[np.argsort(-rates, kind="stable")[:FINALISTS]]
     rates = alternate(channel, weights, beams, (tolerance * unit, steps), work, at)
@@ -63,7 +65,8 @@ def _starts(channel: Array, layers: int, count: int) -> Array:
     ranks = np.argsort(np.argsort(-sizes[:, :layers].ravel(), kind="stable"))
     # Powers that differ by decades choose whom to serve, whatever the order of the users.
     powers = np.exp(
-        SPREAD * complex_normal(np.random.default_rng(0), (count, len(modes))).real[:, ranks]
+        np.resize(SPREADS, (count, 1))
+        * complex_normal(np.random.default_rng(0), (count, len(modes))).real[:, ranks]
     )
     powers[0] = 1
     powers /= powers.sum(axis=1, keepdims=True)

@@ -16,6 +16,7 @@ from rsmasim.access.beams import MAX_PERMUTED_GROUPS
 from rsmasim.arrays import Array
 from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.problem import Problem
+from rsmasim.optimizers.uplink_starts import matched_modes
 from rsmasim.rates import RateModel
 
 # A stream with less than this part of its user's rate is empty, and free to go elsewhere.
@@ -24,6 +25,7 @@ EMPTY = 1e-3
 PRICE_SLACK, VALUE_SLACK = 1e-2, 1e-5
 # The parts of a stream's power that are moved, and the moves that are made for each stream.
 MOVED_PARTS, MOVES_A_STREAM = np.array([1e-3, 0.03, 0.3, 0.8]), 3
+RESTARTS = 6
 
 Trial = tuple[Plan, Array]
 
@@ -41,21 +43,40 @@ class OrderSearch:
         """The design with the best order that is found."""
         best, prices, rates = self._climbed(design.plan, design.precoder[None])
         is_split = len(design.plan.streams) > design.plan.group_count
-        is_few = max(map(len, design.plan.orders)) <= MAX_PERMUTED_GROUPS
-        if not is_split and is_few and not self.problem.is_large(design.plan):
+        is_few = max(map(len, design.plan.orders)) <= MAX_PERMUTED_GROUPS * (1 + is_split)
+        is_few = is_few and not self.problem.is_large(design.plan)
+        if is_few and not is_split:
             plans = () if self._is_sorted(best.plan, prices) else _every_order(best.plan)
             starts = np.array([design.precoder, self.problem.limit.fill(design.precoder)])
             found = [best, *(self._climbed(plan, starts)[0] for plan in plans)]
             return _better(design, max(found, key=lambda one: one.trace[-1]))
-        for _ in range(MOVES_A_STREAM * len(design.plan.streams)):
-            tried = (self._climbed(*one) for one in self._moves(best, prices, rates))
-            least = best.trace[-1] + VALUE_SLACK * abs(best.trace[-1])
-            if (
-                found_one := next((one for one in tried if one[0].trace[-1] > least), None)
-            ) is None:
+        best, is_best = self._moved_on(best, prices, rates)
+        # Moves can lock each other, when no user has a stream to spare.
+        rng, plan = np.random.default_rng(0), design.plan
+        for _ in range(RESTARTS * (self._has_proof(plan) and is_few)):
+            if is_best:
                 break
-            best, prices, rates = found_one
+            other = replace(
+                plan, orders=tuple(tuple(rng.permutation(o).tolist()) for o in plan.orders)
+            )
+            start = matched_modes(self.problem, other)[None] * np.sqrt(
+                self.problem.limit.load(best.precoder)
+            )
+            rival, is_best = self._moved_on(*self._climbed(other, start))
+            best = max(best, rival, key=lambda one: one.trace[-1])
         return _better(design, best)
+
+    def _moved_on(self, best: Design, prices: Array, rates: Array) -> tuple[Design, bool]:
+        """The design once no move gains any more, and whether its prices ask for none."""
+        for _ in range(MOVES_A_STREAM * len(best.plan.streams)):
+            if not (moves := list(self._moves(best, prices, rates))):
+                return best, True
+            tried = (self._climbed(*move) for move in moves)
+            least = best.trace[-1] + VALUE_SLACK * abs(best.trace[-1])
+            if (found := next((one for one in tried if one[0].trace[-1] > least), None)) is None:
+                break
+            best, prices, rates = found
+        return best, False
 
     def _climbed(self, plan: Plan, starts: Array) -> tuple[Design, Array, Array]:
         """The best design from these starts, with each stream's price and rate."""
@@ -67,15 +88,13 @@ class OrderSearch:
         design = Design(plan, ascent.precoders[0], (float(ascent.values[0]),))
         return design, plan.decodes @ ascent.prices[0], rates
 
+    def _has_proof(self, plan: Plan) -> bool:
+        """Whether rising prices prove an order best. Only mean log-det rates trade one for one."""
+        return self.problem.designed_for == "frame" and not (plan.residual or self.problem.outage)
+
     def _is_sorted(self, plan: Plan, prices: Array) -> bool:
-        """Whether no other order can gain. Only log-det rates trade one for one."""
-        is_exact = self.problem.designed_for == "frame" and not plan.residual
         falls = (prices[a] - prices[b] for order in plan.orders for a, b in pairwise(order))
-        return (
-            is_exact
-            and not self.problem.outage
-            and max(falls, default=0) <= PRICE_SLACK * prices.max()
-        )
+        return self._has_proof(plan) and max(falls, default=0) <= PRICE_SLACK * prices.max()
 
     def _moves(self, design: Design, prices: Array, rates: Array) -> Iterator[Trial]:
         """Other orders with their starts, for the steepest fall of the prices first."""
