@@ -20,7 +20,8 @@ def by_cell(plan: Plan, cells: Sequence[int], transmitters: int) -> Plan:
 
     A user decodes only what its own transmitter sends.
     """
-    streams, places = [], {}
+    streams: list[Stream] = []
+    places = {}
     for index, stream in enumerate(plan.streams):
         for cell in sorted({cells[group] for group in stream.groups}):
             groups = tuple(group for group in stream.groups if cells[group] == cell)

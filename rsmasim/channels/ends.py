@@ -64,10 +64,10 @@ def transposed(paths: Paths, bases: Array) -> Paths:
         users * count, -1
     )
     arrival = (bases[:, :, None] * paths.steering).reshape(len(bases), users * count, -1)
-    arrival = np.array([own[:, kept] for own, kept in zip(arrival, bases.any(axis=1), strict=True)])
+    arrival = np.array([own[:, base.any(axis=0)] for own, base in zip(arrival, bases, strict=True)])
     if users * count < arrival.shape[2]:
         # White noise stays white in the few directions from which anything arrives.
-        arrival = np.linalg.qr(arrival.swapaxes(1, 2), mode="r").swapaxes(1, 2)
+        arrival = np.linalg.qr(arrival.swapaxes(1, 2)).R.swapaxes(1, 2)
     is_single = arrival.shape[2] == 1
     return Paths(
         to_listeners(paths.gain, len(bases)),

@@ -242,15 +242,13 @@ class Sqp(Optimizer):
         if not (plan.is_sortable and plan.cancels):
             return best
         within = at_power_of(problem, best.precoder, ROOM)
-        search = OrderSearch(
+        reordered = OrderSearch(
             within,
             lambda one: self._refiner(problem, one)[0],
             tolerance,
             self._steps(problem, plan),
-        )
-        return (
-            search(best) if problem.outage is None else self._judged(problem, [best, search(best)])
-        )
+        )(best)
+        return reordered if problem.outage is None else self._judged(problem, [best, reordered])
 
     def _confirmed(self, problem: Problem, best: Design, rivals: list[Array]) -> Design:
         """The design, or a rival that is better by a measure which the search could not use."""

@@ -252,7 +252,7 @@ def _directions(channel: EquivalentChannel, plan: Plan) -> Array:
         covariance = channel.tile_covariance(plan.tiling)
         if len(cells) == channel.users:
             own = np.equal.outer(
-                cells, np.arange(channel.antennas) * plan.senders // channel.antennas
+                np.array(cells), np.arange(channel.antennas) * plan.senders // channel.antennas
             )
             covariance = covariance * (own[:, :, None] & own[:, None])
         size, axes = (part[..., ::-1][..., : plan.depth] for part in np.linalg.eigh(covariance))

@@ -168,8 +168,8 @@ def _convex_step(problem: Problem, plan: Plan, bound: Bound, solver: str) -> Arr
         is_free[:unknowns] = _unknowns(mask * (1 + 1j), beams) > 0
         matrix = matrix[:, is_free]
     step[is_free] = solve_cones(reward[is_free], matrix, offset, cones, solver)
-    step = step[:unknowns].reshape(-1, 2, antennas)
-    moved = bound.anchor + unit * (step[:, 0] + 1j * step[:, 1]).reshape(streams, -1).T
+    parts = step[:unknowns].reshape(-1, 2, antennas)
+    moved = bound.anchor + unit * (parts[:, 0] + 1j * parts[:, 1]).reshape(streams, -1).T
     return moved / np.sqrt(problem.limit.load(moved).clip(1))
 
 

@@ -162,7 +162,7 @@ class Steps(Setup):
             assumed = replace(assumed, paths=assumed.paths.idealized())
         if assumed is not geometry.belief:
             geometry = EquivalentChannel(assumed, self.waveform)
-        plans, special_cases = [self.plan], []
+        plans, special_cases = [self.plan], list[Plan]()
         if not self.access.is_fixed:
             plans, special_cases = self.plans_for(self._users(geometry))
             if absent := _absent_groups(known, self.system.user_groups):
