@@ -18,6 +18,7 @@ NAMES = (
     "release",
     "sizes",
     "wideband",
+    "arrays",
     "satellite",
     "start",
     "search",

@@ -7,10 +7,11 @@ from typing import Literal
 
 import numpy as np
 
-from rsmasim.access.base import Layered, Users
+from rsmasim.access.base import Layered, PlanFacts, Users
 from rsmasim.access.plan import Plan, Stream
 from rsmasim.errors import InputError
 from rsmasim.registry import register
+from rsmasim.schema import Unread
 
 MAX_PERMUTED_GROUPS = 4
 
@@ -42,6 +43,11 @@ class Sdma(Layered):
     def uplink_plans(self, audience: Users) -> tuple[list[Plan], list[Plan]]:
         """The base decodes every user without cancelling any."""
         return [replace(audience.uplink(audience.groups), cancels=False)], []
+
+    def unread(self, scenario: PlanFacts) -> Unread:
+        yield from super().unread(scenario)
+        if scenario.system.is_uplink:
+            yield "receiver.sic receiver.sic_residual", "under SDMA the base cancels nothing"
 
 
 @register("noma")

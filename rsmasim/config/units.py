@@ -52,6 +52,7 @@ PLAUSIBLE = {
     "height_km": Plausible(100, 35786, 5e4, KILOMETRES),
     "footprint_km": Plausible(0.01, 50, 5e3, KILOMETRES),
     "radius_m": Plausible(5, 500, 1e5, METRES),
+    "site_distance_m": Plausible(5, 500, 1e5, METRES),
     "min_distance_m": Plausible(1, 10, 1e5, METRES),
     "spacing_wavelengths": Plausible(
         0.1, 0.5, 1e3, _times({"metres, here at 2 GHz": 2e9 / SPEED_OF_LIGHT_M_S})

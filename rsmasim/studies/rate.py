@@ -30,7 +30,8 @@ def unread_without_link(scenario: Scenario) -> Unread:
         yield "receiver.knowledge receiver.estimator receiver.pilot_db", cause
     if scenario.plan.pilot is None:
         yield "waveform.symbol_chirp", "it turns each symbol's phase, on which no rate depends"
-    if scenario.is_flat and not scenario.waveform.is_charged:
+    is_even = scenario.plan.is_filled and not scenario.plan.tiling
+    if scenario.reach.is_flat and is_even and not scenario.waveform.is_charged:
         yield "waveform.*", "on a flat channel every frame has the same rates"
 
 

@@ -35,6 +35,10 @@ RUNS = [
     "channel.elevation_deg=40 receiver=lmmse",
     "channel=ntn sweep.snr_db=null sweep.power_dbm=50 optimizer=mrt waveform=narrowband",
     "channel=cell sweep.snr_db=null sweep.power_dbm=30 optimizer=mrt",
+    "channel=ntn sweep.snr_db=null sweep.power_dbm=30 optimizer=mrt system.direction=uplink "
+    "system.transmitters=2 channel.footprint_km=2 access=sdma",
+    "channel=cell sweep.snr_db=null sweep.power_dbm=30 optimizer=rzf system.transmitters=2 "
+    "system.user_antennas=2 access.layers=2 access.common_layers=2",
     "channel=two_user objective=max_min optimizer=none",
     "channel=two_tap waveform=afdm receiver=lmmse optimizer=mrt",
     "waveform=afdm optimizer=mrt",

@@ -149,7 +149,7 @@ REFUSED = {
     ", line 2: delay_samples is -1, but must not be": PATH_HEADER + "0,0,1,0,0,-1,0\n",
     ", line 3: this path of trial 0, user 0 is already in line 2": PATH_HEADER + PATHS[2] * 2,
     ", line 2: trial 0, user 1 has no row": PATH_HEADER + PATHS[2] + "1,1,1,0,0,0,0\n",
-    ": a multipath table has no antenna column": f"antenna,{PATH_HEADER}0,{PATHS[2]}",
+    ": a multipath table has no column for antennas": f"antenna,{PATH_HEADER}0,{PATHS[2]}",
     ": the shape (300, 300, 300)": HEADER + "".join(f"{n},{n},{n},1,0\n" for n in range(300)),
     ": padding every user to 5,001 paths": PATH_HEADER
     + "".join(f"{n},0,1,0,0,0,0\n0,0,2,0,0,{n},0\n" for n in range(5000)),

@@ -1,5 +1,7 @@
 """Walk the registries at tiny size: each combination runs, or is refused with its reason."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 
@@ -73,10 +75,10 @@ def test_every_pair_of_sensible_options_runs(options):
     assert measure(options, size)["sum_rate"] > 0
 
 
-ALLOCATORS, FIXED_BEAMS = {"waterfilling", "ccp"}, {"mrt", "rzf", "none"}
+ALLOCATORS, FIXED_BEAMS = {"waterfilling", "ccp"}, {"mrt", "rzf", "bd", "none"}
 # One antenna, known channels and a sum of rates; the other channels have sizes of their own.
 NOT_ON_BINS = {"mrt", "rzf", "sqp", "wmmse", "gauss_markov", "path_gain", "scaled", "max_min"}
-NOT_ON_BINS |= {"energy_efficiency", "outage_rate", "two_user", "geo", "file", "parametric"}
+NOT_ON_BINS |= {"energy_efficiency", "outage_rate", "two_user", "geo", "file", "parametric", "bd"}
 ON_COEXISTENCE = {
     "digital",
     "lmmse",
@@ -137,3 +139,23 @@ def test_every_option_runs_where_it_must_and_is_refused_with_a_reason_elsewhere(
         else:
             with pytest.raises(InputError, match=r"refused.{20,}"):
                 measure(options, size)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("study", PARTS["study"])
+@pytest.mark.parametrize(
+    "system",
+    [
+        "system.user_antennas=2",
+        "system.direction=uplink",
+        "system.transmitters=2",
+        "system.transmitters=2 system.cooperation=coordinated",
+    ],
+)
+def test_with_arrays_every_option_runs_or_is_refused(study, system):
+    size, ran = f"{system} waveform.delay_bins=8 waveform.doppler_bins=4 waveform.chirp_rate=4", 0
+    for group, name in ((g, n) for g in SIMULATED if g != "study" for n in PARTS[g]):
+        with suppress(InputError):
+            options = {"study": study, "access": "sdma", "channel": "rayleigh", group: name}
+            ran += bool(measure(options, size))
+    assert ran >= 10 or (study == "capacity" and "coordinated" in system)

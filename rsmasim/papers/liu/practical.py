@@ -58,6 +58,11 @@ class Practical(Receiver):
         waveform, streams = scenario.waveform, len(scenario.plan.streams)
         if (antennas := scenario.system.antennas) != 1:
             raise InputError(f"system.antennas={antennas} is refused: receiver=practical has 1.")
+        if not scenario.system.is_plain or scenario.system.transmitters > 1:
+            raise InputError(
+                "receiver=practical is refused here: it is defined for a downlink from one "
+                "transmitter to one antenna. Use receiver=lmmse."
+            )
         if streams != 1 or waveform.doppler_bins <= PILOT_SYMBOLS:
             raise InputError(
                 f"receiver=practical is refused with {streams} streams and "
