@@ -1,6 +1,7 @@
 """Designs for users with two antennas, against WMMSE in batched NumPy and through CVXPY."""
 
 from collections.abc import Iterator
+from warnings import catch_warnings
 
 import cvxpy as cp
 import numpy as np
@@ -20,10 +21,10 @@ EYE = np.eye(LAYERS)
 def measure() -> Iterator[Row]:
     for access, draws, baseline, name, target in (
         ("sdma", 100, _batched, "batched NumPy WMMSE", "5x"),
-        ("rsma", 4, _through_cvxpy, "WMMSE through CVXPY", "100x"),
+        ("rsma", 10, _through_cvxpy, "WMMSE through CVXPY", "100x"),
     ):
         channels, fast_s, ours = _designs(access, draws)
-        slow_s, theirs = timed(lambda run=baseline, given=channels: run(given))
+        slow_s, theirs = timed(lambda run=baseline, given=channels: run(given), 2)
         yield f"{access.upper()} against {name}", ratio(slow_s / draws, fast_s / draws), target
         rates = f"{ours.mean() / np.log(2):.4f} against {theirs.mean() / np.log(2):.4f}"
         yield f"  mean rate of {draws} draws", rates, "no lower"
@@ -105,7 +106,8 @@ def _through_cvxpy(channels: Array) -> Array:
                     b = np.kron(np.eye(streams - kind)[user * kind], root[user])
                     maps[kind][user].value = np.block([[a.real, -a.imag], [a.imag, a.real]])
                     aims[kind][user].value = np.vstack([b.real, b.imag])
-            program.solve(cp.CLARABEL)
+            with catch_warnings(action="ignore"):
+                program.solve(cp.CLARABEL)
             found = np.sqrt(POWER) * (beams.value[:ANTENNAS] + 1j * beams.value[ANTENNAS:])
             now = found.reshape(ANTENNAS, streams, LAYERS).swapaxes(0, 1)
         return rate

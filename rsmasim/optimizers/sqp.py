@@ -223,9 +223,11 @@ class Sqp(Optimizer):
         self, problem: Problem, plan: Plan, simpler: list[Design], coarser: list[Design]
     ) -> Design:
         report(f"designing {len(plan.streams)} beams")
-        if self.start == "many" and can_alternate(problem, plan):
-            return alternated(problem, plan, self.starts, self.tolerance, self.iterations)
         given = [*(embedded(design, plan) for design in simpler), *coarser]
+        if self.start == "many" and can_alternate(problem, plan):
+            best, is_done = alternated(problem, plan, self.starts, self.tolerance, self.iterations)
+            rest = [] if is_done else [self.refine(problem, plan, best.precoder)]
+            return max([*given, best, *rest], key=lambda design: design.trace[-1])
         if plan.is_sortable and given:
             plan = max(given, key=lambda design: design.trace[-1]).plan
         model, tolerance = self._refiner(problem, plan)

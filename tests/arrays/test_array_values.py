@@ -90,15 +90,15 @@ def test_block_diagonalisation_leaks_nothing_and_fills_to_one_level():
     assert powers.sum() == pytest.approx(1000)
 
 
-def test_the_compiled_search_is_as_good_as_the_general_one():
-    line = (
-        f"{FLAT} system.antennas=4 system.users=3"
-        " system.user_antennas=2 access=sdma sweep.snr_db=15 "
-    )
-    line += "objective.weights=[1,2,1.5]"
-    general = values(f"{line} objective.min_rate=1e-9", 6)
-    assert (values(line, 6) >= general - 1e-4).all()
-    assert values(f"{line} receiver=lmmse", 6) == pytest.approx(values(line, 6))
+@pytest.mark.parametrize("access", ["sdma", "rsma", "rsma access.common_layers=1"])
+def test_the_compiled_search_is_as_good_as_the_general_one(access):
+    line = f"{FLAT} system.antennas=4 system.users=3 system.user_antennas=2 access={access}"
+    line += " sweep.snr_db=20 objective.weights=[1,2,1.5]"
+    found, general = values(line, 4), values(f"{line} objective.min_rate=1e-9", 4)
+    assert (found >= general - 1e-4).all()
+    receiver = "lmmse" if access == "sdma" else "joint"
+    scored = measure_once(scenario(f"{line} receiver={receiver}"))[0, "weighted_sum_rate"]
+    assert scored == pytest.approx(found[0])
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,13 @@
-"""WMMSE for private streams on known flat matrices, from eight starts side by side.
+"""WMMSE for the sum rate on known flat matrices, from eight starts side by side.
 
 With the noise written as |P|^2 the rates do not depend on the precoder's size, so the step needs
 no search for a multiplier (Zhao, Lu, Shi and Luo, "Rethinking WMMSE: Can Its Complexity Scale
 Linearly With the Number of BS Antennas?"). Each lane also extrapolates along its last step, and
-begins anew whenever that has lowered its rate.
+begins anew whenever that has lowered its rate. The least of the users' common rates is a mean
+under prices, which follow the exponential method of multipliers.
 """
+
+import math
 
 import numpy as np
 
@@ -15,7 +18,6 @@ from rsmasim._support.lanes import (
     get,
     repeated,
     root_of_ratio,
-    scaled,
     store,
     times_conjugate,
     times_real,
@@ -25,6 +27,11 @@ from rsmasim.rates.kernels.matrices import factorize, invert, lane_of, product, 
 
 # A lane has arrived once it has gained less than the tolerance so many times in a row.
 CALM_STEPS = 3
+# No price falls so far, in its logarithm, that it cannot come back.
+LEAST_PRICE = -9.0
+
+# The antennas of a user, its layers, the common layers, and the transmitter's antennas.
+Sizes = tuple[int, int, int, int]
 
 
 @helper()
@@ -38,143 +45,174 @@ def _normalize(work: Array, at: int, count: int) -> None:
 
 
 @helper()
-def _step(work: Array, at: Array, weights: Array, sizes: tuple[int, int, int], logs: Array) -> None:
-    """From the beams at[2] (columns, antennas) to the next at[3]; `logs[0]` gets their rates.
+def _listen(work: Array, at: Array, sizes: Sizes, logs: Array) -> None:
+    """Each user's inverse covariances, with ln det in `logs` (users, 3, lanes).
 
-    With K and T a user's covariances without and with its stream Y, and C = K^-1 - T^-1, the next
-    beams solve (sum H^H C H + sum tr C) P = H^H K^-1 Y.
+    They hold the others' private streams, then its own too, and then the common one too.
     """
-    (rows, layers, antennas), users = sizes, len(weights)
-    channel, back, beams, moved, heard, pulls, matrix, small, bent, spare = at[:10]
-    columns, square, all_rows = users * layers, rows * rows, users * rows
-    product(
-        work,
-        (heard, all_rows, 1),
-        (beams, antennas, 1),
-        (channel, antennas, 1),
-        (columns, all_rows, antennas),
-        False,
-    )
-    trace = repeated(work, 0)
-    for lane in range(WIDTH):
-        logs[0, lane] = 0
+    (rows, layers, shared, antennas), users = sizes, len(logs)
+    channel, beams, heard, inverses, small, spare = at[0], at[2], at[4], at[7], at[8], at[10]
+    private, square, tall = users * layers, rows * rows, users * rows
+    shape = (private + shared, tall, antennas)
+    product(work, (heard, tall, 1), (beams, antennas, 1), (channel, antennas, 1), shape, False)
+    logs[:] = 0
     for user in range(users):
-        own = heard + user * rows
-        every, wanted = (own, 1, all_rows), (own + user * layers * all_rows, 1, all_rows)
-        product(work, (small, rows, 1), every, every, (rows, rows, columns), False)
-        product(work, (small + square, rows, 1), wanted, wanted, (rows, rows, layers), False)
-        for i in range(small, small + square):
-            store(work, i + square, get(work, i) - get(work, i + square))
-        for term in range(2):
-            for lane in range(WIDTH):
-                logs[1, lane] = 0
-            first, root = small + term * square, (small + 2 * square, 1, rows)
-            factorize(work, first, rows, spare, logs[1])
-            invert(work, first, root[0], rows)
-            product(work, (first, rows, 1), root, root, (rows, rows, rows), False)
-            for lane in range(WIDTH):
-                logs[0, lane] += (1 - 2 * term) * weights[user] * logs[1, lane]
-        for i in range(small, small + square):
-            store(work, i + square, scaled(get(work, i + square), weights[user]))
-            store(work, i, get(work, i + square) - scaled(get(work, i), weights[user]))
-        for i in range(rows):
-            trace = trace + get(work, small + i * rows + i)
-        filters, theirs = (
-            (small + 2 * square, rows, 1),
-            (back + user * rows * antennas, 1, antennas),
-        )
-        product(
-            work,
-            filters,
-            (wanted[0], all_rows, 1),
-            (small + square, 1, rows),
-            (layers, rows, rows),
-            False,
-        )
-        product(
-            work,
-            (pulls + user * layers * antennas, antennas, 1),
-            filters,
-            theirs,
-            (layers, antennas, rows),
-            False,
-        )
-        hermitian = (channel + user * rows * antennas, 1, antennas)
-        product(
-            work,
-            (bent + user * rows, all_rows, 1),
-            hermitian,
-            (small, rows, 1),
-            (antennas, rows, rows),
-            False,
-        )
-    shape = (antennas, antennas, all_rows)
-    product(work, (matrix, antennas, 1), (bent, all_rows, 1), (channel, 1, antennas), shape, False)
-    scale = root_of_ratio(repeated(work, 1), trace + repeated(work, 1e-300))
-    for i in range(matrix, matrix + antennas * antennas):
-        store(work, i, times_real(times_real(get(work, i), scale), scale))
-    factorize(work, matrix, antennas, spare, logs[1])
-    root = matrix + antennas * antennas
-    invert(work, matrix, root, antennas)
-    shape = (columns, antennas, antennas)
-    product(work, (heard, antennas, 1), (pulls, antennas, 1), (root, antennas, 1), shape, False)
-    for i in range(root, root + antennas * antennas):
-        store(work, i, conjugate(get(work, i)))
-    product(work, (moved, antennas, 1), (heard, antennas, 1), (root, 1, antennas), shape, False)
-    _normalize(work, moved, columns * antennas)
+        first, own = inverses + 3 * square * user, heard + user * rows
+        for term in range(3 if shared else 2):
+            start = (user * layers, 0, private)[term]
+            part, count = (own + start * tall, 1, tall), (layers, private, shared)[term]
+            product(work, (first + term * square, rows, 1), part, part, (rows, rows, count), False)
+        for i in range(first, first + square):
+            store(work, i, get(work, i + square) - get(work, i))
+            if shared:
+                store(work, i + 2 * square, get(work, i + 2 * square) + get(work, i + square))
+        for term in range(3 if shared else 2):
+            matrix, root = first + term * square, (small, 1, rows)
+            factorize(work, matrix, rows, spare, logs[user, term])
+            invert(work, matrix, small, rows)
+            product(work, (matrix, rows, 1), root, root, (rows, rows, rows), False)
 
 
-def places_in_work(users: int, rows: int, layers: int, antennas: int) -> Array:
+@helper()
+def _move(work: Array, at: Array, weights: Array, sizes: Sizes, unused: Array) -> None:
+    """From the beams at[2] (columns, antennas) to the next at[3].
+
+    With K and T a user's covariances without and with a stream Y, and C = K^-1 - T^-1 times its
+    price, the beams solve (sum H^H C H + sum tr C) P = H^H K^-1 Y. The first sum takes the steps
+    that hear the stream.
+    """
+    (rows, layers, shared, antennas), users = sizes, len(weights)
+    channel, back, _, moved, heard, pulls, matrix, inverses, small, bent, spare, prices = at[:12]
+    private, square, tall = users * layers, rows * rows, users * rows
+    trace = repeated(work, 1e-300)
+    for kind in range(2 if shared else 1):
+        for user in range(users):
+            first = inverses + (3 * user + kind) * square
+            price = get(work, prices + user) if kind else repeated(work, weights[user])
+            count, column = (shared, private) if kind else (layers, user * layers)
+            filters, wanted = (small, rows, 1), (heard + user * rows + column * tall, tall, 1)
+            product(work, filters, wanted, (first, 1, rows), (count, rows, rows), False)
+            for i in range(small, small + count * rows):
+                store(work, i, times_real(get(work, i), price))
+            out, theirs = pulls + column * antennas, (back + user * rows * antennas, 1, antennas)
+            shape = (count, antennas, rows)
+            product(work, (out, antennas, 1), filters, theirs, shape, kind * user > 0)
+            for i in range(first, first + square):
+                store(work, i, times_real(get(work, i) - get(work, i + square), price))
+            for i in range(rows):
+                trace = trace + get(work, first + i * rows + i)
+    scale, root = root_of_ratio(repeated(work, 1), trace), matrix + antennas * antennas
+    for kind in range(2 if shared else 1):
+        for user in range(users):
+            first = inverses + (3 * user + kind) * square
+            for i in range(first, first + square * (shared > 0 and not kind)):
+                store(work, i, get(work, i) + get(work, i + square))
+            own, shape = (channel + user * rows * antennas, 1, antennas), (antennas, rows, rows)
+            product(work, (bent + user * rows, tall, 1), own, (first, rows, 1), shape, False)
+        shape = (antennas, antennas, tall)
+        product(work, (matrix, antennas, 1), (bent, tall, 1), (channel, 1, antennas), shape, False)
+        for i in range(matrix, root):
+            store(work, i, times_real(times_real(get(work, i), scale), scale))
+        factorize(work, matrix, antennas, spare, unused)
+        invert(work, matrix, root, antennas)
+        start, shape = kind * private * antennas, (shared if kind else private, antennas, antennas)
+        half = (heard, antennas, 1)
+        product(work, half, (pulls + start, antennas, 1), (root, antennas, 1), shape, False)
+        for i in range(root, root + antennas * antennas):
+            store(work, i, conjugate(get(work, i)))
+        product(work, (moved + start, antennas, 1), half, (root, 1, antennas), shape, False)
+    _normalize(work, moved, (private + shared) * antennas)
+
+
+@helper()
+def _priced(rates: Array, prices: Array, tilted: Array, sharpness: float) -> float:
+    """-ln(sum m exp(-b R))/b for the multipliers m = exp(`prices`); `tilted` gets each share."""
+    least, total, weight = rates.min(), 0.0, 0.0
+    for user in range(len(rates)):
+        tilted[user] = math.exp(prices[user] - sharpness * (rates[user] - least))
+        total, weight = total + tilted[user], weight + math.exp(prices[user])
+    tilted /= total
+    return least - math.log(total / weight) / sharpness
+
+
+def places_in_work(users: int, sizes: Sizes) -> Array:
     """The first octet of each part of the work array, and last the octets that it needs."""
-    channel, beams = users * rows * antennas, users * layers * antennas
-    sizes = [channel, channel, beams, beams, users * layers * max(users * rows, antennas), beams]
-    return np.cumsum([0, *sizes, 2 * antennas**2, 3 * rows * max(rows, layers), channel, 1, beams])
+    rows, layers, shared, antennas = sizes
+    channel, columns = users * rows * antennas, users * layers + shared
+    beams, heard = columns * antennas, columns * max(users * rows, antennas)
+    small = [3 * users * rows * rows, rows * max(rows, layers, shared)]
+    parts = [channel, channel, beams, beams, heard, beams, 2 * antennas**2, *small, channel]
+    return np.cumsum([0, *parts, 1, users, beams])
 
 
 @kernel(error_model="numpy", fastmath={"contract"})
 def alternate(
-    channel: Array, weights: Array, beams: Array, limits: tuple[float, int], work: Array, at: Array
-) -> Array:
-    """Climb from `beams` (starts, users x layers, antennas) in place, and give their rates.
+    channel: Array,
+    weights: Array,
+    sizes: Sizes,
+    beams: Array,
+    prices: Array,
+    limits: tuple[float, int, float, float],
+    work: Array,
+    at: Array,
+) -> tuple[Array, Array]:
+    """Climb from `beams` (starts, layers, antennas) in place: their rates, and if they converged.
 
-    `channel` (users, rows, antennas) is scaled for unit power. The `limits` are a tolerance in nats
-    and the most steps.
+    The common layers come last, and `prices` (starts, users) are the logarithms of their
+    multipliers. `channel` (users, rows, antennas) is scaled for unit power. The `limits` are a
+    tolerance in nats, the most steps, how sharply the least is taken, and the prices' pace.
     """
-    users, rows, antennas = channel.shape
-    count, sizes = beams[0].size, (rows, beams.shape[1] // users, antennas)
+    (users, rows, antennas), (tolerance, steps, sharpness, pace) = channel.shape, limits
+    count, shared, top = beams[0].size, sizes[2], weights.max()
     for i in range(channel.size):
         entry = repeated(work, channel[i // (rows * antennas), i // antennas % rows, i % antennas])
         store(work, at[0] + i, conjugate(entry))
         store(work, at[1] + i, entry)
-    now, moved, spare, before = at[2], at[3], at[9], at[10]
-    rates, logs = np.full(len(beams), -np.inf), np.zeros((2, WIDTH))
+    now, moved, spare, before = at[2], at[3], at[10], at[12]
+    flat, has_arrived = beams.reshape(len(beams), -1), np.zeros(len(beams), np.bool_)
+    rates, logs = np.full(len(beams), -np.inf), np.zeros((users, 3, WIDTH))
+    common, tilted, own = np.zeros(users), np.zeros(users), np.zeros((WIDTH, users))
     for first in range(0, len(beams), WIDTH):
         last, runs, calm = np.full(WIDTH, -np.inf), np.zeros(WIDTH), np.zeros(WIDTH)
-        for i in range(count):
-            for lane in range(WIDTH):
-                set_lane(
-                    work,
-                    now + i,
-                    lane,
-                    beams[min(first + lane, len(beams) - 1), i // antennas, i % antennas],
-                )
+        for lane in range(WIDTH):
+            start = min(first + lane, len(beams) - 1)
+            own[lane] = prices[start]
+            for i in range(count):
+                set_lane(work, now + i, lane, flat[start, i])
         _normalize(work, now, count)
-        for step in range(limits[1]):
-            _step(work, at, weights, sizes, logs)
+        for step in range(steps):
+            _listen(work, at, sizes, logs)
             is_done = True
             for lane in range(WIDTH):
-                gain, start = logs[0, lane] - last[lane], first + lane
+                rate, start = 0.0, first + lane
+                for user in range(users):
+                    rate += weights[user] * (logs[user, 1, lane] - logs[user, 0, lane])
+                    common[user] = logs[user, 2, lane] - logs[user, 1, lane]
+                merit = renewed = rate
+                if shared:
+                    merit += top * _priced(common, own[lane], tilted, sharpness)
+                    for user in range(users):
+                        set_lane(work, at[11] + user, lane, top * tilted[user])
+                        aim = max(math.log(tilted[user] + 1e-300), LEAST_PRICE)
+                        own[lane, user] += pace * (aim - own[lane, user])
+                    renewed += top * _priced(common, own[lane], tilted, sharpness)
+                    rate += top * common.min()
+                gain, last[lane] = merit - last[lane], renewed
                 runs[lane] = runs[lane] + 1 if gain >= 0 and step else 0
-                calm[lane] = calm[lane] + 1 if abs(gain) < limits[0] else 0
-                last[lane] = logs[0, lane]
-                set_lane(work, spare, lane, runs[lane] / (runs[lane] + 3))
-                if start < len(beams) and last[lane] > rates[start]:
-                    rates[start] = last[lane]
+                is_calm = abs(gain) < tolerance and merit - rate < 100 * tolerance
+                calm[lane] = calm[lane] + 1 if is_calm else 0
+                if start < len(beams) and rate > rates[start]:
+                    rates[start], prices[start] = rate, own[lane]
                     for i in range(count):
-                        beams[start, i // antennas, i % antennas] = lane_of(work, now + i, lane)
-                is_done &= calm[lane] >= CALM_STEPS or not np.isfinite(last[lane])
-            if is_done:
+                        flat[start, i] = lane_of(work, now + i, lane)
+                if start < len(beams):
+                    has_arrived[start] = calm[lane] >= CALM_STEPS
+                is_done &= calm[lane] >= CALM_STEPS or not np.isfinite(merit)
+            if is_done or step == steps - 1:
                 break
+            _move(work, at, weights, sizes, logs[0, 0])
+            for lane in range(WIDTH):
+                set_lane(work, spare, lane, runs[lane] / (runs[lane] + 3))
             for i in range(count):
                 ahead = get(work, moved + i)
                 if step:
@@ -182,4 +220,4 @@ def alternate(
                 store(work, before + i, get(work, moved + i))
                 store(work, now + i, ahead)
             _normalize(work, now, count)
-    return rates
+    return rates, has_arrived
