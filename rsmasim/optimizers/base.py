@@ -73,13 +73,8 @@ class Optimizer(Part):
         if "iterative" not in self.kinds:
             return 0
         antennas, steps = scenario.system.sending_antennas, scenario.plan.step_count
-        if (
-            self.works_in_span
-            and antennas > LARGE_ARRAY
-            and scenario.system.power_limit == "sum"
-            and scenario.layout.transmitters == 1
-        ):
-            span = scenario.geometry(0).span
+        if self.works_in_span and antennas > LARGE_ARRAY and scenario.system.power_limit == "sum":
+            span = scenario.geometry(0).span_of_each(scenario.system.senders)
             antennas = antennas if span is None else span[1].antennas
         unknowns, plan = (
             2

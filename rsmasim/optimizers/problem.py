@@ -213,10 +213,12 @@ class Problem:
         Power that goes elsewhere is wasted, unless each antenna has a limit of its own. A
         rate model of the user's own may depend on the real antennas, so it keeps them.
         """
-        if not self.limit.is_whole or self.has_own_model or self.geometry.span is None:
+        limit, is_real = self.limit, self.limit.per_antenna or self.has_own_model
+        if is_real or (span := self.geometry.span_of_each(limit.blocks)) is None:
             return design(self)
-        beams, channel = self.geometry.span
-        found = design(replace(self, geometry=channel))
+        beams, channel = span
+        limit = replace(limit, antennas=limit.antennas and channel.antennas)
+        found = design(replace(self, geometry=channel, limit=limit))
         return replace(found, precoder=found.plan.mapped(beams, found.precoder))
 
     def within(self, precoder: Array) -> tuple["Problem", Array]:

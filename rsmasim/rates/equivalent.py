@@ -248,6 +248,24 @@ class EquivalentChannel:
         estimate = ChannelEstimate(Paths.flat(rows @ beams), variance[:, :1].repeat(count, axis=1))
         return beams, EquivalentChannel(estimate, self.waveform)
 
+    def span_of_each(self, transmitters: int) -> "tuple[Array, EquivalentChannel] | None":
+        """`span` with as many beams for every transmitter, each on that one's antennas alone."""
+        if transmitters == 1:
+            return self.span
+        paths, size = self.paths, self.antennas // transmitters
+        if size < LARGE_ARRAY or paths.senders:
+            return None
+        rows = paths.flat_matrices if paths.is_flat and self.belief.is_certain else paths.steering
+        blocks = rows.reshape(-1, transmitters, size).swapaxes(0, 1)
+        # A weak user's direction counts as much as a strong one's.
+        blocks = blocks / np.linalg.norm(blocks, axis=2, keepdims=True).clip(1e-300)
+        _, sizes, axes = np.linalg.svd(blocks, full_matrices=False)
+        if (count := (sizes > 1e-12).sum(axis=1).max()) in (0, size):
+            return None
+        beams = np.einsum("ab,acm->ambc", np.eye(transmitters), axes[:, :count].conj())
+        beams = beams.reshape(self.antennas, -1)
+        return beams, self.within(beams)
+
     def _overlap(self, user: int) -> Array:
         """tr(D_q^H D_r)/n, times the product of their arrivals."""
         arrival = self.paths.arrival

@@ -219,3 +219,20 @@ def test_path_tables_take_transmitters_and_angles_of_arrival():
     one = scenario("channel=file channel.path=p.csv system.user_antennas=2")
     wanted = np.hstack([np.outer([1, -1j], [1, 1]), 0.5 * np.outer([1, 1], [1, -1j])])
     assert one.paths(0).flat_matrices[0] == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize("cooperation", ["joint", "coordinated"])
+@pytest.mark.parametrize(
+    "line",
+    [
+        "channel=rayleigh sweep.snr_db=10",
+        "channel=ntn channel.synchronization=ideal csit=gauss_markov sweep.power_dbm=50",
+    ],
+)
+def test_each_transmitter_s_span_loses_nothing(monkeypatch, line, cooperation):
+    line += f" waveform=narrowband system.transmitters=2 system.cooperation={cooperation}"
+    line += " system.antennas=9 access=sdma objective=max_min"
+    assert scenario(line).geometry(0).span_of_each(2)[1].antennas == 4
+    within = values(line, 2)
+    monkeypatch.setattr("rsmasim.rates.equivalent.LARGE_ARRAY", 1000)
+    assert within == pytest.approx(values(line, 2), rel=1e-3)
