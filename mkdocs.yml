@@ -48,6 +48,7 @@ nav:
       - own-algorithm.md
       - fairness.md
       - wideband.md
+      - arrays.md
       - paper-figures.md
       - long-runs.md
       - from-matlab.md

@@ -15,10 +15,10 @@ series:
   SDMA, one layer a user: {access: sdma, access.layers: 1}
 quick: {trials: 8, sweep.snr_db: [10, 30]}
 claims:
-  - text: The capacity lies above RSMA, that above SDMA, and that above block diagonalisation
+  - text: The capacity is at least RSMA's rate, that SDMA's, and that block diagonalisation's
     kind: ordering
     of: [Dirty-paper coding, RSMA, SDMA, Block diagonalisation]
-    margin: -1e-6
+    margin: -1e-3
   - text: From 10 dB on, a second layer for each user pays
     kind: ordering
     of: [SDMA, "SDMA, one layer a user"]

@@ -26,15 +26,13 @@ series:
 quick: {trials: 3, sweep.power_dbm: 50}
 claims:
   - &trend
-    text: Under joint transmission RSMA leads SDMA (the trend only)
+    text: Under joint transmission RSMA is ahead of SDMA; the size of the lead cannot be compared
     basis: reference
-    published: 9 to 13%
+    published: ahead, by 9 to 13%
     place: Jo and Park, IEEE Wireless Communications Letters 14(11), 2025, Fig. 2
-    kind: gain
-    of: RSMA, joint
-    over: SDMA, joint
-    at_least: 0
+    kind: ordering
+    of: ["RSMA, joint", "SDMA, joint"]
   - <<: *trend
-    text: Joint transmission gains over one satellite for each user (the trend only)
-    published: 41 to 99%
-    over: RSMA, coordinated
+    text: Joint transmission is ahead of one satellite for each user; likewise
+    published: ahead, by 41 to 99%
+    of: ["RSMA, joint", "RSMA, coordinated"]

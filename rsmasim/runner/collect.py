@@ -118,7 +118,10 @@ class Collector:
                 if rows := [r for r in stored if r["trial"] < len(wanted) and wanted[r["trial"]]]:
                     wanted[[row["trial"] for row in rows]] = False
                     names = dict.fromkeys(chain.from_iterable(rows))
-                    yield cell, pa.table({name: [r.get(name) for r in rows] for name in names})
+                    # An axis may have the name of a column, such as `layer`, and keeps it.
+                    taken = self._axes.keys() - {"iteration"}
+                    columns = {n + "_" * (n in taken): [r.get(n) for r in rows] for n in names}
+                    yield cell, pa.table(columns)
 
     def _schema(self, own: dict[str, pa.DataType]) -> pa.Schema:
         return pa.schema({"series": pa.string()} | self._axes | own | self._counts, self._metadata)

@@ -82,7 +82,8 @@ def _check_rate_model(scenario: Scenario) -> None:
             "method bound, which WMMSE and the arrangement of bins need. Use optimizer=sqp."
         )
     # At a moderate SNR, differences of the rates resolve every slope.
-    shape, level = (1, channel.antennas, len(plan.streams)), min(1, 100 / max(problem.snr, 1e-300))
+    shape = (1, plan.beam_count * channel.antennas, len(plan.streams))
+    level = min(1, 100 / max(problem.snr, 1e-300))
     precoders = problem.at_power(level).limit.fill(complex_normal(rng, shape))
     own, numerical = model.linearize(precoders)[1], RateModel.linearize(model, precoders)[1]
     _compare(name, "linearize", "rates", own, numerical)

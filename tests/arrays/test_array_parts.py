@@ -202,3 +202,9 @@ def test_ideal_synchronisation_is_called_an_upper_bound(capsys):
         " optimizer=mrt trials=1 sweep.power_dbm=50"
     )
     assert "upper bound" in " ".join(capsys.readouterr().err.split())
+
+
+def test_an_axis_with_a_column_s_name_hides_nothing():
+    line = f"{MIMO} axes.layer=access.layers sweep.layer=[2] sweep.snr_db=10 optimizer=rzf trials=1"
+    rows = run(f"{line} save_designs=true").designs
+    assert (set(rows.layer), set(rows.layer_)) == ({2}, {0, 1})
