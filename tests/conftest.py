@@ -2,6 +2,7 @@ from rsmasim._support.threads import use_one_thread
 
 use_one_thread(force=True)
 
+import sys  # noqa: E402
 from types import SimpleNamespace  # noqa: E402
 
 import numpy as np  # noqa: E402
@@ -36,6 +37,8 @@ def own_registry():
             n for n, part in options.items() if not part.__module__.startswith("rsmasim.")
         ]:
             del options[name]
+    for name in [n for n in sys.modules if n.startswith("rsmasim_plugin_")]:
+        del sys.modules[name]
 
 
 @pytest.fixture

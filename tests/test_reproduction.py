@@ -42,6 +42,7 @@ def skipped_sic(monkeypatch):
         (skipped_sic, "afdm_ber_delay sweep.pilot_db=10 sweep.snr_db=20"),
     ],
 )
+@pytest.mark.slow
 def test_a_planted_fault_moves_a_curve(cli, monkeypatch, fault, experiment):
     sound = cli(f"reproduce --quick {experiment} workers=1 --output sound")
     assert sound.code == 0, sound.err

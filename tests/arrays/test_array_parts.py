@@ -101,6 +101,7 @@ def test_the_lmmse_equaliser_of_several_antennas_has_the_rate_of_its_definition(
 
 @pytest.mark.parametrize("system", [MIMO, UPLINK, f"{MIMO} {UPLINK} precoding.subcarriers=8"])
 @pytest.mark.parametrize("receiver", ["joint", "lmmse"])
+@pytest.mark.slow
 def test_a_large_frame_is_scored_as_its_matrices_say(system, receiver):
     one = scenario(
         f"{system} receiver={receiver} waveform.delay_bins=16"

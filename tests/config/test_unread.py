@@ -107,6 +107,7 @@ def another(key, hint, value):
 
 
 @pytest.mark.parametrize("line", RUNS)
+@pytest.mark.slow
 def test_every_key_changes_the_numbers_or_is_named(line, rng):
     np.save("h.npy", rng.normal(size=(3, 2, 2)) + 2j * rng.normal(size=(3, 2, 2)))
     line = f"{SMALL} {line}"

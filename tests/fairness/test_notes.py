@@ -65,6 +65,7 @@ def test_the_jobs_of_a_multirun_are_held_against_each_other(cli):
 
 
 @pytest.mark.parametrize("name", Library().names("experiment"))
+@pytest.mark.slow
 def test_a_packaged_experiment_states_its_choices(name):
     experiment = load("", experiment=name)
     assert experiment.fairness == []

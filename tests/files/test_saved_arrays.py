@@ -278,6 +278,7 @@ def test_the_sum_rates_of_wang_mao_and_ji_are_reached_on_their_channels():
 
 @pytest.mark.parametrize("channels", ["equal", "unequal"])
 @pytest.mark.parametrize("scheme", ["rsma", "sdma", "noma"])
+@pytest.mark.slow
 def test_the_max_min_rates_of_luo_and_mao_are_reached_on_their_channels(channels, scheme):
     theirs = reference_table("maxmin_rates.csv").query(
         f"channels == '{channels}' and scheme == '{scheme}_sca' and snr_db in (5, 25)"

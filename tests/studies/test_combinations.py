@@ -124,6 +124,7 @@ def must_run(study, access, option):
 
 @pytest.mark.parametrize("access", PARTS["access"])
 @pytest.mark.parametrize("study", PARTS["study"])
+@pytest.mark.slow
 def test_every_option_runs_where_it_must_and_is_refused_with_a_reason_elsewhere(study, access):
     groups = [group for group in SIMULATED if group not in ("study", "access")]
     studies, row = [*PARTS["study"]], [*PARTS["access"]].index(access)
