@@ -12,12 +12,13 @@ defaults:
   - optional objective: None
   - optional optimizer: None
   - optional precoding: None
+  - optional constraint: None
   - optional code: None
   - optional executor: None
   # For hydra.compose: every key of the options that result, with its default.
   - rsmasim_defaults: study=${study}, waveform=${waveform}, channel=${channel}, csit=${csit},
       access=${access}, receiver=${receiver}, objective=${objective}, optimizer=${optimizer},
-      precoding=${precoding}, code=${code}, executor=${executor}
+      precoding=${precoding}, constraint=${constraint}, code=${code}, executor=${executor}
 
 hydra:
   searchpath: ["rsmasim://defaults"]
@@ -31,6 +32,7 @@ receiver: {name: joint}
 objective: {name: sum_rate}
 optimizer: {name: sqp}
 precoding: {name: digital}
+constraint: {name: none}
 code: {name: none}
 executor: {name: local}
 

@@ -1,7 +1,7 @@
 """Rate-splitting multiple access over satellite and high-mobility channels.
 
 `run` and `load` return a `Run`. The radio parts are in `rsmasim.channels`, `waveforms`, `access`,
-`rates`, `objectives`, `optimizers`, `receivers`, `codes` and `link`.
+`rates`, `objectives`, `constraints`, `optimizers`, `receivers`, `codes` and `link`.
 """
 
 from importlib import import_module

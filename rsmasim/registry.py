@@ -1,7 +1,7 @@
 """Parts, and the names under which a configuration finds them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
@@ -46,6 +46,12 @@ class Part(Settings):
         """Whether it has `member` from a nearer class than the one that it has `other` from."""
         nearest = next(base for base in cls.__mro__ if vars(base).keys() & {member, other})
         return other not in vars(nearest)
+
+    @classmethod
+    def joined(cls, parts: Sequence[type["Part"]]) -> type["Part"]:
+        """The option `a+b`, in a group whose options can hold at once."""
+        names = "+".join(part.name for part in parts)
+        raise InputError(f"{cls.group}={names} is refused: it takes one option at a time.")
 
     @classmethod
     def accepts(cls, other: type["Part"]) -> bool:

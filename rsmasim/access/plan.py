@@ -23,7 +23,8 @@ class Stream:
 
     `bin_power` (n,) scales the power of each bin, 0 being off; by default all are 1. By default
     the stream is on the system's waveform. It spans so many `layers`, each with beams of its own.
-    It leaves the antennas of one `sender` alone, or by default all antennas.
+    It leaves the antennas of one `sender` alone, or by default all antennas. A stream without
+    groups carries no data; if it `is_known`, the users take it out.
     """
 
     name: str
@@ -32,6 +33,7 @@ class Stream:
     waveform: Waveform | None = None
     layers: int = 1
     sender: int | None = None
+    is_known: bool = False
 
 
 class Step(NamedTuple):
@@ -147,7 +149,11 @@ class Plan:
 
     def audible(self, user: int) -> Sequence[int]:
         """The streams that are on the air while the user listens."""
-        return range(len(self.streams)) if self.time_share == 1 else self.orders[user]
+        return self._unknown if self.time_share == 1 else self.orders[user]
+
+    @cached_property
+    def _unknown(self) -> list[int]:
+        return [index for index, stream in enumerate(self.streams) if not stream.is_known]
 
     def cancelled(self, step: Step) -> tuple[int, ...]:
         """The streams that the user has subtracted before the step."""
@@ -244,8 +250,20 @@ class Plan:
 
     def mapped(self, matrix: Array, precoder: Array) -> Array:
         """The precoder with each of its beams times `matrix`."""
-        beams = matrix @ precoder.reshape(self.beam_count, -1, precoder.shape[1])
-        return beams.reshape(-1, precoder.shape[1])
+        *batch, _, streams = precoder.shape
+        beams = matrix @ precoder.reshape(*batch, self.beam_count, -1, streams)
+        return beams.reshape(*batch, -1, streams)
+
+    def columns(self, precoders: Array) -> Array:
+        """All beams side by side, W (..., antennas, columns), with the mean covariance W W^H."""
+        *batch, _, streams = precoders.shape
+        beams = (precoders * np.sqrt(self.loads)).reshape(*batch, self.beam_count, -1, streams)
+        return beams.swapaxes(-3, -2).reshape(*batch, beams.shape[-2], -1)
+
+    def from_columns(self, gradients: Array) -> Array:
+        """Gradients in those `columns` as gradients in the precoder."""
+        beams = gradients.reshape(*gradients.shape[:-1], self.beam_count, -1).swapaxes(-3, -2)
+        return beams.reshape(*gradients.shape[:-2], -1, beams.shape[-1]) * np.sqrt(self.loads)
 
     @cached_property
     def time_shares(self) -> Array:
@@ -263,7 +281,12 @@ class Plan:
         A stream must be decodable by all who decode it: Yin et al., eqs. 5 and 7; Xu et al., eq.
         26b.
         """
-        return np.where(self.decodes, step_rates[..., None, :], np.inf).min(axis=-1).clip(0)
+        return np.where(self.decodes, step_rates[..., None, :], self._unheard).min(axis=-1).clip(0)
+
+    @cached_property
+    def _unheard(self) -> Array:
+        """What stands in for another stream's step. A stream that nobody decodes has no rate."""
+        return np.where(self.decodes.any(axis=1, keepdims=True), np.inf, 0)
 
     def stream_rates(self, step_rates: Array) -> Array:
         """The same over all the time."""

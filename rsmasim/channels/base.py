@@ -123,6 +123,10 @@ class Channel(Part):
         others = (self.draw(layout, trial, rng) for _ in range(layout.user_antennas - 1))
         return one_by_one([paths, *others])
 
+    def for_listeners(self, first: int, count: int) -> Self:
+        """The channel of so many further listeners, from the `first` on. By default, the users'."""
+        return self
+
     def for_uplink(self) -> Self:
         """The channel with the link budget of the uplink. Its paths are transposed later."""
         return self

@@ -45,6 +45,17 @@ class Recording:
         ends = {name: array[kept] for name, array in self.ends.items()}
         return replace(self, gain=self.gain[kept], geometry=channel, first=start, ends=ends)
 
+    def of_rows(self, first: int, count: int) -> "Recording":
+        """The recording with only so many of its users, from the `first` on."""
+        kept = slice(first, first + count)
+        return replace(
+            self,
+            gain=self.gain[:, kept],
+            geometry=tuple(array[:, kept] for array in self.geometry),
+            mean_gain=None if self.mean_gain is None else self.mean_gain[kept],
+            ends={name: array[:, kept] for name, array in self.ends.items()},
+        )
+
 
 @register("file")
 @dataclass(frozen=True)
@@ -75,6 +86,9 @@ class Recorded(Channel):
     noise_dbm: Decibels | None = None
     spacing_hz: Hertz | None = None
     recording: Recording = field(compare=False, repr=False, metadata={"key": False})
+    others: Recording | None = field(
+        default=None, compare=False, repr=False, metadata={"key": False}
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -133,7 +147,15 @@ class Recorded(Channel):
 
     def excerpt(self, trials: range) -> Self:
         """The channel with only these trials of the file."""
-        return replace(self, recording=self.recording.excerpt(trials.start, trials.stop))
+        others = self.others and self.others.excerpt(trials.start, trials.stop)
+        return replace(
+            self, recording=self.recording.excerpt(trials.start, trials.stop), others=others
+        )
+
+    def for_listeners(self, first: int, count: int) -> Self:
+        """The file's rows after those of the users."""
+        assert self.others is not None
+        return replace(self, recording=self.others.of_rows(first, count), others=None)
 
     def mean_gains(self) -> Array | None:
         """Each user's mean power gain over the whole file, (users,)."""

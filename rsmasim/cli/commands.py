@@ -101,6 +101,10 @@ def plot(
     percentile: Percentile = None,
     baseline: Baseline = None,
     at: At = None,
+    beams: Annotated[
+        bool, typer.Option("--beams", help="The beam patterns of a run with save_designs=true.")
+    ] = False,
+    trial: Annotated[int | None, typer.Option(help="The trial of --beams. Default: 0.")] = None,
 ) -> None:
     """Draw runs on one figure.
 
@@ -111,15 +115,21 @@ def plot(
     """
     from rsmasim.cli.viewing import opened, without_keys
     from rsmasim.files.text import user_path
+    from rsmasim.reports.views.beams import draw_beams
     from rsmasim.reports.views.figures import save
 
+    if beams and (x or metrics or cdf or percentile is not None or baseline):
+        raise InputError("--beams is refused with options that choose a metric or an axis.")
+    if trial is not None and not beams:
+        raise InputError("--trial is refused without --beams.")
     output = output and user_path(output)
     view = opened(runs or [], metrics, at, percentile, baseline, cdf, x)
     if not view.is_finished:
         say("Warning: the run is unfinished, and the figure says so.")
     name = "comparison" if len(without_keys(runs or [])) > 1 else "figure"
+    name = "beams" if beams else name
     place = output / name if output and output.is_dir() else output or view.folder / name
-    for path in save(view.plot(), place):
+    for path in save(draw_beams(view, trial or 0) if beams else view.plot(), place):
         print(path)
 
 

@@ -114,7 +114,7 @@ class Builder:
                 point, settings, sizes | {"channel.path": literal(file.path)}
             )
             sources["channel.path"] = file.recording.digest
-        extra = {"channel": {"recording": file.recording}} if file else {}
+        extra = {"channel": _recordings(file, settings)} if file else {}
         parts: dict[str, Any] = {
             g: build(kinds[g], settings, **extra.get(g, {})) for g in SIMULATED
         }
@@ -186,10 +186,29 @@ class Builder:
         return self._reaches[channel, layout]
 
 
+def _listeners(settings: Flat) -> int:
+    names = ("system.eavesdroppers", "system.protected_users")
+    return sum(keys.check_value(name, settings.get(name, 0)) for name in names)
+
+
+def _recordings(file: Loaded, settings: Flat) -> Flat:
+    """The users' rows of a file, and those of any further listeners."""
+    users, whole = settings["system.users"], file.recording
+    if not (count := _listeners(settings)):
+        return {"recording": whole}
+    return {"recording": whole.of_rows(0, users), "others": whole.of_rows(users, count)}
+
+
 def _sizes_of(file: Loaded, point: Point, settings: Flat) -> tuple[Flat, list[str]]:
     """The sizes that a channel file sets, and any warnings."""
     sizes, warnings = dict(file.sizes), []
-    for key, size in file.sizes.items():
+    sizes["system.users"] -= (count := _listeners(settings))
+    if sizes["system.users"] < 1:
+        raise InputError(
+            f"{file.name} is refused: system.eavesdroppers and system.protected_users take its "
+            f"last {count} rows, which leaves no user."
+        )
+    for key, size in list(sizes.items()):
         # A size that was set for another channel, further down the stack, simply gives way.
         height = max(point.stack.height(key), COMMAND_LINE * (key not in point.stack.merged))
         if key not in settings or height < min(point.stack.height("channel"), COMMAND_LINE):
@@ -198,7 +217,8 @@ def _sizes_of(file: Loaded, point: Point, settings: Flat) -> tuple[Flat, list[st
             del sizes[key]
             continue
         if key != "trials" and settings[key] != size:
-            raise InputError(f"{key}={settings[key]} is refused: {file.name} has {size}.")
+            besides = f", besides {count} further listeners" * bool(count and key == "system.users")
+            raise InputError(f"{key}={settings[key]} is refused: {file.name} has {size}{besides}.")
         if settings[key] > size:
             warnings.append(f"trials={settings[key]} is cut to the {size} that {file.name} holds.")
         sizes[key] = min(settings[key], size)

@@ -23,6 +23,7 @@ GROUPS = (
     "executor",
     "code",
     "precoding",
+    "constraint",
     "waveform",
     "objective",
     "csit",
@@ -42,6 +43,8 @@ class Layer(Flat):
 
     def __init__(self, settings: Flat, files: Mapping[str, Path] | None = None) -> None:
         super().__init__(settings)
+        if isinstance(listed := self.get("constraint"), list):
+            self["constraint"] = "+".join(map(str, listed)) or "none"
         self.files = dict(files or {})
 
     def under(self, other: "Layer") -> "Layer":

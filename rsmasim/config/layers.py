@@ -5,7 +5,7 @@ conf/config.yaml, what the chosen options bring, the experiment, the command lin
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import MISSING, dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -239,6 +239,11 @@ class Resolver:
 
     def _option(self, group: str, name: str) -> tuple[type[Part], Layer]:
         """The part behind an option, and the settings that come with it."""
+        if (group, name) not in self._options and "+" in name:
+            options = [self._option(group, one) for one in dict.fromkeys(name.split("+"))]
+            parts = [part for part, _ in options]
+            layer = reduce(Layer.under, (own for _, own in options))
+            self._options[group, name] = parts[0].joined(parts), layer
         if (group, name) not in self._options:
             layer = self._library.option(group, name)
             if (part := PARTS[group].get(str(layer.get(group, name)))) is None:

@@ -12,6 +12,8 @@ from rsmasim.access.base import PlanFacts
 from rsmasim.arrays import Array
 from rsmasim.errors import SolveError
 from rsmasim.objectives.programs import Program
+from rsmasim.rates import EquivalentChannel
+from rsmasim.rates.maps import RateMap
 from rsmasim.rates.outage import Outage
 from rsmasim.registry import Part
 
@@ -84,6 +86,10 @@ class Objective(Part):
 
     def outage_goal(self) -> Outage | None:
         """What to design for if that is a quantile of the rates, and not their mean."""
+        return None
+
+    def rate_map(self, eavesdroppers: EquivalentChannel | None) -> RateMap | None:
+        """What turns the steps' rates into those that it counts, if they are other ones."""
         return None
 
     def program(self, plan: Plan) -> Program:
@@ -198,5 +204,5 @@ class Objective(Part):
         shares = shares.clip(0)
         shares *= (stream_rates / shares.sum(axis=-1).clip(1e-300)).clip(max=1)[..., None]
         # The program may leave some of a stream unused; its groups get that in equal parts.
-        spare = (stream_rates - shares.sum(axis=-1)).clip(0) / plan.carries.sum(axis=1)
+        spare = (stream_rates - shares.sum(axis=-1)).clip(0) / plan.carries.sum(axis=1).clip(1)
         return shares + spare[..., None] * plan.carries

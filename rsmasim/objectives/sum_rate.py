@@ -63,10 +63,11 @@ class SumRate(Objective):
         if self.serves_all:
             floors = self._floors(len(weights))
             return program_for_all(plan, weights, -SHORTFALL_PRICE, _shortfall_unit(floors), floors)
-        group = np.where(plan.carries, weights, -1).argmax(axis=1)
+        stream = np.flatnonzero(plan.carries.any(axis=1))
+        group = np.where(plan.carries[stream], weights, -1).argmax(axis=1)
         no_rows = np.zeros((0, len(group))), np.zeros(0)
-        usage = np.ascontiguousarray(plan.decodes.T, float)
-        return Program(weights[group], usage, *no_rows, np.arange(len(group)), group)
+        usage = np.ascontiguousarray(plan.decodes[stream].T, float)
+        return Program(weights[group], usage, *no_rows, stream, group)
 
     def check(self, groups: int) -> None:
         """Refuse weights or minimum rates that do not match the groups."""

@@ -21,7 +21,8 @@ class Ascent:
     """SQP on the precoders over sqrt(power), from `starts` (batch, antennas, streams).
 
     An ascent ends when a step promises less than `tolerance` nats. The `goal` poses the objective
-    as the kernel's rows; ascents that are to be joined must share one.
+    as the kernel's rows; ascents that are to be joined must share one. The first steps of every
+    beam are times the square of `shaping` (antennas, antennas).
     """
 
     def __init__(
@@ -31,6 +32,7 @@ class Ascent:
         starts: Array,
         tolerance: float,
         goal: Goal | None = None,
+        shaping: Array | None = None,
     ) -> None:
         from rsmasim.optimizers.kernels.sqp import Shape, blank_room, blank_state
 
@@ -62,6 +64,8 @@ class Ascent:
         strides = np.hstack([strides, np.full((batch, self.goal.unknowns), SHARE_STRIDE)])
         within = np.arange(size) - edges[:-1].repeat(np.diff(edges))
         self._state.inverse_hessian[:, np.arange(size), within] = strides
+        if shaping is not None and len(edges) == 2:
+            self._shape_steps(shaping)
         self.switch(model, tolerance)
 
     @property
@@ -121,6 +125,16 @@ class Ascent:
         """Take over the starts of another ascent of the same kind, on the same model."""
         pairs = zip(self._state, other._state, strict=True)
         self._state = type(self._state)(*(np.concatenate(pair) for pair in pairs))
+
+    def _shape_steps(self, shaping: Array) -> None:
+        whole = np.kron(
+            np.kron(np.eye(self._plan.beam_count), shaping), np.eye(self._precoder_shape[1])
+        )
+        real = np.kron(whole.real, np.eye(2)) + np.kron(whole.imag, [[0, -1], [1, 0]])
+        real, own = real[self._free][:, self._free], slice(self._size)
+        self._state.inverse_hessian[:, own, own] = (
+            real @ self._state.inverse_hessian[:, own, own] @ real.T
+        )
 
     def _coordinates(self, starts: Array) -> tuple[Array, Array, int]:
         """The points of starts at unit power, each entry's stride, and how many make the power."""

@@ -1,10 +1,13 @@
 """What every optimiser offers."""
 
+from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 from rsmasim.access import Design, Plan
-from rsmasim.optimizers.problem import PowerLimit, Problem
+from rsmasim.errors import InputError
+from rsmasim.optimizers.limit import PowerLimit
+from rsmasim.optimizers.problem import Problem
 from rsmasim.optimizers.slots import design_in_slots
 from rsmasim.rates.choice import RateFacts, model_memory
 from rsmasim.rates.equivalent import LARGE_ARRAY
@@ -30,6 +33,8 @@ class Optimizer(Part):
     requires = ("design",)
     # Whether its design is the same on every channel.
     is_fixed: ClassVar[bool] = False
+    # Whether its beams follow from a formula, so that only their power can yield to a constraint.
+    has_fixed_beams: ClassVar[bool] = False
     # Whether it designs large frames on estimated rates, and needs no n x n matrix for them.
     takes_rough_models: ClassVar[bool] = False
     # Whether it designs in the few directions that reach a user; see `Problem.in_span`.
@@ -69,12 +74,22 @@ class Optimizer(Part):
         """Whether a design may give a stream or a bin no power."""
         return "iterative" in self.kinds and (len(plan.streams) > 1 or self.arrange)
 
+    def verify(self, scenario: Any) -> Iterator[str]:
+        """Refuse the WMMSE bound for what it does not bound."""
+        if self.needs_bound and scenario.is_extended:
+            raise InputError(
+                f"optimizer={self.name}{' with optimizer.arrange' * self.arrange} is refused with "
+                "a constraint, short packets or secrecy, of which the WMMSE bound knows nothing. "
+                "Use optimizer=sqp, without optimizer.arrange."
+            )
+        yield from ()
+
     def memory(self, scenario: RateFacts) -> float:
         if "iterative" not in self.kinds:
             return 0
         antennas, steps = scenario.system.sending_antennas, scenario.plan.step_count
         if self.works_in_span and antennas > LARGE_ARRAY and scenario.system.power_limit == "sum":
-            span = scenario.geometry(0).span_of_each(scenario.system.senders)
+            span = scenario.geometry(0).span_of_each(scenario.layout.transmitters)
             antennas = antennas if span is None else span[1].antennas
         unknowns, plan = (
             2

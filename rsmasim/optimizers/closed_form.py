@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -27,7 +26,7 @@ class ClosedForm(Optimizer):
         common_share: The share of the power for streams that several groups decode.
     """
 
-    takes_tiles = True
+    takes_tiles = has_fixed_beams = True
     zero_forcing: ClassVar[bool]
 
     solver: Any = no_key("CLARABEL")
@@ -48,7 +47,9 @@ class ClosedForm(Optimizer):
         return designs[0]
 
     def _precoder(self, problem: Problem, plan: Plan) -> Array:
-        within = partial(self._beams, plan=plan)
+        def within(task: Problem) -> Array:
+            return task.scaled(plan, self._beams(task, plan))
+
         if problem.objective.is_linear:
             return within(problem)
         model = problem.affordable_model(plan)
@@ -104,7 +105,7 @@ class Unoptimized(Optimizer):
     """The same amplitude on every antenna and stream."""
 
     needs = {}
-    is_fixed = True
+    is_fixed = has_fixed_beams = True
 
     solver: Any = no_key("CLARABEL")
 
@@ -114,6 +115,7 @@ class Unoptimized(Optimizer):
         precoder = uniform_precoder(plan, problem.geometry.antennas, problem.limit.total)
         if plan.depth > 1 or plan.senders > 1:
             precoder = problem.limit.fill(_apart(plan, problem.geometry.antennas))
+        precoder = problem.scaled(plan, precoder)
         if problem.objective.serves_all:
             problem.require(problem.affordable_model(plan), precoder)
         return Design(plan, precoder)

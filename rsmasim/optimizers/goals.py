@@ -141,5 +141,8 @@ def _units(problem: Problem, plan: Plan) -> Array:
     is_even = not (objective.serves_all or np.ptp(objective.group_weights(plan.group_count)))
     if objective.is_fair or is_even:
         return np.full(len(plan.streams), rate_unit(problem.deciding_snr))
-    weakest = [min(snrs[plan.user_groups[user]] for user in users) for users in plan.stream_users]
+    weakest = [
+        min((snrs[plan.user_groups[user]] for user in users), default=np.inf)
+        for users in plan.stream_users
+    ]
     return rate_unit(np.array(weakest))

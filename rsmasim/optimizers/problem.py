@@ -10,13 +10,16 @@ import numpy as np
 from rsmasim._support.sharing import description
 from rsmasim.access import Design, Plan, Stream
 from rsmasim.arrays import Array, energy
+from rsmasim.constraints import Rules
 from rsmasim.errors import SolveError
 from rsmasim.objectives import Objective, SumRate
+from rsmasim.optimizers.limit import PowerLimit
 from rsmasim.rates import Detection, EquivalentChannel, RateModel
 from rsmasim.rates.backends import Backend, Given, ModelMaker, Task
 from rsmasim.rates.base import finite
 from rsmasim.rates.charged import ChargedModel
-from rsmasim.rates.choice import backend_for
+from rsmasim.rates.choice import backend_for, has_modes
+from rsmasim.rates.maps import Context, RateMap
 from rsmasim.rates.outage import Outage, QuantileModel
 from rsmasim.registry import Part
 
@@ -26,56 +29,10 @@ POWER_SLACK = 1e-4
 QUANTILE_SLACK = 1e-2
 # In nats: the rough rates of a large frame jump by less than this between nearby precoders.
 LARGE_FRAME_SLACK = 2e-3
+# A map that needs samples of its own makes them from no more than so many.
+MAPPED_SAMPLES = 64
 # The fields of a problem that the design of one plan, on evenly spread errors, does not read.
 UNREAD = ("plans", "special_cases", "free_owners", "rng", "samples", "with_pilots")
-
-
-@dataclass(frozen=True)
-class PowerLimit:
-    """sum |P|^2 <= total or, `per_antenna`, each row of P within total / antennas.
-
-    These are the limits of Xu et al., eq. 26c, and of Yin et al., eq. 2. The antennas may also
-    form equal `blocks`, each within its part of the total. A precoder with several beams a stream
-    needs the number of `antennas`. Blocks that send nothing together are `is_apart`.
-    """
-
-    total: float
-    per_antenna: bool = False
-    blocks: int = 1
-    antennas: int | None = None
-    is_apart: bool = False
-
-    def owners(self, rows: int) -> Array:
-        """The limit that each row of a precoder counts towards, (rows,)."""
-        antennas = self.antennas or rows
-        return np.arange(rows) % antennas // (1 if self.per_antenna else antennas // self.blocks)
-
-    def load(self, precoders: Array) -> Array:
-        """The used part of the tightest limit, (..., 1, 1)."""
-        rows = energy(precoders).sum(axis=-1, keepdims=True) / self.total
-        if self.is_whole:
-            return rows.sum(axis=-2, keepdims=True)
-        return self._loads(rows).max(axis=-2, keepdims=True)
-
-    def _loads(self, rows: Array) -> Array:
-        owners = self.owners(rows.shape[-2])
-        return (np.arange(owners[-1] + 1)[:, None] == owners) @ rows * (owners[-1] + 1)
-
-    @property
-    def is_whole(self) -> bool:
-        """Whether one limit holds for all antennas together."""
-        return not self.per_antenna and self.blocks == 1
-
-    def fill(self, precoders: Array) -> Array:
-        """The precoders scaled to meet the limit. Blocks that are apart each meet their own."""
-        if not self.is_apart:
-            return precoders / np.sqrt(self.load(precoders).clip(1e-300))
-        loads = self._loads(energy(precoders).sum(axis=-1, keepdims=True) / self.total)
-        by_block = loads.reshape(
-            *loads.shape[:-2], self.blocks, loads.shape[-2] // self.blocks
-        ).max(axis=-1, keepdims=True)
-        blocks = replace(self, per_antenna=False).owners(precoders.shape[-2])
-        return precoders / np.sqrt(by_block[..., blocks, :].clip(1e-300))
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +46,8 @@ class Problem:
     `watts` turns a power over the noise into the objective's unit. A prefix leaves the share
     `airtime` of every rate. `with_pilots` puts a design on the air, if that takes pilots.
     With `has_one_truth`, a design is scored on a single true channel, and not by mean rates.
+    A design must keep to the `rules`. The rates that count are those after the `maps`, which a
+    finite `sharpness` smooths.
     """
 
     geometry: EquivalentChannel
@@ -109,6 +68,14 @@ class Problem:
     with_pilots: Callable[[Design], Design] | None = None
     has_one_truth: bool = False
     design_detection: Detection | None = None
+    rules: Rules | None = None
+    maps: tuple[RateMap, ...] = ()
+    sharpness: float = math.inf
+
+    @property
+    def is_extended(self) -> bool:
+        """Whether more counts than the users' rates and the power."""
+        return bool(self.rules or self.maps)
 
     @property
     def designed_for(self) -> Detection:
@@ -154,9 +121,30 @@ class Problem:
         gains = self._path_gains if path_gains is None else path_gains
         exact = self.exact and self.outage is None
         task = Task(self.geometry, plan, self.detection, "rough" if rough else "exact", exact)
-        model = (Given(self.models) if self.models else backend_for(task)).model(task, gains)
+        if self.maps:
+            model = self._mapped(
+                task, len(gains) if path_gains is not None else self.samples, gains
+            )
+        else:
+            model = self._made(task, gains)
         model = model if self.outage is None else QuantileModel(model, self.outage)
         return model if self.airtime == 1 else ChargedModel(model, self.airtime)
+
+    def _made(self, task: Task, gains: Array) -> RateModel:
+        return (Given(self.models) if self.models else backend_for(task)).model(task, gains)
+
+    def _mapped(self, task: Task, samples: int, gains: Array) -> RateModel:
+        belief = self.geometry.belief
+        has_own = has_modes(replace(task, detection=self.designed_for)) and not self.has_own_model
+        context = Context(belief, samples, task.averages_exactly, has_own, self.sharpness)
+        for one in self.maps:
+            if (own := one.own_gains(belief, min(samples, MAPPED_SAMPLES))) is not None:
+                gains, task = own, replace(task, averages_exactly=False)
+        # The maps take differences of the rates, which single precision does not resolve.
+        model = self._made(replace(task, purpose="exact") if has_own else task, gains)
+        for one in self.maps:
+            model = one.wrap(model, context)
+        return model
 
     def backend(self, plan: Plan) -> Backend:
         """The algorithm that designs for `plan`, if rough rates will do."""
@@ -214,16 +202,25 @@ class Problem:
         rate model of the user's own may depend on the real antennas, so it keeps them.
         """
         limit, is_real = self.limit, self.limit.per_antenna or self.has_own_model
-        if is_real or (span := self.geometry.span_of_each(limit.blocks)) is None:
+        given = [
+            rows for one in filter(None, [self.rules, *self.maps]) for rows in one.directions()
+        ]
+        others = [rows for rows in given if rows is not None]
+        if is_real or len(others) < len(given):
+            return design(self)
+        if (span := self.geometry.span_of_each(limit.blocks, *others)) is None:
             return design(self)
         beams, channel = span
         limit = replace(limit, antennas=limit.antennas and channel.antennas)
-        found = design(replace(self, geometry=channel, limit=limit))
+        rules = self.rules and replace(self.rules, beams=beams)
+        maps = tuple(one.within(beams) for one in self.maps)
+        found = design(replace(self, geometry=channel, limit=limit, rules=rules, maps=maps))
         return replace(found, precoder=found.plan.mapped(beams, found.precoder))
 
     def within(self, precoder: Array) -> tuple["Problem", Array]:
         """The problem and the precoder with one antenna a beam, if that makes rating it cheaper."""
-        if self.has_own_model or (not self.limit.is_whole and self.plans[0].senders > 1):
+        is_real = self.has_own_model or self.is_extended
+        if is_real or (not self.limit.is_whole and self.plans[0].senders > 1):
             return self, precoder
         channel, inner = self.geometry.narrowed(precoder)
         return self if channel is self.geometry else replace(self, geometry=channel), inner
@@ -241,7 +238,7 @@ class Problem:
         more than their keys, so they are never described.
         """
         is_plain = plan.is_filled and plan.pilot is None and self.exact and self.outage is None
-        if not is_plain:
+        if not is_plain or self.is_extended:
             return None
         own = {one.name: getattr(self, one.name) for one in fields(self) if one.name not in UNREAD}
         own["geometry"] = self.geometry.belief, self.geometry.waveform
@@ -277,6 +274,8 @@ class Problem:
             raise SolveError(
                 f"The design exceeds {kind} power limit: it uses {load:.6g} times that."
             )
+        if self.rules:
+            self.rules.require(plan, precoder)
         # How well streams are cancelled is the receiver's to say, whatever plan came back.
         if plan.cancels > asked.cancels or plan.residual < asked.residual:
             plan = replace(plan, cancels=asked.cancels, residual=asked.residual)
@@ -297,6 +296,10 @@ class Problem:
                 "The precoder sends a stream from another transmitter's antennas, or on a layer "
                 "that it does not have. Multiply it by plan.mask(antennas)."
             )
+
+    def scaled(self, plan: Plan, precoder: Array) -> Array:
+        """The precoder at the most power, up to its own, that the `rules` allow."""
+        return self.rules.scaled(plan, precoder[None])[0] if self.rules else precoder
 
     def require(self, model: RateModel, precoder: Array) -> None:
         """Raise InfeasibleError if the precoder misses the minimum rates."""

@@ -19,7 +19,7 @@ from rsmasim.rates.base import finite
 
 # A slot that a smooth search leaves shorter than this is its rounding, and is not sent.
 SHORTEST_SLOT = 1e-12
-SAMPLES = 256
+SAMPLES, ROUNDS = 256, 6
 
 
 def design_in_slots(problem: Problem, design: Callable[[Problem], Design], is_free: bool) -> Design:
@@ -59,6 +59,10 @@ def design_in_slots(problem: Problem, design: Callable[[Problem], Design], is_fr
         if is_free and objective.is_linear and not plan.is_uplink:
             rates = finite(_model(small, plan).rates(beams[None])[0])
             shares = _best_shares(objective, plan, plan.slot_rates(rates))
+            # A short packet's rate depends on the length of its slot.
+            for _ in range(ROUNDS * bool(problem.maps)):
+                rates = _model(small, replace(plan, slots=shares)).rates(beams[None])[0]
+                shares = _best_shares(objective, plan, plan.slot_rates(finite(rates)))
         plan = replace(plan, slots=shares) if is_free else plan
         small.require(_model(small, plan), beams)
     precoder = precoder * (shares > 0)

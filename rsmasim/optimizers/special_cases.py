@@ -1,5 +1,7 @@
 """Designs of a simpler scheme as designs of one that contains it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rsmasim.access import Design, Plan
@@ -32,3 +34,13 @@ def embed(design: Design, plan: Plan) -> Array:
         layers = min(design.plan.depth, plan.streams[match].layers)
         beams[:, :layers, :, match] = given[:, :layers, :, stream]
     return plan.precoders(beams)
+
+
+def widely_embedded(design: Design, plan: Plan) -> Array:
+    """`embed`, after which the design's beams without data follow as they are."""
+    count = int(design.plan.decodes.any(axis=1).sum())
+    bare = replace(design.plan, streams=design.plan.streams[:count])
+    own = plan.beams(embed(Design(bare, design.precoder[:, :count]), plan))
+    dataless = design.plan.beams(design.precoder)[:, :1, :, count:]
+    dataless = np.pad(dataless, ((0, 0), (0, plan.depth - 1), (0, 0), (0, 0)))
+    return plan.precoders(np.concatenate([own, dataless], axis=3))

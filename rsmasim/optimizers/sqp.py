@@ -16,13 +16,14 @@ from rsmasim.optimizers.alternating import alternated, can_alternate
 from rsmasim.optimizers.arrangement import NO_ARRANGEMENT, arrange, can_arrange
 from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.base import Optimizer, Problem
+from rsmasim.optimizers.extended import ExtendedSearch
 from rsmasim.optimizers.goals import Goal
 from rsmasim.optimizers.inverse import ascent_for
 from rsmasim.optimizers.judging import merit, reshared, thinned
 from rsmasim.optimizers.neighbours import neighbours
 from rsmasim.optimizers.orders import OrderSearch
 from rsmasim.optimizers.power import ROOM, at_power_of, suitable_part
-from rsmasim.optimizers.special_cases import embedded, is_within
+from rsmasim.optimizers.special_cases import embedded, is_within, widely_embedded
 from rsmasim.optimizers.starts import (
     balanced,
     candidates,
@@ -104,7 +105,32 @@ class Sqp(Optimizer):
         from rsmasim._support.compiling import expect
 
         expect("rsmasim.optimizers.kernels.sqp")
-        return problem.in_span(self._design)
+        return problem.in_span(self._extended if problem.is_extended else self._design)
+
+    def _extended(self, problem: Problem) -> Design:
+        """The designs for the rates alone are the first starts of those for all that counts."""
+        plans = problem.plans[: 1 if problem.plans[0].is_sortable else None]
+        plain = replace(problem, rules=None, maps=(), with_pilots=None, plans=plans)
+        bare, found = self._solve_plans(plain, {}), list[Design]()
+        for design in bare:
+            plan, seeds = design.plan, design.precoder[None]
+            if self.start == "many" and not problem.is_large(plan):
+                others = self._choose_starts(plain, self._model(plain, plan, True), [])
+                seeds = np.concatenate([seeds, others[: max(self.starts // 2, 1)]])
+            cases = zip(bare[: -len(plans)], found, strict=False)
+            simpler = [
+                own for one, own in cases if is_within(one.plan, plan) and not plan.is_uplink
+            ]
+            rivals = [widely_embedded(own, plan) for own in simpler]
+            tolerance, steps = self._refiner(plain, plan)[1], self._steps(problem, plan)
+            found.append(
+                ExtendedSearch(problem, self._model, tolerance, steps)(plan, seeds, rivals)
+            )
+        # An uplink's simpler designs have orders of their own, so they compete as they are.
+        rest = found if plans[0].is_uplink else found[-len(plans) :]
+        best = max(reversed(rest), key=lambda design: design.trace[-1])
+        self._require(problem, best)
+        return best
 
     def _design(self, problem: Problem) -> Design:
         if self.start == "many" and problem.plans[0].is_sortable:
@@ -163,7 +189,7 @@ class Sqp(Optimizer):
         if problem.outage is not None:
             in_the_tail = OUTAGES_TO_SEARCH if searching else OUTAGES_TO_REFINE
             samples = problem.outage.samples(samples, in_the_tail)
-        elif problem.backend(plan).has_quadrature:
+        elif problem.backend(plan).has_quadrature and not problem.maps:
             return problem.model(plan)
         elif problem.is_large(plan) and problem.objective.serves_all:
             # Where rates must be equal, their errors cost in the first order and not the second.

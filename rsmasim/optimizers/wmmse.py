@@ -80,7 +80,7 @@ class Wmmse(Optimizer):
                 f"optimizer=wmmse is refused with tiles and receiver={scenario.receiver.name} on a "
                 "channel that leaks between bins. Use optimizer=sqp, or receiver=lmmse."
             )
-        yield from ()
+        yield from super().verify(scenario)
 
     def unread(self, scenario: RateFacts) -> Unread:
         yield from super().unread(scenario)

@@ -1,6 +1,7 @@
 """The interface between rate models and optimisers."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -59,14 +60,7 @@ class RateModel(ABC):
 
         By default they are central differences, at four evaluations an entry of the precoder.
         """
-        shape, gradients = precoders.shape[1:], []
-        units = np.kron([[1], [1j]], np.eye(precoders[0].size)).reshape(-1, *shape)
-        for precoder in precoders:
-            step = DIFFERENCE_STEP * (np.linalg.norm(precoder) or 1)
-            rise = self.rates(precoder + step * units) - self.rates(precoder - step * units)
-            real, imaginary = np.split(rise / (2 * step), 2)
-            gradients.append((real + 1j * imaginary).T.reshape(-1, *shape))
-        return self.rates(precoders), np.array(gradients)
+        return central_differences(self.rates, precoders)
 
     def bound(self, precoder: Array) -> Bound:
         """The WMMSE bound at one precoder. Only `optimizer=wmmse` and `arrange` need it."""
@@ -86,6 +80,18 @@ class RateModel(ABC):
         (steps, streams, bins), or None for a model in which bins cannot be switched.
         """
         return None
+
+
+def central_differences(rows: Callable[[Array], Array], precoders: Array) -> tuple[Array, Array]:
+    """The `rows` (batch, rows) of the precoders, and their gradients d/dRe + j d/dIm."""
+    shape, gradients = precoders.shape[1:], []
+    units = np.kron([[1], [1j]], np.eye(precoders[0].size)).reshape(-1, *shape)
+    for precoder in precoders:
+        step = DIFFERENCE_STEP * (np.linalg.norm(precoder) or 1)
+        rise = rows(precoder + step * units) - rows(precoder - step * units)
+        real, imaginary = np.split(rise / (2 * step), 2)
+        gradients.append((real + 1j * imaginary).T.reshape(-1, *shape))
+    return rows(precoders), np.array(gradients)
 
 
 def finite(rates: Array) -> Array:

@@ -1,5 +1,6 @@
 """The one place that chooses which algorithm computes a rate."""
 
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -41,6 +42,12 @@ def backend_for(task: Task) -> Backend:
     other = not task.channel.is_wide(task.plan)
     able = (one for one in BACKENDS if one.is_wide is not other and one.applies(task))
     return min(able, key=lambda one: one.cost(task))
+
+
+def has_modes(task: Task) -> bool:
+    """Whether its rates are exact log-dets over eigenmodes that may differ."""
+    backend = backend_for(replace(task, purpose="rough"))
+    return task.detection == "frame" and not (backend.estimates or backend.has_quadrature)
 
 
 def report_of(

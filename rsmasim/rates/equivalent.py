@@ -248,15 +248,25 @@ class EquivalentChannel:
         estimate = ChannelEstimate(Paths.flat(rows @ beams), variance[:, :1].repeat(count, axis=1))
         return beams, EquivalentChannel(estimate, self.waveform)
 
-    def span_of_each(self, transmitters: int) -> "tuple[Array, EquivalentChannel] | None":
-        """`span` with as many beams for every transmitter, each on that one's antennas alone."""
-        if transmitters == 1:
+    @property
+    def directions(self) -> Array:
+        """Rows (count, antennas) through which alone a beam reaches its users."""
+        paths = self.paths
+        rows = paths.flat_matrices if paths.is_flat and self.belief.is_certain else paths.steering
+        return rows.reshape(-1, self.antennas)
+
+    def span_of_each(
+        self, transmitters: int, *others: Array
+    ) -> "tuple[Array, EquivalentChannel] | None":
+        """`span` with as many beams for every transmitter, which take in the `others` rows too."""
+        if transmitters == 1 and not others:
             return self.span
         paths, size = self.paths, self.antennas // transmitters
         if size < LARGE_ARRAY or paths.senders:
             return None
-        rows = paths.flat_matrices if paths.is_flat and self.belief.is_certain else paths.steering
-        blocks = rows.reshape(-1, transmitters, size).swapaxes(0, 1)
+        blocks = (
+            np.vstack([self.directions, *others]).reshape(-1, transmitters, size).swapaxes(0, 1)
+        )
         # A weak user's direction counts as much as a strong one's.
         blocks = blocks / np.linalg.norm(blocks, axis=2, keepdims=True).clip(1e-300)
         _, sizes, axes = np.linalg.svd(blocks, full_matrices=False)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from rsmasim.measurement import Calibration, Measurement
+from rsmasim.rates.packets import Packets
 from rsmasim.registry import Part
 
 
@@ -21,6 +22,9 @@ class Study(Part):
     # Whether any metric is a rate, and whether it is computed anew from the finished design.
     reports_rates: ClassVar[bool] = True
     scores_rates: ClassVar[bool] = True
+    # Whether its designs can keep to a constraint, and whether it reports an objective's own rates.
+    takes_constraints: ClassVar[bool] = True
+    scores_maps: ClassVar[bool] = False
 
     def measure_one(self, scenario: Any, trial: int, calibration: Calibration) -> Measurement:
         """The metrics of one trial.
@@ -79,6 +83,11 @@ class Study(Part):
     @property
     def bits_per_symbol(self) -> int | None:
         """The bits of one symbol, if it sends a fixed constellation."""
+        return None
+
+    @property
+    def packets(self) -> Packets | None:
+        """The short packets that designs are made for, if any."""
         return None
 
     @property

@@ -34,6 +34,7 @@ class Capacity(CountsOutage):
     """
 
     needs = {"csit": ("perfect",), "objective": ("sum_rate", "max_min")}
+    takes_constraints = False
 
     def measure_one(self, scenario: Scenario, trial: int, calibration: Calibration) -> Measurement:
         """The capacity of one draw, in bit/s/Hz."""

@@ -54,5 +54,5 @@ def true_group_rates(trial: Trial, design: Design, shares: Array) -> Array:
         prelog(scenario)
         * scenario.waveform.airtime
         * streams
-        @ (parts / parts.sum(axis=1, keepdims=True))
+        @ (parts / parts.sum(axis=1, keepdims=True).clip(1e-300))
     )

@@ -8,13 +8,15 @@ from rsmasim.measurement import ITERATION_MARK, Calibration, Measurement
 from rsmasim.registry import register
 from rsmasim.schema import Between, Unread
 from rsmasim.studies.base import Study
-from rsmasim.studies.outage import CountsOutage, true_group_rates
+from rsmasim.studies.outage import true_group_rates
+from rsmasim.studies.packets import CountsPackets
 from rsmasim.studies.scenario import Scenario
 from rsmasim.studies.scoring import (
     design_records,
     objective_metrics,
     prelog,
     rate_metrics,
+    side_metrics,
 )
 from rsmasim.studies.steps import Purpose
 from rsmasim.studies.trial import Trial
@@ -43,7 +45,7 @@ def _is_shaped(scenario: Scenario) -> bool:
 
 @register("rate")
 @dataclass(frozen=True)
-class Rate(CountsOutage):
+class Rate(CountsPackets):
     """Average rates with Gaussian symbols, scored on errors that the design has not seen.
 
     The mean over the trials is the ergodic rate of Xu et al., eq. 24.
@@ -57,8 +59,9 @@ class Rate(CountsOutage):
         """Draw a channel, design for its estimate, and score the design in bit/s/Hz."""
         drawn = Trial.of(scenario, trial)
         design = drawn.design()
-        metrics, shares = rate_metrics(scenario, design, drawn.step_rates(design))
-        metrics |= objective_metrics(drawn, design, shares)
+        steps = self.step_rates(drawn, design)
+        metrics, shares = rate_metrics(scenario, design, steps)
+        metrics |= objective_metrics(drawn, design, shares) | side_metrics(drawn, design, steps)
         if design.plan.pilot is not None:
             metrics["spectral_efficiency"] = metrics["sum_rate"]
         if scenario.has_pilots:
@@ -75,15 +78,12 @@ class Rate(CountsOutage):
         records = design_records(drawn, design, shares)
         return Measurement({**metrics, **outage}, records)
 
-    @property
-    def reads_samples(self) -> bool:
-        return self.outage_rate is not None
-
     def tells_bins_apart(self, scenario: Scenario) -> bool:
         return _is_shaped(scenario) or not scenario.receiver.is_modelled(scenario.plan, False)
 
     def unread(self, scenario: Scenario) -> Unread:
-        return unread_without_link(scenario)
+        yield from super().unread(scenario)
+        yield from unread_without_link(scenario)
 
 
 @register("convergence")
@@ -96,7 +96,7 @@ class Convergence(Study):
     """
 
     needs = {"optimizer": ("iterative",)}
-    scores_rates = False
+    scores_rates = takes_constraints = False
 
     iterations: Annotated[int, Between(1, 2000)] = 50
 

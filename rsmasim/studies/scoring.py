@@ -8,6 +8,8 @@ from rsmasim.access import Design
 from rsmasim.arrays import NATS_PER_BIT, Array
 from rsmasim.csit import ChannelEstimate
 from rsmasim.metrics import rate_metrics_of
+from rsmasim.rates.base import finite
+from rsmasim.rates.maps import Context, MappedModel
 from rsmasim.studies.scenario import Scenario
 from rsmasim.studies.trial import Trial
 
@@ -48,6 +50,27 @@ def objective_metrics(trial: Trial, design: Design, shares: Array) -> dict[str, 
     return scenario.objective.metrics(design, group_rates, power, on_samples)
 
 
+def side_metrics(trial: Trial, design: Design, rates: Array) -> dict[str, float]:
+    """What the constraints and any eavesdroppers make of a design whose steps have the `rates`."""
+    scenario, plan, precoder = trial.scenario, design.plan, design.precoder
+    if not (scenario.constraint.each or scenario.system.eavesdroppers):
+        return {}
+    rules, objective = scenario.rules(trial.number, True), scenario.objective
+    found = rules.metrics(plan, precoder) if rules else {}
+    if mapping := objective.rate_map(scenario.listeners(trial.number, "eavesdroppers", True)):
+        steady = MappedModel(
+            plan, lambda _: (rates[None], np.zeros((1, len(rates), *precoder.shape)))
+        )
+        context = Context(
+            trial.truth.belief, scenario.csit.samples, scenario.csit.average == "exact", False
+        )
+        left = finite(mapping.wrap(steady, context).rates(precoder[None])[0])
+        shares = split(scenario, design, scenario.waveform.airtime * plan.stream_rates(left))
+        weights = objective.group_weights(plan.group_count)
+        found[objective.metric] = shares.sum(axis=0) @ weights * prelog(scenario)
+    return found
+
+
 def split(scenario: Scenario, design: Design, stream_rates: Array) -> Array:
     """The objective's split of rates in nats, (..., streams) to (..., streams, groups)."""
     objective, plan = scenario.objective, design.plan
@@ -68,6 +91,8 @@ def design_records(
         [one.power.astype(float).tolist() for one in layers],
     )
     scenario, senders = trial.scenario, trial.scenario.system.senders
+    row = scenario.layout.shape[0]
+    spacing = np.nan if plan.is_uplink else scenario.layout.spacing_wavelengths
     designs = [
         {
             "stream": plan.streams[s].name,
@@ -81,6 +106,7 @@ def design_records(
             "tile": tile,
             "layer": layer,
             "transmitter": antenna * senders // beams.shape[2],
+            "position_wavelengths": antenna % row * spacing,
         }
         for s, tile, layer, antenna in np.ndindex(beams.shape[3], *beams.shape[:3])
         if layer < plan.streams[s].layers

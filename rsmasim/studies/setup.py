@@ -11,6 +11,7 @@ from rsmasim.access.sides import by_cell, with_layers
 from rsmasim.arrays import Array, from_db
 from rsmasim.channels import Channel, ChannelSpread, Dimensions
 from rsmasim.codes import Code
+from rsmasim.constraints import Constraint, Unconstrained
 from rsmasim.csit import Csit
 from rsmasim.frame import Frame
 from rsmasim.objectives import Objective
@@ -43,12 +44,14 @@ class Setup:
     power_axis: PowerAxis
     level: float
     precoding: Precoding = field(default_factory=Digital, kw_only=True)
+    constraint: Constraint = field(default_factory=Unconstrained, kw_only=True)
 
     @property
     def parts(self) -> list[Settings]:
         """In the order in which they are checked: each may rely on those before it."""
         radio = [self.system, self.waveform, self.channel, self.access, self.objective, self.csit]
-        return [*radio, self.precoding, self.receiver, self.optimizer, self.code, self.study]
+        design = [self.precoding, self.receiver, self.optimizer, self.constraint]
+        return [*radio, *design, self.code, self.study]
 
     @cached_property
     def layout(self) -> Dimensions:
@@ -105,6 +108,13 @@ class Setup:
             self.system.base_antennas == 1 if self.system.is_uplink else self.system.is_plain
         )
         return self.reach.is_flat and self.plan.is_plain and is_single
+
+    @property
+    def is_extended(self) -> bool:
+        """Whether a design counts more than the users' plain rates and the power."""
+        return bool(
+            self.constraint.each or self.study.packets or self.objective.defines("rate_map")
+        )
 
     @property
     def designs_for_outage(self) -> bool:

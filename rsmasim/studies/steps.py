@@ -1,8 +1,9 @@
 """The steps of a trial that every study shares: channel, estimate, problem, design."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property, partial
+from typing import Literal, Self, get_args
 
 import numpy as np
 
@@ -10,15 +11,19 @@ from rsmasim._support.progress import report
 from rsmasim.access import Design, Plan, Users
 from rsmasim.arrays import Array
 from rsmasim.channels import Paths
+from rsmasim.constraints import Rules, Scene
 from rsmasim.csit import ChannelEstimate
 from rsmasim.link import Downlink, downlink
 from rsmasim.optimizers import Problem
 from rsmasim.rates import EquivalentChannel
+from rsmasim.rates.maps import RateMap
 from rsmasim.receivers.pilots import layout_of
 from rsmasim.studies.setup import Setup
 from rsmasim.waveforms.pilots import PathBounds
 
 TYPICAL_DRAWS = 25
+# The keys of `System` that count further listeners, in the order of a file's last rows.
+Listener = Literal["eavesdroppers", "protected_users"]
 
 
 class Purpose(IntEnum):
@@ -40,6 +45,8 @@ class Steps(Setup):
     save_designs: bool = False
     # A calibration has random streams of its own.
     is_calibrating: bool = False
+    # So has each kind of further listener, for whom a twin of the setup draws.
+    listening: tuple[int, ...] = field(default=(), kw_only=True)
 
     @cached_property
     def is_certain(self) -> bool:
@@ -87,7 +94,7 @@ class Steps(Setup):
 
     def rng(self, trial: int, purpose: Purpose) -> np.random.Generator:
         """The trial's random stream for one purpose. It follows from the seed alone."""
-        key = (trial, purpose, self.is_calibrating)
+        key = (trial, purpose, self.is_calibrating, *self.listening)
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
     def channel_rng(self, trial: int) -> np.random.Generator:
@@ -139,6 +146,49 @@ class Steps(Setup):
             bases = np.eye(system.users)[..., None] * own[known.by_sender(count).argmax(axis=1)]
         return EquivalentChannel(estimate.transposed(bases), self.waveform)
 
+    def listeners(
+        self, trial: int, kind: Listener, is_true: bool = False
+    ) -> EquivalentChannel | None:
+        """The channel to further listeners: as a design is told to see it, or as it is scored."""
+        if (twin := self.twins.get(kind)) is None:
+            return None
+        if is_true and self.csit.is_observed:
+            return EquivalentChannel(ChannelEstimate.exact(twin.paths(trial)), self.waveform)
+        estimate = twin.estimate(trial)
+        return EquivalentChannel(estimate if is_true else self._assumed(estimate), self.waveform)
+
+    @cached_property
+    def twins(self) -> dict[Listener, Self]:
+        """For each kind of further listener, the setup in which they are the users."""
+        twins, first = {}, 0
+        for index, kind in enumerate(get_args(Listener)):
+            if count := getattr(self.system, kind):
+                channel, system = (
+                    self.channel.for_listeners(first, count),
+                    self.system.for_listeners(count),
+                )
+                twins[kind] = replace(self, channel=channel, system=system, listening=(index,))
+                first += count
+        return twins
+
+    def rules(self, trial: int, is_true: bool = False) -> Rules | None:
+        """The trial's constraints, on those channels."""
+        if not self.constraint.each:
+            return None
+        protected = self.listeners(trial, "protected_users", is_true)
+        return Rules(self.constraint.each, Scene(self.limit.total, self.layout.shape, protected))
+
+    def _maps(self, trial: int) -> tuple[RateMap, ...]:
+        own = self.objective.rate_map(self.listeners(trial, "eavesdroppers"))
+        return tuple(filter(None, [self.study.packets, own]))
+
+    def _assumed(self, estimate: ChannelEstimate) -> ChannelEstimate:
+        if not self.optimizer.robust:
+            estimate = ChannelEstimate.exact(estimate.reported or estimate.paths)
+        if self.csit.assume_ideal:
+            estimate = replace(estimate, paths=estimate.paths.idealized())
+        return estimate
+
     def _users(self, channel: EquivalentChannel) -> Users:
         """On coordinated transmitters, a group joins the one that its weakest member hears best."""
         users, system = self.audience(channel.strength), self.system
@@ -155,11 +205,7 @@ class Steps(Setup):
 
     def problem(self, trial: int, geometry: EquivalentChannel) -> Problem:
         """The optimiser's task, on the channel as it is told to see it."""
-        known, assumed = geometry, geometry.belief
-        if not self.optimizer.robust:
-            assumed = ChannelEstimate.exact(assumed.reported or assumed.paths)
-        if self.csit.assume_ideal:
-            assumed = replace(assumed, paths=assumed.paths.idealized())
+        known, assumed = geometry, self._assumed(geometry.belief)
         if assumed is not geometry.belief:
             geometry = EquivalentChannel(assumed, self.waveform)
         plans, special_cases = [self.plan], list[Plan]()
@@ -187,6 +233,8 @@ class Steps(Setup):
             with_pilots=partial(self.on_air, geometry) if self.has_pilots else None,
             design_detection=self.receiver.design_detection,
             has_one_truth=self.csit.is_observed and not assumed.is_certain,
+            rules=self.rules(trial),
+            maps=self._maps(trial),
         )
 
     def design(self, trial: int, geometry: EquivalentChannel) -> Design:

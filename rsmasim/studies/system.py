@@ -1,7 +1,7 @@
 """The section `system`: the transmitter and its users."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Annotated, Any, Literal
@@ -45,6 +45,9 @@ class System(Settings):
             the uplink they listen.
         cooperation: Whether all of them serve every user (`joint`), or each user has its strongest
             one and only the beams are `coordinated`.
+        eavesdroppers: Further listeners for `objective=secrecy_rate`, drawn like users. In a file
+            they are the rows after the users.
+        protected_users: The same for `constraint=interference`. In a file they are the last rows.
     """
 
     group = "system"
@@ -61,6 +64,8 @@ class System(Settings):
     direction: Literal["downlink", "uplink"] = "downlink"
     transmitters: Annotated[int, Between(1, 32)] = 1
     cooperation: Literal["joint", "coordinated"] = "joint"
+    eavesdroppers: Annotated[int, Between(0, MAX_COUNT)] = 0
+    protected_users: Annotated[int, Between(0, MAX_COUNT)] = 0
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -159,18 +164,41 @@ class System(Settings):
             self, spacing_wavelengths=self.spacing_wavelengths or channel.element_spacing()
         )
 
+    def for_listeners(self, count: int) -> "System":
+        """The system with so many further listeners as its users. A loss that all have stays."""
+        losses = set(np.atleast_1d(self.user_loss_db or 0.0).tolist())
+        own: dict[str, Any] = {"eavesdroppers": 0, "protected_users": 0, "groups": None}
+        return replace(self, users=count, user_loss_db=losses.pop() * (not losses), **own)
+
+    def verify(self, scenario: Any) -> Iterator[str]:
+        """Refuse further listeners that the channel cannot draw."""
+        for kind, twin in scenario.twins.items():
+            refused = f"system.{kind}={twin.system.users} is refused"
+            if self.is_uplink:
+                raise InputError(f"{refused} on the uplink: no channel leads from a user to them.")
+            try:
+                list(twin.channel.check(twin.layout))
+            except InputError as error:
+                raise InputError(f"{refused}, since they are drawn like users. {error}") from None
+        yield from ()
+
     def suggests(self, parts: Mapping[str, Any]) -> dict[str, Any]:
         """Layers that a linear receiver must keep apart need a design for it. A base can sort."""
         own = {"receiver.design": "own"} if self.most_layers > 1 else {}
         return own | ({"access.order": "best"} if self.is_uplink else {})
 
     def unread(self, scenario: Any) -> Unread:
-        layout = scenario.layout
+        layout, has_angles = scenario.layout, any(c.has_angles for c in scenario.constraint.each)
         if self.transmitters == 1:
             yield "cooperation", "there is only one transmitter"
+        if scenario.channel.mean_gains() is None:
+            if not scenario.objective.defines("rate_map"):
+                yield "eavesdroppers", "only objective=secrecy_rate counts them"
+            if not any(one.has_listeners for one in scenario.constraint.each):
+                yield "protected_users", "only constraint=interference protects them"
         if self.antennas == 1:
             yield "spacing_wavelengths", "there is only one antenna"
-        elif not scenario.channel.depends_on(
+        elif not has_angles and not scenario.channel.depends_on(
             layout, spacing_wavelengths=layout.spacing_wavelengths / 2
         ):
             yield "spacing_wavelengths", f"channel={scenario.channel.name} draws the same for any"

@@ -37,9 +37,8 @@ def results():
 @pytest.mark.parametrize("line", ["", *OPTIONS, *MIXED])
 def test_compose_gives_the_defaults_of_the_command(line):
     np.save("h.npy", np.ones((100, 2, 2)) * 1j)
-    line += {"channel=file": " +channel.path=h.npy", "study=capacity": " system.users=1"}.get(
-        line, ""
-    )
+    needed = {"channel=file": " +channel.path=h.npy", "study=capacity": " system.users=1"}
+    line += (needed | {"constraint=sensing": " constraint.gain=0.5"}).get(line, "")
     hydras, ours = flatten(composed(line)), flatten(yaml.safe_load(load(line).campaign.config_text))
     for key in ours.keys() - {"series", "unread", "channel.path"}:
         leaf = key.removeprefix("sweep.")

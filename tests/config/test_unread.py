@@ -39,6 +39,9 @@ RUNS = [
     "system.transmitters=2 channel.footprint_km=2 access=sdma",
     "channel=cell sweep.snr_db=null sweep.power_dbm=30 optimizer=rzf system.transmitters=2 "
     "system.user_antennas=2 access.layers=2 access.common_layers=2",
+    "channel=rayleigh objective=secrecy_rate study.blocklength=900 access=sdma "
+    "optimizer=rzf constraint=interference constraint.limit_db=9 sweep.snr_db=20",
+    "channel=rayleigh constraint=sensing constraint.gain=0.8 access=sdma constraint.targets_deg=20",
     "channel=two_user objective=max_min optimizer=none",
     "channel=two_tap waveform=afdm receiver=lmmse optimizer=mrt",
     "waveform=afdm optimizer=mrt",

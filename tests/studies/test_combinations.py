@@ -34,7 +34,7 @@ def measure(options, extra=""):
     metrics = {name: value for (_, name), value in measure_once(scenario(line)).items()}
     values = np.hstack(list(metrics.values()))
     assert np.isfinite(values).all(), line
-    assert min(values) >= 0, line
+    assert all(np.min(one) >= 0 for name, one in metrics.items() if name != "interference_db"), line
     return metrics
 
 
@@ -101,6 +101,14 @@ def must_run(study, access, option):
     if option in ("code=none", "code=polar", "code=ldpc"):
         is_coded = option != "code=none" or study != "throughput"
         return is_coded and must_run(study, access, "perfect")
+    if option == "constraint=none":
+        return must_run(study, access, "perfect")
+    if option == "secrecy_rate":
+        return study == "rate" and access in BEAMS
+    if option in ("interference", "sensing"):
+        return (
+            option == "interference" and study in ("rate", "ber", "throughput") and access in BEAMS
+        )
     if option == "codebook" or (access, option) in TOO_MANY_USERS:
         return False
     if option == "iterative":
@@ -135,7 +143,15 @@ def test_every_option_runs_where_it_must_and_is_refused_with_a_reason_elsewhere(
         options = {"study": study, "access": access, "channel": "two_tap", group: name}
         size = "waveform.delay_bins=8 waveform.doppler_bins=4 waveform.chirp_rate=4"
         size += " channel.delay_spread_ns=8000" * (options["channel"] == "ntn_tdl")
-        if must_run(study, access, f"code={name}" if group == "code" else name):
+        if must_run(
+            study,
+            access,
+            f"code={name}"
+            if group == "code"
+            else "constraint=none"
+            if (group, name) == ("constraint", "none")
+            else name,
+        ):
             measure(options, size)
         else:
             with pytest.raises(InputError, match=r"refused.{20,}"):

@@ -1,0 +1,3 @@
+# @package _global_
+constraint: {name: interference}
+system: {protected_users: 1}

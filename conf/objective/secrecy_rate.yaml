@@ -1,0 +1,3 @@
+# @package _global_
+objective: {name: secrecy_rate}
+system: {eavesdroppers: 1}
