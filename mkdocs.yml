@@ -49,6 +49,7 @@ nav:
       - fairness.md
       - wideband.md
       - arrays.md
+      - beyond-rate.md
       - paper-figures.md
       - long-runs.md
       - from-matlab.md
@@ -84,6 +85,7 @@ nav:
           - api/precoding.md
           - api/rates.md
           - api/objectives.md
+          - api/constraints.md
           - api/optimizers.md
           - api/receivers.md
           - api/codes.md
