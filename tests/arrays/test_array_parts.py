@@ -47,6 +47,7 @@ SMALL = (
         ],
     ),
 )
+@pytest.mark.slow
 def test_each_works_with_every_scheme_objective_and_knowledge(given):
     line = "{system} access={access} objective={objective} {more}".format(**given)
     found = measure_once(scenario(f"{line} {SMALL} sweep.snr_db=15"))
@@ -123,6 +124,7 @@ def test_a_large_frame_is_scored_as_its_matrices_say(system, receiver):
     "given",
     pairs(system=SYSTEMS, access=["sdma", "noma", "rsma", "tdma"], channel=["rayleigh", "leo"]),
 )
+@pytest.mark.slow
 def test_the_link_carries_what_the_rates_promise(given):
     line = "{system} access={access} channel={channel}".format(**given)
     line += f" {SMALL} study=throughput study.tuning_draws=2 study.tuning_blocks=4 study.blocks=4 "

@@ -40,6 +40,7 @@ def test_a_rate_region_shows_only_what_meets_the_minimum_rates():
     assert shading.get_paths()[0].vertices.min(axis=0).tolist() == [1, 2]
 
 
+@pytest.mark.slow
 def test_an_interval_holds_the_margin_of_the_tuning():
     result = run(f"{FEW_DRAWS} channel=cell sweep.power_dbm=40 sweep.snr_db=null trials=8")
     for metric in ("throughput", "throughput_mbps", "backoff_private_db"):

@@ -42,6 +42,7 @@ def failing(error):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("less", ["trials=3", "sweep.snr_db=20", "stop.relative_error=1"])
+@pytest.mark.slow
 def test_chunks_are_rebuilt_from_the_tables(measured, kind, less):
     run(KINDS[kind])
     before = {path: pd.read_parquet(path) for path in Path("out").glob("*.parquet")}

@@ -160,6 +160,7 @@ def test_designs_for_outage_reach_the_prototypes_rates():
     assert rsma.mean() >= sdma.mean() == pytest.approx(4.16, abs=0.4)
 
 
+@pytest.mark.slow
 def test_outage_adaptation_delivers_more_within_the_target():
     line = "study=throughput csit=gauss_markov sweep.snr_db=30 trials=10 study.tuning_draws=4"
     line += " optimizer.starts=4"
