@@ -82,6 +82,29 @@ class RateModel(ABC):
         return None
 
 
+class SampleMean(RateModel):
+    """A model that rates each of its `_gains` apart, and averages."""
+
+    _gains: Array
+
+    def rates(self, precoders: Array) -> Array:
+        return self.sample_rates(precoders).mean(axis=1)
+
+    def sample_rates(self, precoders: Array) -> Array:
+        return self._evaluate(precoders, 0)[0]
+
+    def linearize(self, precoders: Array) -> tuple[Array, Array]:
+        rates, gradients = self._evaluate(precoders, 1)
+        return rates.mean(axis=1), gradients[:, 0]
+
+    def linearize_samples(self, precoders: Array) -> tuple[Array, Array]:
+        return self._evaluate(precoders, len(self._gains))
+
+    @abstractmethod
+    def _evaluate(self, precoders: Array, groups: int) -> tuple[Array, Array]:
+        """The rates (batch, samples, steps), and no gradients, their mean, or one a sample."""
+
+
 def central_differences(rows: Callable[[Array], Array], precoders: Array) -> tuple[Array, Array]:
     """The `rows` (batch, rows) of the precoders, and their gradients d/dRe + j d/dIm."""
     shape, gradients = precoders.shape[1:], []

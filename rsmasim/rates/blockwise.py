@@ -8,7 +8,7 @@ import numpy as np
 
 from rsmasim.access import Plan
 from rsmasim.arrays import Array
-from rsmasim.rates.base import Bound, RateModel
+from rsmasim.rates.base import Bound, SampleMean
 from rsmasim.rates.blocking import ENTRIES_AT_ONCE, Blocking
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 KEPT_ENTRIES = 2**23
 
 
-class BlockModel(RateModel):
+class BlockModel(SampleMean):
     """The mean over `path_gains` (samples, users, paths) and over the blocks of a frame.
 
     G_s = sum_t sum_q g_q (steering_q . p[t, s]) arrival_q kron D_q Pi_t U, with a further set of
@@ -36,19 +36,6 @@ class BlockModel(RateModel):
         )
         count = min(len(path_gains), 1 + len(path_gains) * entries // KEPT_ENTRIES)
         self._pieces = np.array_split(np.arange(len(path_gains)), count)
-
-    def rates(self, precoders: Array) -> Array:
-        return self.sample_rates(precoders).mean(axis=1)
-
-    def sample_rates(self, precoders: Array) -> Array:
-        return self._evaluate(precoders, 0)[0]
-
-    def linearize(self, precoders: Array) -> tuple[Array, Array]:
-        rates, gradients = self._evaluate(precoders, 1)
-        return rates.mean(axis=1), gradients[:, 0]
-
-    def linearize_samples(self, precoders: Array) -> tuple[Array, Array]:
-        return self._evaluate(precoders, len(self._gains))
 
     def bound(self, precoder: Array) -> Bound:
         """Its curvature is one block for each tile and layer, since no two share a column."""

@@ -10,7 +10,7 @@ import numpy as np
 from rsmasim.access import Plan
 from rsmasim.arrays import Array, energy
 from rsmasim.operators.tiling import Tiling
-from rsmasim.rates.base import RateModel
+from rsmasim.rates.base import RateModel, SampleMean
 from rsmasim.rates.diagonal import probed_errors
 from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.krylov import random_probes
@@ -30,7 +30,7 @@ PROBED_CELLS, MOST_PROBES = 128, 64
 GUIDING_CELLS = 128
 
 
-class BeamsModel(RateModel):
+class BeamsModel(SampleMean):
     """A model on `path_gains` (samples, users, paths) that works in what the beams give each path.
 
     That is c[t, q, l, s] = steering_q . p[t, l, s], for one user and one precoder at a time.
@@ -39,19 +39,6 @@ class BeamsModel(RateModel):
     def __init__(self, channel: EquivalentChannel, plan: Plan, path_gains: Array) -> None:
         self.plan, self._channel, self._gains = plan, channel, path_gains
         self._tiling = plan.tiling or Tiling.of(channel.waveform.frame)
-
-    def rates(self, precoders: Array) -> Array:
-        return self.sample_rates(precoders).mean(axis=1)
-
-    def sample_rates(self, precoders: Array) -> Array:
-        return self._evaluate(precoders, 0)[0]
-
-    def linearize(self, precoders: Array) -> tuple[Array, Array]:
-        rates, gradients = self._evaluate(precoders, 1)
-        return rates.mean(axis=1), gradients[:, 0]
-
-    def linearize_samples(self, precoders: Array) -> tuple[Array, Array]:
-        return self._evaluate(precoders, len(self._gains))
 
     def _term(self, user: int, along: Array, slopes: bool) -> tuple[Array, Array]:
         """ln det(T)/n on each sample for the c of the streams in T, and its gradients in c."""
