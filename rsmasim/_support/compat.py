@@ -50,6 +50,7 @@ MOVED = {
 LOST = {
     "access": "Audience=access:Users papers.abela:Coexistence",
     "access.base": "Audience=access:Users",
+    "access.plan": "access:Design access.design:SILENT_FRACTION",
     "channels": "Belief=csit:ChannelEstimate Layout=channels:Dimensions "
     "Reach=channels:ChannelSpread csit:ChannelEstimate csit:Csit csit:GaussMarkov csit:PathGain "
     "csit:Perfect csit:Scaled operators:Propagation operators:propagate",

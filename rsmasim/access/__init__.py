@@ -3,8 +3,9 @@
 from rsmasim.access.base import Access, Users
 from rsmasim.access.beams import Noma, Rsma, Sdma
 from rsmasim.access.bins import BinAccess, Ddma, Ddodma, Ddoidma, Dodma, Scheduled
+from rsmasim.access.design import Design
 from rsmasim.access.layered import Generalized, Hierarchical
-from rsmasim.access.plan import Design, Plan, Step, Stream
+from rsmasim.access.plan import Plan, Step, Stream
 from rsmasim.access.tdma import Tdma
 
 __all__ = [

@@ -6,7 +6,8 @@ from typing import Annotated, Any, ClassVar, Protocol
 
 import numpy as np
 
-from rsmasim.access.plan import Design, Plan, Stream
+from rsmasim.access.design import Design
+from rsmasim.access.plan import Plan, Stream
 from rsmasim.access.sides import uplink_plan
 from rsmasim.arrays import Array
 from rsmasim.channels import ChannelSpread

@@ -1,20 +1,18 @@
 """The stream plan, which optimisers, rate models and receivers all read."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from rsmasim._support.keeping import Keeper
 from rsmasim.arrays import Array, energy, from_db
 from rsmasim.errors import InputError
 from rsmasim.operators.tiling import Tiling
 from rsmasim.waveforms import ResourceMap, Waveform
 from rsmasim.waveforms.pilots import PilotLayout
-
-# A stream with less than this part of the power was switched off by the design.
-SILENT_FRACTION = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +57,7 @@ class Pilots:
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Plan(Keeper):
     """The streams, each user's group, and the streams that each user decodes, in order.
 
     If `cancels`, a decoded stream is subtracted before the next, but for the share `residual` of
@@ -106,6 +104,19 @@ class Plan:
                 f"time_share={self.time_share:g} is refused: it must be positive, and "
                 f"{len(self.streams)} streams cannot take more than all the time."
             )
+
+    @property
+    def key(self) -> Hashable | None:
+        """What equal plans share; None if it holds arrays, waveforms or a user's classes."""
+        is_own = {*map(type, (self, *self.streams))} == {Plan, Stream}
+        if not (is_own and self.is_filled and self.pilot is self.slots is self.live is None):
+            return None
+        streams = tuple(
+            (s.name, tuple(s.groups), s.layers, s.sender, s.is_known) for s in self.streams
+        )
+        decoding = tuple(map(tuple, self.orders)), self.cancels, self.residual, self.is_sortable
+        sides = tuple(self.user_groups), self.absent, self.senders, self.is_uplink
+        return streams, decoding, sides, self.time_share, self.tiling
 
     @cached_property
     def group_count(self) -> int:
@@ -409,34 +420,3 @@ class Plan:
         """The plan with a new power profile for each stream."""
         pairs = zip(self.streams, bin_power, strict=True)
         return replace(self, streams=tuple(replace(s, bin_power=power) for s, power in pairs))
-
-
-@dataclass(frozen=True, eq=False)
-class Design:
-    """A plan with its `precoder` (antennas, streams), and the objective after each iteration."""
-
-    plan: Plan
-    precoder: Array
-    trace: tuple[float, ...] = ()
-
-    def on_live_parts(self, strength: Array, by_tile: bool) -> "Design":
-        """The design without symbols on the layers that are off, and `by_tile` on such tiles."""
-        beams = self.plan.beams(self.precoder)
-        live = self._is_on(energy(beams).sum(axis=2), strength)
-        live = live if by_tile else np.broadcast_to(live.any(axis=0), live.shape)
-        if live.all():
-            return self
-        precoder = self.plan.precoders(beams * live[:, :, None])
-        return replace(self, plan=replace(self.plan, live=live), precoder=precoder)
-
-    def is_sent(self, strength: Array) -> Array:
-        """For each stream, whether the design has left it on, given the users' `strength` (users,).
-
-        A faint beam counts as on if its users are so strong that they hear it like the others.
-        """
-        return self._is_on(energy(self.precoder).sum(axis=0), strength)
-
-    def _is_on(self, power: Array, strength: Array) -> Array:
-        heard = power * [strength[list(users)].max(initial=0) for users in self.plan.stream_users]
-        least = SILENT_FRACTION * power.shape[-1] / power.size
-        return (power >= least * power.sum()) | (heard > least * heard.sum())

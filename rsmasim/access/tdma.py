@@ -5,7 +5,8 @@ from typing import Any, Literal
 
 from rsmasim.access.base import Designer, Layered, PlanFacts, Users
 from rsmasim.access.beams import Sdma
-from rsmasim.access.plan import Design, Plan
+from rsmasim.access.design import Design
+from rsmasim.access.plan import Plan
 from rsmasim.access.sides import uplink_plan
 from rsmasim.registry import register
 from rsmasim.schema import Handicaps, Unread

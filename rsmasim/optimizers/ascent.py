@@ -52,7 +52,7 @@ class Ascent:
         tiles = len(model.plan.tile_shares)
         if tiles > 1 and not (problem.geometry.is_still or problem.is_large(model.plan)):
             tiles = tiles if self._size > JOINT_UNKNOWNS else 1
-        edges = np.unique([*range(0, self._size + (tiles > 1), self._size // tiles), size])
+        edges = np.array(sorted({*range(0, self._size + (tiles > 1), self._size // tiles), size}))
         linear = np.vstack([-usage, np.zeros((limits, len(reward))), rows])
         constants = np.concatenate([np.zeros(len(usage)), np.ones(limits), -floors])
         self._shape = Shape(
@@ -105,7 +105,7 @@ class Ascent:
         from rsmasim.optimizers.kernels.sqp import DONE
 
         for _ in range(evaluations):
-            rows = np.flatnonzero(self._state.phase != DONE)
+            (rows,) = (self._state.phase != DONE).nonzero()
             if not len(rows):
                 return False
             self._steps += 1
@@ -153,13 +153,14 @@ class Ascent:
     def _linearize(self, points: Array) -> tuple[Array, Array]:
         """The rates (batch, steps) and their gradients in the points' entries."""
         rates, gradients = self._model.linearize(self._unpack(points))
-        return rates, (gradients * self._unit).view(float).reshape(*rates.shape, -1)[
-            ..., self._free
-        ]
+        slopes = (gradients * self._unit).view(float).reshape(*rates.shape, -1)
+        return rates, slopes[..., self._free]
 
     def _unpack(self, points: Array) -> Array:
-        scaled = np.zeros((len(points), 2 * math.prod(self._precoder_shape)))
-        scaled[:, self._free] = points[:, : self._size] * self._unit
+        scaled = own = points[:, : self._size] * self._unit
+        if not isinstance(self._free, slice):
+            scaled = np.zeros((len(points), 2 * math.prod(self._precoder_shape)))
+            scaled[:, self._free] = own
         return scaled.view(complex).reshape(-1, *self._precoder_shape)
 
     def _advance(self, rows: Array, rates: Array, gradients: Array) -> None:

@@ -32,15 +32,23 @@ class Goal:
         self._in_nats = problem.objective.program(plan)
         self.program, self._z_units = self._in_nats.in_units(stream_units, 1 / self.scale)
         self.step_scales = 1 / (stream_units @ plan.decodes)
+        self._is_scaled = (self.step_scales != 1).any()
+        # Without further rows, each stream goes whole to the group that the program names.
+        self._earns = np.eye(plan.group_count)[self.program.group]
+        self._is_whole = not len(self.program.rows)
 
     def start(self, rates: Array, entries: Array) -> Array:
         """Its unknowns and z, at their best for the steps' `rates` (batch, steps)."""
+        if self._is_whole:
+            return self._plan.stream_rates(rates)[:, self.program.stream] / self._z_units
         return self._objective.variables(self._plan, self._in_nats, rates) / self._z_units
 
     def rows(
         self, rates: Array, gradients: Array, point: Callable[[], Point]
     ) -> tuple[Array, Array]:
         """The rows (batch, rows), and their gradients in the precoder's and its own unknowns."""
+        if not self._is_scaled:
+            return rates, gradients
         return rates * self.step_scales, gradients * self.step_scales[:, None]
 
     def settle(self, rates: Array, own: Array, starts: Array) -> None:
@@ -51,7 +59,10 @@ class Goal:
 
     def values(self, rows: Array, own: Array, entries: Array) -> Array:
         """The objective where the rows have these values, with the best split of the streams."""
-        return self._objective.score(self._plan, rows / self.step_scales)
+        if not self._is_whole:
+            return self._objective.score(self._plan, rows / self.step_scales)
+        rates = self._plan.stream_rates(rows / self.step_scales)
+        return self._objective.value(rates[:, self.program.stream] @ self._earns)
 
 
 class SmoothGoal(Goal):

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
+from rsmasim._support.keeping import Keeper
 from rsmasim._support.sharing import description
 from rsmasim.access import Design, Plan, Stream
 from rsmasim.arrays import Array, energy
@@ -36,7 +37,7 @@ UNREAD = ("plans", "special_cases", "free_owners", "rng", "samples", "with_pilot
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class Problem(Keeper):
     """One trial's task: choose one of `plans`, and a precoder for it, from what `geometry` knows.
 
     A sample average uses `samples` errors from `rng`, unless the channel is flat and `exact` is
@@ -148,9 +149,10 @@ class Problem:
 
     def backend(self, plan: Plan) -> Backend:
         """The algorithm that designs for `plan`, if rough rates will do."""
-        return backend_for(
-            Task(self.geometry, plan, self.designed_for, "rough", power=self.limit.total)
+        task = partial(
+            Task, self.geometry, plan, self.designed_for, "rough", power=self.limit.total
         )
+        return self.keep(plan, lambda: backend_for(task()))
 
     def is_large(self, plan: Plan) -> bool:
         """Whether only a `rough` model of `plan` is affordable."""

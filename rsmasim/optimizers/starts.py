@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from rsmasim.access import Plan
-from rsmasim.arrays import GOLDEN, Array, hermitian, phasor
+from rsmasim.arrays import GOLDEN, Array, energy, hermitian, phasor
 from rsmasim.optimizers.problem import Problem
 from rsmasim.optimizers.subsets import promising_subsets, uplink_rate
 from rsmasim.optimizers.uplink_starts import matched_modes, uplink_candidates
@@ -37,47 +37,47 @@ def beams(
     `streams` asks for the beams of those alone. Each tile gets the beams for its own channel, and
     `protected` may be (batch, tiles, users), or with a last axis for each user's modes.
     """
-    channel, antennas, mask = (
-        problem.geometry,
-        problem.geometry.antennas,
-        plan.mask(problem.geometry.antennas),
-    )
+    channel, antennas = problem.geometry, problem.geometry.antennas
     covariance = _modes(channel, plan) * problem.limit.total / (plan.group_count - len(plan.absent))
     directions, (tiles, users, modes) = _directions(channel, plan), covariance.shape[:3]
-    chosen = range(len(plan.streams)) if streams is None else streams
+    covariance, mask = covariance.reshape(tiles, users * modes, -1), plan.mask(antennas)
+    chosen = list(range(len(plan.streams)) if streams is None else streams)
     found = np.zeros((tiles, len(protected), plan.depth, antennas, len(chosen)), complex)
     if protected.ndim < 4:
         protected = protected.reshape(len(protected), -1, users, 1).repeat(modes, axis=3)
+    protected = protected.reshape(*protected.shape[:2], -1).swapaxes(0, 1)
+    exposed = plan.keep(("exposed", modes), lambda: _exposed(plan, modes))
     # The second term keeps the matrix invertible at any SNR.
     ridge = (1 + 1e-13 * problem.snr) * np.eye(antennas)
     for index, stream in enumerate(chosen):
         listeners = list(plan.listeners[stream])
-        is_own = True if mask is None else mask[:antennas, stream, None]
         for layer in range(plan.streams[stream].layers):
-            victims = protected.astype(float).swapaxes(0, 1)
-            # A lone listener's other layers are kept apart from this one.
-            victims[:, :, listeners] *= (np.arange(modes) != min(layer, modes - 1)) * (
-                len(listeners) == 1
-            )
-            leakage = victims.reshape(*victims.shape[:2], -1) @ covariance.reshape(
-                tiles, users * modes, -1
-            )
-            leakage = leakage.reshape(tiles, -1, antennas, antennas) * (
-                is_own * np.transpose(is_own)
-            )
-            own = directions[:, None, listeners, layer].swapaxes(2, 3) * is_own
-            towards = _evenly(
-                own,
-                np.linalg.solve(leakage + ridge, own),
-                None if twist is None else twist[:, listeners],
-            )
-            towards = np.where(towards.any(axis=2, keepdims=True), towards, is_own)[..., 0]
-            towards /= np.abs(towards).max(axis=2, keepdims=True)
-            size = (
-                np.linalg.norm(towards, axis=2, keepdims=True) * plan.streams[stream].layers ** 0.5
-            )
-            found[:, :, layer, :, index] = towards / size
+            leakage = (protected * exposed[stream, layer]) @ covariance
+            leakage = leakage.reshape(tiles, -1, antennas, antennas)
+            own = directions[:, None, listeners, layer].swapaxes(2, 3)
+            if mask is not None:
+                is_own = mask[:antennas, stream, None]
+                leakage, own = leakage * (is_own & is_own.T), own * is_own
+            turn = None if twist is None else twist[:, listeners]
+            towards = _evenly(own, np.linalg.solve(leakage + ridge, own), turn)
+            found[:, :, layer, :, index] = towards[..., 0]
+    # A beam that reaches nobody is spread over its antennas.
+    allowed = 1 if mask is None else mask.reshape(tiles, 1, plan.depth, antennas, -1)[..., chosen]
+    found = np.where(found.any(axis=3, keepdims=True), found, allowed)
+    found /= np.abs(found).max(axis=3, keepdims=True).clip(1e-300)
+    layers = [plan.streams[stream].layers for stream in chosen]
+    found /= np.sqrt(energy(found).sum(axis=3, keepdims=True).clip(1) * layers)
     return plan.precoders(found.swapaxes(0, 1)) if plan.beam_count > 1 else found[0, :, 0]
+
+
+def _exposed(plan: Plan, modes: int) -> Array:
+    """1 where a beam can disturb a user's mode, (streams, layers, users x modes)."""
+    exposed = np.ones((len(plan.streams), plan.depth, len(plan.orders), modes))
+    # A lone listener's other layers are kept apart from this one.
+    others = np.arange(plan.depth).clip(max=modes - 1)[:, None, None] != np.arange(modes)
+    for own, listeners in zip(exposed, plan.listeners, strict=True):
+        own[:, list(listeners)] = others * (len(listeners) == 1)
+    return exposed.reshape(*exposed.shape[:2], -1)
 
 
 def _evenly(own: Array, towards: Array, twist: Array | None) -> Array:
@@ -151,7 +151,7 @@ def candidates(problem: Problem, plan: Plan) -> tuple[Array, Array]:
     per_stream = (emphasis[:, :, None] * plan.carries).max(axis=-1)
     # Where all must be served, a stream that several groups decode is never faint.
     per_stream = np.where(plan.is_shared & (not may_drop), per_stream.clip(1e-2), per_stream)
-    power = np.array([_tiered(plan, per_stream, part) for part in _private_parts(problem, plan)])
+    power = _tiered(plan, per_stream, _private_parts(problem, plan))
     by_tile = shapes.reshape(len(shapes), tiles, -1, shapes.shape[2]) * np.sqrt(power)[..., None, :]
     starts = by_tile.reshape(-1, *shapes.shape[1:])
     family = np.tile(np.arange(len(families)), len(power))
@@ -170,7 +170,7 @@ def _by_layer(problem: Problem, plan: Plan) -> tuple[Array, Array]:
     own = np.where(sets, 1, FAINT_LAYER)[:, :, plan.carries.argmax(axis=1)].swapaxes(2, 3)
     own = np.where(plan.is_shared, 1, own)
     shapes = shapes * np.sqrt(own / own.mean(axis=2, keepdims=True))[:, :, :, None]
-    power = [_tiered(plan, own.mean(axis=2), part) for part in _private_parts(problem, plan)]
+    power = _tiered(plan, own.mean(axis=2), _private_parts(problem, plan))
     starts = plan.precoders(shapes * np.sqrt(power)[:, :, :, None, None])
     return starts.reshape(-1, *starts.shape[2:]), np.tile(np.arange(len(sets)), len(power))
 
@@ -310,26 +310,28 @@ def _subsets(problem: Problem, plan: Plan, by_mode: bool = False) -> Array:
     return channel.keep(("subsets", *shape, problem.limit.total, weights.tobytes()), find)
 
 
-def _private_parts(problem: Problem, plan: Plan) -> list[float]:
-    """Fractions of the power for the private streams, from most of it down to the noise level."""
+def _private_parts(problem: Problem, plan: Plan) -> Array:
+    """The private streams' shares (count, 1, 1, 1), from most of the power down to the noise."""
     if not plan.is_shared.any():
-        return [1.0]
+        return np.ones((1, 1, 1, 1))
     error = problem.geometry.covariance[1]
     leakage = problem.limit.total * np.einsum("kmm->k", error).real.mean() / error.shape[-1]
     adapted = (1 / max(leakage, 1), 2 / np.sqrt(max(problem.snr, 1)))
-    return [0.9, 0.5, 0.1, *(part for part in adapted if part < 0.05)]
+    return np.reshape([0.9, 0.5, 0.1, *(part for part in adapted if part < 0.05)], (-1, 1, 1, 1))
 
 
-def _tiered(plan: Plan, emphasis: Array, private_part: float) -> Array:
+def _tiered(plan: Plan, emphasis: Array, private_part: Array | float) -> Array:
     """Powers (..., streams): each tier has (1 - part)/part times the power of the one below.
 
     Streams that equally many groups decode form a tier, and share it as `emphasis` says.
     """
-    audience = [len({plan.user_groups[user] for user in users}) for users in plan.listeners]
-    tier = np.unique(np.add(audience, plan.is_shared), return_inverse=True)[1]
-    same = tier[:, None] == tier
+
+    def tiers() -> tuple[Array, Array]:
+        audience = [len({plan.user_groups[user] for user in users}) for users in plan.listeners]
+        tier = np.unique(np.add(audience, plan.is_shared), return_inverse=True)[1]
+        return tier, tier[:, None] == tier
+
+    tier, same = plan.keep("tiers", tiers)
     strongest = (emphasis[..., None, :] * same).max(axis=-1)
     within = emphasis / (emphasis @ same).clip(1e-300) * strongest.clip(max=1)
-    if not tier.any():
-        return within
     return within * private_part ** (tier.max() - tier) * (1 - private_part) ** tier

@@ -1,12 +1,11 @@
 """The estimated channel as matrices on the frame, shared by all rate models of one trial."""
 
-from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, TypeVar
 
 import numpy as np
 
+from rsmasim._support.keeping import Keeper
 from rsmasim.access import Plan
 from rsmasim.arrays import Array, energy, hermitian, phasor, round_half_up
 from rsmasim.channels import Paths
@@ -17,12 +16,11 @@ from rsmasim.operators.factored import FactoredPaths
 from rsmasim.operators.tiling import Tiling
 from rsmasim.waveforms import Otfs, Waveform
 
-Made = TypeVar("Made")
 # From so many antennas on, it pays to work in the few directions that matter.
 LARGE_ARRAY = 8
 
 
-class EquivalentChannel:
+class EquivalentChannel(Keeper):
     """Antenna m reaches user k through B_m = sum_q g_q steering[k,q,m] D_kq, for uncertain g.
 
     When the gains are certain and there are fewer antennas than paths, the antennas stand in for
@@ -39,7 +37,6 @@ class EquivalentChannel:
         self.steering = self.paths.steering
         if self._by_antenna:
             self.steering = np.tile(np.eye(self.antennas, dtype=complex), (self.users, 1, 1))
-        self._kept: dict[Hashable, Any] = {}
 
     def gains(self, path_gains: Array) -> Array:
         """The g that go with `matrices`, for samples (samples, users, paths) of the estimate."""
@@ -162,12 +159,6 @@ class EquivalentChannel:
         """Where each bin arrives through the user's first path."""
         first = self.paths.delay_samples[user, 0], self.paths.doppler_bins[user, 0]
         return self.waveform.arrival(*round_half_up(np.array(first)).astype(int))
-
-    def keep(self, key: Hashable, make: Callable[[], Made]) -> Made:
-        """What `make` returns, made once for each key."""
-        if key not in self._kept:
-            self._kept[key] = make()
-        return self._kept[key]
 
     @cached_property
     def covariance(self) -> tuple[Array, Array]:

@@ -42,6 +42,9 @@ class SampledModel(TermModel):
         super().__init__(plan, heard, leaks)
         self.geometry, self.basis = geometry, basis
         self._gains = np.ascontiguousarray(geometry.gains(path_gains))
+        self._pieces = np.split(
+            self._gains, range(SAMPLES_AT_ONCE, len(self._gains), SAMPLES_AT_ONCE)
+        )
         self._layers = len(basis[0]) // self._gains.shape[-1] ** 2
 
     @abstractmethod
@@ -56,16 +59,17 @@ class SampledModel(TermModel):
         probes = probes or (self.basis if slopes else [basis[:0] for basis in self.basis])
         steering, count = self.geometry.steering, len(self._gains)
         _, paths, antennas = steering.shape
-        shape = (len(precoders), len(terms.user))
+        owner, layer, shape = terms.user, terms.layer, (len(precoders), len(terms.user))
         values = np.zeros(shape)
         derivatives = np.zeros((*shape, len(probes[0]) // paths**2, antennas, antennas), complex)
-        for start in range(0, count, SAMPLES_AT_ONCE):
-            gains = self._gains[start : start + SAMPLES_AT_ONCE]
-            for user, (basis, probe) in enumerate(zip(self.basis, probes, strict=True)):
-                seen = (user, terms.user, gains, steering)
-                weights = basis_weights(*seen, terms.layer, self._layers, precoders)
+        for gains in self._pieces:
+            for user, basis in enumerate(self.basis):
+                weights = basis_weights(
+                    user, owner, gains, steering, layer, self._layers, precoders
+                )
+                logs, traces = self.measure(basis, probes[user], weights)
                 average_traces(
-                    *seen, *self.measure(basis, probe, weights), count, values, derivatives
+                    user, owner, gains, steering, logs, traces, count, values, derivatives
                 )
         return values, derivatives
 

@@ -41,7 +41,8 @@ class TermModel(RateModel):
     def __init__(self, plan: Plan, heard: list[int], leaks: list[int] | None = None) -> None:
         self.plan, self.heard = plan, heard
         self._leaks = leaks or [ABSENT] * len(heard)
-        self._terms = self._list_terms(keep_noise=False)
+        key = "terms", *heard, *self._leaks
+        self._terms = plan.keep(key, lambda: self._list_terms(keep_noise=False))
 
     @abstractmethod
     def evaluate(self, terms: Terms, precoders: Array, slopes: bool) -> tuple[Array, Array]:

@@ -1,5 +1,6 @@
 """The parts of one simulated system, and what follows from them before any trial."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -23,6 +24,7 @@ from rsmasim.studies.base import Study
 from rsmasim.studies.system import System
 from rsmasim.waveforms import Waveform
 
+KNOWN_PLANS = 8
 PowerAxis = Literal["snr_db", "ebn0_db", "feed_watts", "power_dbm"]
 
 
@@ -83,6 +85,17 @@ class Setup:
         return [*map(self._adapted, listed[0])], [*map(self._adapted, listed[1])]
 
     def _adapted(self, plan: Plan) -> Plan:
+        """Trials with equal plans get the same object, with all that it has worked out."""
+        known, key = self._known_plans, plan.key
+        if key is None or (key not in known and len(known) >= KNOWN_PLANS):
+            return self._adapted_anew(plan)
+        return known.get(key) or known.setdefault(key, self._adapted_anew(plan))
+
+    @cached_property
+    def _known_plans(self) -> dict[Hashable, Plan]:
+        return {}
+
+    def _adapted_anew(self, plan: Plan) -> Plan:
         if (counts := self._layer_counts) != (1, 1):
             plan = with_layers(plan, *counts)
         plan = replace(plan, tiling=self._tiling) if self._tiling else plan

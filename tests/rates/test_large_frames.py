@@ -178,7 +178,7 @@ def test_the_design_is_within_half_a_percent_of_the_dense_one(rng, monkeypatch, 
     problem = problem_for(geometry, Rsma())
     dense = Sqp().design(problem)
     monkeypatch.setattr("rsmasim.rates.backends.SMALL_FRAME", 48)
-    estimated = Sqp().design(problem)
+    estimated = Sqp().design(replace(problem))
     assert not np.allclose(estimated.precoder, dense.precoder)
     assert value_bits(problem, estimated) > 0.995 * value_bits(problem, dense)
 
