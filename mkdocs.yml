@@ -50,6 +50,7 @@ nav:
       - wideband.md
       - arrays.md
       - beyond-rate.md
+      - hardware.md
       - paper-figures.md
       - long-runs.md
       - from-matlab.md

@@ -19,6 +19,7 @@ NAMES = (
     "sizes",
     "wideband",
     "arrays",
+    "surface",
     "satellite",
     "start",
     "search",

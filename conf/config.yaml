@@ -12,13 +12,15 @@ defaults:
   - optional objective: None
   - optional optimizer: None
   - optional precoding: None
+  - optional surface: None
   - optional constraint: None
   - optional code: None
   - optional executor: None
   # For hydra.compose: every key of the options that result, with its default.
   - rsmasim_defaults: study=${study}, waveform=${waveform}, channel=${channel}, csit=${csit},
       access=${access}, receiver=${receiver}, objective=${objective}, optimizer=${optimizer},
-      precoding=${precoding}, constraint=${constraint}, code=${code}, executor=${executor}
+      precoding=${precoding}, surface=${surface}, constraint=${constraint},
+      code=${code}, executor=${executor}
 
 hydra:
   searchpath: ["rsmasim://defaults"]
@@ -32,6 +34,7 @@ receiver: {name: joint}
 objective: {name: sum_rate}
 optimizer: {name: sqp}
 precoding: {name: digital}
+surface: {name: none}
 constraint: {name: none}
 code: {name: none}
 executor: {name: local}

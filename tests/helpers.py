@@ -18,6 +18,7 @@ from rsmasim.config.request import Request, parse_overrides
 from rsmasim.csit import Perfect
 from rsmasim.optimizers import PowerLimit, Problem
 from rsmasim.rates import EquivalentChannel
+from rsmasim.scorecard.reference import outside_checks
 from rsmasim.waveforms import Narrowband, Otfs
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -51,11 +52,20 @@ def same_rows(first, second):
     pd.testing.assert_frame_equal(first, second, check_exact=True)
 
 
-def reference_table(name):
+def reference_file(name):
     path = ROOT.parent / "shared" / "data" / name
     if not path.is_file():
         pytest.skip(f"{name} is other people's data, and is not distributed with rsmasim")
-    return pd.read_csv(path)
+    return path
+
+
+def reference_table(name):
+    return pd.read_csv(reference_file(name))
+
+
+def outside(key):
+    """What the scorecard says that rsmasim reaches on other people's data."""
+    return pytest.approx(float(outside_checks().loc[key, "ours"]), rel=1e-4, abs=1e-4)
 
 
 def leo_geometry(seed=0, users=2, antennas=2, waveform=OTFS, csit=None):

@@ -121,6 +121,10 @@ class Access(Part):
         """
         return []
 
+    def simpler(self, is_uplink: bool) -> "Access | None":
+        """The scheme among the special cases whose hardware settings it must try too."""
+        return None
+
     def check(self, audience: Users) -> Iterator[str]:
         """Raise InputError if the scheme cannot serve `audience`, and yield any warnings."""
         yield from ()

@@ -95,6 +95,9 @@ class Noma(Layered):
             0
         ]
 
+    def simpler(self, is_uplink: bool) -> Sdma | None:
+        return Sdma(layers=self.layers) if is_uplink else None
+
     def check(self, audience: Users) -> Iterator[str]:
         """Refuse a search over the orders of too many groups."""
         if self.order == "best" and len(audience.groups) > MAX_PERMUTED_GROUPS:
@@ -134,3 +137,6 @@ class Rsma(Layered):
         """SDMA and, for two groups, NOMA in both orders."""
         two_groups = len(audience.groups) == 2
         return Sdma().plans(audience) + (Noma(order="best").plans(audience) if two_groups else [])
+
+    def simpler(self, is_uplink: bool) -> Layered:
+        return Noma("best", layers=self.layers) if is_uplink else Sdma(layers=self.layers)

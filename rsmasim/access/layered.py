@@ -52,6 +52,9 @@ class Hierarchical(Layered):
         """One-layer RSMA, with its own special cases."""
         return Rsma().special_cases(audience) + Rsma().plans(audience)
 
+    def simpler(self, is_uplink: bool) -> Rsma:
+        return Rsma(layers=self.layers, common_layers=self.common_layers)
+
     def check(self, audience: Users) -> Iterator[str]:
         members = self.members(count := len(audience.groups))
         if not all(members) or sorted(g for one in members for g in one) != list(range(count)):
@@ -84,6 +87,9 @@ class Generalized(Layered):
         if len(audience.groups) <= 2:
             return Rsma().special_cases(audience)
         return Sdma().plans(audience) + Noma("best").plans(audience) + Rsma().plans(audience)
+
+    def simpler(self, is_uplink: bool) -> Rsma:
+        return Rsma(layers=self.layers, common_layers=self.common_layers)
 
     def check(self, audience: Users) -> Iterator[str]:
         if (count := len(audience.groups)) > MAX_PERMUTED_GROUPS:

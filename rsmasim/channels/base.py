@@ -9,6 +9,7 @@ import numpy as np
 from rsmasim.arrays import Array
 from rsmasim.channels.ends import from_anywhere, one_by_one, scattered_anew, side_by_side
 from rsmasim.channels.paths import HALF_WAVELENGTH, ArrayShape, Paths
+from rsmasim.channels.reflection import Hops, Site
 from rsmasim.errors import InputError
 from rsmasim.facts import Facts
 from rsmasim.frame import Frame
@@ -86,6 +87,8 @@ class Channel(Part):
     requires = ("draw",)
     # Whether its paths come with a `user_gain` that differs from trial to trial.
     draws_path_loss: ClassVar[bool] = False
+    # The keys of a surface from which it makes its `hops`.
+    surface_keys: ClassVar[tuple[str, ...]] = ()
 
     def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
         """The channel of one trial.
@@ -122,6 +125,13 @@ class Channel(Part):
             return scattered_anew(paths, layout.user_shape, rng)
         others = (self.draw(layout, trial, rng) for _ in range(layout.user_antennas - 1))
         return one_by_one([paths, *others])
+
+    def hops(self, layout: Dimensions, trial: int, site: Site, *rngs: np.random.Generator) -> Hops:
+        """The hops over a surface. The generators are for G, for R, and that of `draw`."""
+        raise InputError(
+            f"A surface is refused with channel={self.name}, which has no place for one. Use "
+            "rayleigh, cell, or a file of flat channels."
+        )
 
     def for_listeners(self, first: int, count: int) -> Self:
         """The channel of so many further listeners, from the `first` on. By default, the users'."""

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from rsmasim.arrays import Array, phasor
+from rsmasim.arrays import Array, from_db, phasor
 from rsmasim.channels.base import ChannelFacts, Dimensions
 from rsmasim.channels.budget import (
     Budget,
@@ -18,6 +18,7 @@ from rsmasim.channels.budget import (
 from rsmasim.channels.ends import side_by_side
 from rsmasim.channels.flat import Rayleigh
 from rsmasim.channels.paths import Paths
+from rsmasim.channels.reflection import Hops, Site, fading_hops
 from rsmasim.errors import InputError
 from rsmasim.registry import register
 from rsmasim.schema import Between, Hertz, Unread
@@ -48,6 +49,7 @@ class Cell(BudgetedChannel, Rayleigh):
     """
 
     draws_path_loss = True
+    surface_keys = ("position_m", "path_loss_exponent")
 
     _: KW_ONLY
     radius_m: Metres = 500.0
@@ -95,13 +97,29 @@ class Cell(BudgetedChannel, Rayleigh):
         if scenario.layout.transmitters == 1:
             yield "site_distance_m", "there is only one transmitter"
 
-    def _budgets(self, layout: Dimensions, rng: np.random.Generator) -> Budget:
-        """To each transmitter, (transmitters, users)."""
+    def hops(self, layout: Dimensions, trial: int, site: Site, *rngs: np.random.Generator) -> Hops:
+        """Each hop has the close-in loss with the surface's exponent, and no shadowing."""
+        place_m = self.radius_m / 2 if site.position_m is None else site.position_m
+        inward, outward = (
+            from_db(-free_space_loss_db(1e-3, self.carrier_hz).item())
+            * np.abs(ends_m - place_m).clip(1) ** -site.path_loss_exponent
+            for ends_m in self._places_m(layout, rngs[2])
+        )
+        inward = inward.repeat(layout.antennas)
+        return fading_hops(site.elements, inward, outward, layout.user_antennas, rngs)
+
+    def _places_m(self, layout: Dimensions, rng: np.random.Generator) -> tuple[Array, Array]:
+        """Those of the transmitters and of the users, as x + jy."""
         area, bearing = rng.random((2, layout.users))
-        place_m = self.radius_m * in_disc(area, bearing, self.min_distance_m / self.radius_m)
+        users_m = self.radius_m * in_disc(area, bearing, self.min_distance_m / self.radius_m)
         count, apart_m = layout.transmitters, self.site_distance_m or self.radius_m
         ring_m = apart_m / (2 * np.sin(np.pi / count)) if count > 1 else 0
-        distance_m = np.abs(place_m - ring_m * phasor(np.arange(count) / count)[:, None])
+        return ring_m * phasor(np.arange(count) / count), users_m
+
+    def _budgets(self, layout: Dimensions, rng: np.random.Generator) -> Budget:
+        """To each transmitter, (transmitters, users)."""
+        bases_m, users_m = self._places_m(layout, rng)
+        distance_m = np.abs(users_m - bases_m[:, None])
         shadowing_db = self.shadowing_db * rng.standard_normal(distance_m.shape)
         return self._budget_at(distance_m.clip(self.min_distance_m), shadowing_db)
 

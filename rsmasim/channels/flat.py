@@ -11,6 +11,7 @@ from rsmasim.arrays import Array, complex_normal, from_db, phasor
 from rsmasim.channels.base import Channel, ChannelFacts, ChannelSpread, Dimensions
 from rsmasim.channels.ends import scattered_anew
 from rsmasim.channels.paths import Paths
+from rsmasim.channels.reflection import Hops, Site, fading_hops
 from rsmasim.errors import InputError
 from rsmasim.registry import register
 from rsmasim.schema import Between, Decibels, Fraction, Unread
@@ -41,6 +42,8 @@ class Rayleigh(FlatChannel):
             there is no line of sight.
         correlation: The correlation between the scattering at neighbouring antennas.
     """
+
+    surface_keys: ClassVar[tuple[str, ...]] = ("gain_db",)
 
     rician_factor_db: Decibels | None = None
     correlation: Fraction = 0.0
@@ -76,6 +79,12 @@ class Rayleigh(FlatChannel):
         """The scattering is independent at each antenna of a user."""
         paths = self.draw(layout, trial, rng)
         return paths if layout.user_antennas == 1 else scattered_anew(paths, layout.user_shape, rng)
+
+    def hops(self, layout: Dimensions, trial: int, site: Site, *rngs: np.random.Generator) -> Hops:
+        """Rayleigh fading on both, whatever the direct link has."""
+        inward = np.ones(layout.antennas * layout.transmitters)
+        outward = np.full(layout.users, from_db(site.gain_db))
+        return fading_hops(site.elements, inward, outward, layout.user_antennas, rngs)
 
     def unread(self, scenario: ChannelFacts) -> Unread:
         if scenario.system.antennas == 1:

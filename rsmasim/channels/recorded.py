@@ -11,6 +11,7 @@ from rsmasim.arrays import Array
 from rsmasim.channels.base import Channel, ChannelFacts, ChannelSpread, Dimensions
 from rsmasim.channels.ends import one_by_one
 from rsmasim.channels.paths import Paths
+from rsmasim.channels.reflection import Hops, Site
 from rsmasim.errors import InputError
 from rsmasim.registry import register
 from rsmasim.schema import Decibels, Hertz, Unread
@@ -23,7 +24,8 @@ class Recording:
     `gain` is (kept trials, users, antennas) if flat. Otherwise it is (kept trials, users, paths),
     and `geometry` holds the angles in degrees, the delays and the Dopplers in that shape,
     and then the elevations if the file has them. `ends` holds any of its paths' `arrival_deg`,
-    `arrival_elevation_deg` and `transmitter`.
+    `arrival_elevation_deg` and `transmitter`. `hops` holds any surface's G (kept trials, elements,
+    antennas) and R (kept trials, users, elements).
     `digest`, `reach` and `mean_gain`, each user's mean power gain from one antenna, describe the
     whole recording, however little of it is kept.
     """
@@ -37,13 +39,17 @@ class Recording:
     mean_gain: Array | None = None
     has_physical_units: bool = False
     ends: Mapping[str, Array] = field(default_factory=dict)
+    hops: tuple[Array, ...] = ()
 
     def excerpt(self, start: int, stop: int) -> "Recording":
         """The recording with only the trials from `start` up to `stop`."""
         kept = slice(start - self.first, stop - self.first)
         channel = tuple(array[kept] for array in self.geometry)
         ends = {name: array[kept] for name, array in self.ends.items()}
-        return replace(self, gain=self.gain[kept], geometry=channel, first=start, ends=ends)
+        hops = tuple(array[kept] for array in self.hops)
+        return replace(
+            self, gain=self.gain[kept], geometry=channel, first=start, ends=ends, hops=hops
+        )
 
     def of_rows(self, first: int, count: int) -> "Recording":
         """The recording with only so many of its users, from the `first` on."""
@@ -54,6 +60,7 @@ class Recording:
             geometry=tuple(array[:, kept] for array in self.geometry),
             mean_gain=None if self.mean_gain is None else self.mean_gain[kept],
             ends={name: array[:, kept] for name, array in self.ends.items()},
+            hops=self.hops and (self.hops[0], self.hops[1][:, kept]),
         )
 
 
@@ -74,6 +81,7 @@ class Recorded(Channel):
     """
 
     kinds = ("flat",)
+    surface_keys = ("variable", "axes")
 
     path: str
     _: KW_ONLY
@@ -127,6 +135,12 @@ class Recorded(Channel):
     def draw_all(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
         """The file has all transmitters, and all antennas of the users."""
         return self.draw(layout, trial, rng)
+
+    def hops(self, layout: Dimensions, trial: int, site: Site, *rngs: np.random.Generator) -> Hops:
+        """Those that `surface.variable` names."""
+        row = trial % self.recording.trials - self.recording.first
+        incident, outgoing = (array[row] for array in self.recording.hops)
+        return Hops(incident, outgoing[:, None])
 
     def check(self, layout: Dimensions) -> Iterator[str]:
         """Warn of elevations that the array lacks, or that the file does."""

@@ -15,6 +15,7 @@ from rsmasim.config.units import doubtful_units
 from rsmasim.errors import InputError
 from rsmasim.files.recordings import Loaded, RecordingLoader
 from rsmasim.optimizers.solvers import check_solver
+from rsmasim.precoding import Surface
 from rsmasim.registry import PARTS, check_fit
 from rsmasim.runner.campaign import Stop
 from rsmasim.schema import Settings, key_fields
@@ -108,7 +109,9 @@ class Builder:
         warnings: list[str] = []
         if issubclass(kinds["channel"], Recorded):
             frame = build(kinds["waveform"], settings).frame  # type: ignore[attr-defined]
-            file = self._load(build(kinds["channel"], settings, recording=None), frame)
+            surface = build(kinds["surface"], settings)
+            channel = build(kinds["channel"], settings, recording=None)
+            file = self._load(channel, frame, surface if isinstance(surface, Surface) else None)
             sizes, warnings = _sizes_of(file, point, settings)
             settings = self._with_array(
                 point, settings, sizes | {"channel.path": literal(file.path)}

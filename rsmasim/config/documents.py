@@ -23,6 +23,7 @@ GROUPS = (
     "executor",
     "code",
     "precoding",
+    "surface",
     "constraint",
     "waveform",
     "objective",

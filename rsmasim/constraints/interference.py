@@ -33,7 +33,7 @@ class Interference(Constraint):
     limit_db: Decibels = 0.0
 
     def slack(self, scene: Scene, plan: Plan, precoders: Array) -> Array:
-        return self.linearize(scene, plan, precoders)[0]
+        return 1 - np.sqrt(_heard(scene, plan, precoders)[0] / from_db(self.limit_db))
 
     def linearize(self, scene: Scene, plan: Plan, precoders: Array) -> tuple[Array, Array]:
         """1 - sqrt(power / limit), which bends less than the power does."""

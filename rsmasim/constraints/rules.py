@@ -100,7 +100,12 @@ class Rules:
 
     def directions(self) -> list[Array | None]:
         """Each constraint's."""
-        return [one.directions(self.scene) for one in self.constraints]
+        own = [one.directions(self.scene) for one in self.constraints]
+        return [rows if rows is None or self.beams is None else rows @ self.beams for rows in own]
+
+    def within(self, beams: Array) -> "Rules":
+        """The rules for an array whose antennas are these `beams` (antennas, count)."""
+        return replace(self, beams=beams if self.beams is None else self.beams @ beams)
 
     def _real(self, plan: Plan, precoders: Array) -> Array:
         return precoders if self.beams is None else plan.mapped(self.beams, precoders)

@@ -11,8 +11,10 @@ from rsmasim.channels import ChannelSpread, Recorded, Recording
 from rsmasim.channels.base import reach_of
 from rsmasim.files.channel_tables import ChannelFile
 from rsmasim.files.channels import read_channels
+from rsmasim.files.surfaces import read_hops
 from rsmasim.files.text import refusal, user_path
 from rsmasim.frame import Frame
+from rsmasim.precoding import Surface
 
 # Seconds and hertz that are meant to fall on the grid miss it by their rounding.
 ON_GRID = 1e-6
@@ -38,18 +40,21 @@ class RecordingLoader:
 
     def __init__(self) -> None:
         self._files: dict[tuple[object, ...], ChannelFile] = {}
-        self._loaded: dict[tuple[Recorded, Frame], Loaded] = {}
+        self._loaded: dict[tuple[object, ...], Loaded] = {}
 
-    def __call__(self, channel: Recorded, frame: Frame) -> Loaded:
-        path = user_path(channel.path)
+    def __call__(self, channel: Recorded, frame: Frame, surface: Surface | None = None) -> Loaded:
+        path, named = user_path(channel.path), surface and (surface.variable, surface.axes)
         if (source := (path, channel.variable, channel.axes)) not in self._files:
             self._files[source] = read_channels(*source)
-        if (channel, frame) not in self._loaded:
-            self._loaded[channel, frame] = _load(path, self._files[source], channel, frame)
-        return self._loaded[channel, frame]
+        if (key := (channel, frame, named)) not in self._loaded:
+            hops = read_hops(path, self._files[source], *named) if named else ()
+            self._loaded[key] = _load(path, self._files[source], channel, frame, hops)
+        return self._loaded[key]
 
 
-def _load(path: Path, file: ChannelFile, channel: Recorded, frame: Frame) -> Loaded:
+def _load(
+    path: Path, file: ChannelFile, channel: Recorded, frame: Frame, hops: tuple[Array, ...]
+) -> Loaded:
     (trials, users, last), gain, warnings = file.gain.shape, file.gain, list(file.notes)
     geometry: tuple[Array, ...] = ()
     if file.angle_deg is not None:
@@ -59,6 +64,7 @@ def _load(path: Path, file: ChannelFile, channel: Recorded, frame: Frame) -> Loa
     ends = {n: a for n, a in file.arrays.items() if n.startswith(("arrival", "transmitter"))}
     if channel.conjugate:
         ends = {name: -one if name != "transmitter" else one for name, one in ends.items()}
+        hops = tuple(hop.conj() for hop in hops)
         # A conjugate steering vector is that of the opposite angles.
         signs = (-1, 1, 1, -1)
         gain, geometry = gain.conj(), tuple(s * a for s, a in zip(signs, geometry, strict=False))
@@ -70,6 +76,7 @@ def _load(path: Path, file: ChannelFile, channel: Recorded, frame: Frame) -> Loa
         scale = np.full(users, mean_gain.mean()) if channel.normalize == "file" else mean_gain
         scale = np.where(scale > 0, scale, 1)
         gain, mean_gain = gain / np.sqrt(scale)[:, None], mean_gain / scale
+        hops = hops and (hops[0], hops[1] / np.sqrt(scale)[:, None])
         gain_db += (
             f", scaled to 0 dB for {'each user' if channel.normalize == 'user' else 'the file'}"
         )
@@ -77,7 +84,7 @@ def _load(path: Path, file: ChannelFile, channel: Recorded, frame: Frame) -> Loa
     content = hashlib.sha256(repr(gain.shape).encode())
     if (file.receive, file.transmitters) != (1, 1) or ends:
         content.update(repr((file.receive, file.transmitters, *ends)).encode())
-    for array in (gain, *geometry, *ends.values()):
+    for array in (gain, *geometry, *ends.values(), *hops):
         content.update(np.ascontiguousarray(array).data)
     exists = gain != 0
     reach = (
@@ -92,6 +99,8 @@ def _load(path: Path, file: ChannelFile, channel: Recorded, frame: Frame) -> Loa
     if not geometry:
         counts["antenna"] //= file.receive * file.transmitters
         sizes |= {"system.antennas": counts["antenna"], "system.user_antennas": file.receive}
+    if hops:
+        counts["element"] = sizes["surface.elements"] = hops[0].shape[1]
     counts |= {
         n: c
         for n, c in (("receive antenna", file.receive), ("transmitter", file.transmitters))
@@ -99,7 +108,7 @@ def _load(path: Path, file: ChannelFile, channel: Recorded, frame: Frame) -> Loa
     }
     held = ", ".join(f"{count:,} {name}{'s' * (count != 1)}" for name, count in counts.items())
     return Loaded(
-        replace(recording, mean_gain=mean_gain, has_physical_units=in_units, ends=ends),
+        replace(recording, mean_gain=mean_gain, has_physical_units=in_units, ends=ends, hops=hops),
         str(path),
         str(path.resolve()),
         sizes,

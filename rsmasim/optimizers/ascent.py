@@ -48,11 +48,7 @@ class Ascent:
         owners = problem.limit.owners(starts.shape[1])
         size, limits = self._size + self.goal.unknowns, int(owners[-1]) + 1
         limit_of = owners.repeat(2 * starts.shape[2])[self._free][:limited]
-        # Tiles meet mainly through the multipliers, so each learns a curvature of its own.
-        tiles = len(model.plan.tile_shares)
-        if tiles > 1 and not (problem.geometry.is_still or problem.is_large(model.plan)):
-            tiles = tiles if self._size > JOINT_UNKNOWNS else 1
-        edges = np.array(sorted({*range(0, self._size + (tiles > 1), self._size // tiles), size}))
+        self._limited, edges = limited, self._edges(size)
         linear = np.vstack([-usage, np.zeros((limits, len(reward))), rows])
         constants = np.concatenate([np.zeros(len(usage)), np.ones(limits), -floors])
         self._shape = Shape(
@@ -94,7 +90,7 @@ class Ascent:
 
         state, rows = self._state, np.arange(len(self._state.phase))
         self._model, self._shape = model, self._shape._replace(tolerance=tolerance)
-        rates, gradients = self._linearize(state.point)
+        rates, gradients = self._linearize(state.point, rows)
         rest = self.goal.start(finite(rates), self._beyond_rates(state.point)[1])
         state.trial[:] = np.hstack([state.point[:, : self._size], rest])
         state.phase[:] = FRESH
@@ -110,7 +106,7 @@ class Ascent:
                 return False
             self._steps += 1
             report(f"designing {len(self._model.plan.streams)} beams, step {self._steps}")
-            self._advance(rows, *self._linearize(self._state.trial[rows]))
+            self._advance(rows, *self._linearize(self._state.trial[rows], rows))
         return True
 
     def keep_best(self, count: int, distinct: float = 0.0, within: float = np.inf) -> None:
@@ -118,13 +114,22 @@ class Ascent:
         values = self.values * self.goal.scale
         order = np.argsort(-values, kind="stable")
         apart = -np.diff(values[order], prepend=np.inf) >= distinct
-        rows = order[apart & (values[order] >= values.max() - within)][:count]
+        self._keep(order[apart & (values[order] >= values.max() - within)][:count])
+
+    def _keep(self, rows: Array) -> None:
         self._state = type(self._state)(*(array[rows] for array in self._state))
 
     def join(self, other: "Ascent") -> None:
         """Take over the starts of another ascent of the same kind, on the same model."""
         pairs = zip(self._state, other._state, strict=True)
         self._state = type(self._state)(*(np.concatenate(pair) for pair in pairs))
+
+    def _edges(self, size: int) -> Array:
+        """Tiles meet mainly through the multipliers, so each learns a curvature of its own."""
+        problem, tiles = self._problem, len(self._plan.tile_shares)
+        if tiles > 1 and not (problem.geometry.is_still or problem.is_large(self._plan)):
+            tiles = tiles if self._size > JOINT_UNKNOWNS else 1
+        return np.array(sorted({*range(0, self._size + (tiles > 1), self._size // tiles), size}))
 
     def _shape_steps(self, shaping: Array) -> None:
         whole = np.kron(
@@ -150,14 +155,17 @@ class Ascent:
         least = min(1e-2, 1 / max(self._problem.snr, 1), self._problem.imbalance)
         return np.where(power > 0, power.clip(least), 0) / 2
 
-    def _linearize(self, points: Array) -> tuple[Array, Array]:
-        """The rates (batch, steps) and their gradients in the points' entries."""
+    def _linearize(self, points: Array, starts: Array) -> tuple[Array, Array]:
+        """The rates (batch, steps) at points of these `starts`, and their gradients."""
         rates, gradients = self._model.linearize(self._unpack(points))
-        slopes = (gradients * self._unit).view(float).reshape(*rates.shape, -1)
-        return rates, slopes[..., self._free]
+        return rates, self._slopes(gradients)
+
+    def _slopes(self, gradients: Array) -> Array:
+        scaled = np.multiply(gradients, self._unit, order="C")
+        return scaled.view(float).reshape(*gradients.shape[:2], -1)[..., self._free]
 
     def _unpack(self, points: Array) -> Array:
-        scaled = own = points[:, : self._size] * self._unit
+        scaled = own = points[:, : self._limited] * self._unit
         if not isinstance(self._free, slice):
             scaled = np.zeros((len(points), 2 * math.prod(self._precoder_shape)))
             scaled[:, self._free] = own
@@ -167,10 +175,12 @@ class Ascent:
         from rsmasim.optimizers.kernels.sqp import advance
 
         self.goal.settle(rates, self._state.trial[:, self._size :], rows)
-        given = self.goal.rows(
-            rates, gradients, lambda: self._beyond_rates(self._state.trial[rows])
-        )
-        advance(self._shape, self._state, self._room, rows, *map(np.ascontiguousarray, given))
+        given = map(np.ascontiguousarray, self._rows(rows, rates, gradients))
+        advance(self._shape, self._state, self._room, rows, *given)
+
+    def _rows(self, starts: Array, rates: Array, gradients: Array) -> tuple[Array, Array]:
+        points = self._state.trial
+        return self.goal.rows(rates, gradients, lambda: self._beyond_rates(points[starts]))
 
     def _beyond_rates(self, points: Array) -> tuple[Array, Array]:
         """The goal's own unknowns, and the entries whose squares add up to the power."""

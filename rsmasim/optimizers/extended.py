@@ -9,8 +9,7 @@ from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array, complex_normal, energy, hermitian
 from rsmasim.constraints.rules import ALLOWANCE
 from rsmasim.optimizers.ascent import Ascent
-from rsmasim.optimizers.goals import goal_for
-from rsmasim.optimizers.limited import LimitedGoal, with_rows
+from rsmasim.optimizers.limited import limited_goal, with_rows
 from rsmasim.optimizers.problem import Problem
 from rsmasim.rates import RateModel
 
@@ -19,6 +18,13 @@ AIMED_SHARES = (0.02, 0.3, 0.8)
 # In 1/nat: how sharply a least or a most is taken while searching, and then while refining.
 SHARPNESS = (30.0, 300.0, 1e4)
 SEARCH_TOLERANCE, SEARCH_STEPS, FINALISTS = 1e-4, 150, 3
+
+
+def sharpened(problem: Problem) -> list[Problem]:
+    """The problem with its maps' kinks ever less smoothed; just itself if they have none."""
+    if not any(one.has_kinks for one in problem.maps):
+        return [problem]
+    return [replace(problem, sharpness=one / min(problem.snr, 1)) for one in SHARPNESS]
 
 
 @dataclass(frozen=True)
@@ -64,22 +70,16 @@ class ExtendedSearch:
 
     def _climbed(self, plan: Plan, starts: Array) -> Array:
         problem, rules = self.problem, self.problem.rules
-        sharpness = SHARPNESS if any(one.has_kinks for one in problem.maps) else (np.inf,) * 2
-        first, *later = (
-            self.model(replace(problem, sharpness=one / min(problem.snr, 1)), plan, not index)
-            for index, one in enumerate(sharpness)
-        )
-        goal = goal_for(problem, first, starts)
-        if rules:
-            weight = problem.objective.group_weights(plan.group_count).max()
-            goal = LimitedGoal(goal, rules.rewards(plan, starts[0]), weight)
+        first, *later = sharpened(problem)
+        first_model = self.model(first, plan, True)
+        goal = limited_goal(problem, first_model, starts)
         tolerance = max(self.tolerance, SEARCH_TOLERANCE)
         shaping = self._shaping(rules.avoided() if rules else None, -0.5)
-        ascent = Ascent(problem, with_rows(first, rules), starts, tolerance, goal, shaping)
+        ascent = Ascent(problem, with_rows(first_model, rules), starts, tolerance, goal, shaping)
         ascent.climb(min(self.iterations, SEARCH_STEPS))
         ascent.keep_best(FINALISTS, tolerance)
-        for model in later:
-            ascent.switch(with_rows(model, rules), self.tolerance)
+        for sharper in later or [first]:
+            ascent.switch(with_rows(self.model(sharper, plan, False), rules), self.tolerance)
             ascent.climb(self.iterations)
         # A last step may end just outside a limit.
         found = ascent.precoders

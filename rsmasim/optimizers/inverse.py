@@ -82,7 +82,7 @@ class InverseAscent(Ascent):
         beams *= (amplitudes / np.linalg.norm(beams, axis=1).clip(1e-150))[:, None]
         return self._unit * (np.dstack([common, beams]) if self._common else beams)
 
-    def _linearize(self, points: Array) -> tuple[Array, Array]:
+    def _linearize(self, points: Array, starts: Array | None = None) -> tuple[Array, Array]:
         """With C = H W, dC_kj/dlambda_i = -C_ki C_ij and dW_j/dlambda_i = -W_i C_ij."""
         common, amplitudes, roots, beams = self._parts(points)
         heard, overlap = self._channel @ beams, hermitian(beams) @ beams

@@ -7,7 +7,8 @@ import numpy as np
 from rsmasim.arrays import Array
 from rsmasim.constraints import Rules
 from rsmasim.constraints.rules import ALLOWANCE
-from rsmasim.optimizers.goals import Goal, Point
+from rsmasim.optimizers.goals import Goal, Point, goal_for
+from rsmasim.optimizers.problem import Problem
 from rsmasim.rates import RateModel
 from rsmasim.rates.maps import MappedModel
 
@@ -25,6 +26,15 @@ def with_rows(model: RateModel, rules: Rules | None) -> RateModel:
         return np.hstack([own[0], rows[0]]), np.hstack([own[1], rows[1]])
 
     return MappedModel(model.plan, linearize)
+
+
+def limited_goal(problem: Problem, model: RateModel, starts: Array) -> Goal:
+    """The goal of an ascent from `starts` on the `model` `with_rows` for the problem's rules."""
+    goal, plan = goal_for(problem, model, starts), model.plan
+    if problem.rules is None:
+        return goal
+    weight = problem.objective.group_weights(plan.group_count).max()
+    return LimitedGoal(goal, problem.rules.rewards(plan, starts[0]), weight)
 
 
 class LimitedGoal(Goal):

@@ -10,7 +10,7 @@ import numpy as np
 from rsmasim._support.keeping import Keeper
 from rsmasim._support.sharing import description
 from rsmasim.access import Design, Plan, Stream
-from rsmasim.arrays import Array, energy
+from rsmasim.arrays import Array, energy, hermitian
 from rsmasim.constraints import Rules
 from rsmasim.errors import SolveError
 from rsmasim.objectives import Objective, SumRate
@@ -48,7 +48,8 @@ class Problem(Keeper):
     `airtime` of every rate. `with_pilots` puts a design on the air, if that takes pilots.
     With `has_one_truth`, a design is scored on a single true channel, and not by mean rates.
     A design must keep to the `rules`. The rates that count are those after the `maps`, which a
-    finite `sharpness` smooths.
+    finite `sharpness` smooths. Behind an analog stage, each beam must be a mix of the orthonormal
+    `feeds` (antennas, chains).
     """
 
     geometry: EquivalentChannel
@@ -72,6 +73,7 @@ class Problem(Keeper):
     rules: Rules | None = None
     maps: tuple[RateMap, ...] = ()
     sharpness: float = math.inf
+    feeds: Array | None = None
 
     @property
     def is_extended(self) -> bool:
@@ -203,21 +205,32 @@ class Problem(Keeper):
         Power that goes elsewhere is wasted, unless each antenna has a limit of its own. A
         rate model of the user's own may depend on the real antennas, so it keeps them.
         """
-        limit, is_real = self.limit, self.limit.per_antenna or self.has_own_model
+        is_real = self.limit.per_antenna or self.has_own_model
+        if is_real or (span := self.span(self.limit.blocks)) is None:
+            return design(self)
+        found = design(self.through(*span))
+        return replace(found, precoder=found.plan.mapped(span[0], found.precoder))
+
+    def span(self, blocks: int, *more: Array) -> tuple[Array, EquivalentChannel] | None:
+        """`span_of_each`, with what the rules and the maps look at, and `more` rows."""
         given = [
             rows for one in filter(None, [self.rules, *self.maps]) for rows in one.directions()
         ]
         others = [rows for rows in given if rows is not None]
-        if is_real or len(others) < len(given):
-            return design(self)
-        if (span := self.geometry.span_of_each(limit.blocks, *others)) is None:
-            return design(self)
-        beams, channel = span
-        limit = replace(limit, antennas=limit.antennas and channel.antennas)
-        rules = self.rules and replace(self.rules, beams=beams)
-        maps = tuple(one.within(beams) for one in self.maps)
-        found = design(replace(self, geometry=channel, limit=limit, rules=rules, maps=maps))
-        return replace(found, precoder=found.plan.mapped(beams, found.precoder))
+        if len(others) < len(given):
+            return None
+        return self.geometry.span_of_each(blocks, *others, *more)
+
+    def through(self, beams: Array, channel: EquivalentChannel | None = None) -> "Problem":
+        """The task for an array whose antennas are these orthonormal `beams` (antennas, count)."""
+        return replace(
+            self,
+            geometry=channel or self.geometry.within(beams),
+            limit=replace(self.limit, antennas=self.limit.antennas and beams.shape[1]),
+            rules=self.rules and self.rules.within(beams),
+            maps=tuple(one.within(beams) for one in self.maps),
+            feeds=None,
+        )
 
     def within(self, precoder: Array) -> tuple["Problem", Array]:
         """The problem and the precoder with one antenna a beam, if that makes rating it cheaper."""
@@ -276,6 +289,10 @@ class Problem(Keeper):
             raise SolveError(
                 f"The design exceeds {kind} power limit: it uses {load:.6g} times that."
             )
+        if self.feeds is not None:
+            stray = precoder - plan.mapped(self.feeds @ hermitian(self.feeds), precoder)
+            if energy(stray).sum() > 1e-12 * self.limit.total:
+                raise SolveError("The precoder holds a beam that the analog stage cannot make.")
         if self.rules:
             self.rules.require(plan, precoder)
         # How well streams are cancelled is the receiver's to say, whatever plan came back.

@@ -102,10 +102,24 @@ class Sqp(Optimizer):
 
     def design(self, problem: Problem) -> Design:
         """The best design that the search finds."""
+        return self._in_span(problem, is_strict=True)
+
+    def best_effort(self, problem: Problem) -> Design:
+        """The same before any pilots go in, even if it misses a minimum rate."""
+        return self._in_span(replace(problem, with_pilots=None), is_strict=False)
+
+    def _in_span(self, problem: Problem, is_strict: bool) -> Design:
         from rsmasim._support.compiling import expect
 
         expect("rsmasim.optimizers.kernels.sqp")
-        return problem.in_span(self._extended if problem.is_extended else self._design)
+
+        def design(task: Problem) -> Design:
+            best = self._extended(task) if task.is_extended else self._design(task)
+            if is_strict and task.objective.serves_all:
+                task.require(self.model(task, best.plan, searching=False), best.precoder)
+            return best
+
+        return problem.in_span(design)
 
     def _extended(self, problem: Problem) -> Design:
         """The designs for the rates alone are the first starts of those for all that counts."""
@@ -115,7 +129,7 @@ class Sqp(Optimizer):
         for design in bare:
             plan, seeds = design.plan, design.precoder[None]
             if self.start == "many" and not problem.is_large(plan):
-                others = self._choose_starts(plain, self._model(plain, plan, True), [])
+                others = self._choose_starts(plain, self.model(plain, plan, True), [])
                 seeds = np.concatenate([seeds, others[: max(self.starts // 2, 1)]])
             cases = zip(bare[: -len(plans)], found, strict=False)
             simpler = [
@@ -123,14 +137,10 @@ class Sqp(Optimizer):
             ]
             rivals = [widely_embedded(own, plan) for own in simpler]
             tolerance, steps = self._refiner(plain, plan)[1], self._steps(problem, plan)
-            found.append(
-                ExtendedSearch(problem, self._model, tolerance, steps)(plan, seeds, rivals)
-            )
+            found.append(ExtendedSearch(problem, self.model, tolerance, steps)(plan, seeds, rivals))
         # An uplink's simpler designs have orders of their own, so they compete as they are.
         rest = found if plans[0].is_uplink else found[-len(plans) :]
-        best = max(reversed(rest), key=lambda design: design.trace[-1])
-        self._require(problem, best)
-        return best
+        return max(reversed(rest), key=lambda design: design.trace[-1])
 
     def _design(self, problem: Problem) -> Design:
         if self.start == "many" and problem.plans[0].is_sortable:
@@ -154,7 +164,6 @@ class Sqp(Optimizer):
                 break
             better = self.refine(problem, plan, best.precoder)
             best = replace(better, trace=best.trace + better.trace)
-        self._require(problem, best)
         return best
 
     def refine(self, problem: Problem, plan: Plan, start: Array) -> Design:
@@ -182,9 +191,10 @@ class Sqp(Optimizer):
                 "no rate is scored on samples, and the design takes optimizer.samples",
             )
 
-    def _model(
+    def model(
         self, problem: Problem, plan: Plan, searching: bool, rough: bool = False
     ) -> RateModel:
+        """The rates on which it is `searching`, or else refining."""
         samples = self.search_samples if searching else self.samples
         if problem.outage is not None:
             in_the_tail = OUTAGES_TO_SEARCH if searching else OUTAGES_TO_REFINE
@@ -203,7 +213,7 @@ class Sqp(Optimizer):
         """The model of the last stage, and its tolerance."""
         is_averaged = problem.backend(plan).has_quadrature and problem.outage is None
         exact = problem.geometry.belief.is_certain or is_averaged
-        model = self._model(
+        model = self.model(
             problem, plan, searching=False, rough=not exact and problem.deciding_snr >= 1
         )
         if problem.is_large(plan):
@@ -261,7 +271,7 @@ class Sqp(Optimizer):
             return self.refine(problem, plan, only_start(problem, model, self.start == "matched"))
         rivals = [design.precoder for design in given]
         if plan.tiling:
-            rough = partial(self._model, plan=plan, searching=True)
+            rough = partial(self.model, plan=plan, searching=True)
             search = TileSearch(rough, max(1, self.starts // 4), self.iterations)
             ascent = search(problem, model, tolerance, np.array(rivals))
         else:
@@ -295,7 +305,7 @@ class Sqp(Optimizer):
         """The best ascents from many starts, now on `model`."""
         plan = model.plan
         small = _miniature(problem, plan)
-        rough = self._model(small, plan, searching=True, rough=small.deciding_snr > 1)
+        rough = self.model(small, plan, searching=True, rough=small.deciding_snr > 1)
         starts = self._choose_starts(small, rough, simpler)
         within = at_power_of(problem, starts, ROOM)
         ascent = self._race(within, rough, starts, finalists=3)
@@ -393,16 +403,12 @@ class Sqp(Optimizer):
         is_plain = problem.outage is None and problem.with_pilots is None
         if len(designs) == 1 or (is_plain and not problem.has_one_truth):
             return max(designs, key=lambda design: design.trace[-1])
-        model = cache(lambda plan: self._model(problem, plan, searching=False))
+        model = cache(lambda plan: self.model(problem, plan, searching=False))
         return max(designs, key=lambda design: merit(problem, model(design.plan), design))
 
     def _thinned(self, problem: Problem, design: Design) -> Design:
-        model = self._model(problem, design.plan, searching=False)
+        model = self.model(problem, design.plan, searching=False)
         return thinned(problem, model, design, partial(self.refine, problem, design.plan))
-
-    def _require(self, problem: Problem, design: Design) -> None:
-        if problem.objective.serves_all:
-            problem.require(self._model(problem, design.plan, searching=False), design.precoder)
 
 
 def _miniature(problem: Problem, plan: Plan) -> Problem:

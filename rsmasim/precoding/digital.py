@@ -9,6 +9,7 @@ import numpy as np
 from rsmasim.channels.base import ChannelFacts
 from rsmasim.frame import Frame
 from rsmasim.operators.tiling import Tiling
+from rsmasim.precoding.unknowns import Unknowns
 from rsmasim.registry import Part, register
 from rsmasim.schema import Between, Handicaps, Unread
 from rsmasim.waveforms.base import MAX_SAMPLES
@@ -21,8 +22,11 @@ ONE_BEAM = (
 
 
 @dataclass(frozen=True)
-class Precoding(Part):
+class Precoding(Part, Unknowns):
     """Stream s sends sum_t p[t, s] kron Pi_t U x_s, where Pi_t keeps the OFDM cells of tile t.
+
+    With an analog stage, each beam is F b, for a `matrix` F (antennas, chains) of each transmitter.
+    Its `scene` is the beams (antennas, count) that a digital array would send.
 
     Attributes:
         subcarriers: Every so many subcarriers get a beam and a power of their own, on any waveform.
@@ -34,6 +38,17 @@ class Precoding(Part):
 
     subcarriers: Size | None = None
     symbols: Size | None = None
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """A new matrix voids the slopes of the old one."""
+        super().__init_subclass__(**options)
+        if cls.outdates("matrix", "pull_back"):
+            cls.pull_back = Unknowns.pull_back  # type: ignore[method-assign]
+
+    @property
+    def is_analog(self) -> bool:
+        """Whether an analog stage stands between the converters and the antennas."""
+        return self.defines("matrix")
 
     def tiling(self, frame: Frame) -> Tiling | None:
         """The tiles of a frame, or None if one beam serves it.

@@ -64,3 +64,8 @@ def compare(paired: pd.DataFrame) -> pd.DataFrame:
     allowed = limit * error + RELATIVE_SLACK * paired.mean_reference.abs()
     moved = ~((paired["mean"] - paired.mean_reference).abs() <= allowed)
     return paired.assign(allowed=allowed, moved=moved)
+
+
+def outside_checks() -> pd.DataFrame:
+    """The stored results on data that cannot be distributed, as text. The tests hold each one."""
+    return pd.read_csv(FOLDER.with_name("outside.csv"), index_col="key", dtype=str)

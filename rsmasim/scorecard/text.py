@@ -17,6 +17,7 @@ from rsmasim.scorecard.judged import (
     together_text,
 )
 from rsmasim.scorecard.readings import Outcome
+from rsmasim.scorecard.reference import outside_checks
 
 TITLES = {
     "Xu et al.": "Robust Design for Multi-Antenna LEO Satellite Communications with Fractional "
@@ -39,6 +40,10 @@ METHOD = (
     "Measured values have 95% intervals, paired over trials; for an ordering or a trend they are "
     "differences. Figures and measured values are those of the first reading, unless the verdict "
     "names another. Published numbers are as printed, and published words are paraphrased."
+)
+STORED = (
+    "These data are not ours to distribute, so `reproduce` does not run them. The figures are "
+    "stored, and the tests recompute them wherever the data are at hand."
 )
 CLAIM_COLUMNS = ("Claim", "Published", "Measured", "Verdict")
 
@@ -100,6 +105,14 @@ def blocks(sections: list[Section], quick: bool) -> Iterator[Block]:
             papers.setdefault(section.source.partition(", ")[0], []).append(section)
     for paper, own in papers.items():
         yield from _overview(paper, own)
+    if len(papers) == len(TITLES):
+        yield Heading(2, "On other people's channels")
+        yield STORED
+        rows = [
+            [Cell(row.what, row.source), Cell(row.theirs), Cell(row.ours)]
+            for _, row in outside_checks().iterrows()
+        ]
+        yield Table(("What", "Theirs", "Ours"), rows)
     yield Heading(2, "Every claim")
     yield METHOD
     for section in sections:

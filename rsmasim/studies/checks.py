@@ -1,12 +1,14 @@
 """Refusals and warnings for a scenario, before any work."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 from rsmasim.errors import InputError
 from rsmasim.schema import Settings, key_fields
 from rsmasim.studies.pilot_room import check_pilots
 from rsmasim.studies.plugins import check_plugin
 from rsmasim.studies.scenario import Scenario
+from rsmasim.studies.tuning import check_hardware
 from rsmasim.waveforms.base import MAX_SAMPLES
 
 MAX_MEMORY_GB, COMPLEX_BYTES = 8, 16
@@ -14,7 +16,9 @@ MAX_MEMORY_GB, COMPLEX_BYTES = 8, 16
 
 def check(scenario: Scenario) -> Iterator[str]:
     """Raise InputError if the scenario cannot run, and yield any warnings."""
+    scenario = replace(scenario, is_tuned=False)
     _check_power_axis(scenario)
+    check_hardware(scenario)
     for part in scenario.parts:
         yield from part.verify(scenario)
         yield from check_plugin(scenario, part)
@@ -38,6 +42,7 @@ def estimated_bytes(scenario: Scenario) -> float:
 
 def unread_keys(scenario: Scenario, *others: Settings) -> dict[str, str]:
     """For each key, of its parts or of `others`, that cannot change its results, the cause."""
+    scenario = replace(scenario, is_tuned=False)
     parts = {part.group: part for part in (*scenario.parts, *others)}
     causes: dict[str, str] = {}
     for part in parts.values():
@@ -54,6 +59,7 @@ def unread_keys(scenario: Scenario, *others: Settings) -> dict[str, str]:
 
 def handicaps(scenario: Scenario, unread: Collection[str]) -> dict[str, str]:
     """For each key whose value holds the scenario back, how it does, with the fair setting."""
+    scenario = replace(scenario, is_tuned=False)
     found = {
         f"{p.group}.{name}": text for p in scenario.parts for name, text in p.handicaps(scenario)
     }

@@ -6,6 +6,7 @@ import numpy as np
 
 from rsmasim.arrays import Array, complex_normal, energy
 from rsmasim.channels import Paths
+from rsmasim.constraints import Constraint
 from rsmasim.errors import InputError
 from rsmasim.objectives import Objective
 from rsmasim.rates import RateModel
@@ -31,13 +32,15 @@ def check_plugin(scenario: Scenario, part: Settings) -> Iterator[str]:
         _check_objective(scenario)
     elif part is scenario.receiver and scenario.receiver.defines("rate_model"):
         _check_rate_model(scenario)
+    elif part is scenario.constraint:
+        _check_constraints(scenario)
 
 
 def _check_estimate(scenario: Scenario) -> Iterator[str]:
     csit, rng = scenario.csit, np.random.default_rng(0)
     if csit.is_observed:
         return
-    drawn = scenario.paths(0)
+    drawn = scenario.direct_paths(0)
     assumed = csit.believe(drawn, scenario.power, rng).paths
     for name in ("steering", "delay_samples", "doppler_bins"):
         one, other = getattr(assumed, name), getattr(drawn, name)
@@ -46,7 +49,7 @@ def _check_estimate(scenario: Scenario) -> Iterator[str]:
             return
     changes = []
     for trial in range(ENERGY_DRAWS):
-        drawn, estimate = scenario.paths(trial), scenario.geometry(trial).belief
+        drawn, estimate = scenario.direct_paths(trial), scenario.direct_estimate(trial)
         before = _by_user(drawn, energy(drawn.gain))
         after = _by_user(drawn, energy(estimate.paths.gain) + estimate.error_variance)
         scale = _by_user(drawn, drawn.mean_power).clip(1e-300)
@@ -87,6 +90,18 @@ def _check_rate_model(scenario: Scenario) -> None:
     precoders = problem.at_power(level).limit.fill(complex_normal(rng, shape))
     own, numerical = model.linearize(precoders)[1], RateModel.linearize(model, precoders)[1]
     _compare(name, "linearize", "rates", own, numerical)
+
+
+def _check_constraints(scenario: Scenario) -> None:
+    problem, rng = scenario.problem(0, scenario.geometry(0)), np.random.default_rng(0)
+    if (rules := problem.rules) is None:
+        return
+    plan = rules.widened(problem.plans[0])
+    shape = (1, plan.beam_count * problem.geometry.antennas, len(plan.streams))
+    given = rules.scene, plan, problem.limit.fill(complex_normal(rng, shape))
+    for one in (one for one in rules.constraints if one.defines("linearize")):
+        own, numerical = one.linearize(*given)[1], Constraint.linearize(one, *given)[1]
+        _compare(f"constraint={one.name}", "linearize", "slack", own, numerical)
 
 
 def _compare(name: str, method: str, source: str, own: Array, numerical: Array) -> None:

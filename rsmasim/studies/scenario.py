@@ -1,11 +1,16 @@
 """What the runner gets of a series at a point."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from rsmasim.measurement import Calibration, Measurement
 from rsmasim.metrics import MBPS, in_megabits, is_rate
+from rsmasim.studies.hardware import Hardware
 from rsmasim.studies.steps import Steps
+from rsmasim.studies.tuning import Tuner
+
+# A calibration comes back to each of its draws.
+KNOWN_SETTINGS = 1000
 
 
 @dataclass(frozen=True)
@@ -14,6 +19,23 @@ class Scenario(Steps):
 
     Its bases hold the parts, and the steps of a trial.
     """
+
+    # The checks before a run only need the sizes of things, and leave the phases untuned.
+    is_tuned: bool = field(default=True, kw_only=True)
+
+    def hardware(self, trial: int) -> Hardware:
+        if not (self.surface.site or self.precoding.is_analog):
+            return super().hardware(trial)
+        if trial not in (known := self._hardware):
+            if len(known) >= KNOWN_SETTINGS:
+                del known[next(iter(known))]
+            tuner = Tuner(self, trial)
+            known[trial] = tuner.tuned() if self.is_tuned else tuner.untuned()
+        return known[trial]
+
+    @cached_property
+    def _hardware(self) -> dict[int, Hardware]:
+        return {}
 
     @property
     def main_metric(self) -> str:

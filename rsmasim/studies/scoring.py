@@ -107,6 +107,7 @@ def design_records(
             "layer": layer,
             "transmitter": antenna * senders // beams.shape[2],
             "position_wavelengths": antenna % row * spacing,
+            **scenario.hardware(trial.number).columns(antenna),
         }
         for s, tile, layer, antenna in np.ndindex(beams.shape[3], *beams.shape[:3])
         if layer < plan.streams[s].layers

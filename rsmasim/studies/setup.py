@@ -17,7 +17,7 @@ from rsmasim.csit import Csit
 from rsmasim.frame import Frame
 from rsmasim.objectives import Objective
 from rsmasim.optimizers import Optimizer, PowerLimit
-from rsmasim.precoding import Digital, Precoding, Tiling
+from rsmasim.precoding import Digital, NoSurface, Precoding, Surface, Tiling
 from rsmasim.receivers import Receiver
 from rsmasim.schema import Settings
 from rsmasim.studies.base import Study
@@ -47,12 +47,13 @@ class Setup:
     level: float
     precoding: Precoding = field(default_factory=Digital, kw_only=True)
     constraint: Constraint = field(default_factory=Unconstrained, kw_only=True)
+    surface: Surface | NoSurface = field(default_factory=NoSurface, kw_only=True)
 
     @property
     def parts(self) -> list[Settings]:
         """In the order in which they are checked: each may rely on those before it."""
         radio = [self.system, self.waveform, self.channel, self.access, self.objective, self.csit]
-        design = [self.precoding, self.receiver, self.optimizer, self.constraint]
+        design = [self.surface, self.precoding, self.receiver, self.optimizer, self.constraint]
         return [*radio, *design, self.code, self.study]
 
     @cached_property

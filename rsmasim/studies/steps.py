@@ -18,6 +18,7 @@ from rsmasim.optimizers import Problem
 from rsmasim.rates import EquivalentChannel
 from rsmasim.rates.maps import RateMap
 from rsmasim.receivers.pilots import layout_of
+from rsmasim.studies.hardware import Hardware
 from rsmasim.studies.setup import Setup
 from rsmasim.waveforms.pilots import PathBounds
 
@@ -35,6 +36,10 @@ class Purpose(IntEnum):
     SCORE = 3
     TRUTH = 4
     LINK = 5
+    INCIDENT = 6
+    OUTGOING = 7
+    HOP_ESTIMATE = 8
+    PHASES = 9
 
 
 @dataclass(frozen=True)
@@ -51,7 +56,7 @@ class Steps(Setup):
     @cached_property
     def is_certain(self) -> bool:
         """Whether the transmitter knows the channel."""
-        return self.csit.is_exact or self.geometry(0).belief.is_certain
+        return self.csit.is_exact or self.direct_estimate(0).is_certain
 
     @cached_property
     def has_pilots(self) -> bool:
@@ -61,7 +66,7 @@ class Steps(Setup):
     @cached_property
     def path_bounds(self) -> PathBounds:
         """Where a receiver looks for the paths."""
-        return self.receiver.bounds(self.reach, self.paths(0).ideal)
+        return self.receiver.bounds(self.reach, self.direct_paths(0).ideal)
 
     @cached_property
     def sent_plan(self) -> Plan:
@@ -101,8 +106,16 @@ class Steps(Setup):
         """The generator from which the trial's channel is drawn."""
         return self.rng(trial, Purpose.CHANNEL)
 
+    def hardware(self, trial: int) -> Hardware:
+        """What the trial's surface and analog stage are set to. A `Scenario` finds that."""
+        return Hardware()
+
     def paths(self, trial: int) -> Paths:
         """The trial's channel with the users' own losses, as the receivers' front ends see it."""
+        return (self.surface.site and self.hardware(trial).paths) or self.direct_paths(trial)
+
+    def direct_paths(self, trial: int) -> Paths:
+        """The same without any surface."""
         drawn = self.channel.draw_all(self.layout, trial, self.channel_rng(trial))
         if (gains := self.system.user_gains) is not None:
             drawn = drawn.amplified(gains)
@@ -119,13 +132,19 @@ class Steps(Setup):
     def typical_gains(self) -> Array:
         """The users' gains before fading, in the first few trials if they are drawn."""
         if self.channel.draws_path_loss:
-            return np.array([self.paths(trial).user_gain for trial in range(TYPICAL_DRAWS)])
+            return np.array([self.direct_paths(trial).user_gain for trial in range(TYPICAL_DRAWS)])
         gains = self.slow_gains(self.system.user_gains)
         return np.ones(1) if gains is None else gains
 
     def estimate(self, trial: int) -> ChannelEstimate:
         """What is known of the trial's paths from the base to the users."""
-        paths, rng = self.paths(trial), self.rng(trial, Purpose.ESTIMATE)
+        if self.surface.site:
+            return self.hardware(trial).estimates[None]
+        return self.direct_estimate(trial)
+
+    def direct_estimate(self, trial: int) -> ChannelEstimate:
+        """The same without any surface."""
+        paths, rng = self.direct_paths(trial), self.rng(trial, Purpose.ESTIMATE)
         gains = None if self.csit.is_exact else self.slow_gains(paths.user_gain)
         return self.csit.estimate(paths, self.power, rng, gains)
 
@@ -140,21 +159,25 @@ class Steps(Setup):
             return EquivalentChannel(estimate, self.waveform)
         count = system.transmitters if system.is_coordinated else 1
         own = np.eye(count).repeat(system.base_antennas // count, axis=1)
-        bases = own[:, None].repeat(system.users, axis=1)
+        bases = own[:, None].repeat(len(estimate.paths.gain), axis=1)
         if self.plan.time_share != 1:
-            known = EquivalentChannel(self.estimate(trial), self.waveform)
+            known = EquivalentChannel(
+                self.estimate(trial) if self.csit.is_observed else estimate, self.waveform
+            )
             bases = np.eye(system.users)[..., None] * own[known.by_sender(count).argmax(axis=1)]
         return EquivalentChannel(estimate.transposed(bases), self.waveform)
 
     def listeners(
-        self, trial: int, kind: Listener, is_true: bool = False
+        self, trial: int, kind: Listener, is_true: bool = False, hardware: Hardware | None = None
     ) -> EquivalentChannel | None:
         """The channel to further listeners: as a design is told to see it, or as it is scored."""
         if (twin := self.twins.get(kind)) is None:
             return None
         if is_true and self.csit.is_observed:
-            return EquivalentChannel(ChannelEstimate.exact(twin.paths(trial)), self.waveform)
-        estimate = twin.estimate(trial)
+            return EquivalentChannel(ChannelEstimate.exact(twin.direct_paths(trial)), self.waveform)
+        estimate = (hardware or self.hardware(trial)).estimates.get(kind) or twin.direct_estimate(
+            trial
+        )
         return EquivalentChannel(estimate if is_true else self._assumed(estimate), self.waveform)
 
     @cached_property
@@ -171,15 +194,17 @@ class Steps(Setup):
                 first += count
         return twins
 
-    def rules(self, trial: int, is_true: bool = False) -> Rules | None:
+    def rules(
+        self, trial: int, is_true: bool = False, hardware: Hardware | None = None
+    ) -> Rules | None:
         """The trial's constraints, on those channels."""
         if not self.constraint.each:
             return None
-        protected = self.listeners(trial, "protected_users", is_true)
+        protected = self.listeners(trial, "protected_users", is_true, hardware)
         return Rules(self.constraint.each, Scene(self.limit.total, self.layout.shape, protected))
 
-    def _maps(self, trial: int) -> tuple[RateMap, ...]:
-        own = self.objective.rate_map(self.listeners(trial, "eavesdroppers"))
+    def _maps(self, trial: int, hardware: Hardware) -> tuple[RateMap, ...]:
+        own = self.objective.rate_map(self.listeners(trial, "eavesdroppers", hardware=hardware))
         return tuple(filter(None, [self.study.packets, own]))
 
     def _assumed(self, estimate: ChannelEstimate) -> ChannelEstimate:
@@ -203,8 +228,17 @@ class Steps(Setup):
         cells = tuple(int(heard[member == group].min(axis=0).argmax()) for group in users.groups)
         return replace(users, cells=cells, transmitters=system.transmitters)
 
-    def problem(self, trial: int, geometry: EquivalentChannel) -> Problem:
+    def seen(self, trial: int, problem: Problem, hardware: Hardware) -> Problem:
+        """The same task on the channels of other `hardware`."""
+        geometry = self.oriented(trial, self._assumed(hardware.estimates[None]))
+        rules, maps = self.rules(trial, hardware=hardware), self._maps(trial, hardware)
+        return replace(problem, geometry=geometry, rules=rules, maps=maps)
+
+    def problem(
+        self, trial: int, geometry: EquivalentChannel, hardware: Hardware | None = None
+    ) -> Problem:
         """The optimiser's task, on the channel as it is told to see it."""
+        hardware = hardware or self.hardware(trial)
         known, assumed = geometry, self._assumed(geometry.belief)
         if assumed is not geometry.belief:
             geometry = EquivalentChannel(assumed, self.waveform)
@@ -233,8 +267,9 @@ class Steps(Setup):
             with_pilots=partial(self.on_air, geometry) if self.has_pilots else None,
             design_detection=self.receiver.design_detection,
             has_one_truth=self.csit.is_observed and not assumed.is_certain,
-            rules=self.rules(trial),
-            maps=self._maps(trial),
+            rules=self.rules(trial, hardware=hardware),
+            maps=self._maps(trial, hardware),
+            feeds=hardware.feeds,
         )
 
     def design(self, trial: int, geometry: EquivalentChannel) -> Design:
@@ -243,8 +278,12 @@ class Steps(Setup):
 
     def solve(self, problem: Problem) -> Design:
         """The design as it goes on the air, once it is checked. No part can override that."""
-        design = self.access.design(problem, self.optimizer)
-        design = problem.checked(design) if self.access.defines("design") else design
+        inner = problem if problem.feeds is None else problem.through(problem.feeds)
+        design = self.access.design(inner, self.optimizer)
+        design = inner.checked(design) if self.access.defines("design") else design
+        if problem.feeds is not None:
+            sent = design.plan.mapped(problem.feeds, design.precoder)
+            design = problem.checked(replace(design, precoder=sent))
         report("the design is made, and is being tried")
         return self.on_air(problem.geometry, design)
 

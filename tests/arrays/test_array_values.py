@@ -7,7 +7,7 @@ import pytest
 from rsmasim.arrays import complex_normal, water_fill
 from rsmasim.rates.capacity import dirty_paper_rates
 from rsmasim.rates.matrix_capacity import downlink_rates
-from tests.helpers import measure_once, reference_table, scenario
+from tests.helpers import measure_once, outside, reference_table, scenario
 from tests.tiles.test_tile_designs import values
 
 FLAT = "channel=rayleigh waveform=narrowband"
@@ -48,6 +48,7 @@ def test_the_broadcast_channel_of_tu_munich(snr_db, capacity, sdma, rsma):
     table.rename(columns={"rx": "receive", "tx": "antenna"}).to_csv("h.csv", index=False)
     line = f"waveform=narrowband channel=file channel.path=h.csv sweep.snr_db={snr_db}"
     assert values(f"{line} study=capacity", 1) == pytest.approx(capacity, abs=1e-4)
+    assert snr_db != 20 or capacity == outside("tum downlink")
     assert sdma - 1e-4 <= values(f"{line} access=sdma", 1) <= capacity
     assert rsma - 1e-4 <= values(f"{line} access=rsma", 1) <= capacity
 
@@ -59,6 +60,7 @@ def test_the_uplink_of_tu_munich(snr_db, capacity):
     line = f"waveform=narrowband channel=file channel.path=h.csv sweep.snr_db={snr_db} {UPLINK}"
     for part in ("study=capacity", "access=noma", "access=rsma"):
         assert values(f"{line} {part}", 1) == pytest.approx(capacity, abs=2e-5)
+    assert snr_db != 10 or capacity == outside("tum uplink")
     border = reference_table("uplink_tum_capacity_region.csv").query(
         f"power_db_per_user == {snr_db}"
     )

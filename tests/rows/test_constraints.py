@@ -17,7 +17,7 @@ from rsmasim.rates import EquivalentChannel
 from rsmasim.rates.base import central_differences
 from rsmasim.reports.views.beams import ANGLES_DEG, patterns
 from rsmasim.waveforms import Narrowband
-from tests.helpers import load, means, measure_once, pairs, reference_table, run, scenario
+from tests.helpers import load, means, measure_once, outside, pairs, reference_table, run, scenario
 from tests.tiles.test_tile_designs import values
 
 FLAT = "channel=rayleigh waveform=narrowband"
@@ -271,4 +271,4 @@ def test_fang_s_best_solver_is_reached(weight, theirs):
         rules = Rules((TotalBound(),), Scene(10.0, (4, 4)))
         problem = Problem(channel, plans, PowerLimit(10.0), SumRate((weight,) * 4), rules=rules)
         found.append(Sqp().design(problem).trace[-1])
-    assert theirs <= np.mean(found) < theirs + 0.05
+    assert theirs <= np.mean(found) == outside(f"fang {weight}")

@@ -6,7 +6,7 @@ from scipy.stats import ncx2, norm
 
 from rsmasim.errors import InputError
 from rsmasim.studies.trial import Trial
-from tests.helpers import load, measure_once, reference_table, scenario
+from tests.helpers import load, measure_once, outside, reference_table, scenario
 from tests.tiles.test_tile_designs import by_subcarrier, values
 
 ALONE = "system.users=1 system.antennas=1 channel=awgn waveform=narrowband sweep.snr_db=10"
@@ -93,6 +93,8 @@ def test_the_normal_approximation_of_spectre():
         rate = values(f"{ALONE} {keys}", 1)[0] / 2
         assert rate + np.log2(uses) / (2 * uses) == pytest.approx(approximation, abs=2e-3)
         assert rate < converse
+    rate = values(f"{ALONE} access=sdma study.blocklength=50 study.block_error=1e-3", 1)[0] / 2
+    assert rate + np.log2(100) / 200 == outside("spectre")
 
 
 @pytest.mark.parametrize(

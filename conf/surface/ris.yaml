@@ -1,0 +1,3 @@
+# @package _global_
+surface: {name: ris}
+channel: {name: rayleigh}
