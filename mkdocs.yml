@@ -45,6 +45,7 @@ nav:
       - channel-files.md
       - unequal-users.md
       - satellite.md
+      - pass.md
       - own-algorithm.md
       - fairness.md
       - wideband.md

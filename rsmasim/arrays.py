@@ -70,3 +70,15 @@ def water_fill(floors: Array, amount: Array) -> Array:
     filled = amount[..., None] + np.sort(floors).cumsum(axis=-1)
     level = (filled / np.arange(1, floors.shape[-1] + 1)).min(axis=-1, keepdims=True)
     return np.maximum(level - floors, 0)
+
+
+def side_stream(
+    rng: np.random.Generator, number: int, depth: int | None = None
+) -> np.random.Generator:
+    """A generator that follows from the seed of `rng` alone, and leaves its numbers as they are.
+
+    Generators whose spawn keys agree up to `depth` get the same one.
+    """
+    seeds: Any = rng.bit_generator.seed_seq
+    key = (*seeds.spawn_key[:depth], 2**20 + number)
+    return np.random.default_rng(np.random.SeedSequence(seeds.entropy, spawn_key=key))

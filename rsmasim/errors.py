@@ -5,6 +5,10 @@ class InputError(ValueError):
     """The input is refused before any work. The command line exits with 2."""
 
 
+class MissingExtraError(InputError):
+    """The input needs a package that is not installed."""
+
+
 class SolveError(RuntimeError):
     """A numerical method gave no answer that can be trusted, so the trial counts as failed."""
 

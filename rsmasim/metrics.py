@@ -11,6 +11,8 @@ from rsmasim.measurement import ITERATION_MARK
 RATE = " (bit/s/Hz)"
 # The ending of a rate's name in Mbit/s.
 MBPS = "_mbps"
+# That of its integral over a pass.
+GBIT = "_gbit"
 # Before a metric's name: the half width that the noise of a study's tuning adds to its interval.
 TUNING_MARGIN = "tuning_margin_"
 METRICS = {
@@ -24,6 +26,7 @@ METRICS = {
     "target_gain": "Gain toward the targets",
     "crb_deg": "Root Cramér-Rao bound (degrees)",
     "energy_efficiency": "Energy efficiency (bit/s/Hz per unit of power)",
+    "energy_efficiency_mbit_per_j": "Energy efficiency (Mbit/J)",
     "transmit_power": "Transmit power used",
     "objective": "Objective",
     "throughput": "Throughput" + RATE,
@@ -37,6 +40,10 @@ METRICS = {
     "outage": "Outage probability",
     "slant_range_km": "Slant range (km)",
     "path_loss_db": "Path loss (dB)",
+    "elevation_deg": "Elevation (degrees)",
+    "doppler_hz": "Doppler shift (Hz)",
+    "atmospheric_loss_db": "Atmospheric loss (dB)",
+    "strongest_satellite": "Index of the strongest satellite",
     "nmse": "NMSE",
     "channel_error": "Energy of the channel estimates' errors",
     "channel_energy": "Energy of the channels",
@@ -46,6 +53,11 @@ METRICS = {
     "jain_index": "Jain's index",
     "backoff_common_db": "Common back-off (dB)",
     "backoff_private_db": "Private back-off (dB)",
+}
+# The labels that a physical axis of power changes.
+IN_WATTS = {
+    "energy_efficiency": "Energy efficiency (bit/s/Hz per W)",
+    "transmit_power": "Transmit power used (W)",
 }
 # Metrics named <name>_user_<k>, with their names and units for a reader.
 BY_USER = {
@@ -75,6 +87,8 @@ def metric_label(metric: str) -> str:
     """The metric's name for a reader, with its unit."""
     if metric.startswith(TUNING_MARGIN):
         return f"Margin of the tuning: {metric_label(metric.removeprefix(TUNING_MARGIN))}"
+    if metric.endswith(GBIT) and is_rate(metric.removesuffix(GBIT)):
+        return metric_label(metric.removesuffix(GBIT)).removesuffix(RATE) + " over the pass (Gbit)"
     if metric.endswith(MBPS):
         return metric_label(metric.removesuffix(MBPS)).removesuffix(RATE) + " (Mbit/s)"
     if (match := re.fullmatch(r"(\w+)_user(?:_(\d+))?", metric)) and match[1] in BY_USER:
@@ -89,12 +103,12 @@ def is_rate(metric: str) -> bool:
 
 
 def in_megabits(metrics: Mapping[str, Any], bandwidth_hz: float | None) -> dict[str, float]:
-    """Each rate among the `metrics` in Mbit/s, if there is a bandwidth."""
+    """Each rate among the `metrics` in Mbit/s, and any efficiency in Mbit/J, given a bandwidth."""
     if not bandwidth_hz:
         return {}
     parts = ((name.partition(ITERATION_MARK), value) for name, value in metrics.items())
     return {
-        f"{name}{MBPS}{mark}{step}": value * bandwidth_hz / 1e6
+        f"{name}{MBPS if is_rate(name) else '_mbit_per_j'}{mark}{step}": value * bandwidth_hz / 1e6
         for (name, mark, step), value in parts
-        if is_rate(name)
+        if is_rate(name) or name == "energy_efficiency"
     }

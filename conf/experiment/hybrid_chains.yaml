@@ -16,6 +16,7 @@ series:
   RSMA, subarrays: {access: rsma, precoding.connection: partial}
   SDMA, subarrays: {access: sdma, precoding.connection: partial}
   SDMA, digital: {access: sdma, precoding: digital}
+  TDMA, digital: {access: tdma, access.slots: optimal, precoding: digital}
 figure: {x: chains, x_label: RF chains}
 quick: {trials: 3, sweep.chains: [2, 8]}
 claims:
@@ -23,6 +24,10 @@ claims:
     kind: ordering
     of: [RSMA, SDMA]
     at: {chains: [1, 2, 3]}
+  - text: With one chain, taking turns on a digital array is ahead of RSMA
+    kind: ordering
+    of: ["TDMA, digital", RSMA]
+    at: {chains: 1}
   - text: With twice as many chains as streams, SDMA has the rate of a digital array
     kind: value
     of: {series: SDMA, minus: "SDMA, digital"}

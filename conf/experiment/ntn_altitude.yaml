@@ -6,7 +6,12 @@ defaults:
 title: One payload at altitudes from 300 to 1500 km, over four users within 100 km
 trials: 200
 system: {array: [8, 8], users: 4}
-channel: {elevation_deg: 60, satellite_gain_db: 12, footprint_km: 100, margin_db: 2.3}
+channel:
+  elevation_deg: 60
+  satellite_gain_db: 12
+  footprint_km: 100
+  margin_db: 2.3
+  element_pattern: cosine
 axes: {altitude_km: channel.altitude_km}
 sweep: {power_dbm: 48.8, altitude_km: [300, 450, 600, 900, 1200, 1500]}
 access: {slots: optimal}

@@ -6,7 +6,12 @@ defaults:
 title: Square arrays of 4 to 1024 elements over four users within 100 km
 trials: 200
 system: {array: square, users: 4}
-channel: {elevation_deg: 60, satellite_gain_db: 6, footprint_km: 100, margin_db: 2.3}
+channel:
+  elevation_deg: 60
+  satellite_gain_db: 6
+  footprint_km: 100
+  margin_db: 2.3
+  element_pattern: cosine
 axes: {elements: system.antennas}
 sweep: {power_dbm: 57, elements: [4, 9, 16, 36, 64, 144, 256, 576, 1024]}
 access: {slots: optimal}

@@ -11,6 +11,7 @@ access: {layers: 1, common_layers: 1}
 # The source does not say where the satellites stand, so the elevation and the footprint are our
 # choice, and only its trends can be checked.
 channel:
+  element_pattern: cosine
   elevation_deg: 60
   footprint_km: 100
   satellite_gain_db: 6

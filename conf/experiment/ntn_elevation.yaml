@@ -3,13 +3,18 @@ defaults:
   - override /channel: ntn
   - override /objective: max_min
 
-title: A satellite's pass over four handheld users within 100 km
+title: Four handheld users within 100 km, against the satellite's elevation
 trials: 100
 precoding: {subcarriers: null}
 # 34 dBW/MHz over 30 MHz, as in TR 38.821, from 64 elements of 12 dBi. Each takes
 # 1.12 by 1.12 wavelengths.
 system: {array: [8, 8], users: 4}
-channel: {satellite_gain_db: 12, footprint_km: 100, margin_db: 2.3}
+channel:
+  satellite_gain_db: 12
+  footprint_km: 100
+  margin_db: 2.3
+  element_pattern: cosine
+  delay_spread_ns: table
 axes: {elevation_deg: channel.elevation_deg}
 sweep: {power_dbm: 48.8, elevation_deg: 10..90/10}
 series:

@@ -8,7 +8,11 @@ defaults:
 title: An 8 x 8 array serves three users, and spares two terminals of another system
 trials: 60
 system: {array: [8, 8], users: 3, protected_users: 2}
-channel: {elevation_deg: 60, satellite_gain_db: 12, footprint_km: 100}
+channel:
+  elevation_deg: 60
+  satellite_gain_db: 12
+  footprint_km: 100
+  element_pattern: cosine
 axes: {limit_db: constraint.limit_db}
 sweep: {power_dbm: 55, limit_db: [-20, -10, 0, 10, 20]}
 series:

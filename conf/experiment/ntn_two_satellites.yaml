@@ -6,7 +6,11 @@ defaults:
 title: Two opposite satellites serve three users
 trials: 24
 system: {array: [5, 5], users: 3, transmitters: 2, spacing_wavelengths: 1}
-channel: {elevation_deg: 60, satellite_gain_db: 6, g_over_t_db: -12.6}
+channel:
+  elevation_deg: 60
+  satellite_gain_db: 6
+  g_over_t_db: -12.6
+  element_pattern: cosine
 # The satellites' signals arrive over a symbol apart. One prefix holds that, and beams for each
 # subcarrier can follow it. The prefix is not paid for, since a real frame would be far longer.
 waveform: {prefix: frame, charge_prefix: false}

@@ -8,6 +8,8 @@ trials: 500
 precoding: {subcarriers: null}
 system: {array: [8, 8], users: 4}
 channel:
+  element_pattern: cosine
+  delay_spread_ns: table
   environment: suburban
   elevation_deg: 60
   satellite_gain_db: 12

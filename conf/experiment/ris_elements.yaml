@@ -2,12 +2,14 @@
 defaults:
   - override /waveform: narrowband
   - override /channel: rayleigh
+  - override /csit: gauss_markov
   - override /objective: max_min
   - override /surface: ris
 
-title: Three users on two antennas, with a surface whose elements each add a path of -30 dB
-trials: 30
-system: {users: 3}
+title: Four users on four antennas with aged CSIT, and a surface of paths of -30 dB each
+trials: 16
+system: {antennas: 4, users: 4}
+csit: {rho: 0.95}
 axes: {elements: surface.elements}
 sweep: {snr_db: 15, elements: [16, 32, 64, 128, 256]}
 series:
@@ -28,6 +30,7 @@ claims:
   - text: Free phases are ahead of one bit, and one bit of random phases
     kind: ordering
     of: [RSMA, "RSMA, 1 bit", "RSMA, random phases"]
-  - text: No surface gives SDMA the antenna that it lacks, so RSMA stays ahead
+  - text: RSMA is never behind SDMA
     kind: ordering
     of: [RSMA, SDMA]
+    margin: -1e-3

@@ -56,6 +56,8 @@ LOST = {
     "csit:Perfect csit:Scaled operators:Propagation operators:propagate",
     "channels.base": "Layout=channels:Dimensions Reach=channels:ChannelSpread",
     "channels.csit": "Belief=csit:ChannelEstimate",
+    "channels.ntn": "channels.ntn_keys:Link channels.ntn_keys:TERMINALS "
+    "channels.ntn_keys:Elevation channels.sky:RIM_POINTS",
     "channels.leo": "channels.orbit:satellite_doppler_hz channels.orbit:EARTH_RADIUS_KM "
     "channels.orbit:EARTH_GRAVITY_KM3_S2",
     "link": "codes:PolarCode receivers:Joint receivers:Lmmse receivers:OneTap receivers:Receiver "

@@ -137,6 +137,10 @@ class Channel(Part):
         """The channel of so many further listeners, from the `first` on. By default, the users'."""
         return self
 
+    def earlier(self, age_s: float) -> Self:
+        """The channel whose draws have the geometry of so long ago; by default the same."""
+        return self
+
     def for_uplink(self) -> Self:
         """The channel with the link budget of the uplink. Its paths are transposed later."""
         return self

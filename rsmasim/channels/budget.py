@@ -60,7 +60,12 @@ class BudgetedChannel(Channel):
         return scenario.power
 
     def metrics(self, scenario: ChannelFacts, trial: int) -> dict[str, float]:
-        budget = self.budget(scenario.layout, scenario.channel_rng(trial))
+        return self.budget_metrics(
+            scenario, self.budget(scenario.layout, scenario.channel_rng(trial))
+        )
+
+    def budget_metrics(self, scenario: ChannelFacts, budget: Budget) -> dict[str, float]:
+        """The means over the users, and each user's SNR."""
         snr_db = self._snr_db(scenario, budget.gain_db).tolist()
         return {
             "slant_range_km": float(budget.slant_range_km.mean()),

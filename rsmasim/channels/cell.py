@@ -79,7 +79,9 @@ class Cell(BudgetedChannel, Rayleigh):
         if layout.transmitters == 1:
             return self.draw_heard(layout, trial, rng)
         gains = 10 ** (self._budgets(layout, rng).gain_db / 10)
-        fading = Rayleigh(self.rician_factor_db, self.correlation)
+        fading = Rayleigh(
+            self.rician_factor_db, self.correlation, shadowed_rician=self.shadowed_rician
+        )
         return side_by_side([fading.draw_heard(layout, trial, rng).amplified(g) for g in gains])
 
     def budget(self, layout: Dimensions, rng: np.random.Generator) -> Budget:

@@ -8,7 +8,8 @@ import numpy as np
 from rsmasim.arrays import Array, round_half_up
 from rsmasim.standards import standard
 
-STEP_DEG = 10.0
+STEP_DEG, EDGE_DEG = 10.0, 4.0
+ELEVATIONS_DEG = STEP_DEG * np.arange(1, 10)
 BANDS_HZ = {"S": (1.9e9, 4e9), "Ka": (17e9, 40e9)}
 Row = tuple[float, ...]
 
@@ -49,20 +50,46 @@ def band_of(carrier_hz: float) -> str | None:
 
 
 def draw_surroundings(
-    environment: str, band: str, elevation_deg: Array, rng: np.random.Generator
+    environment: str,
+    band: str,
+    elevation_deg: Array,
+    rng: np.random.Generator,
+    is_smooth: bool = False,
 ) -> Surroundings:
     """Shadow fading plus clutter loss (TR 38.811, eq. 6.6-4), and the Rician factor K.
 
     Each user of `elevation_deg` (users,) reads the nearest tabulated elevation, and draws on its
     own. The direct share is K/(K + 1) with a clear line of sight, and otherwise 0.
+
+    If it `is_smooth`, the tables are interpolated. A user's draw then sets the elevation of its
+    skyline, and the line of sight fades in over `EDGE_DEG` around that.
     """
-    column = round_half_up(elevation_deg / STEP_DEG).astype(int).clip(1, 9) - 1
-    probability, clear, blocked, clutter, mean, deviation = _rows(environment, band)[:, column]
-    is_clear = rng.random(len(column)) < probability
-    shadowing, rician = rng.standard_normal((2, len(column)))
-    loss_db = np.where(is_clear, clear * shadowing, clutter + blocked * shadowing)
-    direct_share = is_clear / (1 + 10 ** (-(mean + deviation * rician) / 10))
-    return Surroundings(loss_db, is_clear, direct_share)
+    rows = _rows(environment, band)
+    probability, clear, blocked, clutter, mean, deviation = _at(rows, elevation_deg, is_smooth)
+    chance = rng.random(len(elevation_deg))
+    clearance = 1.0 * (chance < probability)
+    if is_smooth:
+        skyline_deg = np.interp(chance, rows[0], ELEVATIONS_DEG, -90, 180)
+        clearance = ((elevation_deg - skyline_deg) / EDGE_DEG + 0.5).clip(0, 1)
+    shadowing, rician = rng.standard_normal((2, len(elevation_deg)))
+    loss_db = clearance * clear * shadowing + (1 - clearance) * (clutter + blocked * shadowing)
+    direct_share = clearance / (1 + 10 ** (-(mean + deviation * rician) / 10))
+    return Surroundings(loss_db, clearance > 0, direct_share)
+
+
+def delay_spreads_s(
+    environment: str, band: str, elevation_deg: Array, is_clear: Array, normals: Array
+) -> Array:
+    """The root mean square delay spread, whose logarithm is Gaussian (TR 38.811, 6.7.2)."""
+    rows = np.array([*standard("environments")["delay_spread"][environment][band].values()])
+    mean, deviation = np.where(is_clear, *np.split(_at(rows, elevation_deg, False), 2))
+    return 10 ** (mean + deviation * normals)
+
+
+def _at(rows: Array, elevation_deg: Array, is_smooth: bool) -> Array:
+    if is_smooth:
+        return np.array([np.interp(elevation_deg, ELEVATIONS_DEG, row) for row in rows])
+    return rows[:, round_half_up(elevation_deg / STEP_DEG).astype(int).clip(1, 9) - 1]
 
 
 @cache

@@ -1,9 +1,9 @@
 """Textbook flat channels."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cache
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
@@ -15,6 +15,15 @@ from rsmasim.channels.reflection import Hops, Site, fading_hops
 from rsmasim.errors import InputError
 from rsmasim.registry import register
 from rsmasim.schema import Between, Decibels, Fraction, Unread
+
+Positive = Annotated[float, Between(1e-12, 1e6)]
+# (b, m, Omega) of Abdi, Lau, Alouini and Kaveh, "A New Simple Model for Land Mobile Satellite
+# Channels: First- and Second-Order Statistics".
+SHADOWED_RICIAN = {
+    "light": (0.158, 19.4, 1.29),
+    "average": (0.126, 10.1, 0.835),
+    "heavy": (0.063, 0.739, 8.97e-4),
+}
 
 
 @dataclass(frozen=True)
@@ -41,12 +50,25 @@ class Rayleigh(FlatChannel):
         rician_factor_db: K, the power of a line of sight over that of the scattering. With null
             there is no line of sight.
         correlation: The correlation between the scattering at neighbouring antennas.
+        shadowed_rician: In place of K: `light`, `average` or `heavy` shadowing, or [b,m,Omega]. The
+            scattering has the power 2b, and the line of sight a gamma-distributed one of the shape
+            m and the mean Omega. Their sum is not scaled to 1.
     """
 
     surface_keys: ClassVar[tuple[str, ...]] = ("gain_db",)
+    replaced_by = {"rician_factor_db": "shadowed_rician"}
 
     rician_factor_db: Decibels | None = None
     correlation: Fraction = 0.0
+    _: KW_ONLY
+    shadowed_rician: Literal["light", "average", "heavy"] | tuple[Positive, ...] | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if isinstance(given := self.shadowed_rician, tuple) and len(given) != 3:
+            raise InputError(
+                f"channel.shadowed_rician={list(given)} is refused: it takes [b,m,Omega]."
+            )
 
     def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
         """One path for each antenna and, before those, any line of sight."""
@@ -54,26 +76,35 @@ class Rayleigh(FlatChannel):
         if self.correlation:
             steering = paths.steering @ _correlation_root(self.correlation, layout.shape)
             paths = replace(paths, steering=steering, by_antenna=False, correlated=True)
-        if self.rician_factor_db is None:
+        if self.rician_factor_db is None and self.shadowed_rician is None:
             return paths
-        factor, one = from_db(self.rician_factor_db), np.ones((layout.users, 1))
+        one, still = np.ones((layout.users, 1)), np.zeros((layout.users, layout.antennas + 1))
         phase, angle = rng.random((2, *one.shape))
-        gain, still = np.sqrt(factor) * phasor(phase), np.zeros((layout.users, layout.antennas + 1))
         elevation_deg = layout.elevations_deg(rng, one.shape)
+        steady, scattered = self._powers(one, rng)
+        gain = np.sqrt(steady) * phasor(phase)
         direct = Paths.from_array(
             layout.shape, gain, 180 * angle - 90, 0 * one, 0 * one, elevation_deg=elevation_deg
         )
         return Paths(
-            np.hstack([gain, paths.gain]) / np.sqrt(factor + 1),
+            np.hstack([gain, np.sqrt(scattered) * paths.gain]),
             np.hstack([direct.steering, paths.steering]),
             still,
             still,
-            np.hstack([factor * one, paths.mean_power]) / (factor + 1),
-            line_of_sight=np.hstack([gain, 0 * paths.gain]) / np.sqrt(factor + 1),
+            np.hstack([steady, scattered * paths.mean_power]),
+            line_of_sight=np.hstack([gain, 0 * paths.gain]),
             correlated=True,
             array=layout.shape,
             direction=np.hstack([direct.direction, np.full((*paths.gain.shape, 2), np.nan)]),  # type: ignore[list-item]
         )
+
+    def _powers(self, one: Array, rng: np.random.Generator) -> tuple[Array, float]:
+        """Those of each user's line of sight, and of the scattering."""
+        if (given := self.shadowed_rician) is None:
+            factor = from_db(self.rician_factor_db or 0.0)
+            return factor / (factor + 1) * one, 1 / (factor + 1)
+        half, shape, mean = SHADOWED_RICIAN[given] if isinstance(given, str) else given
+        return rng.gamma(shape, mean / shape, one.shape), 2 * half
 
     def draw_heard(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
         """The scattering is independent at each antenna of a user."""

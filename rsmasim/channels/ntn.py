@@ -2,252 +2,158 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cache, cached_property, lru_cache
-from typing import Annotated, Literal, NamedTuple, Self
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from rsmasim.arrays import Array, complex_normal, from_db, phasor
+from rsmasim._support.keeping import Keeper
+from rsmasim.arrays import Array, complex_normal, from_db, phasor, side_stream
 from rsmasim.channels.base import ChannelFacts, ChannelSpread, Dimensions
-from rsmasim.channels.budget import (
-    Budget,
-    BudgetedChannel,
-    free_space_loss_db,
-    listed,
-    thermal_noise_dbm,
-)
+from rsmasim.channels.budget import Budget, listed, thermal_noise_dbm
 from rsmasim.channels.ends import from_anywhere, side_by_side
-from rsmasim.channels.environments import (
-    BANDS_HZ,
-    STEP_DEG,
-    Surroundings,
-    band_of,
-    draw_surroundings,
-)
-from rsmasim.channels.orbit import EARTH_RADIUS_KM, Orbit, Sight
+from rsmasim.channels.environments import Surroundings, band_of, delay_spreads_s, draw_surroundings
+from rsmasim.channels.ntn_checks import check_elevations, check_frame, check_lists, check_spacing
+from rsmasim.channels.ntn_keys import NtnKeys
+from rsmasim.channels.orbit import EARTH_RADIUS_KM, View
 from rsmasim.channels.paths import HALF_WAVELENGTH, Paths, array_response, beam_width_deg
+from rsmasim.channels.sky import Sky, Way
 from rsmasim.channels.tapped import profile_taps
 from rsmasim.constants import SPEED_OF_LIGHT_M_S
-from rsmasim.errors import InputError
 from rsmasim.registry import register
-from rsmasim.schema import Between, Decibels, Hertz, Unread
 
-RIM_POINTS = 360
-# An element may have this much more gain than the area of its place in the grid gives.
-GAIN_SLACK_DB = 1.5
-Elevation = Annotated[float, Between(0, 90)]
-Drop = tuple[Sight, Surroundings, Budget]
-
-
-class Link(NamedTuple):
-    """The keys of `Ntn` that a terminal's preset fills."""
-
-    carrier_hz: float
-    bandwidth_hz: float
-    g_over_t_db: float
-    satellite_gain_db: float
-    footprint_km: float
-    spacing_hz: float
-    speed_kmh: float
-    terminal_gain_db: float = 0.0
-
-
-# TR 38.821: the terminals of Table 6.1.1.1-3, under the satellite at 600 km of Table 6.1.1.1-1.
-TERMINALS = {
-    "handheld": Link(2e9, 30e6, -31.6, 30.0, 25.0, 15e3, 3.0),
-    "vsat": Link(20e9, 400e6, 15.9, 38.5, 10.0, 120e3, 0.0),
-}
-# Their uplinks. The G/T is that of the satellite's whole antenna, and follows its element's gain.
-UPLINKS = {
-    "handheld": Link(2e9, 360e3, 1.1, 30.0, 25.0, 15e3, 3.0, 0.0),
-    "vsat": Link(30e9, 400e6, 13.0, 38.5, 10.0, 120e3, 0.0, 43.2),
-}
+# A tabled spread is cut to what NR's normal prefix holds, which is this share of a symbol.
+NORMAL_PREFIX = 144 / 2048
+MEDIAN_PERCENT = 50.0
 IDEAL = (
     "With channel.synchronization=ideal the satellites' signals arrive aligned at every user, "
     "which no satellite can arrange, so the result is an upper bound."
 )
 
 
+class Drop(NamedTuple):
+    """One trial's users, as (satellites, 1, users), and their surroundings for each satellite."""
+
+    offset_km: Array
+    view: View
+    around: list[Surroundings]
+    way: Way
+
+
 @register("ntn")
 @dataclass(frozen=True)
-class Ntn(BudgetedChannel):
+class Ntn(NtnKeys, Keeper):
     """3GPP satellite link from altitude, elevation and environment; power is in dBm.
 
     A user's mean SNR from one element is P + `satellite_gain_db` - path loss - `margin_db` + G/T
     - 10 log10(k B), as in TR 38.821, 6.1.3.1. Keys that are null take the `terminal`'s value. All
     of a user's paths leave the array in that user's direction, since its scatterers stand close
     to it. A frame of one sample hears their sum, with no delay or Doppler.
-
-    Attributes:
-        altitude_km: The height of the circular orbit.
-        elevation_deg: The satellite's elevation at the beam's centre: one value, or one for each
-            user.
-        environment: The users' surroundings, which give shadowing, clutter and fading.
-        terminal: A preset: a `handheld` at 2 GHz, or a `vsat` dish at 20 GHz.
-        carrier_hz: The carrier frequency. The presets have 2 and 20 GHz.
-        bandwidth_hz: The bandwidth, for the noise and for Mbit/s. The presets have 30 and 400 MHz.
-        g_over_t_db: The terminal's gain over its noise temperature, in dB/K. The presets have -31.6
-            and 15.9.
-        satellite_gain_db: The gain of one element of the array. The presets have 30 and 38.5 dBi.
-        footprint_km: The radius around the beam's centre in which users are dropped. The presets
-            have 25 and 10 km.
-        spacing_hz: The subcarrier spacing. The presets have 15 and 120 kHz.
-        speed_kmh: The terminal's own speed. The presets have 3 and 0 km/h.
-        margin_db: Fixed further losses, such as the atmosphere's.
-        precompensate: Whether the satellite takes out the Doppler shift of the beam's centre.
-        delay_spread_ns: The factor on the normalised delays of the tapped delay lines.
-        clear_profile: The NTN-TDL profile of a user with a line of sight.
-        blocked_profile: The NTN-TDL profile of a user without one.
-        terminal_gain_db: On the uplink, the gain of the terminal's antenna. The presets have 0 and
-            43.2 dBi, 2 and 30 GHz, and 360 kHz and 400 MHz. `g_over_t_db` is then that of one
-            element of the satellite: its gain less 28.9 and 25.5 dB/K.
-        satellite_elevations_deg: With several satellites, each one's elevation at the beam's
-            centre; by default all have `elevation_deg`.
-        satellite_azimuths_deg: The direction in which each is seen; by default they are spread
-            evenly.
-        synchronization: Whether each satellite aligns its delay and Doppler at the beam's `centre`,
-            or they are `ideal`ly aligned at every user.
     """
 
     kinds = ("flat",)
     draws_path_loss = True
 
-    altitude_km: Annotated[float, Between(10, 1e6)] = 600.0
-    elevation_deg: Elevation | tuple[Elevation, ...] = 30.0
-    environment: Literal["free_space", "suburban", "urban", "dense_urban"] = "free_space"
-    terminal: Literal["handheld", "vsat"] = "handheld"
-    carrier_hz: Hertz | None = None
-    bandwidth_hz: Hertz | None = None
-    g_over_t_db: Decibels | None = None
-    satellite_gain_db: Decibels | None = None
-    footprint_km: Annotated[float, Between(0, 1e4)] | None = None
-    spacing_hz: Hertz | None = None
-    speed_kmh: Annotated[float, Between(0, 1e5)] | None = None
-    margin_db: Decibels = 0.0
-    precompensate: bool = True
-    delay_spread_ns: Annotated[float, Between(0, 1e6)] = 100.0
-    clear_profile: Literal["C", "D"] = "D"
-    blocked_profile: Literal["A", "B"] = "A"
-    _: KW_ONLY
-    terminal_gain_db: Decibels | None = None
-    satellite_elevations_deg: tuple[Elevation, ...] | None = None
-    satellite_azimuths_deg: tuple[Annotated[float, Between(-360, 360)], ...] | None = None
-    synchronization: Literal["centre", "ideal"] = "centre"
-    is_uplink: bool = field(default=False, metadata={"key": False})
-
-    @cached_property
-    def link(self) -> Link:
-        """The terminal's preset, with the keys that are set in its place."""
-        given = {name: getattr(self, name) for name in Link._fields}
-        preset = (UPLINKS if self.is_uplink else TERMINALS)[self.terminal]
-        if self.is_uplink and self.satellite_gain_db is not None:
-            rise_db = self.satellite_gain_db - preset.satellite_gain_db
-            preset = preset._replace(g_over_t_db=preset.g_over_t_db + rise_db)
-        return preset._replace(
-            **{name: value for name, value in given.items() if value is not None}
-        )
-
-    def for_uplink(self) -> Self:
-        return replace(self, is_uplink=True)
-
     def draw(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
         """Drop the users, draw their surroundings, and then the taps of their profiles."""
-        drops = self._drops(layout, rng)
-        late_s, shifts_hz = self._residuals(layout, [sight for sight, _, _ in drops])
+        drop, sky, is_up = (
+            self._drop(layout, rng),
+            self._sky(layout, self.lag_s),
+            self._sky(layout).is_up,
+        )
+        late_s, shift_hz = sky.residuals(drop.view, is_up)
         # Each user's array is turned at random about its vertical, the same for all satellites.
-        azimuths = self._azimuths(layout)[:, None]
+        azimuths, turns = sky.azimuths, self._turns_since(layout, drop)
         if layout.user_antennas > 1:
             azimuths = azimuths * phasor(rng.spawn(1)[0].random(layout.users))
-        parts = [
-            self._paths(layout, rng, *one)
-            for one in zip(drops, late_s, shifts_hz, azimuths, strict=True)
-        ]
+        gain, spreads = (
+            is_up[:, None, None] * 10 ** (drop.way.budget.gain_db / 10),
+            self._spreads_s(drop, rng),
+        )
+        parts = []
+        for index, around in enumerate(drop.around):
+            view = View(*(one[index, 0] for one in drop.view))
+            offsets = spreads[index], late_s[index, 0], shift_hz[index, 0], turns[index, 0]
+            paths = self._paths(layout, rng, view, around, gain[index, 0], offsets)
+            if layout.user_antennas > 1:
+                paths = _at_an_array(paths, layout, view, around, azimuths[index], rng)
+            parts.append(paths)
         return side_by_side(parts) if len(parts) > 1 else parts[0]
 
     def draw_all(self, layout: Dimensions, trial: int, rng: np.random.Generator) -> Paths:
         """`draw` has all satellites, and all antennas of the users."""
         return self.draw(layout, trial, rng)
 
-    def _paths(
-        self,
-        layout: Dimensions,
-        rng: np.random.Generator,
-        drop: Drop,
-        late_s: Array,
-        shift_hz: Array,
-        azimuth: Array,
-    ) -> Paths:
-        sight, around, budget = drop
-        delay, diffuse = (taps[around.is_clear.astype(int)] for taps in self._taps)
-        gain = 10 ** (budget.gain_db / 10)
-        power = diffuse * (gain * (1 - around.direct_share))[:, None]
-        heading, phase = rng.random((2, *power.shape))
-        scattered, direct = np.sqrt(power) * complex_normal(rng, power.shape), 0j * power
-        direct[:, 0] = np.sqrt(gain * around.direct_share) * phasor(phase[:, 0])
-        power[:, 0] += gain * around.direct_share
-        steering = array_response(layout.shape, sight.along, sight.across)
-        doppler_hz = shift_hz[:, None] + self.largest_doppler_hz() * np.cos(2 * np.pi * heading)
-        paths = Paths(
-            scattered + direct,
-            steering[:, None].repeat(power.shape[1], axis=1),
-            *self._on_frame(layout, delay, doppler_hz, late_s[:, None]),
-            power,
-            line_of_sight=direct,
-            user_gain=gain,
-            array=layout.shape,
-            direction=np.stack([sight.along, sight.across], axis=1)[:, None].repeat(
-                power.shape[1], 1
-            ),
-        )
-        if layout.user_antennas == 1:
-            return paths
-        # A user's array faces the sky. Only a line of sight comes from the satellite's direction.
-        toward = np.cos(np.radians(sight.elevation_deg)) * azimuth
-        arrival = from_anywhere(paths, layout.user_shape, rng.spawn(1)[0]).arrivals
-        arrival[around.is_clear, 0] = array_response(layout.user_shape, toward.real, toward.imag)[
-            around.is_clear
-        ]
-        return replace(paths, arrival=arrival)
-
     def budget(self, layout: Dimensions, rng: np.random.Generator) -> Budget:
         """Each user's slant range and losses, to its strongest satellite."""
-        budgets = [budget for _, _, budget in self._drops(layout, rng)]
-        return Budget(*np.swapaxes(budgets, 0, 1)).strongest() if len(budgets) > 1 else budgets[0]
+        drop = self._drop(layout, rng)
+        return Budget(*(one[self._serving(layout, drop)] for one in drop.way.budget))
+
+    def metrics(self, scenario: ChannelFacts, trial: int) -> dict[str, float]:
+        layout, sky = scenario.layout, self._sky(scenario.layout)
+        drop = self._drop(layout, scenario.channel_rng(trial))
+        best, (budget, losses) = self._serving(layout, drop), drop.way
+        found = self.budget_metrics(scenario, Budget(*(one[best] for one in budget)))
+        if not sky.is_up.any():
+            found = {name: value for name, value in found.items() if not name.startswith("snr")}
+        found["elevation_deg"] = drop.view.elevation_deg[best].mean()
+        found["doppler_hz"] = sky.doppler_hz(drop.view.closing_m_s[best]).mean()
+        if layout.transmitters > 1:
+            found["strongest_satellite"] = best[0].mean()
+        return found | ({"atmospheric_loss_db": losses.total_db[best].mean()} if losses else {})
 
     def describe(self, scenario: ChannelFacts) -> Iterator[str]:
-        yield from super().describe(scenario)
+        sky = self._sky(scenario.layout)
+        if sky.closest_time:
+            yield f"The closest approach is at {sky.closest_time:%Y-%m-%d %H:%M:%S} UTC."
+        if sky.is_up.any():
+            yield from super().describe(scenario)
+        else:
+            yield f"Below channel.min_elevation_deg={self.min_elevation_deg:g} the rate is 0."
         if scenario.layout.transmitters > 1 and self.synchronization == "ideal":
             yield IDEAL
 
     def nominal_budget(self, layout: Dimensions) -> tuple[str, Budget, str]:
         """The budget at each beam's centre, in free space."""
-        link, elevations = self.link, listed(self._elevations(layout), "g")
-        centres = self._orbit.sight(self._elevations(layout).ravel())
-        place = f"at the beam centre, in free space, from {self.altitude_km:g} km at {elevations}°"
-        doppler_khz = self._orbit.doppler_hz(centres.along, link.carrier_hz) / 1e3
-        terms = (
-            f"{link.carrier_hz / 1e9:g} GHz, Doppler {listed(doppler_khz)} kHz, antenna gain "
-            f"{self._sender_gain_db:g} dBi, margin {self.margin_db:g} dB, G/T "
-            f"{link.g_over_t_db:g} dB/K, bandwidth {link.bandwidth_hz / 1e6:g} MHz"
-        )
+        link, sky, percent = self.link, self._sky(layout), self.exceeded_percent or MEDIAN_PERCENT
+        up, (budget, losses) = sky.is_up | ~sky.is_up.any(), sky.way(sky.centre, 0.0, percent)
+        height = "" if self.tle else f"from {self.altitude_km:g} km "
+        elevations = listed(sky.centre.elevation_deg[up], ".3g" if self.is_pass else "g")
+        place = f"at the beam centre, in free space, {height}at {elevations}°"
+        place += f" and {self.time_s or 0:g} s" * self.is_pass
+        doppler_khz = sky.doppler_hz(sky.centre.closing_m_s[up]).round(6) / 1e3 + 0.0
+        terms = [f"{link.carrier_hz / 1e9:g} GHz", f"Doppler {listed(doppler_khz)} kHz"]
+        terms += [f"antenna gain {self.sender_gain_db:g} dBi"]
+        if self.element_pattern == "cosine":
+            terms += [f"scan loss {listed(np.abs(sky.pattern_db(sky.centre))[up])} dB"]
+        if losses:
+            terms += [
+                f"{name} {listed(own[up], '.2f')} dB" for name, own in losses._asdict().items()
+            ]
+            terms += [
+                f"together {listed(losses.total_db[up], '.2f')} dB for {percent:g}% of the year"
+            ]
+            terms += [f"sky noise {listed(sky.noise_rise_db(losses)[up], '.2f')} dB"] * (
+                not self.is_uplink
+            )
+        terms += [f"margin {self.margin_db:g} dB", f"G/T {link.g_over_t_db:g} dB/K"]
+        terms += [f"bandwidth {link.bandwidth_hz / 1e6:g} MHz"]
         if layout.antennas > 1:
             sides = [count for count in layout.shape if count > 1]
             widths = (f"{beam_width_deg(n, layout.spacing_wavelengths):.3g}" for n in sides)
-            terms += (
-                f", elements {layout.spacing_wavelengths:.3g} wavelengths apart, beam "
-                f"{' by '.join(dict.fromkeys(widths))}° wide"
-            )
-        return place, self._budget_at(centres, 0.0), terms
+            terms += [f"elements {layout.spacing_wavelengths:.3g} wavelengths apart"]
+            terms += [f"beam {' by '.join(dict.fromkeys(widths))}° wide"]
+        return place, Budget(*(one[up].ravel() for one in budget)), ", ".join(terms)
 
     def reach(self, layout: Dimensions) -> ChannelSpread:
-        late_s, shifts_hz = self._residuals(layout, self._rims(layout))
-        own_hz = self.largest_doppler_hz()
+        sky = self._sky(layout)
+        late_s, shifts_hz = sky.residuals(sky.rim, sky.is_up)
         # The extremes may lie between two points of the rim.
-        slack_hz = own_hz + 1e-4 * np.ptp(shifts_hz, axis=1).max()
+        slack_hz = self.largest_doppler_hz() + 1e-4 * np.ptp(shifts_hz, axis=1).max()
         ends_hz = np.array([shifts_hz.min() - slack_hz, shifts_hz.max() + slack_hz])
         delay, (low, high) = self._on_frame(
-            layout, self._taps[0].max(), ends_hz, 1.001 * late_s.max()
+            layout, self._last_tap_s + 1.001 * late_s.max(), ends_hz
         )
         if delay == low == high == 0:
             return ChannelSpread()
@@ -270,206 +176,138 @@ class Ntn(BudgetedChannel):
 
     def check(self, layout: Dimensions) -> Iterator[str]:
         """Refuse what lies outside the standard's tables, or does not fit the frame."""
-        if len(self._elevations_deg) not in (1, layout.users):
-            raise InputError(
-                f"channel.elevation_deg={self._elevations_deg.tolist()} is refused: give one "
-                f"number, or one for each of the {layout.users} users."
-            )
-        self._check_satellites(layout)
-        key = "satellite_elevations_deg" if self.satellite_elevations_deg else "elevation_deg"
-        elevations = f"channel.{key}={listed(self._elevations(layout), 'g')}"
-        tabulated = f"with channel.environment={self.environment}: TR 38.811 has tables"
-        if self._is_tabulated and self._elevations(layout).min() < STEP_DEG:
-            raise InputError(f"{elevations} is refused {tabulated} from 10 to 90 degrees.")
-        if self._is_tabulated and band_of(self.link.carrier_hz) is None:
-            bands = (f"{n} band ({a / 1e9:g} to {b / 1e9:g} GHz)" for n, (a, b) in BANDS_HZ.items())
-            raise InputError(
-                f"channel.carrier_hz={self.link.carrier_hz:g} is refused {tabulated} for "
-                f"{' and '.join(bands)}. channel.environment=free_space takes any carrier."
-            )
-        lowest, least = (
-            min(rim.elevation_deg.min() for rim in self._rims(layout)),
-            STEP_DEG / 2 * self._is_tabulated,
+        check_lists(self, layout)
+        check_elevations(self, sky := self._sky(layout))
+        check_frame(self, layout, self._last_tap_s, sky.residuals(sky.rim, sky.is_up)[0].max())
+        yield from check_spacing(self, layout)
+
+    def _sky(self, layout: Dimensions, lag_s: float = 0.0) -> Sky:
+        return self.keep(
+            (layout.transmitters, lag_s), lambda: Sky(self, layout.transmitters, lag_s)
         )
-        if lowest < least - 1e-9:
-            raise InputError(
-                f"channel.footprint_km={self.link.footprint_km:g} is refused at {elevations}: its "
-                f"far edge sees the satellite at {lowest:.1f} degrees, and needs {least:g} or more."
-            )
-        yield from self._check_frame(layout)
-        yield from self._check_spacing(layout)
 
-    def unread(self, scenario: ChannelFacts) -> Unread:
-        if not self._is_tabulated:
-            yield "delay_spread_ns clear_profile blocked_profile", "free space has a single path"
-        if scenario.layout.transmitters == 1:
-            yield "satellite_azimuths_deg synchronization", "there is only one satellite"
-        elif self.synchronization == "ideal":
-            yield "precompensate", "channel.synchronization=ideal leaves no Doppler of a satellite"
-        if self.satellite_elevations_deg:
-            yield "elevation_deg", "channel.satellite_elevations_deg stands in its place"
-        if not self.is_uplink:
-            yield "terminal_gain_db", "on the downlink it is part of channel.g_over_t_db"
-        if all(
-            getattr(self, name) is not None
-            for name in Link._fields[: None if self.is_uplink else -1]
-        ):
-            yield "terminal", "every key of its preset is set"
-        if scenario.frame.samples == 1:
-            cause = "a frame of one sample has no delay or Doppler"
-            yield "spacing_hz precompensate delay_spread_ns", cause
-            if not scenario.csit.reads_speed:
-                yield "speed_kmh", cause
-        elif scenario.reach.is_flat:
-            yield "spacing_hz", "no path has a delay or a Doppler"
-
-    def _check_frame(self, layout: Dimensions) -> Iterator[str]:
-        bins, link = layout.frame.delay_bins, self.link
-        if layout.frame.samples > 1 and bins * link.spacing_hz > link.bandwidth_hz * (1 + 1e-9):
-            raise InputError(
-                f"channel.bandwidth_hz={link.bandwidth_hz:g} is refused: the frame alone takes "
-                f"waveform.delay_bins={bins} times channel.spacing_hz={link.spacing_hz:g}."
-            )
-        if (delay := self._on_frame(layout, self._taps[0].max(), np.zeros(()))[0]) >= bins:
-            raise InputError(
-                f"channel.delay_spread_ns={self.delay_spread_ns:g} is refused: the last path is "
-                f"{delay:.3g} samples late, and must stay below waveform.delay_bins={bins}. Lower "
-                "the spread or channel.spacing_hz."
-            )
-        late_s = self._residuals(layout, self._rims(layout))[0].max()
-        room = layout.frame.block() if layout.frame.samples > 1 else 0
-        if late_s > 1e-12 and self.reach(layout).delay_samples >= room:
-            span = (
-                "a frame of one sample"
-                if not room
-                else f"{room / bins / link.spacing_hz * 1e6:.3g} µs"
-            )
-            raise InputError(
-                f"The satellites are refused on this waveform: at the rim their signals arrive "
-                f"{late_s * 1e6:.3g} µs apart, which {span} cannot hold. Use a longer frame with "
-                "waveform.prefix=frame, or a smaller channel.footprint_km. For an upper bound, use "
-                "channel.synchronization=ideal."
-            )
-        yield from ()
-
-    def _check_satellites(self, layout: Dimensions) -> None:
-        for key in ("satellite_elevations_deg", "satellite_azimuths_deg"):
-            if (given := getattr(self, key)) and len(given) != layout.transmitters:
-                raise InputError(
-                    f"channel.{key}={list(given)} is refused: it needs one entry for each of "
-                    f"system.transmitters={layout.transmitters}."
-                )
-        if layout.transmitters > 1 and len(self._elevations_deg) > 1:
-            raise InputError(
-                "An elevation for each user is refused with several satellites, which share one "
-                "beam centre. Use channel.satellite_elevations_deg."
-            )
-
-    def _check_spacing(self, layout: Dimensions) -> Iterator[str]:
-        spacing, gain_db = layout.spacing_wavelengths, self.link.satellite_gain_db
-        most_db = 10 * math.log10(4 * math.pi * spacing**2)
-        if layout.antennas > 1 and gain_db > most_db + GAIN_SLACK_DB:
-            yield (
-                f"This array cannot be built: at system.spacing_wavelengths={spacing:g} an element "
-                f"has at most {most_db:.1f} dBi, and channel.satellite_gain_db is {gain_db:g}. Its "
-                "beams are too wide for their gain, which holds SDMA back. With "
-                f"system.spacing_wavelengths=null they stand {self.element_spacing():.3g} apart."
-            )
-
-    def _drops(self, layout: Dimensions, rng: np.random.Generator) -> list[Drop]:
-        """The same users as each satellite sees them, with surroundings that are drawn for each."""
-        area, bearing = rng.random((2, layout.users))
+    def _drop(self, layout: Dimensions, rng: np.random.Generator) -> Drop:
+        area, bearing = rng.random((2, 1, layout.users))
         # A cap of the angle a has the area sin^2(a/2), in whole spheres.
         half = np.sqrt(area) * np.sin(self.link.footprint_km / (2 * EARTH_RADIUS_KM))
-        drops = []
-        for sight in self._sights(layout, 2 * EARTH_RADIUS_KM * np.arcsin(half) * phasor(bearing)):
-            if self._is_tabulated:
-                band = str(band_of(self.link.carrier_hz))
-                around = draw_surroundings(self.environment, band, sight.elevation_deg, rng)
-            else:
-                around = Surroundings(0 * area, area >= 0, np.ones(layout.users))
-            drops.append((sight, around, self._budget_at(sight, around.loss_db)))
-        return drops
-
-    def _elevations(self, layout: Dimensions) -> Array:
-        """At the beams' centres, (satellites, 1 or users)."""
-        if self.satellite_elevations_deg:
-            return np.array(self.satellite_elevations_deg)[:, None]
-        return self._elevations_deg[None].repeat(layout.transmitters, axis=0)
-
-    def _azimuths(self, layout: Dimensions) -> Array:
-        """Each satellite's direction on the ground, as a number of size 1."""
-        even = np.arange(layout.transmitters) * 360 / layout.transmitters
-        return phasor(np.array(self.satellite_azimuths_deg or even) / 360)
-
-    def _sights(self, layout: Dimensions, offset_km: Array) -> list[Sight]:
-        """Each satellite flies towards the beam's centre."""
-        azimuths = self._azimuths(layout)
-        pairs = zip(self._elevations(layout), azimuths / azimuths[0], strict=True)
-        return [self._orbit.sight(elevation, offset_km / turn) for elevation, turn in pairs]
-
-    def _residuals(self, layout: Dimensions, sights: list[Sight]) -> tuple[Array, Array]:
-        """The delays after the first signal, and the Dopplers, that each satellite leaves."""
-        ranges_km, along = (
-            np.array([getattr(s, n) for s in sights]) for n in ("slant_range_km", "along")
+        offset_km, sky = (
+            2 * EARTH_RADIUS_KM * np.arcsin(half) * phasor(bearing),
+            self._sky(layout, self.lag_s),
         )
-        if len(sights) > 1 and self.synchronization == "ideal":
-            return 0 * along, 0 * along
-        centres = _centres(self._orbit, self._elevations(layout).astype(float).tobytes())
-        shape = (len(sights), *[1] * (along.ndim - 2), -1)
-        late_s = (ranges_km - centres.slant_range_km.reshape(shape)) * (1e3 / SPEED_OF_LIGHT_M_S)
-        along = along - centres.along.reshape(shape) * self.precompensate
-        return late_s - late_s.min(axis=0), self._orbit.doppler_hz(along, self.link.carrier_hz)
+        view, ones = sky.view(offset_km), np.ones(layout.users)
+        around = [
+            draw_surroundings(*self._table, elevation_deg, rng, self.is_pass)
+            if self.is_tabulated
+            else Surroundings(0 * ones, ones > 0, ones)
+            for elevation_deg in view.elevation_deg[:, 0]
+        ]
+        percent = self.exceeded_percent or MEDIAN_PERCENT
+        if self.atmosphere and not self.exceeded_percent:
+            # Further listeners have generators of their own, and stand in the same rain.
+            percent = 100 * side_stream(rng, 0, depth=3).random()
+        ground_db = np.array([one.loss_db for one in around])[:, None]
+        return Drop(offset_km, view, around, sky.way(view, ground_db, percent))
 
-    @property
-    def _sender_gain_db(self) -> float:
-        return self.link.terminal_gain_db if self.is_uplink else self.link.satellite_gain_db
+    def _serving(self, layout: Dimensions, drop: Drop) -> tuple[Array, int, Array]:
+        """The index of each user's strongest satellite, among those that are up if any is."""
+        gain_db = drop.way.budget.gain_db[:, 0] + 1e4 * self._sky(layout).is_up[:, None]
+        return gain_db.argmax(axis=0), 0, np.arange(layout.users)
 
-    def _budget_at(self, sight: Sight, ground_loss_db: Array | float) -> Budget:
-        loss_db = free_space_loss_db(sight.slant_range_km, self.link.carrier_hz) + ground_loss_db
-        gain_db = self._sender_gain_db - self.margin_db - loss_db
-        return Budget(sight.slant_range_km, loss_db, gain_db)
+    def _turns_since(self, layout: Dimensions, drop: Drop) -> Array:
+        """By how much each satellite's phase at a user was ahead `lag_s` ago."""
+        if not self.lag_s or layout.transmitters == 1 or self.synchronization == "ideal":
+            return np.ones(drop.view.along.shape)
+        now, then = self._sky(layout), self._sky(layout, self.lag_s)
+        growth_km = now.view(drop.offset_km).slant_range_km - drop.view.slant_range_km
+        growth_km -= (now.centre.slant_range_km - then.centre.slant_range_km) * self.precompensate
+        return phasor(growth_km * (1e3 * self.link.carrier_hz / SPEED_OF_LIGHT_M_S))
+
+    def _spreads_s(self, drop: Drop, rng: np.random.Generator) -> Array:
+        """The factors (satellites, users) on the normalised delays.
+
+        A tabled one gives the taps, with their line of sight, the drawn root mean square spread.
+        """
+        elevations_deg = drop.view.elevation_deg[:, 0]
+        if self.delay_spread_ns != "table" or not self.is_tabulated:
+            return np.full(elevations_deg.shape, self._last_tap_s / (self._taps[0].max() or 1))
+        _, is_clear, direct_share = np.swapaxes(drop.around, 0, 1)
+        delay, power = (taps[is_clear.astype(int)] for taps in self._taps)
+        power = power * (1 - direct_share[..., None])
+        own = np.sqrt(np.vecdot(power, delay**2) - np.vecdot(power, delay) ** 2).clip(1e-100)
+        normals = side_stream(rng, 1).standard_normal(is_clear.shape)
+        drawn = delay_spreads_s(*self._table, elevations_deg, is_clear > 0, normals)
+        return np.minimum(drawn / own, self._last_tap_s / delay.max(axis=-1))
+
+    def _paths(
+        self,
+        layout: Dimensions,
+        rng: np.random.Generator,
+        view: View,
+        around: Surroundings,
+        gain: Array,
+        offsets: tuple[Array, ...],
+    ) -> Paths:
+        spread_s, late_s, shift_hz, turn = (one[:, None] for one in offsets)
+        delay, diffuse = (taps[around.is_clear.astype(int)] for taps in self._taps)
+        power = diffuse * (gain * (1 - around.direct_share))[:, None]
+        heading, phase = rng.random((2, *power.shape))
+        scattered, direct = np.sqrt(power) * complex_normal(rng, power.shape), 0j * power
+        direct[:, 0] = np.sqrt(gain * around.direct_share) * phasor(phase[:, 0])
+        power[:, 0] += gain * around.direct_share
+        steering, taps = array_response(layout.shape, view.along, view.across), power.shape[1]
+        doppler_hz = shift_hz + self.largest_doppler_hz() * np.cos(2 * np.pi * heading)
+        return Paths(
+            (scattered + direct) * turn,
+            steering[:, None].repeat(taps, axis=1),
+            *self._on_frame(layout, delay * spread_s + late_s, doppler_hz),
+            power,
+            line_of_sight=direct * turn,
+            user_gain=gain,
+            array=layout.shape,
+            direction=np.stack([view.along, view.across], axis=1)[:, None].repeat(taps, axis=1),
+        )
 
     def _on_frame(
-        self, layout: Dimensions, delay: Array, doppler_hz: Array, late_s: Array | float = 0.0
+        self, layout: Dimensions, delay_s: Array, doppler_hz: Array
     ) -> tuple[Array, Array]:
-        """Delays in samples, from `late_s` and multiples of the spread, and Dopplers in bins."""
+        """Delays in samples and Dopplers in bins."""
         frame, spacing_hz = layout.frame, self.link.spacing_hz
         if frame.samples == 1:
-            return 0 * delay, 0 * doppler_hz
-        return (
-            delay * (self.delay_spread_ns * 1e-9 * frame.delay_bins * spacing_hz)
-            + late_s * (frame.delay_bins * spacing_hz),
-            doppler_hz * (frame.doppler_bins / spacing_hz),
+            return 0 * delay_s, 0 * doppler_hz
+        return delay_s * (frame.delay_bins * spacing_hz), doppler_hz * (
+            frame.doppler_bins / spacing_hz
         )
 
     @property
-    def _is_tabulated(self) -> bool:
-        return self.environment != "free_space"
+    def _last_tap_s(self) -> float:
+        if self.delay_spread_ns == "table":
+            return self.is_tabulated * NORMAL_PREFIX / self.link.spacing_hz
+        return 1e-9 * self.delay_spread_ns * float(self._taps[0].max())
+
+    @property
+    def _table(self) -> tuple[str, str]:
+        return self.environment, str(band_of(self.link.carrier_hz))
 
     @property
     def _taps(self) -> tuple[Array, Array]:
-        if not self._is_tabulated:
+        if not self.is_tabulated:
             return np.zeros((2, 1)), np.zeros((2, 1))
         return _diffuse_taps(self.blocked_profile, self.clear_profile)
 
-    @cached_property
-    def _orbit(self) -> Orbit:
-        return Orbit(self.altitude_km)
 
-    @cached_property
-    def _elevations_deg(self) -> Array:
-        return np.atleast_1d(self.elevation_deg)
-
-    def _rims(self, layout: Dimensions) -> list[Sight]:
-        """The edge of each footprint, (points, beams), from each satellite."""
-        rim = phasor(np.arange(RIM_POINTS) / RIM_POINTS)[:, None]
-        return self._sights(layout, self.link.footprint_km * rim)
-
-
-@lru_cache(maxsize=16)
-def _centres(orbit: Orbit, elevations_deg: bytes) -> Sight:
-    return orbit.sight(np.frombuffer(elevations_deg))
+def _at_an_array(
+    paths: Paths,
+    layout: Dimensions,
+    view: View,
+    around: Surroundings,
+    azimuth: Array,
+    rng: np.random.Generator,
+) -> Paths:
+    """A user's array faces the sky. Only a line of sight comes from the satellite's direction."""
+    toward = (np.cos(np.radians(view.elevation_deg)) * azimuth)[around.is_clear]
+    arrival = from_anywhere(paths, layout.user_shape, rng.spawn(1)[0]).arrivals
+    arrival[around.is_clear, 0] = array_response(layout.user_shape, toward.real, toward.imag)
+    return replace(paths, arrival=arrival)
 
 
 @cache

@@ -250,6 +250,8 @@ def reproduce(
         name for name in (*(names or ()), request.experiment) if name and name not in overrides
     ]
     entries = reproduction.prepare(chosen, quick, folder, request)
+    if not entries:
+        return
     sections, problems = reproduction.reproduce(entries, quick, folder, renew_references)
     width = max(len(section.name) for section in sections)
     for section in sections:

@@ -20,6 +20,7 @@ POWER_AXES = {
     "ebn0_db": Level,
     "feed_watts": Annotated[float, Between(1e-12, 1e12)],
     "power_dbm": Level,
+    "power_dbw": Level,
 }
 BUILT_IN = {
     "rho": "csit.rho",
@@ -28,6 +29,8 @@ BUILT_IN = {
     "cfo": "channel.cfo",
     "pilot_db": "access.pilot_db",
 }
+# These are ready too, unless an experiment gives their name another meaning.
+OFFERED = {"time_s": "channel.time_s"}
 # The pilot's axis sets this key instead, for a series whose scheme has no pilot of its own.
 PILOT_AXIS, RECEIVER_PILOT = "pilot_db", "receiver.pilot_db"
 RESULT_COLUMNS = (
@@ -61,7 +64,9 @@ class Axes:
                     f"axes.{name}={target} is refused: an axis needs a one-word name that no "
                     "column has yet, and a key that can differ between the points of a run."
                 )
-        built_in = {n: t for n, t in BUILT_IN.items() if t not in self.declared.values()}
+        built_in = {
+            n: t for n, t in (BUILT_IN | OFFERED).items() if t not in self.declared.values()
+        }
         self.targets = built_in | self.declared
         self.sets_any_pilot = (
             PILOT_AXIS in self.targets and RECEIVER_PILOT not in self.targets.values()

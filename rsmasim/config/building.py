@@ -13,6 +13,7 @@ from rsmasim.config.documents import GROUPS, Flat, literal
 from rsmasim.config.layers import COMMAND_LINE, Point, Resolver
 from rsmasim.config.units import doubtful_units
 from rsmasim.errors import InputError
+from rsmasim.files.elements import read_elements
 from rsmasim.files.recordings import Loaded, RecordingLoader
 from rsmasim.optimizers.solvers import check_solver
 from rsmasim.precoding import Surface
@@ -97,13 +98,18 @@ class Builder:
             built = self._build(point, settings)
         except InputError as error:
             # A wrong unit is the likely cause of what else is refused.
-            raise InputError(" ".join([str(error), *doubts])) from error.__cause__
+            cause = " ".join([str(error), *doubts])
+            if "power_dbw" in point.values:
+                cause = cause.replace("sweep.power_dbm is", "sweep.power_dbw is")
+            raise type(error)(cause) from error.__cause__
         return replace(built, warnings=[*doubts, *built.warnings])
 
     def _build(self, point: Point, settings: Flat) -> Built:
         kinds = point.stack.parts
         check_fit(kinds)
         settings = self._with_array(point, settings)
+        if (tle := settings.get("channel.tle")) and "tle" in key_fields(kinds["channel"]):
+            settings = settings | {"channel.tle": read_elements(tle)}
         file = None
         sources: Flat = {}
         warnings: list[str] = []
@@ -143,6 +149,7 @@ class Builder:
         parts["waveform"] = waveform.fitted(reach.delay_samples, reach.doppler_bins)
         parts["csit"] = parts["csit"].fitted(parts["channel"])
         axis, level = next(iter(point.values.items()))
+        axis, level = ("power_dbm", level + 30) if axis == "power_dbw" else (axis, level)
         scenario = Scenario(
             **parts, reach=reach, power_axis=cast(Any, axis), level=level, seed=seed
         )

@@ -113,7 +113,7 @@ def load_experiment(request: Request) -> Experiment:
     warnings = [warning for file in files for warning in file.warnings]
     warnings += [warning for point in built for warning in point.warnings]
     warnings += [warning for _, warning in unread if warning]
-    warnings += filter(None, [mixed_units([point.scenario.power_axis for point in built])])
+    warnings += filter(None, [mixed_units(axis for cell in cells for axis in cell.point)])
     present = [axis for one in series for point in one.points for axis in point.values]
     warnings += layout.check([*POWER_AXES, *axes.targets], present, reading.is_users)
     name = "".join(c if c.isalnum() or c in "-_" else "_" for c in general.experiment) or "default"
@@ -179,7 +179,7 @@ def _build_series(reading: Reading, only: tuple[str, ...] | None) -> list[Series
         except InputError as error:
             if only and name not in only and name != UNNAMED:
                 continue
-            raise InputError(
+            raise type(error)(
                 f"{error} (Series: {name}.)" if len(points) > 1 else str(error)
             ) from None
         label, own = name or built[0].scenario.access.label, listed[0].stack.layers[len(GROUPS) + 3]

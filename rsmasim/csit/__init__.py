@@ -2,6 +2,7 @@
 
 from rsmasim.csit.base import Csit, Perfect
 from rsmasim.csit.codebook import Codebook
+from rsmasim.csit.delayed import Delayed
 from rsmasim.csit.estimate import ChannelEstimate
 from rsmasim.csit.outdated import GaussMarkov, PathGain
 from rsmasim.csit.parametric import Parametric
@@ -11,6 +12,7 @@ __all__ = [
     "ChannelEstimate",
     "Codebook",
     "Csit",
+    "Delayed",
     "GaussMarkov",
     "Parametric",
     "PathGain",

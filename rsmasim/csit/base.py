@@ -126,6 +126,11 @@ class Csit(Part):
         """Whether the channel's speed ages the estimate."""
         return False
 
+    @property
+    def lag_s(self) -> float:
+        """How long ago the paths that it is shown had their geometry."""
+        return 0.0
+
     def fitted(self, channel: Channel) -> Self:
         """The model with the keys that it leaves open taken from the channel."""
         return self

@@ -90,7 +90,8 @@ class Outdated(Csit):
         if self.doppler_hz is None:
             raise InputError(
                 f"csit.age_s={self.age_s} is refused: this channel has no speed that could age an "
-                "estimate. Give its largest Doppler as csit.doppler_hz, or set csit.rho instead."
+                "estimate. Give its largest Doppler as csit.doppler_hz"
+                f"{', or set csit.rho instead' * bool(self.replaced_by)}."
             )
         return 2 * math.pi * self.doppler_hz * (self.age_s or 0)
 

@@ -8,10 +8,11 @@ import pandas as pd
 
 from rsmasim.arrays import Array
 from rsmasim.errors import InputError
+from rsmasim.metrics import GBIT, MBPS
 from rsmasim.reports.labels import mixed_units
 from rsmasim.reports.paired import estimate_of, shared_trials
 from rsmasim.reports.results import Results, matching
-from rsmasim.reports.statistics import quantile_interval, share_interval
+from rsmasim.reports.statistics import mean_interval, quantile_interval, share_interval
 from rsmasim.schema import suggest
 
 MAX_STEPS = 400
@@ -91,6 +92,37 @@ def gains(run: Results, baseline: str, metrics: Sequence[str]) -> pd.DataFrame:
             f"The baseline {baseline} is refused: its mean is 0, so a gain has no size."
         )
     return pd.DataFrame(rows).drop(columns=COUNTS, errors="ignore")
+
+
+def volumes(run: Results, metrics: Sequence[str] | None = None) -> pd.DataFrame:
+    """Each rate's integral over the times of a pass in Gbit, by trapezoids; no rows without a pass.
+
+    A trial keeps its users along the pass, so its own integrals give the interval. A trial that
+    lacks a time counts as failed.
+    """
+    keys, known = run.description.get("axis_keys", {}), set(run.results.metric)
+    time = next((a for a in run.axes if keys.get(a, f"channel.{a}") == "channel.time_s"), None)
+    rates = [name.removesuffix(MBPS) for name in run.select(metrics).metric.unique()]
+    rates = [name for name in dict.fromkeys(rates) if name + MBPS in known]
+    if time is None or not rates or not (run.folder / "trials.parquet").exists():
+        return pd.DataFrame()
+    rows, others = [], ["series", *(axis for axis in run.axes if axis != time)]
+    for rate in rates:
+        own = run.trials[run.trials.metric == rate + MBPS].dropna(subset=time)
+        for point, part in own.groupby(others, sort=False, dropna=False):
+            where = dict(zip(others, point, strict=True))
+            asked = matching(
+                run.results, _place(run, where | {time: np.nan, "metric": rate + MBPS})
+            )
+            table = part.pivot(index="trial", columns=time, values="value")
+            table = table.reindex(columns=np.unique(asked[time])).dropna()
+            if table.shape[1] > 1 and len(table):
+                mean, low, high = mean_interval(np.trapezoid(table, table.columns) / 1e3)
+                where |= {time: np.nan, "metric": rate + GBIT, "mean": mean}
+                where |= {"ci_low": low, "ci_high": high, "trials": len(table)}
+                span = {"first_s": table.columns[0], "last_s": table.columns[-1]}
+                rows.append(where | span | {"failed": part.trial.nunique() - len(table)})
+    return pd.DataFrame(rows)
 
 
 def _samples(run: Results, metrics: Sequence[str]) -> Iterator[tuple[dict[Any, Any], Array]]:

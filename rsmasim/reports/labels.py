@@ -15,13 +15,16 @@ AXES = {
     "ebn0_db": ("$E_b/N_0$", "dB"),
     "feed_watts": ("Power per feed", "W"),
     "power_dbm": ("Transmit power", "dBm"),
+    "power_dbw": ("Transmit power", "dBW"),
+    "time_s": ("Time from the closest approach", "s"),
     "rho": (r"$\rho$", ""),
     "alpha": (r"$\alpha$", ""),
     "cfo": ("CFO", "subcarriers"),
     "pilot_db": ("Pilot", "dB"),
     "split_db": ("Common-to-private ratio", "dB"),
 }
-POWER_UNITS = {"snr_db": "noise", "ebn0_db": "noise", "feed_watts": "W", "power_dbm": "dBm"}
+PHYSICAL_POWERS = {"feed_watts": "W", "power_dbm": "dBm", "power_dbw": "dBW"}
+POWER_UNITS = {"snr_db": "noise", "ebn0_db": "noise"} | PHYSICAL_POWERS
 # The units that the ending of a name stands for.
 UNITS = {
     **{"db": "dB", "dbm": "dBm", "deg": "deg", "hz": "Hz", "km": "km", "kmh": "km/h"},
@@ -63,7 +66,7 @@ _LATEX |= {
 
 
 def mixed_units(axes: Iterable[str]) -> str | None:
-    """A sentence if these axes set the power in ways that no formula turns into each other."""
+    """A sentence if these axes set the power in different units."""
     found = {POWER_UNITS[axis]: axis for axis in axes if axis in POWER_UNITS}
     if len(found) < 2:
         return None

@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from rsmasim.errors import InputError
-from rsmasim.metrics import metric_label
+from rsmasim.metrics import IN_WATTS, metric_label
 from rsmasim.reports import labels
 from rsmasim.reports.figure_settings import FigureSettings
 from rsmasim.reports.stored import METADATA_KEY, check_format, opened, read_description
@@ -117,6 +117,8 @@ class Results:
     def label(self, metric: str) -> str:
         """The name of what `results` holds for the metric, with its unit."""
         name = metric_label(metric)
+        if labels.PHYSICAL_POWERS.keys() & self.axes:
+            name = IN_WATTS.get(metric, name)
         if (baseline := self.description.get("baseline")) is not None:
             return f"{labels.without_unit(name)}: gain over {baseline} (%)"
         percent = self.description.get("percentile")

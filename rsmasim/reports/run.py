@@ -41,6 +41,14 @@ class Run(Results):
         names = self._asked(metric)
         return self._derived(derived.gains(self, baseline, names), names, baseline=baseline)
 
+    def volume(self, metric: Metrics = None) -> pd.DataFrame:
+        """What a pass along `sweep.time_s` delivers in Gbit, with its 95% interval."""
+        if (found := derived.volumes(self, self._asked(metric))).empty:
+            raise InputError(
+                "A volume needs a rate in Mbit/s at two or more values of sweep.time_s."
+            )
+        return found
+
     def plot(self, x: str | None = None, metric: Metrics = None, **keys: Any) -> "Figure":
         """The run's figure, or `metric` against the axis `x`. `keys` are those of `figure`."""
         from rsmasim.reports.views.figures import draw

@@ -7,12 +7,13 @@ from typing import Any
 
 import pandas as pd
 
+from rsmasim._support.console import say
 from rsmasim._support.shell import command_line, override
 from rsmasim.api import perform
 from rsmasim.config.documents import Library, is_packaged
 from rsmasim.config.experiment import Experiment, load_experiment
 from rsmasim.config.request import Request
-from rsmasim.errors import InputError
+from rsmasim.errors import InputError, MissingExtraError
 from rsmasim.reports.run import Run
 from rsmasim.reproduction.rereading import Variant, run_variants, variants_of
 from rsmasim.scorecard import reference
@@ -67,7 +68,11 @@ def prepare(names: list[str], quick: bool, folder: Path, request: Request) -> li
         path, own = library.experiment(given), replace(request, experiment=given)
         if any(entry.name == path.stem for entry in entries):
             raise InputError(f"{given} is refused: the report already has a {path.stem}.")
-        full = load_experiment(own.with_values({"only": None}))
+        try:
+            full = load_experiment(own.with_values({"only": None}))
+        except MissingExtraError as error:
+            say(f"{path.stem} is skipped: {error}")
+            continue
         grid = _grid(full)
         for claim in full.claims:
             check_terms(claim, grid)

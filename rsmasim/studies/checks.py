@@ -3,6 +3,8 @@
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from rsmasim.errors import InputError
 from rsmasim.schema import Settings, key_fields
 from rsmasim.studies.pilot_room import check_pilots
@@ -80,7 +82,7 @@ def check_power(scenario: Scenario) -> Iterator[str]:
     """The checks that differ along the power axis."""
     if not scenario.csit.is_exact:
         gains, antennas = scenario.typical_gains, scenario.system.antennas
-        weakest = scenario.power * gains[gains > 0].min(initial=1e300)
+        weakest = scenario.power * float(gains[gains > 0].min(initial=np.inf))
         if scenario.channel.draws_path_loss:
             yield from scenario.csit.caution(weakest, antennas)
         else:

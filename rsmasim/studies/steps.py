@@ -10,7 +10,7 @@ import numpy as np
 from rsmasim._support.progress import report
 from rsmasim.access import Design, Plan, Users
 from rsmasim.arrays import Array
-from rsmasim.channels import Paths
+from rsmasim.channels import Channel, Paths
 from rsmasim.constraints import Rules, Scene
 from rsmasim.csit import ChannelEstimate
 from rsmasim.link import Downlink, downlink
@@ -114,9 +114,9 @@ class Steps(Setup):
         """The trial's channel with the users' own losses, as the receivers' front ends see it."""
         return (self.surface.site and self.hardware(trial).paths) or self.direct_paths(trial)
 
-    def direct_paths(self, trial: int) -> Paths:
-        """The same without any surface."""
-        drawn = self.channel.draw_all(self.layout, trial, self.channel_rng(trial))
+    def direct_paths(self, trial: int, channel: Channel | None = None) -> Paths:
+        """The same without any surface, from the scenario's `channel` or another."""
+        drawn = (channel or self.channel).draw_all(self.layout, trial, self.channel_rng(trial))
         if (gains := self.system.user_gains) is not None:
             drawn = drawn.amplified(gains)
         return self.receiver.tune(drawn, self.waveform)
@@ -144,9 +144,13 @@ class Steps(Setup):
 
     def direct_estimate(self, trial: int) -> ChannelEstimate:
         """The same without any surface."""
-        paths, rng = self.direct_paths(trial), self.rng(trial, Purpose.ESTIMATE)
+        paths, rng = self.direct_paths(trial, self._seen_channel), self.rng(trial, Purpose.ESTIMATE)
         gains = None if self.csit.is_exact else self.slow_gains(paths.user_gain)
         return self.csit.estimate(paths, self.power, rng, gains)
+
+    @cached_property
+    def _seen_channel(self) -> Channel:
+        return self.channel.earlier(self.csit.lag_s) if self.csit.lag_s else self.channel
 
     def geometry(self, trial: int) -> EquivalentChannel:
         """The trial's channel as the transmitter knows it, in the direction in which it is used."""

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rsmasim.reports import labels
+from rsmasim.reports.derived import volumes
 from rsmasim.reports.results import Results
 
 SERIES_A_TABLE = 4
@@ -121,9 +122,15 @@ def as_latex(run: Results, metrics: Sequence[str] | None = None) -> str:
 
 
 def _sheets(run: Results, metrics: Sequence[str] | None) -> Iterator[Sheet]:
-    shown = run.select(metrics)
+    yield from _sheets_of(run, run.select(metrics))
+    if not run.is_derived and len(found := volumes(run, metrics)):
+        span = f", from {found.first_s.min():g} to {found.last_s.max():g} s"
+        yield from (one._replace(trials=one.trials + span) for one in _sheets_of(run, found))
+
+
+def _sheets_of(run: Results, shown: pd.DataFrame) -> Iterator[Sheet]:
     # Series in different units of power share no row.
-    units = [shown[axis].notna() for axis in ("feed_watts", "power_dbm") if axis in shown]
+    units = [shown[axis].notna() for axis in labels.PHYSICAL_POWERS if axis in shown]
     for (metric, *_), results in shown.reset_index(drop=True).groupby(
         ["metric", *(unit.to_numpy() for unit in units)], sort=False
     ):
