@@ -43,6 +43,8 @@ nav:
       - tutorial.md
   - How do I:
       - channel-files.md
+      - ray-tracers.md
+      - python.md
       - unequal-users.md
       - satellite.md
       - pass.md

@@ -20,6 +20,7 @@ NAMES = (
     "wideband",
     "arrays",
     "surface",
+    "batch",
     "satellite",
     "start",
     "search",

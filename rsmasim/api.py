@@ -1,12 +1,15 @@
 """Run and open experiments from Python."""
 
+import hashlib
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -23,6 +26,7 @@ from rsmasim.runner.store import Store
 
 if TYPE_CHECKING:
     from rsmasim.config.experiment import Experiment
+    from rsmasim.config.request import Request
 
 __all__ = ["Run", "load", "run"]
 
@@ -32,10 +36,14 @@ PathLike = str | os.PathLike[str]
 
 def run(
     experiment: PathLike | None = None,
-    overrides: Sequence[str] = (),
+    overrides: Sequence[str] | Mapping[str, Any] = (),
     config_dir: PathLike | None = None,
+    channels: Any = None,
 ) -> Run:
     """Run an experiment, given by name or by path, with `overrides` as on the command line.
+
+    The overrides may also be a mapping, such as `{"system.users": 4}`. `channels` is an array
+    (trials, users, antennas), with any receive axis before the last, which is kept with the run.
 
     Only what its folder lacks is computed. Refused input raises InputError. Trials that fail raise
     nothing: they are counted in `results.failed`, with a warning.
@@ -46,12 +54,38 @@ def run(
         [1.0, 3.459]
     """
     from rsmasim.config.experiment import load_experiment
-    from rsmasim.config.request import Request, parse_overrides
+    from rsmasim.config.request import Request, with_overrides
 
     name = None if experiment is None else os.fspath(experiment)
     request = Request(name, config_dirs=() if config_dir is None else (Path(config_dir),))
-    listed = [overrides] if isinstance(overrides, str) else overrides
-    return perform(load_experiment(parse_overrides(listed, request)))
+    request = with_overrides(request, overrides)
+    return perform(
+        load_experiment(request if channels is None else _with_channels(request, channels))
+    )
+
+
+def _with_channels(request: "Request", channels: Any) -> "Request":
+    """The request with the channels as a file in its own folder, so that it can be run again."""
+    from rsmasim.batch.inputs import as_file
+    from rsmasim.config.documents import literal
+    from rsmasim.config.experiment import load_experiment
+    from rsmasim.config.keys import check_value
+
+    if request.overrides.get("channel", "file") != "file" or "channel.path" in request.overrides:
+        raise InputError("channel is refused here: the channels are those that you give.")
+    count = check_value("system.transmitters", request.overrides.get("system.transmitters", 1))
+    if (file := as_file(channels, count)).steering is not None:
+        raise InputError("channels is refused: a run takes an array. Save paths as a table.")
+    axes = ["trial", "user", "receive", "transmitter", "antenna"]
+    request = request.with_values({"channel": "file", "channel.path": "H", "channel.axes": axes})
+    folder = load_experiment(replace(request, channels=file)).campaign.folder
+    path = (
+        folder
+        / f"channels_{hashlib.sha256(file.gain.tobytes()).hexdigest()[:8]}_{len(file.gain)}.npy"
+    )
+    folder.mkdir(parents=True, exist_ok=True)
+    np.save(path, file.gain.reshape(*file.gain.shape[:2], file.receive, count, -1))
+    return request.with_values({"channel.path": literal(path)})
 
 
 def perform(experiment: "Experiment", job: str | None = None) -> Run:

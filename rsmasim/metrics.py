@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from rsmasim.arrays import Array
 from rsmasim.measurement import ITERATION_MARK
 
@@ -71,15 +73,20 @@ ERROR_RATES = ("ber", "bler")
 RATIOS = {"nmse": ("channel_error", "channel_energy")}
 
 
-def rate_metrics_of(rates: Array, weights: Array, user_groups: Sequence[int]) -> dict[str, float]:
-    """From the groups' `rates` in bit/s/Hz. Jain's index is (sum r)^2 / (groups x sum r^2)."""
-    total, squares = rates.sum(), rates @ rates
+def rate_metrics_of(rates: Array, weights: Array, user_groups: Sequence[int]) -> dict[str, Any]:
+    """From the groups' `rates` (..., groups) in bit/s/Hz.
+
+    Jain's index is (sum r)^2 / (groups x sum r^2), and 1 if all are 0.
+    """
+    each = rates.T
+    total, squares = each.sum(axis=0), np.vecdot(rates, rates)
+    is_silent = squares == 0
     return {
         "sum_rate": total,
-        "weighted_sum_rate": weights @ rates,
-        "min_rate": rates.min(),
-        "jain_index": total**2 / (len(rates) * squares) if squares > 0 else 1.0,
-    } | {f"rate_user_{user}": rates[group] for user, group in enumerate(user_groups)}
+        "weighted_sum_rate": rates @ weights,
+        "min_rate": each.min(axis=0),
+        "jain_index": (total**2 + is_silent) / (len(each) * squares + is_silent),
+    } | {f"rate_user_{user}": each[group] for user, group in enumerate(user_groups)}
 
 
 @cache

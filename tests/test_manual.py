@@ -4,6 +4,7 @@ import os
 import re
 import shlex
 import subprocess
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -28,7 +29,8 @@ def follow(page, cli):
         if name := re.match(r"# (\w+\.(yaml|py))\n", block):
             Path(name[1]).write_text(block, "utf-8")
         elif language == "python":
-            exec(block, {})
+            if "import torch" not in block or find_spec("torch"):
+                exec(block, {})
         elif language == "sh":
             for line in block.splitlines():
                 # zsh would take brackets outside quotes for a pattern.

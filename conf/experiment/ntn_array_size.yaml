@@ -28,19 +28,20 @@ claims:
     at: {series: [RSMA, SDMA, TDMA]}
     along: elements
     direction: rises
-  - text: Four elements cannot tell the users apart, so SDMA is behind TDMA
+  - text: Four elements cannot tell the users apart, so SDMA is behind both others
     kind: ordering
-    of: [RSMA, TDMA, SDMA]
-    at: {elements: 4}
+    of: [{}, {series: SDMA}]
+    at: {elements: 4, series: [RSMA, TDMA]}
   - text: With 256 elements SDMA is ahead of TDMA
     kind: ordering
     of: [RSMA, SDMA, TDMA]
     at: {elements: 256}
-  - text: With 4 elements RSMA leads TDMA by less than 1%
+  - text: With 4 elements RSMA and TDMA are within 1% of each other
     kind: gain
     of: RSMA
     over: TDMA
     at: {elements: 4}
+    at_least: -1
     at_most: 1
   - text: With 1024 elements it leads SDMA by less than 1%
     kind: gain

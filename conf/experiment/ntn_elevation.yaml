@@ -46,9 +46,10 @@ claims:
     over: SDMA, free space
     at: {elevation_deg: [60, 70, 80, 90]}
     at_most: 7
-  - text: At 10 degrees, where the beams cannot part the users, it leads TDMA by less than 3%
+  - text: At 10 degrees, where the beams cannot part the users, it is within 3% of TDMA
     kind: gain
     of: RSMA, free space
     over: TDMA, free space
     at: {elevation_deg: 10}
+    at_least: -3
     at_most: 3

@@ -24,11 +24,9 @@ figure: {x: time_s, metric: min_rate_mbps}
 quick: {trials: 8, sweep.time_s: [-270, -120, 0]}
 claims:
   - text: The rate rises until the closest approach
-    kind: trend
-    of: {}
-    at: {series: [RSMA, SDMA, TDMA], time_s: [-270, -120, 0]}
-    along: time_s
-    direction: rises
+    kind: ordering
+    of: [{time_s: 0}, {time_s: -120}, {time_s: -270}]
+    at: {series: [RSMA, SDMA, TDMA]}
   - text: RSMA is ahead of both others while the satellite is up
     kind: ordering
     of: [{series: RSMA}, {}]

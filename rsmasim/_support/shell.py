@@ -9,7 +9,14 @@ from collections.abc import Iterable
 from typing import Any
 
 # A file's name may hold commas, brackets or an equals sign, so these keys take their text as it is.
-PATH_KEYS = ("output_dir", "channel.path", "experiment", "hydra.run.dir", "hydra.sweep.dir")
+PATH_KEYS = (
+    "output_dir",
+    "channel.path",
+    "optimizer.path",
+    "experiment",
+    "hydra.run.dir",
+    "hydra.sweep.dir",
+)
 # The characters that neither cmd.exe nor PowerShell acts on.
 _PLAIN_ON_WINDOWS = re.compile(r"[\w+=.:/\\-]+")
 

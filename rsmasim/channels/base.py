@@ -141,6 +141,10 @@ class Channel(Part):
         """The channel whose draws have the geometry of so long ago; by default the same."""
         return self
 
+    def as_known(self) -> Self:
+        """The channel that draws the transmitter's estimates, if it has its own; else itself."""
+        return self
+
     def for_uplink(self) -> Self:
         """The channel with the link budget of the uplink. Its paths are transposed later."""
         return self

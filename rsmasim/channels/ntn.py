@@ -20,11 +20,9 @@ from rsmasim.channels.orbit import EARTH_RADIUS_KM, View
 from rsmasim.channels.paths import HALF_WAVELENGTH, Paths, array_response, beam_width_deg
 from rsmasim.channels.sky import Sky, Way
 from rsmasim.channels.tapped import profile_taps
-from rsmasim.constants import SPEED_OF_LIGHT_M_S
+from rsmasim.constants import NORMAL_PREFIX, SPEED_OF_LIGHT_M_S
 from rsmasim.registry import register
 
-# A tabled spread is cut to what NR's normal prefix holds, which is this share of a symbol.
-NORMAL_PREFIX = 144 / 2048
 MEDIAN_PERCENT = 50.0
 IDEAL = (
     "With channel.synchronization=ideal the satellites' signals arrive aligned at every user, "

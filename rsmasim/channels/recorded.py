@@ -1,20 +1,24 @@
 """Channels that the user brings: measured, ray-traced or drawn elsewhere."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
-from rsmasim.arrays import Array
+from rsmasim.arrays import Array, energy
 from rsmasim.channels.base import Channel, ChannelFacts, ChannelSpread, Dimensions
 from rsmasim.channels.ends import one_by_one
 from rsmasim.channels.paths import Paths
 from rsmasim.channels.reflection import Hops, Site
+from rsmasim.constants import NORMAL_PREFIX
 from rsmasim.errors import InputError
 from rsmasim.registry import register
 from rsmasim.schema import Decibels, Hertz, Unread
+
+Axis = Literal["trial", "user", "antenna", "part", "receive", "transmitter", "subcarrier"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,10 +28,11 @@ class Recording:
     `gain` is (kept trials, users, antennas) if flat. Otherwise it is (kept trials, users, paths),
     and `geometry` holds the angles in degrees, the delays and the Dopplers in that shape,
     and then the elevations if the file has them. `ends` holds any of its paths' `arrival_deg`,
-    `arrival_elevation_deg` and `transmitter`. `hops` holds any surface's G (kept trials, elements,
-    antennas) and R (kept trials, users, elements).
+    `arrival_elevation_deg` and `transmitter`, or their `steering` in place of all angles. `hops`
+    holds any surface's G (kept trials, elements, antennas) and R (kept trials, users, elements).
     `digest`, `reach` and `mean_gain`, each user's mean power gain from one antenna, describe the
-    whole recording, however little of it is kept.
+    whole recording, however little of it is kept. `files.ChannelFile` says what `subcarriers` and
+    the two flags mean. The `estimate` is what the transmitter knows of it.
     """
 
     gain: Array
@@ -40,6 +45,10 @@ class Recording:
     has_physical_units: bool = False
     ends: Mapping[str, Array] = field(default_factory=dict)
     hops: tuple[Array, ...] = ()
+    subcarriers: int = 1
+    is_spherical: bool = False
+    is_ideal: bool = False
+    estimate: "Recording | None" = None
 
     def excerpt(self, start: int, stop: int) -> "Recording":
         """The recording with only the trials from `start` up to `stop`."""
@@ -47,8 +56,15 @@ class Recording:
         channel = tuple(array[kept] for array in self.geometry)
         ends = {name: array[kept] for name, array in self.ends.items()}
         hops = tuple(array[kept] for array in self.hops)
+        estimate = self.estimate and self.estimate.excerpt(start, stop)
         return replace(
-            self, gain=self.gain[kept], geometry=channel, first=start, ends=ends, hops=hops
+            self,
+            gain=self.gain[kept],
+            geometry=channel,
+            first=start,
+            ends=ends,
+            hops=hops,
+            estimate=estimate,
         )
 
     def of_rows(self, first: int, count: int) -> "Recording":
@@ -60,6 +76,7 @@ class Recording:
             geometry=tuple(array[:, kept] for array in self.geometry),
             mean_gain=None if self.mean_gain is None else self.mean_gain[kept],
             ends={name: array[:, kept] for name, array in self.ends.items()},
+            estimate=self.estimate and self.estimate.of_rows(first, count),
             hops=self.hops and (self.hops[0], self.hops[1][:, kept]),
         )
 
@@ -71,9 +88,13 @@ class Recorded(Channel):
 
     Attributes:
         path: The file; or a folder or a glob, with one file for each trial.
-        variable: The array's name in a file of several, or the names of its real and imaginary
-            parts.
+        variable: The array's name in a file of several, or `NAME[i]` for a cell, from 0. Two real
+            arrays are its real and imaginary parts; others are joined along the first axis.
         axes: The array's axes in order; by default trial, user, antenna.
+        format: The tool whose own arrays of paths the file holds. For a table, it says whose sign
+            the angles have.
+        estimate: A second array, or file, with what the transmitter knows. The design is made on
+            that, and scored on the first.
         conjugate: Whether the file means y = h^H x.
         normalize: Scales the whole `file`, or each `user`, to a mean gain of 1.
         noise_dbm: The noise power at a user, which sweep.power_dbm needs.
@@ -86,9 +107,9 @@ class Recorded(Channel):
     path: str
     _: KW_ONLY
     variable: tuple[str, ...] | None = None
-    axes: (
-        tuple[Literal["trial", "user", "antenna", "part", "receive", "transmitter"], ...] | None
-    ) = None
+    axes: tuple[Axis, ...] | None = None
+    format: Literal["auto", "rsmasim", "deepmimo", "sionna", "quadriga"] = "auto"
+    estimate: tuple[str, ...] | None = None
     conjugate: bool = False
     normalize: Literal["none", "file", "user"] = "none"
     noise_dbm: Decibels | None = None
@@ -114,7 +135,18 @@ class Recorded(Channel):
             rows = np.split(gain, layout.user_antennas, axis=1)
             return one_by_one([*map(Paths.flat, rows)]) if len(rows) > 1 else Paths.flat(gain)
         angle, delay, doppler, *elevation = (array[row] for array in channel)
-        elevation_deg = elevation[0] if elevation and layout.rows > 1 else 0.0
+        if (steering := self.recording.ends.get("steering")) is not None:
+            is_cyclic, each = (
+                self.recording.is_ideal,
+                np.split(steering[row], layout.user_antennas, axis=2),
+            )
+            parts = [
+                Paths(gain, own, delay, doppler, energy(gain), "estimate", is_cyclic)
+                for own in each
+            ]
+            return one_by_one(parts) if len(parts) > 1 else parts[0]
+        is_spherical = self.recording.is_spherical
+        elevation_deg = elevation[0] if elevation and (layout.rows > 1 or is_spherical) else 0.0
         paths = Paths.from_array(
             layout.shape, gain, angle, delay, doppler, elevation_deg=elevation_deg
         )
@@ -128,7 +160,7 @@ class Recorded(Channel):
             )
         if layout.user_antennas == 1:
             return paths
-        rising_deg = ends["arrival_elevation_deg"] * (layout.user_shape[1] > 1)
+        rising_deg = ends["arrival_elevation_deg"] * (layout.user_shape[1] > 1 or is_spherical)
         given = layout.user_shape, gain, ends["arrival_deg"], delay, doppler
         return replace(paths, arrival=Paths.from_array(*given, elevation_deg=rising_deg).steering)
 
@@ -144,16 +176,27 @@ class Recorded(Channel):
 
     def check(self, layout: Dimensions) -> Iterator[str]:
         """Warn of elevations that the array lacks, or that the file does."""
-        ends = self.recording.ends
+        ends, count = self.recording.ends, self.recording.subcarriers
+        if count > 1 and layout.frame.delay_bins != count:
+            raise InputError(
+                f"The waveform is refused: it lacks the {count} subcarriers of {self.path}."
+            )
+        if "steering" in ends or self.format == "deepmimo":
+            return
         if layout.user_antennas > 1 and self.recording.geometry and "arrival_deg" not in ends:
             yield f"{self.path} has no column arrival_deg, so all paths arrive at a user from 0."
         if layout.user_antennas == 1 and "arrival_deg" in ends:
             yield f"The angles of arrival of {self.path} need system.user_antennas above 1."
-        elif layout.user_shape[1] == 1 and "arrival_elevation_deg" in ends:
+        elif (
+            layout.user_shape[1] == 1
+            and "arrival_elevation_deg" in ends
+            and not self.recording.is_spherical
+        ):
             yield f"The elevations of arrival of {self.path} need a planar system.user_antennas."
         if layout.rows > 1 and len(self.recording.geometry) == 3:
             yield f"{self.path} has no column elevation_deg, so all paths leave the array at 0."
-        if layout.rows == 1 and len(self.recording.geometry) > 3:
+        is_tilted = any(one.any() for one in self.recording.geometry[3:])
+        if layout.rows == 1 and is_tilted and not self.recording.is_spherical:
             yield f"The elevations of {self.path} are left out: they need a planar system.array."
 
     def reach(self, layout: Dimensions) -> ChannelSpread:
@@ -170,6 +213,14 @@ class Recorded(Channel):
         """The file's rows after those of the users."""
         assert self.others is not None
         return replace(self, recording=self.others.of_rows(first, count), others=None)
+
+    def as_known(self) -> Self:
+        return replace(self, recording=self.recording.estimate) if self.recording.estimate else self
+
+    def suggests(self, parts: Mapping[str, Any]) -> dict[str, Any]:
+        """Subcarriers do not tell how long their prefix was, so it is taken as NR's normal one."""
+        count = self.recording.subcarriers
+        return {"waveform.prefix_samples": math.ceil(NORMAL_PREFIX * count)} if count > 1 else {}
 
     def mean_gains(self) -> Array | None:
         """Each user's mean power gain over the whole file, (users,)."""
@@ -198,6 +249,13 @@ class Recorded(Channel):
     def check_scale(self, scenario: ChannelFacts) -> Iterator[str]:
         """The error models take gains to be near 1, unless the axis is sweep.power_dbm."""
         gains = self.mean_gains()
+        if "steering" in self.recording.ends and not (
+            scenario.is_certain or scenario.csit.is_observed
+        ):
+            yield (
+                f"csit={scenario.csit.name} errs in the gain of each tap of {self.path}, and "
+                "leaves its direction known. For errors of your own, give channel.estimate."
+            )
         if scenario.power_axis == "power_dbm" and self.normalize != "none":
             yield f"channel.normalize={self.normalize} takes the path loss out of sweep.power_dbm."
         if scenario.power_axis == "power_dbm" or gains is None or scenario.is_certain:

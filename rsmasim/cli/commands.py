@@ -175,7 +175,7 @@ def show(
 def export(
     output: Annotated[
         Path,
-        typer.Option("--output", "-o", help="A .csv or .mat for the results, or a .tex figure."),
+        typer.Option("--output", "-o", help="A .csv, .mat or .npz of results, or a .tex figure."),
     ],
     runs: RunsAndKeys = None,
     x: Annotated[str | None, typer.Option("--x", help="The horizontal axis, for .tex.")] = None,
@@ -190,7 +190,9 @@ def export(
     from rsmasim.files.text import user_path
 
     words = runs or []
-    if output.suffix.lower() in (".csv", ".mat") and (cdf or x or without_keys(words) != words):
+    if output.suffix.lower() in (".csv", ".mat", ".npz") and (
+        cdf or x or without_keys(words) != words
+    ):
         raise InputError(
             f"--cdf, --x and figure keys are refused for {output}: they shape a figure, which only "
             "a .tex file holds."
@@ -198,6 +200,19 @@ def export(
     view = opened(words, metrics, at, percentile, baseline, cdf, x)
     warn_of_gaps(view)
     print(view.export(user_path(output), metrics and view.shown_metrics))
+
+
+@app.command()
+def inspect(
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="A channel file, a folder or a glob.")
+    ],
+) -> None:
+    """Print what a channel file holds, what looks odd, and the command for each way to read it."""
+    from rsmasim.files.inspection import inspection
+    from rsmasim.files.text import user_path
+
+    print("\n".join(inspection(user_path(file))))
 
 
 @app.command("list", context_settings=FREE_ARGUMENTS)

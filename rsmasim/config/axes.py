@@ -53,6 +53,12 @@ class Axes:
             if key.startswith("axes.") and target is not None
         }
         for name, target in self.declared.items():
+            if not keys.hints(target):
+                own = f" sweep.{name} is built in, and needs no declaring." * (name in POWER_AXES)
+                raise InputError(
+                    f"axes.{name}={target} is refused: an axis sets a key, such as system.users, "
+                    f"and {target} is none.{own}"
+                )
             taken = name in (*RESULT_COLUMNS, *POWER_AXES) or BUILT_IN.get(name, target) != target
             if (
                 taken

@@ -11,10 +11,13 @@ from rsmasim.config import keys
 from rsmasim.config.axes import POWER_AXES
 from rsmasim.config.documents import GROUPS, Flat, literal
 from rsmasim.config.layers import COMMAND_LINE, Point, Resolver
+from rsmasim.config.precoders import PrecoderLoader
+from rsmasim.config.request import Request
 from rsmasim.config.units import doubtful_units
 from rsmasim.errors import InputError
 from rsmasim.files.elements import read_elements
-from rsmasim.files.recordings import Loaded, RecordingLoader
+from rsmasim.files.recordings import Loaded, RecordingLoader, estimate_file
+from rsmasim.optimizers import Given
 from rsmasim.optimizers.solvers import check_solver
 from rsmasim.precoding import Surface
 from rsmasim.registry import PARTS, check_fit
@@ -78,8 +81,12 @@ class Built:
 class Builder:
     """Builds points, and remembers what they share."""
 
-    def __init__(self, resolver: Resolver) -> None:
-        self._resolver, self._load = resolver, RecordingLoader()
+    def __init__(self, resolver: Resolver, request: Request | None = None) -> None:
+        self._resolver, request = resolver, request or Request()
+        self._load, self._supply = (
+            RecordingLoader(request.channels),
+            PrecoderLoader(request.precoders),
+        )
         self._reaches: dict[tuple[Channel, Dimensions], ChannelSpread] = {}
         self._code: dict[type, str | None] = {}
         self._checked: dict[str, tuple[list[str], dict[str, str], list[str], dict[str, str]]] = {}
@@ -117,11 +124,14 @@ class Builder:
             frame = build(kinds["waveform"], settings).frame  # type: ignore[attr-defined]
             surface = build(kinds["surface"], settings)
             channel = build(kinds["channel"], settings, recording=None)
-            file = self._load(channel, frame, surface if isinstance(surface, Surface) else None)
+            surface_or_none = surface if isinstance(surface, Surface) else None
+            file = self._load(channel, frame, surface_or_none, _wanted_axes(point, settings))
             sizes, warnings = _sizes_of(file, point, settings)
-            settings = self._with_array(
-                point, settings, sizes | {"channel.path": literal(file.path)}
-            )
+            sizes |= {"channel.path": literal(file.path)}
+            sizes |= {"channel.axes": list(file.axes)} if file.axes else {}
+            if channel.estimate and (other := estimate_file(channel.estimate)):
+                sizes["channel.estimate"] = [literal(other.resolve()), *channel.estimate[1:]]
+            settings = self._with_array(point, settings, sizes)
             sources["channel.path"] = file.recording.digest
         extra = {"channel": _recordings(file, settings)} if file else {}
         parts: dict[str, Any] = {
@@ -148,12 +158,28 @@ class Builder:
         reach = self._reach(parts["channel"], system.layout(waveform.frame))
         parts["waveform"] = waveform.fitted(reach.delay_samples, reach.doppler_bins)
         parts["csit"] = parts["csit"].fitted(parts["channel"])
+        if parts["channel"].as_known() is not parts["channel"]:
+            parts["csit"] = replace(parts["csit"], is_given=True)
         axis, level = next(iter(point.values.items()))
         axis, level = ("power_dbm", level + 30) if axis == "power_dbw" else (axis, level)
         scenario = Scenario(
             **parts, reach=reach, power_axis=cast(Any, axis), level=level, seed=seed
         )
         scenario = replace(scenario, save_designs=bool(settings["save_designs"]))
+        if isinstance(scenario.optimizer, Given):
+            ((name, own), *_), given = point.values.items(), scenario.optimizer
+            supplied = self._supply(given, scenario, own, point.settings[f"sweep.{name}"])
+            scenario, count = (
+                replace(scenario, optimizer=supplied.optimizer),
+                supplied.optimizer.trials,
+            )
+            sources["optimizer.path"] = supplied.digest
+            spelled["optimizer.path"] = supplied.optimizer.path
+            warnings += supplied.warnings
+            warnings += [f"trials={trials} is cut to the {count} of {given.path}."] * (
+                count < trials
+            )
+            trials = min(trials, count)
         # Only the check of the power differs along the power axis.
         if (same := repr((spelled, axis))) not in self._checked:
             cautions = list(checks.check(scenario))
@@ -209,6 +235,24 @@ def _recordings(file: Loaded, settings: Flat) -> Flat:
     return {"recording": whole.of_rows(0, users), "others": whole.of_rows(users, count)}
 
 
+def _is_set(key: str, point: Point, settings: Flat) -> bool:
+    """A size that was set for another channel, further down the stack, simply gives way."""
+    height = max(point.stack.height(key), COMMAND_LINE * (key not in point.stack.merged))
+    return key in settings and height >= min(point.stack.height("channel"), COMMAND_LINE)
+
+
+def _wanted_axes(point: Point, settings: Flat) -> dict[str, int]:
+    """The sizes that are set for the axes of a channel file."""
+    named = {"user": "system.users", "antenna": "system.antennas"}
+    named |= {"receive": "system.user_antennas", "transmitter": "system.transmitters"}
+    return {
+        axis: int(np.prod(keys.check_value(key, settings[key])))
+        + _listeners(settings) * (axis == "user")
+        for axis, key in named.items()
+        if _is_set(key, point, settings)
+    }
+
+
 def _sizes_of(file: Loaded, point: Point, settings: Flat) -> tuple[Flat, list[str]]:
     """The sizes that a channel file sets, and any warnings."""
     sizes, warnings = dict(file.sizes), []
@@ -219,9 +263,7 @@ def _sizes_of(file: Loaded, point: Point, settings: Flat) -> tuple[Flat, list[st
             f"last {count} rows, which leaves no user."
         )
     for key, size in list(sizes.items()):
-        # A size that was set for another channel, further down the stack, simply gives way.
-        height = max(point.stack.height(key), COMMAND_LINE * (key not in point.stack.merged))
-        if key not in settings or height < min(point.stack.height("channel"), COMMAND_LINE):
+        if not _is_set(key, point, settings):
             continue
         if key == "system.user_antennas" and np.prod(settings[key]) == size:
             del sizes[key]

@@ -170,7 +170,7 @@ def _build_series(reading: Reading, only: tuple[str, ...] | None) -> list[Series
                 f"The sweep is refused: its series and axes make more than the limit of "
                 f"{MAX_POINTS:,} points."
             )
-    builder, series = Builder(resolver), []
+    builder, series = Builder(resolver, reading.request), []
     for name, listed in points.items():
         try:
             # A size that is out of reach usually lies at the end of an axis.
@@ -212,7 +212,13 @@ def _check_stop(built: list[Built]) -> None:
 
 def _essence(settings: Flat) -> Flat:
     """The settings that decide a trial's numbers. A channel file counts by what is read from it."""
-    reading = ("channel.path", "channel.variable", "channel.axes")
+    reading = (
+        "channel.path",
+        "channel.variable",
+        "channel.axes",
+        "channel.estimate",
+        "optimizer.path",
+    )
     return {k: v for k, v in settings.items() if k not in ("trials", *reading) and k[:5] != "stop."}
 
 

@@ -62,7 +62,7 @@ class Reading:
     def __init__(self, request: Request) -> None:
         library = Library(request.config_dirs)
         written, typed = read_layers(request, library)
-        self._request, self.resolver = request, Resolver(library, request)
+        self.request, self.resolver = request, Resolver(library, request)
         resolver, quick = self.resolver, written.pop("quick", None) or {}
         if not isinstance(quick, dict):
             raise InputError("quick is refused: it must hold settings, such as trials: 10.")
@@ -122,7 +122,7 @@ class Reading:
         for key, value in (self.base[0] | self.base[1]).items():
             is_idle = key not in _USED and _GIVEN.get(key, ...) != value
             is_idle &= "override_dirname" not in key and key != "hydra.job.config"
-            if key.startswith("hydra") and is_idle and "hydra.job.num" not in self._request.hydra:
+            if key.startswith("hydra") and is_idle and "hydra.job.num" not in self.request.hydra:
                 yield f"{key} has no effect without -m: Hydra only launches multiruns."
 
     def _drop_spelled_defaults(self, written: Layer) -> None:
@@ -161,7 +161,7 @@ class Reading:
             name = max(names, key=len, default=rest.split(".")[0])
             return name, rest[len(name) + 1 :]
 
-        for key in (key for key in self._request.deleted if key.startswith("series.")):
+        for key in (key for key in self.request.deleted if key.startswith("series.")):
             name, inner = split(key)
             if name not in layers or (inner and inner not in layers[name]):
                 raise InputError(

@@ -1,7 +1,7 @@
 """What the user asked for: an experiment, and overrides in Hydra's grammar."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from glob import glob
@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from rsmasim._support.shell import PATH_KEYS
-from rsmasim.config.documents import Library, literal
+from rsmasim.config.documents import Library, flatten, literal
 from rsmasim.errors import InputError
 from rsmasim.files.text import natural_order, user_path
 from rsmasim.registry import PARTS
 
+Overrides = Sequence[str] | Mapping[str, Any]
 MAX_JOBS, MAX_POINTS = 1000, 10_000
 _OVERRIDE = re.compile(r"(~(?![/\\])|\+{0,2})([^=]+)(?:=(.*))?", re.DOTALL)
 
@@ -24,7 +25,8 @@ class Request:
     """`experiment` is a name or a file; `sweeps` holds the values that a multirun goes through.
 
     `deleted` lists the keys of ~key. `hydra` holds what ${hydra:...} may ask for, and `cache` what
-    ${now:...} has answered, which stays the same for all jobs of a command.
+    ${now:...} has answered, which stays the same for all jobs of a command. `channels` and
+    `precoders` stand in for the files of `channel=file` and `optimizer=file`.
     """
 
     experiment: str | None = None
@@ -35,6 +37,8 @@ class Request:
     deleted: tuple[str, ...] = ()
     hydra: dict[str, Any] = field(default_factory=dict)
     cache: dict[str, Any] = field(default_factory=dict)
+    channels: Any = None
+    precoders: Any = None
 
     def with_values(self, values: dict[str, Any]) -> "Request":
         """The request with these further overrides."""
@@ -72,6 +76,25 @@ def parse_overrides(arguments: Sequence[str], request: Request, multirun: bool =
         else:
             values[key] = value
     return replace(request, sweeps=sweeps, deleted=tuple(deleted)).with_values(values)
+
+
+def with_overrides(request: Request, overrides: Overrides) -> Request:
+    """`request` with the words of a command line, or with a mapping of keys to Python's values."""
+    if isinstance(overrides, Mapping):
+        return request.with_values(
+            {k.lstrip("+"): _plain(v) for k, v in flatten(overrides).items()}
+        )
+    return parse_overrides([overrides] if isinstance(overrides, str) else overrides, request)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _plain(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(inner) for inner in value]
+    if hasattr(value, "tolist"):
+        return _plain(value.tolist())
+    return literal(value) if isinstance(value, Path) else _tidy(value)
 
 
 def parse_sweep(key: str, text: str) -> list[Any]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -38,6 +38,8 @@ class Csit(Part):
     samples: Samples = 1000
     average: Literal["exact", "sampled"] = "exact"
     assume_ideal: bool = False
+    # Whether the paths that it is shown are an estimate already, and the truth stands apart.
+    is_given: bool = field(default=False, kw_only=True, repr=False, metadata={"key": False})
 
     def __init_subclass__(cls, **options: Any) -> None:
         """The kind of a model follows from its own method, and not from its base's."""
@@ -81,15 +83,15 @@ class Csit(Part):
     @property
     def is_observed(self) -> bool:
         """Whether the drawn channel is the true one, and the estimate is made from it."""
-        return self.defines("observe")
+        return self.is_given or self.defines("observe")
 
     def estimate(
         self, paths: Paths, power: float, rng: np.random.Generator, mean_gains: Array | None = None
     ) -> ChannelEstimate:
         """The estimate of either kind, with errors relative to any `mean_gains` (users,)."""
         if mean_gains is None:
-            return (self.observe if self.is_observed else self.believe)(paths, power, rng)
-        if not self.is_observed:
+            return (self.observe if self.defines("observe") else self.believe)(paths, power, rng)
+        if not self.defines("observe"):
             return self.believe_relative(paths, mean_gains, power, rng)
         # Each user's row comes from a look at the whole channel, at the power that this user gets.
         scales = np.where(mean_gains > 0, mean_gains, 1)

@@ -21,21 +21,28 @@ SECONDS = {"delay_s": 1.0, "delay_us": 1e-6, "delay_ns": 1e-9}
 # Delays that all lie below this, in their column's unit, were written in seconds.
 LEAST_DELAY = {"delay_samples": 0.01, "delay_us": 1e-4, "delay_ns": 0.01}
 FURTHER_ANGLES = ("elevation", "arrival", "arrival_elevation")
+# Angles from the zenith, with the elevations that they stand for.
+ZENITHS = {"zenith": "elevation", "arrival_zenith": "arrival_elevation"}
 # For each optional quantity, what a column may be called that was meant to hold it.
 _MEANT = {
     ("trial",): r"trial|reali[sz]ation|snapshot|^(drop|draw|run|sample|frame|iter\w*)(_i\w*)?$",
     ("angle_deg", "angle_rad"): r"angle|aod|dod|azimuth|theta",
     ("doppler_bins", "doppler_hz"): r"doppler|^f_?d(_|$)",
 }
-
+OTHER_SIGN = (
+    "a path reaches antenna m with exp(-j pi m sin(angle)) here, and most ray tracers have the "
+    "other sign. For theirs add channel.format=deepmimo, and for ours channel.format=rsmasim."
+)
 _ANOTHER_END = re.compile(r"aoa|doa|arriv|^(rx|tx|bs|sat)(_?(id|index|ant\w*))?$")
 
 
 def _is_padding(columns: Mapping[str, Any]) -> Any:
     """Ray tracers give every user as many rows, and fill the spare ones with paths of no power."""
+    values = [one for name, one in columns.items() if name not in ("trial", "user", "transmitter")]
+    is_blank = np.isnan(values).all(axis=0)
     if "gain_re" in columns:
-        return (columns["gain_re"] == 0) & (columns["gain_im"] == 0)
-    return columns["power_db"] == -np.inf
+        return is_blank | (columns["gain_re"] == 0) & (columns["gain_im"] == 0)
+    return is_blank | (columns["power_db"] == -np.inf)
 
 
 LAYOUTS = (
@@ -46,7 +53,11 @@ LAYOUTS = (
             ("gain_re gain_im", "power_db phase_deg", "power_db phase_rad"),
             ("delay_samples", *SECONDS),
         ),
-        (*_MEANT, *((f"{name}_deg", f"{name}_rad") for name in FURTHER_ANGLES), ("transmitter",)),
+        (
+            *_MEANT,
+            *((f"{name}_deg", f"{name}_rad") for name in (*FURTHER_ANGLES, *ZENITHS)),
+            ("transmitter",),
+        ),
         _is_padding,
     ),
 )
@@ -62,6 +73,12 @@ class ChannelFile:
     strongest first, followed by zeros if another user has more. Delays and Dopplers come on the
     grid or in physical units, as the file has them. `notes` deserve a warning each, and `doubts`
     another one under the results.
+
+    Paths with a `steering` (trials, users, paths, antennas) have it in place of angles, with a last
+    axis like a flat gain's. They may be the taps of so many `subcarriers`; such paths are
+    `is_ideal`, as `Paths` means it. If the angles are
+    `is_spherical`, the elevation counts on a line of antennas too. `axes` are those of an array, if
+    the sizes of the run have settled them.
     """
 
     gain: Array
@@ -78,6 +95,21 @@ class ChannelFile:
     transmitter: Array | None = None
     receive: int = 1
     transmitters: int = 1
+    steering: Array | None = None
+    subcarriers: int = 1
+    is_spherical: bool = False
+    is_ideal: bool = False
+    axes: tuple[str, ...] | None = None
+
+    @property
+    def width(self) -> int:
+        """The numbers that stand for each gain."""
+        return 1 if self.steering is None else self.steering.shape[3]
+
+    @property
+    def size(self) -> int:
+        """Its complex gains."""
+        return self.gain.size * self.width
 
     @property
     def arrays(self) -> dict[str, Array]:
@@ -155,11 +187,23 @@ def _from_path_table(whole: Table) -> ChannelFile:
     # An unwrapped phase is rightly large, but then it seldom stays within 360.
     doubts = tuple(
         f"{table.path}: {name}_rad reaches {largest:g}. If it is in degrees, name it {name}_deg."
-        for name in ("angle", *FURTHER_ANGLES, "phase")
+        for name in ("angle", *FURTHER_ANGLES, *ZENITHS, "phase")
         if 6.3 < (largest := np.abs(table.columns.get(f"{name}_rad", 0)).max(initial=0)) <= 360
     )
     transmitters = int(columns.get("transmitter", np.zeros(1)).max(initial=0)) + 1
-    return ChannelFile(**arrays, notes=grid.notes, doubts=doubts, transmitters=transmitters)
+    is_spherical = any(name.startswith("zenith") for name in table.columns)
+    if is_spherical and shape[2] > 1:
+        doubts += (f"{table.path}: {OTHER_SIGN}",)
+    for zenith, name in ZENITHS.items():
+        own = columns.get(f"{name}_deg", np.zeros(0))
+        is_named = table.columns.keys() & {f"{name}_deg", f"{name}_rad"}
+        if is_named and own.size and (own.max() > 90 or own.min() > 60):
+            doubts += (
+                f"{table.path}: {name}_deg reaches {own.max():g}, where 0 is the horizon. If it "
+                f"counts from the zenith, name it {zenith}_deg.",
+            )
+    file = ChannelFile(**arrays, notes=grid.notes, doubts=doubts, transmitters=transmitters)
+    return replace(file, is_spherical=is_spherical)
 
 
 def _grid_of_paths(table: Table, is_path: Array) -> Grid:
@@ -200,11 +244,16 @@ def _in_our_units(table: Table) -> dict[str, Array]:
     doppler = "doppler_hz" if "doppler_hz" in given else "doppler_bins"
     further = {
         f"{name}_deg": given.get(f"{name}_deg", np.degrees(given.get(f"{name}_rad", zero)))
-        for name in FURTHER_ANGLES
+        for name in (*FURTHER_ANGLES, *ZENITHS)
+        if given.keys() & {f"{name}_deg", f"{name}_rad"}
     }
-    further = {
-        key: own for key, own in further.items() if own.any() or key == "arrival_deg" in given
-    }
+    for zenith, elevation in ZENITHS.items():
+        if (angle_deg := further.pop(f"{zenith}_deg", None)) is not None:
+            if f"{elevation}_deg" in further:
+                raise refusal(table.path, f"it has both {elevation} and {zenith}; keep one")
+            further[f"{elevation}_deg"] = 90 - angle_deg
+    if not further.get("arrival_elevation_deg", zero).any():
+        further.pop("arrival_elevation_deg", None)
     if "transmitter" in given:
         further["transmitter"] = Grid.from_table(table, ("transmitter",)).cells + zero
     return {

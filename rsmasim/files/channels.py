@@ -2,20 +2,23 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from glob import glob
 from pathlib import Path
 
 import numpy as np
 
+from rsmasim.files.array_channels import read_array
 from rsmasim.files.channel_tables import LAYOUTS, ChannelFile, read_channel_table
 from rsmasim.files.complex_text import has_complex_numbers
 from rsmasim.files.limits import MAX_FILE_BYTES, MAX_FILES, check_gains
-from rsmasim.files.matrices import MATRIX_SUFFIXES, doubt, in_full_order, opened_matrix
-from rsmasim.files.tables import has_header
+from rsmasim.files.matrices import MATRIX_SUFFIXES, opened_matrix, opened_variables
+from rsmasim.files.ray_tracers import NEEDED, read_traced, tool_of, with_other_sign, without_doubt
+from rsmasim.files.readings import ORDER
+from rsmasim.files.tables import RECIPE, has_header
 from rsmasim.files.text import MEGABYTE, check_file, natural_order, refusal
-from rsmasim.files.variables import IMAGINARY
+from rsmasim.files.variables import IMAGINARY, choose
 
 FLAT = ("trial", "user", "antenna", "re", "im")
 MULTIPATH = ("trial", "user", "gain_re", "gain_im", "angle_deg", "delay_samples", "doppler_bins")
@@ -25,22 +28,39 @@ _NO_DATA = re.compile(r"\.|~\$|readme|licen[sc]e", re.IGNORECASE)
 Names = Sequence[str] | None
 
 
-def read_channels(path: Path, variable: Names = None, axes: Names = None) -> ChannelFile:
+def read_channels(
+    path: Path,
+    variable: Names = None,
+    axes: Names = None,
+    form: str = "auto",
+    wanted: Mapping[str, int] | None = None,
+) -> ChannelFile:
     """Read channels of any supported format, or raise InputError.
 
     `variable` names the array, or its real and imaginary parts, and `axes` its axes in order.
+    `form` is `channel.format`, and `wanted` holds the sizes that the run has set for some axes.
     """
-    if not (files := _files_of(path)):
-        return _read_one(path, variable, axes, is_trial=False)
-    _check_together(path, files, variable, axes)
-    read, gains = [], 0
-    for file in files:
-        read.append(_read_one(file, variable, axes, is_trial=True))
-        check_gains(path, gains := gains + read[-1].gain.size, f"reading it up to {file.name}")
-    return _joined(path, files, read)
+    wanted = wanted or {}
+    if form in NEEDED and (path.is_dir() or path.suffix.lower() in MATRIX_SUFFIXES):
+        if axes:
+            raise refusal(path, f"channel.axes is refused: channel.format={form} knows its own")
+        return read_traced(path, form, variable, wanted)
+    if files := files_of(path):
+        _check_together(path, files, variable, axes)
+        read = [_read_one(files[0], variable, axes, wanted, is_trial=True)]
+        gains = read[0].size
+        for file in files[1:]:
+            read.append(_read_one(file, variable, axes or read[0].axes, wanted, is_trial=True))
+            check_gains(path, gains := gains + read[-1].size, f"reading it up to {file.name}")
+        whole = _joined(path, files, read)
+    else:
+        whole = _read_one(path, variable, axes, wanted, is_trial=False)
+    if form in NEEDED and whole.angle_deg is None:
+        raise refusal(path, f"channel.format={form} is refused: this holds no paths")
+    return {"auto": whole, "rsmasim": without_doubt(whole)}.get(form) or with_other_sign(whole)
 
 
-def _files_of(path: Path) -> list[Path]:
+def files_of(path: Path) -> list[Path]:
     """The files of a folder or a glob, in natural order; none for the name of a file."""
     if path.is_dir():
         found = [file for file in path.iterdir() if not _NO_DATA.match(file.name)]
@@ -75,38 +95,37 @@ def _check_together(path: Path, files: list[Path], variable: Names, axes: Names)
             check_gains(path, gains := gains + found.size, f"reading it up to {file.name}")
 
 
-def _read_one(path: Path, variable: Names, axes: Names, is_trial: bool) -> ChannelFile:
+def is_table(path: Path, has_axes: bool = False) -> bool:
+    """Whether the file has named columns, and is no array. Any other suffix is refused."""
     check_file(path, MAX_FILE_BYTES)
     if (suffix := path.suffix.lower()) not in SUFFIXES:
-        cause = f"the suffix {path.suffix!r} is unknown"
-        raise refusal(path, f"{cause}; save the file as one of {', '.join(SUFFIXES)}")
-    if suffix not in MATRIX_SUFFIXES and (
-        suffix == ".parquet" or has_header(path, LAYOUTS) or not (axes or has_complex_numbers(path))
-    ):
+        cause = f"the suffix {path.suffix!r} is unknown; save the file as one of"
+        raise refusal(path, f"{cause} {', '.join(SUFFIXES)}. For a ray tracer's own, {RECIPE}")
+    return suffix not in MATRIX_SUFFIXES and (
+        suffix == ".parquet"
+        or has_header(path, LAYOUTS)
+        or not (has_axes or has_complex_numbers(path))
+    )
+
+
+def _read_one(
+    path: Path, variable: Names, axes: Names, wanted: Mapping[str, int], is_trial: bool
+) -> ChannelFile:
+    if is_table(path, bool(axes)):
         for key in ["channel.variable"] * bool(variable) + ["channel.axes"] * bool(axes):
             raise refusal(path, f"{key} is for arrays, and this is a table with named columns")
         return read_channel_table(path)
-    with opened_matrix(path, variable, axes is not None) as (name, found):
+    with opened_variables(path, axes is not None) as variables:
+        if (tool := tool_of(variables)) and not variable and "h" not in map(str.lower, variables):
+            raise refusal(path, f"these are the arrays of a ray tracer. Add channel.format={tool}")
+        name, found = choose(path, variables, variable, len(axes or ORDER[is_trial:]))
         if is_trial and not found.is_complex and IMAGINARY.search(path.stem):
             cause = "each file of a folder or a glob is a trial, but this seems an imaginary part"
             remedy = "Save both parts in one file, and name them as channel.variable=[RE,IM]"
             raise refusal(path, f"{cause}. {remedy}")
         if is_trial and axes and len(found.shape) != len(axes) > sum(n > 1 for n in found.shape):
             axes = _within_a_trial(path, axes)
-        full = in_full_order(path, name, found, axes)
-    gain = full.reshape(*full.shape[:2], -1)
-    if axes is not None:
-        return ChannelFile(gain, receive=full.shape[2], transmitters=full.shape[3])
-    if caution := doubt(path, name, found):
-        return ChannelFile(gain, doubts=(caution,))
-    if suffix != ".mat" or not (len(found.shape) == 2 or found.cell_axes):
-        return ChannelFile(gain)
-    # MATLAB drops a last axis of length 1, and its users often put the antennas first.
-    trials = "one trial" if len(gain) == 1 else f"{len(gain):,} trials"
-    note = f"{name} is read as {trials} of {gain.shape[1]} users and {gain.shape[2]} antennas"
-    said = (f"{path}: {note}. channel.axes gives another order.",)
-    is_doubtful = gain.shape[1] > gain.shape[2]
-    return ChannelFile(gain, doubts=said) if is_doubtful else ChannelFile(gain, notes=said)
+        return read_array(path, variables, (name, found), axes, wanted)
 
 
 def _within_a_trial(path: Path, axes: Sequence[str]) -> list[str]:
@@ -123,17 +142,20 @@ def _joined(path: Path, files: list[Path], read: list[ChannelFile]) -> ChannelFi
     compared = slice(1, 3 if first.angle_deg is None else 2)
     for file, one in zip(files, read, strict=True):
         kinds = {
-            (f.gain.shape[compared], f.receive, f.transmitters, *f.arrays) for f in (one, first)
+            (f.gain.shape[compared], f.receive, f.transmitters, f.subcarriers, f.width, *f.arrays)
+            for f in (one, first)
         }
         if len(kinds) > 1:
             cause = f"its shape {one.gain.shape} or its columns are not those of {files[0].name}"
             raise refusal(file, f"{cause}, {first.gain.shape}. Narrow channel.path with a glob")
     shape = (sum(len(one.gain) for one in read), first.gain.shape[1])
     widest = max(one.gain.shape[2] for one in read)
-    check_gains(path, math.prod(shape) * widest, f"padding every user to {widest:,} paths")
+    check_gains(
+        path, math.prod(shape) * widest * first.width, f"padding every user to {widest:,} paths"
+    )
 
     def padded(array: np.ndarray) -> np.ndarray:
-        return np.pad(array, ((0, 0), (0, 0), (0, widest - array.shape[2])))
+        return np.pad(array, [(0, 0), (0, 0), (0, widest - array.shape[2]), (0, 0)][: array.ndim])
 
     arrays = {n: np.concatenate([padded(one.arrays[n]) for one in read]) for n in first.arrays}
     return replace(first, **arrays)  # type: ignore[arg-type]

@@ -14,12 +14,39 @@ from rsmasim.arrays import Array
 from rsmasim.files.complex_text import text_variable
 from rsmasim.files.limits import refusing_damage
 from rsmasim.files.matlab import matlab_variables
+from rsmasim.files.readings import ORDER
 from rsmasim.files.text import refusal
 from rsmasim.files.variables import Variable, Variables, as_complex, choose, no_numbers
 
 MATRIX_SUFFIXES = (".npy", ".npz", ".mat", ".h5", ".hdf5")
-ORDER = ("trial", "user", "antenna")
-FULL_ORDER = ("trial", "user", "receive", "transmitter", "antenna")
+FULL_ORDER = ("trial", "user", "subcarrier", "receive", "transmitter", "antenna")
+
+
+@contextmanager
+def opened_variables(path: Path, is_declared: bool = True) -> Iterator[Variables]:
+    """All arrays of a file, before any is read."""
+    suffix = path.suffix.lower()
+    if suffix not in MATRIX_SUFFIXES:
+        yield {"H": text_variable(path, is_declared)}
+        return
+    with refusing_damage(path), path.open("rb") as stream:
+        if stream.peek(20).startswith((b"# Created by Octave", b"# name: ")):
+            raise refusal(path, "this is Octave's text format. Save it with save -v7")
+        if suffix == ".npy":
+            yield {"H": _npy_variable(lambda: path.open("rb"))}
+        elif suffix == ".npz":
+            yield _npz_variables(zipfile.ZipFile(stream))
+        else:
+            import h5py
+
+            from rsmasim.files.hdf5 import hdf5_variables
+
+            if suffix == ".mat" and not h5py.is_hdf5(path):
+                yield matlab_variables(path, stream)
+                return
+            is_matlab = suffix == ".mat" or stream.read(6) == b"MATLAB"
+            with h5py.File(path, "r", locking=False) as file:
+                yield hdf5_variables(file, is_matlab)
 
 
 @contextmanager
@@ -27,26 +54,8 @@ def opened_matrix(
     path: Path, names: Sequence[str] | None, is_declared: bool
 ) -> Iterator[tuple[str, Variable]]:
     """The chosen array's name, and the array before it is read."""
-    suffix = path.suffix.lower()
-    if suffix not in MATRIX_SUFFIXES:
-        yield choose(path, {"H": text_variable(path, is_declared)}, names)
-        return
-    with refusing_damage(path), path.open("rb") as stream:
-        if suffix == ".npy":
-            yield choose(path, {"H": _npy_variable(lambda: path.open("rb"))}, names)
-        elif suffix == ".npz":
-            yield choose(path, _npz_variables(zipfile.ZipFile(stream)), names)
-        else:
-            import h5py
-
-            from rsmasim.files.hdf5 import hdf5_variables
-
-            if suffix == ".mat" and not h5py.is_hdf5(path):
-                yield choose(path, matlab_variables(path, stream), names)
-                return
-            is_matlab = suffix == ".mat" or stream.read(6) == b"MATLAB"
-            with h5py.File(path, "r", locking=False) as file:
-                yield choose(path, hdf5_variables(file, is_matlab), names)
+    with opened_variables(path, is_declared) as variables:
+        yield choose(path, variables, names)
 
 
 def arranged(path: Path, name: str, variable: Variable, axes: Sequence[str] | None) -> Array:
@@ -55,18 +64,18 @@ def arranged(path: Path, name: str, variable: Variable, axes: Sequence[str] | No
     return gain.reshape(*gain.shape[:2], -1)
 
 
-def in_full_order(path: Path, name: str, variable: Variable, axes: Sequence[str] | None) -> Array:
-    """The same with the axes of `FULL_ORDER`."""
+def in_full_order(
+    path: Path,
+    name: str,
+    variable: Variable,
+    axes: Sequence[str] | None,
+    order: Sequence[str] = FULL_ORDER,
+) -> Array:
+    """The same with the axes of `order`."""
     shape = variable.shape
     if not shape or min(shape) < 1:
         raise refusal(path, f"{name} has the shape {shape}, so it holds no channel")
-    if axes is None and len(shape) not in (2, 3):
-        raise refusal(
-            path,
-            f"{name} has the shape {shape}; expected (trials, users, antennas) or (users, "
-            f"antennas). Name its axes, as in channel.axes=[{_example(variable)}]",
-        )
-    axes = ORDER[-len(shape) :] if axes is None else axes
+    axes = ORDER[-min(len(shape), 3) :] if axes is None else axes
     sizes = dict(zip(axes, _sizes(path, name, shape, axes), strict=True))
     if "part" in sizes and (sizes["part"] != 2 or variable.is_complex):
         cause = "is complex already" if variable.is_complex else f"has the shape {shape}"
@@ -76,38 +85,12 @@ def in_full_order(path: Path, name: str, variable: Variable, axes: Sequence[str]
         index = [int(each) for each in np.unravel_index(finite.argmin(), shape)]
         cause = f"{name}{index} (counting from 0) is {values[*index]}, which is not finite"
         raise refusal(path, cause)
-    sizes |= {axis: 1 for axis in (*FULL_ORDER, "part") if axis not in sizes}
-    order = [list(sizes).index(axis) for axis in ("part", *FULL_ORDER)]
-    parts = values.reshape(list(sizes.values())).transpose(order)
+    sizes |= {axis: 1 for axis in (*order, "part") if axis not in sizes}
+    parts = values.reshape(list(sizes.values())).transpose(
+        [list(sizes).index(a) for a in ("part", *order)]
+    )
     gain = as_complex(*parts.real) if len(parts) == 2 else parts[0]
     return np.ascontiguousarray(gain, dtype=np.complex128)
-
-
-def doubt(path: Path, name: str, variable: Variable) -> str | None:
-    """A warning if the shape does not look like the order that is taken without channel.axes."""
-    shape = variable.shape
-    if not variable.is_complex and 2 in shape:
-        cause = "it is real and has an axis of 2, which may hold real and imaginary parts"
-    elif len(shape) == 3 and not variable.cell_axes and shape[0] < shape[2] >= shape[1]:
-        cause = "its last axis is the longest, as when MATLAB's trials come last"
-    else:
-        return None
-    order = ", ".join(f"{axis}s" for axis in ORDER[-len(shape) :])
-    return (
-        f"{path}: {name} {shape} is read as ({order}), but {cause}. Say what the axes are, as in "
-        f"channel.axes=[{_example(variable)}] or channel.axes=[{','.join(ORDER[-len(shape) :])}]."
-    )
-
-
-def _example(variable: Variable) -> str:
-    shape = [size for size in variable.shape if size > 1]
-    if not variable.is_complex and 2 in shape:
-        rest = list(ORDER[4 - len(shape) :] if len(shape) <= 4 else ORDER)
-        place = 0 if shape[0] == 2 != shape[-1] else len(rest)
-        return ",".join([*rest[:place], "part", *rest[place:]])
-    if len(shape) > len(ORDER):
-        return ",".join(axis for axis in FULL_ORDER if axis != "transmitter" or len(shape) > 4)
-    return ",".join(ORDER[::-1][: max(len(shape), 1)])
 
 
 def _sizes(path: Path, name: str, shape: tuple[int, ...], axes: Sequence[str]) -> tuple[int, ...]:

@@ -1,7 +1,10 @@
 """From a channel file to the recording that trials draw from: its units, scale and convention."""
 
 import hashlib
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +12,9 @@ import numpy as np
 from rsmasim.arrays import Array, energy
 from rsmasim.channels import ChannelSpread, Recorded, Recording
 from rsmasim.channels.base import reach_of
+from rsmasim.errors import InputError
 from rsmasim.files.channel_tables import ChannelFile
-from rsmasim.files.channels import read_channels
+from rsmasim.files.channels import SUFFIXES, read_channels
 from rsmasim.files.surfaces import read_hops
 from rsmasim.files.text import refusal, user_path
 from rsmasim.frame import Frame
@@ -33,43 +37,109 @@ class Loaded:
     summary: str
     warnings: tuple[str, ...]
     doubts: tuple[str, ...]
+    axes: tuple[str, ...] | None = None
 
 
 class RecordingLoader:
-    """Reads each file once, however many points and frames use it."""
+    """Reads each file once, however many points and frames use it. A `given` one stands for all."""
 
-    def __init__(self) -> None:
-        self._files: dict[tuple[object, ...], ChannelFile] = {}
+    def __init__(self, given: ChannelFile | None = None) -> None:
+        self._read = cache(
+            lambda path, *keys: (
+                given or read_channels(path, keys[0], keys[1], keys[2], dict(keys[3:]))
+            )
+        )
         self._loaded: dict[tuple[object, ...], Loaded] = {}
 
-    def __call__(self, channel: Recorded, frame: Frame, surface: Surface | None = None) -> Loaded:
+    def __call__(
+        self,
+        channel: Recorded,
+        frame: Frame,
+        surface: Surface | None = None,
+        wanted: Mapping[str, int] | None = None,
+    ) -> Loaded:
         path, named = user_path(channel.path), surface and (surface.variable, surface.axes)
-        if (source := (path, channel.variable, channel.axes)) not in self._files:
-            self._files[source] = read_channels(*source)
-        if (key := (channel, frame, named)) not in self._loaded:
-            hops = read_hops(path, self._files[source], *named) if named else ()
-            self._loaded[key] = _load(path, self._files[source], channel, frame, hops)
+        sizes = () if channel.axes else tuple((wanted or {}).items())
+        if (key := (channel, frame, named, sizes)) not in self._loaded:
+            file = self._read(path, channel.variable, channel.axes, channel.format, *sizes)
+            hops = read_hops(path, file, *named) if named else ()
+            loaded = _load(path, file, channel, frame, hops)
+            if channel.estimate:
+                given = channel.axes or file.axes, channel.format, *sizes
+                known = self._estimate(path, channel, channel.estimate, given)
+                loaded = _with_estimate(loaded, file, known, channel, frame)
+            self._loaded[key] = loaded
         return self._loaded[key]
+
+    def _estimate(
+        self, path: Path, channel: Recorded, names: tuple[str, ...], given: tuple[object, ...]
+    ) -> ChannelFile:
+        """From another file, which `names` may follow with its arrays; or from the channel's."""
+        try:
+            if (other := estimate_file(names)) is None:
+                return self._read(path, names, *given)
+            with suppress(InputError):
+                return self._read(other, names[1:] or channel.variable, *given)
+            return self._read(other, names[1:] or None, *given)
+        except InputError as error:
+            raise InputError(str(error).replace("channel.variable", "channel.estimate")) from None
+
+
+def estimate_file(names: Sequence[str]) -> Path | None:
+    """The file that `channel.estimate` begins with, unless that is an array's name."""
+    path = user_path(names[0])
+    return path if path.suffix.lower() in SUFFIXES or path.is_dir() else None
+
+
+def _with_estimate(
+    loaded: Loaded, file: ChannelFile, known: ChannelFile, channel: Recorded, frame: Frame
+) -> Loaded:
+    other = _load(Path(loaded.name), known, channel, frame, (), _mean_gain(file))
+    if other.sizes != loaded.sizes or (file.angle_deg is None) != (known.angle_deg is None):
+        raise refusal(
+            Path(loaded.name),
+            f"channel.estimate has the shape {known.gain.shape}, and must have the channel's "
+            f"{file.gain.shape}",
+        )
+    digest = hashlib.sha256((loaded.recording.digest + other.recording.digest).encode())
+    recording = replace(loaded.recording, estimate=other.recording, digest=digest.hexdigest()[:16])
+    return replace(
+        loaded, recording=recording, summary=f"{loaded.summary} Designs see its estimate."
+    )
+
+
+def _mean_gain(file: ChannelFile) -> Array:
+    """Through each antenna a user hears all its paths, and one entry of a flat channel."""
+    count = file.gain.shape[2] if file.angle_deg is None else file.transmitters
+    return energy(file.gain).mean(axis=0).sum(axis=1) / (count if file.steering is None else 1)
 
 
 def _load(
-    path: Path, file: ChannelFile, channel: Recorded, frame: Frame, hops: tuple[Array, ...]
+    path: Path,
+    file: ChannelFile,
+    channel: Recorded,
+    frame: Frame,
+    hops: tuple[Array, ...],
+    true_gain: Array | None = None,
 ) -> Loaded:
     (trials, users, last), gain, warnings = file.gain.shape, file.gain, list(file.notes)
     geometry: tuple[Array, ...] = ()
+    if file.subcarriers > 1:
+        frame = replace(frame, delay_bins=file.subcarriers)
     if file.angle_deg is not None:
         geometry = (file.angle_deg, *_on_the_grid(path, file, channel.spacing_hz, frame))
         warnings += _check_reach(path, file, geometry[1], geometry[2], frame)
         geometry += () if file.elevation_deg is None else (file.elevation_deg,)
-    ends = {n: a for n, a in file.arrays.items() if n.startswith(("arrival", "transmitter"))}
+    ends = {
+        n: a for n, a in file.arrays.items() if n.startswith(("arrival", "transmitter", "steering"))
+    }
     if channel.conjugate:
-        ends = {name: -one if name != "transmitter" else one for name, one in ends.items()}
+        ends = {name: -one if name.endswith("deg") else one.conj() for name, one in ends.items()}
         hops = tuple(hop.conj() for hop in hops)
         # A conjugate steering vector is that of the opposite angles.
         signs = (-1, 1, 1, -1)
         gain, geometry = gain.conj(), tuple(s * a for s, a in zip(signs, geometry, strict=False))
-    # Through each antenna a user hears all its paths, and one entry of a flat channel.
-    mean_gain = energy(gain).mean(axis=0).sum(axis=1) / (file.transmitters if geometry else last)
+    mean_gain = _mean_gain(file) if true_gain is None else true_gain
     with np.errstate(divide="ignore"):
         gain_db = f"{10 * np.log10(mean_gain.mean()):.1f} dB"
     if channel.normalize != "none":
@@ -82,8 +152,9 @@ def _load(
         )
 
     content = hashlib.sha256(repr(gain.shape).encode())
-    if (file.receive, file.transmitters) != (1, 1) or ends:
-        content.update(repr((file.receive, file.transmitters, *ends)).encode())
+    if (file.receive, file.transmitters, file.is_spherical) != (1, 1, False) or ends:
+        kind = file.receive, file.transmitters, file.is_spherical, file.subcarriers
+        content.update(repr((*kind, *ends)).encode())
     for array in (gain, *geometry, *ends.values(), *hops):
         content.update(np.ascontiguousarray(array).data)
     exists = gain != 0
@@ -96,8 +167,11 @@ def _load(
     in_units = file.delay_s is not None or file.doppler_hz is not None
     counts = {"trial": trials, "user": users, "path" if geometry else "antenna": last}
     sizes = {"trials": trials, "system.users": users, "system.transmitters": file.transmitters}
-    if not geometry:
-        counts["antenna"] //= file.receive * file.transmitters
+    if file.subcarriers > 1:
+        del counts["path"]
+        counts["subcarrier"] = sizes["waveform.delay_bins"] = file.subcarriers
+    if not geometry or file.steering is not None:
+        counts["antenna"] = counts.get("antenna", file.width) // (file.receive * file.transmitters)
         sizes |= {"system.antennas": counts["antenna"], "system.user_antennas": file.receive}
     if hops:
         counts["element"] = sizes["surface.elements"] = hops[0].shape[1]
@@ -108,13 +182,23 @@ def _load(
     }
     held = ", ".join(f"{count:,} {name}{'s' * (count != 1)}" for name, count in counts.items())
     return Loaded(
-        replace(recording, mean_gain=mean_gain, has_physical_units=in_units, ends=ends, hops=hops),
+        replace(
+            recording,
+            mean_gain=mean_gain,
+            has_physical_units=in_units,
+            ends=ends,
+            hops=hops,
+            subcarriers=file.subcarriers,
+            is_spherical=file.is_spherical,
+            is_ideal=file.is_ideal,
+        ),
         str(path),
         str(path.resolve()),
         sizes,
         f"Read {path}: {held}; mean gain {gain_db}.",
         (*warnings, *file.doubts),
         file.doubts,
+        file.axes,
     )
 
 
@@ -127,6 +211,8 @@ def _on_the_grid(
         if given is not None:
             return given
         assert physical is not None
+        if frame.samples == 1:
+            return 0 * physical + 0.0
         if spacing_hz is None and physical.any():
             cause = "delays in seconds or Dopplers in hertz need the subcarrier spacing"
             raise refusal(path, f"{cause}. Give it as channel.spacing_hz")

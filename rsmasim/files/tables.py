@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from rsmasim.errors import InputError
 from rsmasim.files.limits import MAX_FILE_BYTES, MAX_ROWS, refusing_damage
 from rsmasim.files.text import MEGABYTE, check_file, read_lines, refusal
 
+RECIPE = 'follow the recipe "A listing of rays" in the manual\'s page on ray tracers'
 MAX_HEADER_LINE = 100
 MAX_HEADER_CHARACTERS = 10_000
 
@@ -136,6 +137,10 @@ def _choose_layout(
 ) -> Columns:
     complete = [layout for layout in layouts if not layout.found(header)[1]]
     choices = " or else ".join(map(str, layouts))
+    recipe = f"For a ray tracer's own listing, {RECIPE}"
+    if not _count_known(header, layouts) and (found := header if line is None else _foreign(path)):
+        cause = f"the header {', '.join(found)[:200]!r} has none of the names that are wanted"
+        raise refusal(path, f"{cause}: {choices}. {recipe}")
     if not _count_known(header, layouts):
         raise refusal(
             path,
@@ -145,13 +150,28 @@ def _choose_layout(
     if not complete:
         nearest = max(layouts, key=lambda layout: _count_known(header, [layout]))
         missing = ", ".join(nearest.found(header)[1])
-        raise refusal(path, f"the header lacks {missing}; it needs {choices}", line)
+        raise refusal(path, f"the header lacks {missing}; it needs {choices}. {recipe}", line)
     if len(complete) > 1:
         raise refusal(path, f"the header is ambiguous; keep either {choices}", line)
     for name in complete[0].found(header)[0]:
         if header.count(name) > 1:
             raise refusal(path, f"more than one column is named {name}", line)
     return complete[0]
+
+
+def _foreign(path: Path) -> list[str]:
+    """The words that stand above as many columns of numbers, if any do."""
+    rows = (
+        re.split(r"\s*[,;\t|]\s*|\s+", text.strip("# \n")[:MAX_HEADER_CHARACTERS])
+        for text in table_lines(path)
+        if text.strip()
+    )
+    for above, below in pairwise(islice(rows, MAX_HEADER_LINE)):
+        is_words = all(re.match(r"[\"']?[^\W\d]", cell) for cell in above)
+        is_numbers = all(re.match(r"[\"']?[-+.]*\d", cell) for cell in below)
+        if is_words and is_numbers and 1 < len(above) == len(below):
+            return above
+    return []
 
 
 def _check_rows(path: Path, count: int) -> None:

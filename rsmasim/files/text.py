@@ -10,6 +10,7 @@ from pathlib import Path
 
 from rsmasim.errors import InputError
 
+LFS_POINTER = b"version https://git-lfs"
 MEGABYTE = 2**20
 MAX_LINE_CHARACTERS = 2**20
 
@@ -43,7 +44,10 @@ def check_file(path: Path, limit_bytes: int) -> None:
             raise refusal(path, "this is a folder; name a file in it")
         if not stat.S_ISREG(status.st_mode):
             raise refusal(path, "this is not a regular file")
-        path.open("rb").close()
+        with path.open("rb") as stream:
+            if stream.read(len(LFS_POINTER)) == LFS_POINTER:
+                cause = "this is a Git LFS pointer, and not the data. Fetch those with git lfs pull"
+                raise refusal(path, cause)
     except FileNotFoundError:
         raise refusal(path, "no such file") from None
     except OSError as error:

@@ -13,6 +13,7 @@ from rsmasim.files.limits import check_gains
 from rsmasim.files.text import refusal
 
 MAX_NESTING, MAX_CELLS, MOST_LISTED = 16, 1_000_000, 20
+_PICK = re.compile(r"\[(\d{1,9}(?:, ?\d{1,9})*)\]")
 IMAGINARY = re.compile(r"imag(?!e)|^h_?im?$|(^|_)im(_|$)", re.IGNORECASE)
 
 
@@ -31,6 +32,9 @@ class Variable:
     is_text: bool = False
     cell_axes: int = 0
     unpacked: int = 0
+    # The content of each cell in MATLAB's order, and the shape of those cells.
+    cells: "tuple[Variable | None, ...]" = ()
+    cell_shape: tuple[int, ...] = ()
 
     @property
     def size(self) -> int:
@@ -63,7 +67,7 @@ def stacked(cells: Sequence[Variables], shape: tuple[int, ...]) -> Variables:
                 cause = (
                     part.problem
                     if part and part.problem
-                    else f"is uneven: cell {index + 1} {cause}"
+                    else f"is uneven: cell {index + 1} {cause}. Pick one as NAME[0], from 0"
                 )
                 return replace(first, shape=(*outer, *first.shape), problem=cause)
 
@@ -84,7 +88,8 @@ def stacked(cells: Sequence[Variables], shape: tuple[int, ...]) -> Variables:
     if not cells:
         return {"": Variable(shape)}
     names = dict.fromkeys(name for cell in cells for name in cell)
-    return {name: joined([cell.get(name) for cell in cells]) for name in names}
+    parts = {name: [cell.get(name) for cell in cells] for name in names}
+    return {n: replace(joined(own), cells=tuple(own), cell_shape=outer) for n, own in parts.items()}
 
 
 def within(prefix: str, variables: Variables, joint: str = ".") -> Variables:
@@ -92,39 +97,89 @@ def within(prefix: str, variables: Variables, joint: str = ".") -> Variables:
     return {joint.join(filter(None, (prefix, name))): one for name, one in variables.items()}
 
 
-def choose(path: Path, variables: Variables, names: Sequence[str] | None) -> tuple[str, Variable]:
-    """The named array, or two as real and imaginary parts. By default H, or the only array."""
+def choose(
+    path: Path, variables: Variables, names: Sequence[str] | None, axis_count: int = 3
+) -> tuple[str, Variable]:
+    """The named array; by default H, or the only one.
+
+    Two real ones are its real and imaginary parts. Others are joined along the first of so many
+    axes.
+    """
     if not names:
         arrays = [name for name, one in variables.items() if not one.is_text] or list(variables)
+        # Sizes and powers are often saved beside the channel.
+        arrays = [name for name in arrays if variables[name].size > 1] or arrays
         names = [name for name in variables if name.lower() == "h"] or arrays
         if len(names) != 1:
             raise refusal(
                 path,
-                f"expected exactly one array named H, but found {_listed(variables)}. Name one as "
+                f"expected exactly one array named H, but found {listed(variables)}. Name one as "
                 "channel.variable=NAME, or real and imaginary parts as channel.variable=[RE,IM]",
             )
         _refuse_a_lone_real_part(path, variables, names[0])
-    by_plain_name = {name.replace("/", "."): one for name, one in variables.items()}
-    parts = []
-    for name in names:
-        if (part := by_plain_name.get(name.strip("/").replace("/", "."))) is None:
-            raise refusal(path, f"channel.variable={name} is not among {_listed(variables)}")
-        if part.problem:
-            raise refusal(path, f"{name} {part.problem}")
-        check_gains(path, part.size, f"the shape {part.shape}")
-        check_gains(path, part.unpacked, f"all that is packed together with {name}")
-        parts.append(part)
+    parts = [checked(path, name, picked(path, variables, name)) for name in names]
     if len(parts) == 1:
         return names[0], parts[0]
     real, imaginary = parts[:2]
-    if len(parts) > 2 or real.shape != imaginary.shape or real.is_complex or imaginary.is_complex:
+    if len(parts) > 2 or real.is_complex or imaginary.is_complex:
+        return " and ".join(names), _joined(path, names, parts, axis_count)
+    if real.shape != imaginary.shape:
         raise refusal(
             path,
             f"channel.variable=[{','.join(names)}] must name two real arrays of one shape, the "
-            f"real and the imaginary part; the file has {_listed(variables)}",
+            f"real and the imaginary part; the file has {listed(variables)}",
         )
     both = replace(real, load=lambda: as_complex(real.load(), imaginary.load()), is_complex=True)
     return " + j ".join(names), both
+
+
+def picked(path: Path, variables: Variables, name: str) -> Variable:
+    """The variable of that name. `sets[1]` or `runs[1].H` picks a cell, counting from 0."""
+    by_plain_name = {own.replace("/", "."): one for own, one in variables.items()}
+    if (plain := name.strip("/").replace("/", ".")) in by_plain_name:
+        return by_plain_name[plain]
+    if (found := by_plain_name.get(_PICK.sub("", plain))) is None:
+        hint = ". A cell is picked as NAME[0], from 0" * bool({*"({"} & {*name})
+        raise refusal(path, f"channel.variable={name} is not among {listed(variables)}{hint}")
+    for pick in _PICK.findall(plain):
+        index = [int(one) for one in pick.split(",")]
+        shape = found.cell_shape if len(index) > 1 else (len(found.cells),)
+        if len(index) != len(shape) or any(i >= size for i, size in zip(index, shape, strict=True)):
+            held = f"{' by '.join(map(str, found.cell_shape)) or 1} cells, counted from 0"
+            raise refusal(path, f"{name} is refused: it has {held if found.cells else 'no cells'}")
+        cell = found.cells[np.ravel_multi_index(index, shape, order="F")]
+        found = replace(cell or no_numbers((), "empty"), unpacked=found.unpacked)
+    return found
+
+
+def checked(path: Path, name: str, variable: Variable) -> Variable:
+    """The variable, if it holds numbers and is within the limits."""
+    if variable.problem:
+        raise refusal(path, f"{name} {variable.problem}")
+    check_gains(path, variable.size, f"the shape {variable.shape}")
+    check_gains(path, variable.unpacked, f"all that is packed together with {name}")
+    return variable
+
+
+def _joined(path: Path, names: Sequence[str], parts: list[Variable], axis_count: int) -> Variable:
+    """Arrays that lack the first axis are stacked along it, as are MATLAB's columns."""
+    first = parts[0].shape
+    has_axis = len(first) == axis_count and first[1:] != (1,)
+    shapes = [one.shape if has_axis else (1, *one.shape) for one in parts]
+    if len({shape[1:] for shape in shapes}) > 1 or len({one.is_complex for one in parts}) > 1:
+        held = (f"{'complex' if p.is_complex else 'real'} {p.shape}" for p in parts)
+        raise refusal(
+            path,
+            f"channel.variable=[{','.join(names)}] cannot be joined along the first of "
+            f"channel.axes: they are {', '.join(held)}. As real and imaginary parts, they must be "
+            "two real arrays of one shape",
+        )
+
+    def load() -> Array:
+        return np.concatenate([p.load().reshape(s) for p, s in zip(parts, shapes, strict=True)])
+
+    shape = (sum(shape[0] for shape in shapes), *shapes[0][1:])
+    return checked(path, names[0], Variable(shape, load, parts[0].is_complex))
 
 
 def _refuse_a_lone_real_part(path: Path, variables: Variables, name: str) -> None:
@@ -145,7 +200,7 @@ def as_complex(real: Array, imaginary: Array) -> Array:
     return values
 
 
-def _listed(variables: Variables) -> str:
+def listed(variables: Variables) -> str:
     """The largest arrays with their shapes, in the file's order."""
     largest = set(sorted(variables, key=lambda name: -variables[name].size)[:MOST_LISTED])
     shown = [f"{name} {one.shape}" for name, one in variables.items() if name in largest]

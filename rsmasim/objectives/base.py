@@ -118,7 +118,11 @@ class Objective(Part):
         self, design: Design, group_rates: Array, power: float, sample_rates: Callable[[], Array]
     ) -> dict[str, float]:
         """Its own metrics. `sample_rates` gives the rates on fresh errors, (samples, steps)."""
-        return {self.metric: float(self.value(group_rates.clip(LEAST_RATE), power))}
+        return {name: float(value) for name, value in self.values(group_rates, power).items()}
+
+    def values(self, group_rates: Array, power: Array | float) -> dict[str, Any]:
+        """Those of its metrics that follow from the rates (..., groups) and the power (...)."""
+        return {self.metric: self.value(group_rates.clip(LEAST_RATE), power)}
 
     def shares(self, plan: Plan, stream_rates: Array, power: Array | float = 1.0) -> Array:
         """The best split of each stream among its groups, (..., streams, groups)."""

@@ -1,12 +1,10 @@
 """Energy efficiency."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
-from rsmasim.access import Design
 from rsmasim.arrays import NATS_PER_BIT, Array
 from rsmasim.objectives.base import Objective
 from rsmasim.registry import register
@@ -41,10 +39,8 @@ class EnergyEfficiency(Objective):
         by_power = -self.value(group_rates, power) / (drawn * self.amplifier_efficiency)
         return np.ones_like(group_rates) / (NATS_PER_BIT * drawn[..., None]), by_power
 
-    def metrics(
-        self, design: Design, group_rates: Array, power: float, sample_rates: Callable[[], Array]
-    ) -> dict[str, float]:
-        return {self.metric: float(self.value(group_rates, power)), "transmit_power": power}
+    def values(self, group_rates: Array, power: Array | float) -> dict[str, Any]:
+        return {self.metric: self.value(group_rates, power), "transmit_power": power}
 
     def _split(self, rate: Array, group_rates: Array, carried: Array) -> Array:
         return rate[..., None] / carried.sum() * np.ones(carried.sum())

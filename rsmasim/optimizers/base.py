@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 from rsmasim.access import Design, Plan
 from rsmasim.errors import InputError
@@ -73,6 +73,14 @@ class Optimizer(Part):
     def may_switch_off(self, plan: Plan) -> bool:
         """Whether a design may give a stream or a bin no power."""
         return "iterative" in self.kinds and (len(plan.streams) > 1 or self.arrange)
+
+    def excerpt(self, trials: range) -> Self:
+        """The optimiser with only the data that these trials need, to be sent to a worker."""
+        return self
+
+    def check_power(self, scenario: Any) -> Iterator[str]:
+        """Raise InputError if it cannot work at this power, and yield any warnings."""
+        yield from ()
 
     def verify(self, scenario: Any) -> Iterator[str]:
         """Refuse the WMMSE bound for what it does not bound."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rsmasim.access import Plan
 from rsmasim.arrays import Array, energy
 
 
@@ -33,6 +34,18 @@ class PowerLimit:
         if self.is_whole:
             return rows.sum(axis=-2, keepdims=True)
         return self._loads(rows).max(axis=-2, keepdims=True)
+
+    def used_by(self, plan: Plan, precoders: Array) -> Array:
+        """The `load` (...) of precoders as the plan sends them.
+
+        Streams that take turns may each use all the power, but a user's limit is a mean.
+        """
+        weights = np.ones(precoders.shape[-1])
+        weights[: len(plan.streams)] = plan.loads * (plan.time_shares if plan.is_uplink else 1)
+        sent = precoders * np.sqrt(weights)
+        if plan.time_share == 1 or plan.is_uplink:
+            return self.load(sent)[..., 0, 0]
+        return self.load(sent.swapaxes(-1, -2)[..., None]).max(axis=-3)[..., 0, 0]
 
     def _loads(self, rows: Array) -> Array:
         owners = self.owners(rows.shape[-2])

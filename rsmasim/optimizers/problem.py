@@ -33,7 +33,7 @@ LARGE_FRAME_SLACK = 2e-3
 # A map that needs samples of its own makes them from no more than so many.
 MAPPED_SAMPLES = 64
 # The fields of a problem that the design of one plan, on evenly spread errors, does not read.
-UNREAD = ("plans", "special_cases", "free_owners", "rng", "samples", "with_pilots")
+UNREAD = ("plans", "special_cases", "free_owners", "rng", "samples", "with_pilots", "trial")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class Problem(Keeper):
     With `has_one_truth`, a design is scored on a single true channel, and not by mean rates.
     A design must keep to the `rules`. The rates that count are those after the `maps`, which a
     finite `sharpness` smooths. Behind an analog stage, each beam must be a mix of the orthonormal
-    `feeds` (antennas, chains).
+    `feeds` (antennas, chains). `trial` is the draw's number.
     """
 
     geometry: EquivalentChannel
@@ -74,6 +74,7 @@ class Problem(Keeper):
     maps: tuple[RateMap, ...] = ()
     sharpness: float = math.inf
     feeds: Array | None = None
+    trial: int = 0
 
     @property
     def is_extended(self) -> bool:
@@ -275,10 +276,7 @@ class Problem(Keeper):
         if plan.user_groups != asked.user_groups:
             raise SolveError("The design's plan is for other users than the problem's plans.")
         self._check_sides(plan, precoder)
-        sent = precoder * np.sqrt(plan.loads * (plan.time_shares if plan.is_uplink else 1))
-        # Streams that take turns may each use all the power, but a user's limit is a mean.
-        is_joint = plan.time_share == 1 or plan.is_uplink
-        load = self.limit.load(sent if is_joint else sent.T[..., None]).max().item()
+        load = self.limit.used_by(plan, precoder).item()
         if not math.isfinite(load):
             raise SolveError(
                 "The precoder or a bin's power is not finite: it holds NaN or infinity."

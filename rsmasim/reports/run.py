@@ -10,6 +10,7 @@ import pandas as pd
 
 from rsmasim.errors import InputError
 from rsmasim.reports import derived
+from rsmasim.reports.arrays import arrays_of
 from rsmasim.reports.results import Results
 
 if TYPE_CHECKING:
@@ -49,6 +50,15 @@ class Run(Results):
             )
         return found
 
+    def arrays(self, series: str | None = None, **point: Any) -> dict[str, Any]:
+        """The saved designs and channels of one point, as in `run.arrays("RSMA", snr_db=20)`.
+
+        `precoders` and `channels` have the shapes of `rsmasim.design`, for the listed `trials`.
+        Multipath channels come as `path_gain` (trials, users, paths), `path_steering` and so on.
+        They are what the transmitter knew, unless that stands apart as `estimates`.
+        """
+        return arrays_of(self, point | ({} if series is None else {"series": series}))
+
     def plot(self, x: str | None = None, metric: Metrics = None, **keys: Any) -> "Figure":
         """The run's figure, or `metric` against the axis `x`. `keys` are those of `figure`."""
         from rsmasim.reports.views.figures import draw
@@ -56,7 +66,7 @@ class Run(Results):
         return draw(self.styled(**keys), x, [metric] if isinstance(metric, str) else metric)
 
     def export(self, path: str | PathLike[str], metric: Metrics = None) -> Path:
-        """Write the results as `.csv` or `.mat`, or the figure as a `.tex` file for pgfplots."""
+        """Write the results as `.csv`, with any designs as `.mat` or `.npz`, or a `.tex` figure."""
         from rsmasim.reports.views.exports import export
 
         return export(self, Path(path), [metric] if isinstance(metric, str) else metric)

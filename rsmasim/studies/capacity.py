@@ -38,7 +38,7 @@ class Capacity(CountsOutage):
 
     def measure_one(self, scenario: Scenario, trial: int, calibration: Calibration) -> Measurement:
         """The capacity of one draw, in bit/s/Hz."""
-        paths = scenario.estimate(trial).paths
+        paths = scenario.paths(trial)
         rates = (
             _flat_rates(scenario, paths)
             if scenario.reach.is_flat

@@ -88,6 +88,7 @@ def check_power(scenario: Scenario) -> Iterator[str]:
         else:
             scenario.csit.check(weakest, antennas)
     yield from scenario.channel.check_scale(scenario)
+    yield from scenario.optimizer.check_power(scenario)
 
 
 def _check_power_axis(scenario: Scenario) -> None:

@@ -84,8 +84,10 @@ class Scenario(Steps):
 
     def excerpt(self, trials: range | None) -> "Scenario":
         """The scenario with only the recorded channels that these trials, or the tuning, need."""
-        kept = self.channel.excerpt(trials or range(self.study.calibration_draws()))
-        return self if kept is self.channel else replace(self, channel=kept)
+        trials = trials or range(self.study.calibration_draws())
+        channel, optimizer = self.channel.excerpt(trials), self.optimizer.excerpt(trials)
+        is_whole = channel is self.channel and optimizer is self.optimizer
+        return self if is_whole else replace(self, channel=channel, optimizer=optimizer)
 
     @cached_property
     def _constants(self) -> dict[str, float]:

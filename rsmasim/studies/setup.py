@@ -116,6 +116,17 @@ class Setup:
         return Users(self.system.user_groups, strength, self.waveform, self.reach)
 
     @property
+    def beam_shape(self) -> tuple[int, int, int, int]:
+        """(tiles, layers, antennas, streams) of a design, with any beams without data."""
+        plan, added = self.plan, sum(len(one.dataless()) for one in self.constraint.each)
+        return (
+            len(plan.tile_shares),
+            plan.depth,
+            self.system.sending_antennas,
+            len(plan.streams) + added,
+        )
+
+    @property
     def is_flat(self) -> bool:
         """Whether all samples of a frame are alike in every trial."""
         is_single = (

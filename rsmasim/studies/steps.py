@@ -150,7 +150,8 @@ class Steps(Setup):
 
     @cached_property
     def _seen_channel(self) -> Channel:
-        return self.channel.earlier(self.csit.lag_s) if self.csit.lag_s else self.channel
+        known = self.channel.as_known()
+        return known.earlier(self.csit.lag_s) if self.csit.lag_s else known
 
     def geometry(self, trial: int) -> EquivalentChannel:
         """The trial's channel as the transmitter knows it, in the direction in which it is used."""
@@ -274,6 +275,7 @@ class Steps(Setup):
             rules=self.rules(trial, hardware=hardware),
             maps=self._maps(trial, hardware),
             feeds=hardware.feeds,
+            trial=trial,
         )
 
     def design(self, trial: int, geometry: EquivalentChannel) -> Design:

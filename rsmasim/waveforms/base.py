@@ -87,7 +87,12 @@ class Waveform(Part):
                 f"A delay of {longest:g} samples is refused: it must stay below the {span} samples "
                 f"of a {name}. Raise waveform.delay_bins={frame.delay_bins}."
             )
-        if frame.prefix != "none" and longest > frame.prefix_samples:
+        # An ideal path is cyclic within its symbol, whatever the prefix.
+        if (
+            frame.prefix != "none"
+            and longest > frame.prefix_samples
+            and not scenario.paths(0).ideal
+        ):
             raise InputError(
                 f"waveform.prefix_samples={frame.prefix_samples} is refused: the longest delay is "
                 f"{longest:g} samples. Use {math.ceil(longest)} or more."

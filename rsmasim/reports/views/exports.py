@@ -13,10 +13,12 @@ import numpy as np
 import pandas as pd
 
 from rsmasim.errors import InputError
+from rsmasim.reports import labels
+from rsmasim.reports.arrays import arrays_of, has_designs, saved_points
 from rsmasim.reports.results import Results
 from rsmasim.reports.views import tables
 
-SUFFIXES = (".csv", ".mat", ".tex")
+SUFFIXES = (".csv", ".mat", ".npz", ".tex")
 MATLAB_NAME_LENGTH = 63
 
 
@@ -33,9 +35,8 @@ def export(run: Results, path: Path, metrics: Sequence[str] | None = None) -> Pa
 
         content = as_pgfplots(plot_of(run, None, metrics)).encode()
     else:
-        content = (
-            tables.as_csv(run, metrics).encode() if suffix == ".csv" else _as_mat(run, metrics)
-        )
+        write = {".mat": _as_mat, ".npz": _as_npz}.get(suffix)
+        content = write(run, metrics) if write else tables.as_csv(run, metrics).encode()
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
@@ -71,10 +72,32 @@ def _as_mat(run: Results, metrics: Sequence[str] | None) -> bytes:
     buffer = io.BytesIO()
     savemat(
         buffer,
-        {"results": _struct(table), "series": series},
+        {"results": _struct(table), "series": series} | _designs_for_matlab(run),
         long_field_names=True,
         oned_as="column",
     )
+    return buffer.getvalue()
+
+
+def _designs_for_matlab(run: Results) -> dict[str, Any]:
+    """`designs{i}` has a point's series and axes, and its `Run.arrays`."""
+    if not has_designs(run):
+        return {}
+    points = [point | arrays_of(run, point) for point in saved_points(run)]
+    cells = np.empty(len(points), object)
+    cells[:] = [{_matlab_name(name): value for name, value in one.items()} for one in points]
+    return {"designs": cells}
+
+
+def _as_npz(run: Results, metrics: Sequence[str] | None) -> bytes:
+    """The table's columns, and each point's `Run.arrays` as `RSMA/snr_db=20/precoders`."""
+    columns = _struct(tables.long_table(run, metrics)).items()
+    arrays = {name: one.astype(str) if one.dtype == object else one for name, one in columns}
+    for point in saved_points(run) if has_designs(run) else ():
+        (_, series), *axes = point.items()
+        place = "/".join([series, *(f"{axis}={labels.number(value)}" for axis, value in axes)])
+        arrays |= {f"{place}/{name}": one for name, one in arrays_of(run, point).items()}
+    np.savez(buffer := io.BytesIO(), **arrays)
     return buffer.getvalue()
 
 

@@ -1,0 +1,65 @@
+"""Users' own precoders, from a file of arrays."""
+
+from collections.abc import Sequence
+from itertools import permutations
+from pathlib import Path
+
+import numpy as np
+
+from rsmasim.arrays import Array
+from rsmasim.errors import InputError
+from rsmasim.files.limits import MAX_FILE_BYTES
+from rsmasim.files.matrices import in_full_order, opened_variables
+from rsmasim.files.text import check_file, refusal
+from rsmasim.files.variables import choose
+
+ORDER = ("power", "trial", "tile", "layer", "antenna", "stream")
+DEFAULT = ("trial", "antenna", "stream")
+
+
+def read_precoders(
+    path: Path, names: Sequence[str] | None, axes: Sequence[str] | None, sizes: Sequence[int]
+) -> tuple[Array, list[str]]:
+    """The array with the axes of `ORDER`, whose last four must have these `sizes`; and warnings."""
+    check_file(path, MAX_FILE_BYTES)
+    wanted, doubts = dict(zip(ORDER[2:], sizes, strict=True)), []
+    try:
+        with opened_variables(path) as variables:
+            own = names or [name for name in variables if name in ("P", "W", "precoders")][:1]
+            name, found = choose(path, variables, own, len(axes or DEFAULT))
+            if axes is None:
+                axes, *others = _orders(found.shape, wanted) or [DEFAULT[-len(found.shape) :]]
+                listed = " or ".join(
+                    f"'optimizer.axes=[{','.join(one)}]'" for one in (axes, *others)
+                )
+                if others and axes != DEFAULT[-len(axes) :]:
+                    raise refusal(path, f"{name} {found.shape} may mean {listed}. Say which")
+                if others and path.suffix.lower() == ".mat":
+                    doubts.append(f"{path}: {name} {found.shape} is read as the first of {listed}.")
+            beams = in_full_order(path, name, found, axes, ORDER)
+    except InputError as error:
+        raise InputError(
+            str(error).replace("channel.", "optimizer.").replace("named H", "named P")
+        ) from None
+    if beams.shape[2:] != tuple(sizes):
+        raise refusal(
+            path, f"{name} {found.shape} {misfit(beams.shape[2:], sizes)}. See optimizer.axes"
+        )
+    return np.ascontiguousarray(beams), doubts
+
+
+def misfit(found: Sequence[int], wanted: Sequence[int]) -> str:
+    """What to say of precoders of another size (tiles, layers, antennas, streams)."""
+    shown = slice(2 * (max(*found[:2], *wanted[:2]) == 1), None)
+    axes = ", ".join(f"{axis}s" for axis in ORDER[2:][shown])
+    sizes = f"{tuple(found[shown])}, and the scheme needs {tuple(wanted[shown])}"
+    return f"has ({axes}) = {sizes}, with any common stream first"
+
+
+def _orders(shape: tuple[int, ...], wanted: dict[str, int]) -> list[tuple[str, ...]]:
+    """Those that have the right numbers of antennas and streams, the default first."""
+    return [
+        axes
+        for axes in (permutations(DEFAULT[-len(shape) :]) if len(shape) in (2, 3) else ())
+        if all(wanted.get(axis, size) == size for axis, size in zip(axes, shape, strict=True))
+    ]
