@@ -79,7 +79,7 @@ def rate_metrics_of(rates: Array, weights: Array, user_groups: Sequence[int]) ->
     Jain's index is (sum r)^2 / (groups x sum r^2), and 1 if all are 0.
     """
     each = rates.T
-    total, squares = each.sum(axis=0), np.vecdot(rates, rates)
+    total, squares = each.sum(axis=0), (each * each).sum(axis=0)
     is_silent = squares == 0
     return {
         "sum_rate": total,

@@ -70,7 +70,7 @@ def metrics(scenario: Scenario, plan: Plan, channels: Array, precoders: Array) -
     objective, rates = scenario.objective, scenario.waveform.airtime * np.log(total / rest)
     power = 1.0 if objective.is_linear else scenario.watts * plan.power(precoders)
     shares = objective.shares(plan, plan.stream_rates(rates), power)
-    nats, unit = np.einsum("tsg->tg", shares), prelog(scenario)
+    nats, unit = shares.sum(axis=1), prelog(scenario)
     found = rate_metrics_of(
         unit * nats, objective.group_weights(plan.group_count), plan.user_groups
     )
@@ -95,7 +95,8 @@ def slopes(
 
 def _heard(plan: Plan, channels: Array, precoders: Array) -> Heard:
     powers = energy(amplitudes := channels @ precoders).reshape(len(channels), -1)
-    return Heard(amplitudes, *(1 + powers @ one for one in _sums(plan)))
+    # With the trials last in memory, the sums and minima over a few streams run along them.
+    return Heard(amplitudes, *((1 + one.T @ powers.T).T for one in _sums(plan)))
 
 
 def _sums(plan: Plan) -> Array:

@@ -108,13 +108,13 @@ class Recorded(Channel):
     _: KW_ONLY
     variable: tuple[str, ...] | None = None
     axes: tuple[Axis, ...] | None = None
-    format: Literal["auto", "rsmasim", "deepmimo", "sionna", "quadriga"] = "auto"
-    estimate: tuple[str, ...] | None = None
     conjugate: bool = False
     normalize: Literal["none", "file", "user"] = "none"
     noise_dbm: Decibels | None = None
     spacing_hz: Hertz | None = None
     recording: Recording = field(compare=False, repr=False, metadata={"key": False})
+    format: Literal["auto", "rsmasim", "deepmimo", "sionna", "quadriga"] = "auto"
+    estimate: tuple[str, ...] | None = None
     others: Recording | None = field(
         default=None, compare=False, repr=False, metadata={"key": False}
     )

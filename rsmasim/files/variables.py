@@ -117,6 +117,8 @@ def choose(
                 "channel.variable=NAME, or real and imaginary parts as channel.variable=[RE,IM]",
             )
         _refuse_a_lone_real_part(path, variables, names[0])
+    for twice in (name for name in names if names.count(name) > 1):
+        raise refusal(path, f"channel.variable names {twice} twice")
     parts = [checked(path, name, picked(path, variables, name)) for name in names]
     if len(parts) == 1:
         return names[0], parts[0]

@@ -129,7 +129,8 @@ class Objective(Part):
         shared = np.flatnonzero(plan.carries.sum(axis=1) > 1)
         if len(shared) > 1 and self.serves_all and self.is_linear:
             return self._shares_by_solver(plan, stream_rates)
-        shares = plan.carries * stream_rates[..., None]
+        # Transposed, so that a batch whose trials are last in memory stays so.
+        shares = (stream_rates.T * plan.carries.T[..., *[None] * (stream_rates.ndim - 1)]).T
         shares[..., shared, :] = 0
         has_formula = self.defines("_split")
         for stream in [*shared] * (1 if has_formula or len(shared) == 1 else 3):

@@ -42,8 +42,12 @@ class PowerLimit:
         """
         weights = np.ones(precoders.shape[-1])
         weights[: len(plan.streams)] = plan.loads * (plan.time_shares if plan.is_uplink else 1)
+        is_at_once = plan.time_share == 1 or plan.is_uplink
+        if is_at_once and self.is_whole and (weights == 1).all():
+            entries = precoders.reshape(*precoders.shape[:-2], -1)
+            return np.vecdot(entries, entries).real / self.total
         sent = precoders * np.sqrt(weights)
-        if plan.time_share == 1 or plan.is_uplink:
+        if is_at_once:
             return self.load(sent)[..., 0, 0]
         return self.load(sent.swapaxes(-1, -2)[..., None]).max(axis=-3)[..., 0, 0]
 

@@ -38,9 +38,11 @@ def results():
 def test_compose_gives_the_defaults_of_the_command(line):
     np.save("h.npy", np.ones((100, 2, 2)) * 1j)
     needed = {"channel=file": " +channel.path=h.npy", "study=capacity": " system.users=1"}
+    np.save("p.npy", np.ones((100, 2, 3)) * 0.4j)
+    needed["optimizer=file"] = " +optimizer.path=p.npy optimizer.normalize=true"
     line += (needed | {"constraint=sensing": " constraint.gain=0.5"}).get(line, "")
     hydras, ours = flatten(composed(line)), flatten(yaml.safe_load(load(line).campaign.config_text))
-    for key in ours.keys() - {"series", "unread", "channel.path"}:
+    for key in ours.keys() - {"series", "unread", "channel.path", "optimizer.path"}:
         leaf = key.removeprefix("sweep.")
         of_axis = [[value] for name, value in hydras.items() if name.endswith(f".{leaf}")]
         assert ours[key] in ([hydras[key]] if key in hydras else of_axis), key

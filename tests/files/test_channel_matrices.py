@@ -54,8 +54,8 @@ def test_h_or_a_lone_array_is_chosen(tmp_path, name, variables):
 
 
 def test_two_axes_from_matlab_are_noted(tmp_path):
-    (note,) = read_channels(saved(tmp_path, "v5.mat", H=GAIN[0])).notes
-    assert "one trial of 2 users and 3 antennas" in note
+    (doubt,) = read_channels(saved(tmp_path, "v5.mat", H=GAIN[0])).doubts
+    assert "1 trial, 2 users, 3 antennas" in doubt
 
 
 @pytest.mark.parametrize("name", ARCHIVES)

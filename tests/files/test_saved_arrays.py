@@ -107,12 +107,12 @@ def test_real_and_imaginary_parts_may_be_any_axis(place):
 @pytest.mark.parametrize(
     ("values", "keys", "words"),
     [
-        (GAIN.T[None], {}, r"\(1, 3, 2, 12\).*channel.axes=\[antenna,user,trial\]"),
+        (GAIN.T[None], {}, r"\(1, 3, 2, 12\).*\n.*channel.axes=\[antenna,user,trial\]"),
         (GAIN, {"axes": ["user", "antenna"]}, "channel.axes.*does not fit"),
         (GAIN[None, :, None, 0], {"axes": BY_ANTENNA}, "does not fit"),
         (GAIN, {"axes": ["trial", "part", "antenna"]}, "complex already"),
         (GAIN, {"variable": ["G"]}, r"channel.variable=G is not among H \(12, 2, 3\)"),
-        (GAIN, {"variable": ["H", "H"]}, "two real arrays"),
+        (GAIN, {"variable": ["H", "H"]}, "names H twice"),
         (cells([GAIN[0], GAIN[1].T]), {}, r"cell 2 has the shape \(3, 2\)"),
     ],
 )

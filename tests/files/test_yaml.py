@@ -71,7 +71,7 @@ REFUSED = {
     ", line 3: duplicate key 1, already in line 1": "1: a\n2: b\n'1': c\n",
     ", line 1: a key must be plain text": "[a]: 1\n",
     ", line 2: this line is indented with a tab": "a:\n\tb: 1\n",
-    ", line 2: this line is indented with '\\xa0'": "a:\n\xa0\xa0b: 1\n",
+    ", line 2: this line is indented with '\\u3000'": "a:\n\u3000\u3000b: 1\n",
     ", line 2: this is not valid YAML": "a: [1, 2\nb: 3\n",
     ", line 2: remove the control character": "a: é\nb: \x1b\n",
     ", line 1: the tag !!python/object/apply:pathlib.Path is not": (

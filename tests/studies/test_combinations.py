@@ -52,12 +52,14 @@ SHARED = {
     "optimizer": ("sqp", "wmmse"),
 }
 BELIEVED = ("perfect", "gauss_markov", "path_gain", "scaled")
+DELAYED = "delayed csit.age_s=1e-6"
 SENSIBLE = pairs(
     channel=("leo", "ntn_tdl", "two_tap", "file"),
     waveform=("otfs", "afdm", "ofdm"),
     csit=(*BELIEVED, "parametric csit.angle_error_deg=3 csit.delay_error_samples=0.2"),
     **SHARED,
 ) + pairs(channel=["rayleigh"], csit=(*BELIEVED, "codebook"), **SHARED)
+SENSIBLE += pairs(channel=["leo"], csit=[DELAYED], **SHARED)
 
 
 def test_the_pairs_leave_out_no_option():
