@@ -11,6 +11,8 @@ from rsmasim.errors import SolveError
 
 # What a calibration has found so far. It is stored between steps, so it holds only arrays.
 Calibration = dict[str, Array]
+# The key under which it may say how far it is, from 0 to 1.
+PROGRESS = "progress"
 # A metric named "name@3" is the value of "name" at iteration 3.
 ITERATION_MARK = "@"
 

@@ -5,8 +5,6 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
-import numpy as np
-
 from rsmasim.arrays import Array
 from rsmasim.measurement import ITERATION_MARK
 

@@ -1,9 +1,14 @@
-"""Results that follow from one object, and live as long as it does."""
+"""Results that are worked out once: for as long as their object lives, or while there is room."""
 
+import threading
+from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import TypeVar
 
+from rsmasim.arrays import Array
+
 Made = TypeVar("Made")
+RECALLED_BYTES, BYTES_AN_ENTRY = 64 * 2**20, 4096
 
 
 class Keeper:
@@ -15,3 +20,27 @@ class Keeper:
         if key not in kept:
             kept[key] = make()
         return kept[key]
+
+
+class _Memory(threading.local):
+    def __init__(self) -> None:
+        self.arrays, self.size = OrderedDict[Hashable, Array](), 0
+
+
+_memory = _Memory()
+
+
+def recall(key: Hashable, make: Callable[[], Array]) -> Array:
+    """The array that follows from `key` alone, which the caller must not change.
+
+    The most recent ones stay, since the points and series of a run all meet the same paths.
+    """
+    arrays = _memory.arrays
+    if key in arrays:
+        arrays.move_to_end(key)
+        return arrays[key]
+    arrays[key] = made = make()
+    _memory.size += made.nbytes + BYTES_AN_ENTRY
+    while _memory.size > RECALLED_BYTES:
+        _memory.size -= arrays.popitem(last=False)[1].nbytes + BYTES_AN_ENTRY
+    return made

@@ -7,12 +7,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 QUIET_SECONDS = 10.0
-_thread = threading.local()
+
+
+class _Thread(threading.local):
+    watch: "Watch | None" = None
+
+
+_thread = _Thread()
 
 
 def report(stage: str) -> None:
     """Name the stage that this thread's trial has reached. It costs next to nothing."""
-    if (shown := getattr(_thread, "watch", None)) is not None:
+    if (shown := _thread.watch) is not None:
         shown.stage = stage
 
 

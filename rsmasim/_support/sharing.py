@@ -4,6 +4,7 @@ A result is filed under a digest of all that it depends on, so finding it change
 """
 
 import hashlib
+import pickle
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -11,7 +12,8 @@ from dataclasses import fields
 from typing import Any, TypeVar
 
 Made = TypeVar("Made")
-Shelf = dict[bytes, Any]
+# Results are held pickled, so that a shelf travels quickly and nobody changes what is on it.
+Shelf = dict[bytes, bytes]
 _shelf: ContextVar[Shelf | None] = ContextVar("shelf", default=None)
 
 
@@ -30,9 +32,10 @@ def shared(describe: Callable[[], str | None], make: Callable[[], Made]) -> Made
     if (shelf := _shelf.get()) is None or (text := describe()) is None:
         return make()
     key = hashlib.blake2b(text.encode(), digest_size=16).digest()
-    if key not in shelf:
-        shelf[key] = make()
-    return shelf[key]
+    if key in shelf:
+        return pickle.loads(shelf[key])
+    shelf[key] = pickle.dumps(made := make())
+    return made
 
 
 def description(value: Any) -> str | None:
@@ -56,4 +59,8 @@ def _plain(value: Any) -> Any:
         return value.__name__, _plain(value.__self__)
     if not type(value).__module__.startswith("rsmasim."):
         raise TypeError
-    return type(value).__name__, [_plain(getattr(value, one.name)) for one in fields(value)]
+    # Our own classes are frozen, and most of them outlive many trials.
+    if "_digest" not in (own := vars(value)):
+        text = repr([_plain(getattr(value, one.name)) for one in fields(value)])
+        own["_digest"] = hashlib.blake2b(text.encode(), digest_size=16).hexdigest()
+    return type(value).__name__, own["_digest"]

@@ -17,6 +17,9 @@ from rsmasim.waveforms import Waveform
 Inverse = Callable[[Array], Array]
 
 RESIDUAL = 1e-9
+# On an estimated channel a solve's error, over the SNR squared, may have this part of its energy.
+# That adds at most a thousandth to a symbol's MMSE, and so far less than the estimate's own error.
+ESTIMATED_ERROR, LEAST_SNR = 0.03, 30
 # The cost of one iteration a sample and pair of paths, where factorising costs the block squared.
 # A path's transforms cost as much as 24 pairs, or 200 more outside the compiled kernel.
 ITERATION_COST, PROBES_AHEAD = 8, 8
@@ -58,7 +61,7 @@ class Covariance(NamedTuple):
         formed = cache(lambda: _by_block(self) if is_white else _from_taps(self, False))
         # Iterations grow with the root of the SNR, and a few probes will follow the first frames.
         each, spent = (
-            ITERATION_COST * paths * (paths + 24 + 200 * link.is_tiled) * (4 + np.sqrt(self._snr)),
+            ITERATION_COST * paths * (paths + 24 + 200 * link.is_tiled) * (4 + np.sqrt(self.snr)),
             [PROBES_AHEAD],
         )
 
@@ -72,7 +75,8 @@ class Covariance(NamedTuple):
         return inverse
 
     @property
-    def _snr(self) -> float:
+    def snr(self) -> float:
+        """That of all the streams together, on the strongest channel."""
         gains = energy(self.link.weights).sum(axis=-1).reshape(*self.link.weights.shape[:2], -1)
         heard = sum(power * gains[beam].mean(axis=1) for beam, power in self.beam_powers().items())
         return float((heard / self.link.noise).max())
@@ -196,7 +200,10 @@ def _lanczos(covariance: Covariance, samples: Array) -> Array:
     mixes = np.einsum("bc,bcq,bcr->cqr", [*powers.values()], weights, weights.conj()) / noise
     given = samples / noise
     items = mixes.repeat(given.shape[1], axis=0), given.reshape(-1, given.shape[-1])
-    return Covariances(link.factored).solve(*items, covariance.residual**1.5).reshape(given.shape)
+    tolerance = covariance.residual**1.5
+    if link.vacant is not None:
+        tolerance = max(tolerance, ESTIMATED_ERROR / max(covariance.snr, LEAST_SNR) ** 2)
+    return Covariances(link.factored).solve(*items, tolerance).reshape(given.shape)
 
 
 def _conjugate_gradients(covariance: Covariance, samples: Array) -> Array:

@@ -15,6 +15,8 @@ from rsmasim.rates.base import finite
 SHARE_STRIDE = 1.0
 # Tiles that leak into each other learn one curvature, if steps are cheap and unknowns so few.
 JOINT_UNKNOWNS = 200
+# Beams this near each other climb to one optimum. No beam above this part of the power is faint.
+NEAR, FAINT = 0.4, 0.03
 
 
 class Ascent:
@@ -38,7 +40,7 @@ class Ascent:
 
         self._problem, self.goal = problem, goal or goal_for(problem, model, starts)
         self.limit, self._plan = problem.limit, model.plan
-        self._unit, self._precoder_shape = np.sqrt(problem.limit.total), starts.shape[1:]
+        self._unit, self._precoder_shape = math.sqrt(problem.limit.total), starts.shape[1:]
         mask = model.plan.mask(problem.geometry.antennas)
         # Entries that the plan keeps at zero are no unknowns.
         self._free = slice(None) if mask is None else np.flatnonzero(mask.repeat(2))
@@ -105,16 +107,33 @@ class Ascent:
             if not len(rows):
                 return False
             self._steps += 1
-            report(f"designing {len(self._model.plan.streams)} beams, step {self._steps}")
+            report(f"designing {len(self._plan.streams)} beams, step {self._steps}")
             self._advance(rows, *self._linearize(self._state.trial[rows], rows))
         return True
 
     def keep_best(self, count: int, distinct: float = 0.0, within: float = np.inf) -> None:
         """Keep up to `count`: `within` nats of the best, and `distinct` from any better one."""
         values = self.values * self.goal.scale
-        order = np.argsort(-values, kind="stable")
-        apart = -np.diff(values[order], prepend=np.inf) >= distinct
-        self._keep(order[apart & (values[order] >= values.max() - within)][:count])
+        ranked = values[order := (-values).argsort(kind="stable")]
+        is_kept = ranked >= ranked[0] - within
+        is_kept[1:] &= ranked[:-1] - ranked[1:] >= distinct
+        self._keep(order[is_kept][:count])
+
+    def merge(self) -> None:
+        """End each ascent whose beams are all near those of a better one, whatever their phases.
+
+        The distance of two beams is that of their p p^H, over the larger power or the noise's.
+        """
+        from rsmasim.optimizers.kernels.sqp import DONE
+
+        beams = self.precoders.transpose(2, 0, 1) / self._unit
+        inner = energy(beams.conj() @ beams.swapaxes(1, 2))
+        power = np.sqrt(inner.diagonal(0, 1, 2))
+        own, other = power[:, :, None], power[:, None]
+        size = np.maximum(own, other) + min(FAINT, 1 / max(self._problem.snr, 1))
+        is_near = (own**2 + other**2 - 2 * inner < (NEAR * size) ** 2).all(axis=0)
+        merit = self._state.merit
+        self._state.phase[(is_near & (merit > merit[:, None])).any(axis=1)] = DONE
 
     def _keep(self, rows: Array) -> None:
         self._state = type(self._state)(*(array[rows] for array in self._state))
@@ -161,8 +180,8 @@ class Ascent:
         return rates, self._slopes(gradients)
 
     def _slopes(self, gradients: Array) -> Array:
-        scaled = np.multiply(gradients, self._unit, order="C")
-        return scaled.view(float).reshape(*gradients.shape[:2], -1)[..., self._free]
+        parts = np.ascontiguousarray(gradients).view(float).reshape(*gradients.shape[:2], -1)
+        return self._unit * parts[..., self._free]
 
     def _unpack(self, points: Array) -> Array:
         scaled = own = points[:, : self._limited] * self._unit

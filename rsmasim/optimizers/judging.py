@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rsmasim.access import Design
+from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array, energy
 from rsmasim.errors import InfeasibleError
 from rsmasim.optimizers.problem import Problem
@@ -82,9 +82,24 @@ def thinned(
         starts = problem.limit.fill(design.precoder * fewer[:, None])
         starts *= np.sqrt(problem.limit.load(design.precoder))
         best = problem.values(model, starts).argmax()
-        rival = refine(starts[best])
-        rival = replace(rival, precoder=rival.precoder * fewer[best])
+        rival = _refined(problem, plan, starts[best], fewer[best], refine)
         if (gained := merit(problem, model, rival)) <= worth:
             break
         design, worth = rival, gained
     return design
+
+
+def _refined(
+    problem: Problem, plan: Plan, start: Array, is_on: Array, refine: Callable[[Array], Design]
+) -> Design:
+    """The start after an ascent. A lone stream's is the same in every plan, so it is made once."""
+
+    def make() -> Design:
+        found = refine(start)
+        return replace(found, precoder=found.precoder * is_on)
+
+    if is_on.sum() > 1 or plan.is_uplink or plan.beam_count > 1 or plan.senders > 1:
+        return make()
+    stream = int(is_on.argmax())
+    found = problem.keep(("alone", plan.listeners[stream], plan.streams[stream].groups), make)
+    return Design(plan, found.precoder.sum(axis=1, keepdims=True) * is_on, found.trace)

@@ -247,18 +247,19 @@ class Problem(Keeper):
         module = getattr(self.models, "__module__", "")
         return self.models is not None and not module.startswith("rsmasim.")
 
-    def describe(self, plan: Plan, optimizer: Part) -> str | None:
-        """Text that fixes the optimiser's design for `plan`, if its inputs are that plain.
+    def describe(self, plans: Plan | list[Plan], optimizer: Part) -> str | None:
+        """Text that fixes the optimiser's design for the `plans`, if its inputs are that plain.
 
         It holds every field but those that no such design reads. A user's own parts may depend on
         more than their keys, so they are never described.
         """
-        is_plain = plan.is_filled and plan.pilot is None and self.exact and self.outage is None
-        if not is_plain or self.is_extended:
+        plans = plans if isinstance(plans, list) else [plans]
+        is_plain = all(plan.is_filled and plan.pilot is None for plan in plans)
+        if not (is_plain and self.exact and self.outage is None) or self.is_extended:
             return None
         own = {one.name: getattr(self, one.name) for one in fields(self) if one.name not in UNREAD}
         own["geometry"] = self.geometry.belief, self.geometry.waveform
-        return description([own, plan, optimizer])
+        return description([own, plans, optimizer])
 
     def checked(self, design: Design) -> Design:
         """The design as the system would send it, or a SolveError that says why it cannot."""

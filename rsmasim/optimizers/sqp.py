@@ -10,25 +10,26 @@ import numpy as np
 from rsmasim._support.progress import report
 from rsmasim._support.sharing import shared
 from rsmasim.access import Design, Plan
-from rsmasim.arrays import Array, energy
+from rsmasim.arrays import Array
 from rsmasim.operators.tiling import Tiling
 from rsmasim.optimizers.alternating import alternated, can_alternate
 from rsmasim.optimizers.arrangement import NO_ARRANGEMENT, arrange, can_arrange
 from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.base import Optimizer, Problem
 from rsmasim.optimizers.extended import ExtendedSearch
-from rsmasim.optimizers.goals import Goal
-from rsmasim.optimizers.inverse import ascent_for
 from rsmasim.optimizers.judging import merit, reshared, thinned
-from rsmasim.optimizers.neighbours import neighbours
 from rsmasim.optimizers.orders import OrderSearch
 from rsmasim.optimizers.power import ROOM, at_power_of, suitable_part
-from rsmasim.optimizers.special_cases import embedded, is_within, widely_embedded
+from rsmasim.optimizers.search import SEARCH_FRAME_SAMPLES, Search, miniature
+from rsmasim.optimizers.special_cases import (
+    embedded,
+    is_near,
+    is_unlikely,
+    is_within,
+    widely_embedded,
+)
 from rsmasim.optimizers.starts import (
-    balanced,
-    candidates,
     even_precoder,
-    second_modes,
 )
 from rsmasim.optimizers.tile_search import TileSearch, confirmed
 from rsmasim.optimizers.tiles import on_grid, only_start, refined
@@ -37,21 +38,14 @@ from rsmasim.rates.choice import RateFacts
 from rsmasim.registry import register
 from rsmasim.schema import Between, Iterations, Samples, Tolerance, Unread
 
-# Larger frames are searched on a miniature of this many samples.
-SEARCH_FRAME_SAMPLES = 32
 # Single precision resolves a covariance to 1e-7 of its largest part, so it serves up to this SNR.
 SINGLE_PRECISION_SNR = 1e4
-# In nats: for the search, and for refining on samples or on a large frame, where steps cost much.
-SEARCH_TOLERANCE, COSTLY_TOLERANCE = 1e-4, 2e-5
+# In nats: for refining on samples or on a large frame, where steps cost much.
+COSTLY_TOLERANCE = 2e-5
 # The estimated rates of a large frame resolve no less than this.
 LARGE_FRAME_TOLERANCE = 5e-4
 # Among many tiles, some always have a little more to gain.
 TILED_TOLERANCE, LARGE_TILED_STEPS = 3e-6, 60
-# A runner-up is refined too if it is another optimum, and no further behind than this.
-DISTINCT, HOPELESS = 1e-3, 0.05
-# So many of the simpler designs become starts.
-WOKEN = 4
-ROUND_EVALUATIONS, NEAR_EVALUATIONS = 8, 10
 # For an outage, each stage takes so many samples that this many of them fail.
 OUTAGES_TO_SEARCH, OUTAGES_TO_REFINE = 3, 12
 
@@ -125,11 +119,11 @@ class Sqp(Optimizer):
         """The designs for the rates alone are the first starts of those for all that counts."""
         plans = problem.plans[: 1 if problem.plans[0].is_sortable else None]
         plain = replace(problem, rules=None, maps=(), with_pilots=None, plans=plans)
-        bare, found = self._solve_plans(plain, {}), list[Design]()
+        bare, found = self._solve_plans(plain, {}, plain.special_cases), list[Design]()
         for design in bare:
             plan, seeds = design.plan, design.precoder[None]
             if self.start == "many" and not problem.is_large(plan):
-                others = self._choose_starts(plain, self.model(plain, plan, True), [])
+                others = self._search.choose_starts(plain, self.model(plain, plan, True), [])
                 seeds = np.concatenate([seeds, others[: max(self.starts // 2, 1)]])
             cases = zip(bare[: -len(plans)], found, strict=False)
             simpler = [
@@ -145,7 +139,11 @@ class Sqp(Optimizer):
     def _design(self, problem: Problem) -> Design:
         if self.start == "many" and problem.plans[0].is_sortable:
             problem = replace(problem, plans=problem.plans[:1])
-        found = self._solve_plans(problem, {})
+        unlikely = [plan for plan in problem.special_cases if is_unlikely(problem, plan)]
+        likely = [plan for plan in problem.special_cases if plan not in unlikely]
+        found = self._solve_plans(problem, {}, likely)
+        if any(is_near(found[-1], plan) for plan in unlikely):
+            found = self._solve_plans(problem, {}, problem.special_cases)
         simpler, designs = found[: -len(problem.plans)], found[-len(problem.plans) :]
         if problem.with_pilots is not None or problem.has_one_truth:
             designs += [other for design in designs for other in reshared(problem, design)]
@@ -224,17 +222,21 @@ class Sqp(Optimizer):
             return model, max(
                 self.tolerance, TILED_TOLERANCE if exact and is_quick else COSTLY_TOLERANCE
             )
-        is_cheap = problem.deciding_snr < 1 or (exact and _miniature(problem, plan) is problem)
+        is_cheap = problem.deciding_snr < 1 or (exact and miniature(problem, plan) is problem)
         return model, self.tolerance if is_cheap else max(self.tolerance, COSTLY_TOLERANCE)
 
-    def _solve_plans(self, problem: Problem, grids: dict[Tiling, list[Design]]) -> list[Design]:
+    def _solve_plans(
+        self, problem: Problem, grids: dict[Tiling, list[Design]], cases: list[Plan]
+    ) -> list[Design]:
         """A design for each special case, and then for each plan. `grids` keeps coarser tiles'."""
-        special_cases, first = problem.special_cases * (self.start == "many"), problem.plans[0]
+        special_cases, first = cases * (self.start == "many"), problem.plans[0]
         coarser = first.tiling.coarser() if first.tiling and self.start == "many" else []
         if coarser and problem.is_large(first):
             coarser = [Tiling.of(problem.geometry.waveform.frame)]
         for tiling in coarser:
-            grids[tiling] = grids.get(tiling) or self._solve_plans(on_grid(problem, tiling), grids)
+            if tiling not in grids:
+                coarse = on_grid(replace(problem, special_cases=cases), tiling)
+                grids[tiling] = self._solve_plans(coarse, grids, coarse.special_cases)
         found: list[Design] = []
         for plan in [*sorted(special_cases, key=lambda one: len(one.streams)), *problem.plans]:
             simpler = found[: len(special_cases)]
@@ -243,17 +245,19 @@ class Sqp(Optimizer):
                 simpler = [one for one in simpler if is_within(one.plan, plan)]
             rivals = [refined(grids[one][len(found)], plan.tiling or one) for one in coarser]
             solve = partial(self._solve, problem, plan, simpler, rivals)
-            found.append(solve() if simpler else self._shared(problem, plan, solve))
+            found.append(self._shared(problem, [*(one.plan for one in simpler), plan], solve))
         return found
 
-    def _shared(self, problem: Problem, plan: Plan, solve: Callable[[], Design]) -> Design:
-        """A design without simpler rivals, which another series may have made for the same draw."""
+    def _shared(self, problem: Problem, plans: list[Plan], solve: Callable[[], Design]) -> Design:
+        """The last plan's design after the others', which another series may have made already."""
+        if len(plans) > 1 and plans[-1].is_sortable:
+            return solve()
 
         def made() -> tuple[Array, tuple[float, ...]]:
             design = solve()
             return design.precoder, design.trace
 
-        return Design(plan, *shared(lambda: problem.describe(plan, self), made))
+        return Design(plans[-1], *shared(lambda: problem.describe(plans, self), made))
 
     def _solve(
         self, problem: Problem, plan: Plan, simpler: list[Design], coarser: list[Design]
@@ -267,6 +271,8 @@ class Sqp(Optimizer):
         if plan.is_sortable and given:
             plan = max(given, key=lambda design: design.trace[-1]).plan
         model, tolerance = self._refiner(problem, plan)
+        if self.start == "many" and _has_one_beam(problem, plan):
+            return self.refine(problem, plan, even_precoder(problem, plan, False, 0.5))
         if self.start != "many":
             return self.refine(problem, plan, only_start(problem, model, self.start == "matched"))
         rivals = [design.precoder for design in given]
@@ -299,74 +305,9 @@ class Sqp(Optimizer):
         # A quantile of each step alone overrates streams whose users must decode several.
         return self._judged(problem, [*(replace(best, precoder=p) for p in rivals), best])
 
-    def _search(
-        self, problem: Problem, model: RateModel, tolerance: float, simpler: list[Design]
-    ) -> Ascent:
-        """The best ascents from many starts, now on `model`."""
-        plan = model.plan
-        small = _miniature(problem, plan)
-        rough = self.model(small, plan, searching=True, rough=small.deciding_snr > 1)
-        starts = self._choose_starts(small, rough, simpler)
-        within = at_power_of(problem, starts, ROOM)
-        ascent = self._race(within, rough, starts, finalists=3)
-        ascent.climb(self.iterations)
-        found = ascent.precoders[ascent.values.argmax()]
-        if len(near := neighbours(at_power_of(small, found), rough, found)):
-            ascent.join(self._race(within, rough, near, finalists=2, near=ascent.goal))
-            ascent.keep_best(4, SEARCH_TOLERANCE)
-            ascent.climb(self.iterations)
-        # A miniature ranks the optima less surely than a few samples do.
-        ascent.keep_best(2 if small is problem else 3, DISTINCT)
-        ascent.switch(model, tolerance)
-        ascent.keep_best(2, within=HOPELESS)
-        return ascent
-
-    def _race(
-        self,
-        problem: Problem,
-        model: RateModel,
-        starts: Array,
-        finalists: int,
-        near: Goal | None = None,
-    ) -> Ascent:
-        """Climb from all starts, and drop the worse half in rounds: short `near` an optimum."""
-        ascent = ascent_for(problem, model, starts, max(self.tolerance, SEARCH_TOLERANCE), near)
-        # Quasi-Newton steps need about one evaluation an unknown to learn the curvature. Without
-        # error samples an evaluation costs so little that the rounds can be longer.
-        evaluations = max(ROUND_EVALUATIONS, ascent.unknowns // 4)
-        evaluations *= 3 if problem.geometry.belief.is_certain else 1
-        count = len(starts)
-        if near:
-            evaluations = min(evaluations, NEAR_EVALUATIONS)
-            ascent.climb(evaluations * (count <= finalists))
-        while count > finalists and ascent.climb(evaluations):
-            count = max(finalists, (count + 1) // 2)
-            ascent.keep_best(count, SEARCH_TOLERANCE)
-        return ascent
-
-    def _choose_starts(self, problem: Problem, model: RateModel, simpler: list[Design]) -> Array:
-        """The best start of each family, then the next best; and simpler designs, woken up."""
-        if not problem.objective.is_linear:
-            even = [
-                even_precoder(problem, model.plan, is_forced, 0.5) for is_forced in (True, False)
-            ]
-            problem = problem.at_power(suitable_part(problem, model, np.array(even)))
-        starts, family = candidates(problem, model.plan)
-        order = np.argsort(-problem.values(model, starts), kind="stable")
-        leads = np.zeros(len(order), bool)
-        leads[np.unique(family[order], return_index=True)[1]] = True
-        # The starts on second directions take the places of the least promising ones.
-        others = second_modes(problem, model.plan)
-        count = max(self.starts - len(others), min(self.starts, leads.sum()))
-        chosen = starts[np.concatenate([order[leads], order[~leads]])[:count]]
-        chosen = np.concatenate([chosen, others, balanced(problem, model)])
-        if not simpler:
-            return chosen
-        faint = 0.1 * even_precoder(problem, model.plan, True, 0.5)
-        best = np.sort(np.argsort([-design.trace[-1] for design in simpler], kind="stable")[:WOKEN])
-        rivals = problem.limit.fill(np.array([simpler[index].precoder for index in best]))
-        awake = np.where(energy(rivals).sum(axis=1, keepdims=True) > 0, rivals, faint)
-        return np.concatenate([chosen, problem.limit.fill(awake)])
+    @property
+    def _search(self) -> Search:
+        return Search(self.model, self.starts, self.tolerance, self.iterations)
 
     def _finish(
         self, problem: Problem, model: RateModel, ascent: Ascent, rivals: list[Array]
@@ -411,11 +352,9 @@ class Sqp(Optimizer):
         return thinned(problem, model, design, partial(self.refine, problem, design.plan))
 
 
-def _miniature(problem: Problem, plan: Plan) -> Problem:
+def _has_one_beam(problem: Problem, plan: Plan) -> bool:
+    """Whether one user alone hears a flat channel, for which the matched beam is start enough."""
     channel = problem.geometry
-    large = channel.waveform.frame.samples > 1.5 * SEARCH_FRAME_SAMPLES
-    is_joint = problem.detection == "frame" and plan.is_plain and not channel.paths.is_flat
-    if plan.tiling or not ((large and is_joint) or problem.is_large(plan)):
-        return problem
-    small = channel.keep("miniature", lambda: channel.miniature(SEARCH_FRAME_SAMPLES))
-    return replace(problem, geometry=small)
+    is_plain = problem.outage is None and problem.objective.is_linear and problem.limit.is_whole
+    is_alone = plan.step_count == 1 and not channel.is_wide(plan) and not plan.is_uplink
+    return is_plain and is_alone and channel.paths.is_flat

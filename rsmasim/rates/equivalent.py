@@ -1,11 +1,12 @@
 """The estimated channel as matrices on the frame, shared by all rate models of one trial."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from rsmasim._support.keeping import Keeper
+from rsmasim._support.keeping import Keeper, recall
 from rsmasim.access import Plan
 from rsmasim.arrays import Array, energy, hermitian, phasor, round_half_up
 from rsmasim.channels import Paths
@@ -47,6 +48,12 @@ class EquivalentChannel(Keeper):
         paths = self.paths
         place = paths.delay_samples[user], paths.doppler_bins[user]
         return propagate(weight, *place, self.waveform.frame, paths.ideal)
+
+    def places(self, user: int) -> Hashable:
+        """Equal for users whose unit paths D_q are the same."""
+        paths = self.paths
+        place = np.array([paths.delay_samples[user], paths.doppler_bins[user]], float)
+        return place.tobytes(), self.waveform.frame, paths.ideal
 
     def factored(self, user: int) -> FactoredPaths:
         """The user's paths as convolutions and phase ramps, for products by FFT."""
@@ -271,11 +278,15 @@ class EquivalentChannel(Keeper):
         """tr(D_q^H D_r)/n, times the product of their arrivals."""
         arrival = self.paths.arrival
         meeting = 1 if arrival is None else arrival[user].conj() @ arrival[user].T
-        if self.waveform.frame.samples > 64 and (self.paths.delay_samples[user] % 1).any():
-            return self.factored(user).overlap * meeting
-        paths = self.paths.gain.shape[1]
-        taps = self.through(user, np.eye(paths)).taps.reshape(paths, -1)
-        return taps.conj() @ taps.T / self.waveform.frame.samples * meeting
+        size, paths = self.waveform.frame.samples, self.paths.gain.shape[1]
+
+        def find() -> Array:
+            if size > 64 and (self.paths.delay_samples[user] % 1).any():
+                return self.factored(user).overlap
+            taps = self.through(user, np.eye(paths)).taps.reshape(paths, -1)
+            return taps.conj() @ taps.T / size
+
+        return recall(("overlap", self.places(user)), find) * meeting
 
     @property
     def strength(self) -> Array:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 MAX_STEPS = 20_000
 # Single precision resolves T to about 1e-6 of its norm, and its least eigenvalue is 1.
-SINGLE_PRECISION_NORM = 1e4
+SINGLE_PRECISION_NORM, SINGLE_ROUNDING = 1e4, 1e-6
 # In ln s. The trapezoid rule then gives a logarithm to 3e-4.
 SHIFT_SPACING, FIRST_SHIFT = 1.75, 0.12
 # The vectors of the runs that are made in one call hold about so many samples.
@@ -80,14 +80,14 @@ class Covariances:
 
         `tolerance` is the relative error of the MMSE.
         """
-        starts, one = self._pack(pulses, np.float64), np.ones(1)
+        starts, one = self._pack(pulses, _precision(mixes, tolerance)), np.ones(1)
         runs = list(self._runs(mixes, starts, one, one, tolerance, -tolerance, filters))
         errors = 1 - np.concatenate([values[:, 0] for _, values, _, _ in runs])
         return errors, self._unpack(np.concatenate([run[3][:, 0] for run in runs]))
 
     def solve(self, mixes: Array, vectors: Array, tolerance: float) -> Array:
         """T^-1 y, with an error whose energy under T is that part of the solution's."""
-        starts, one = self._pack(vectors, np.float64), np.ones(1)
+        starts, one = self._pack(vectors, _precision(mixes, tolerance**0.5)), np.ones(1)
         runs = self._runs(mixes, starts, one, one, 0.0, tolerance, True)
         return self._unpack(np.concatenate([run[3][:, 0] for run in runs]))
 
@@ -177,6 +177,12 @@ class Covariances:
             return np.zeros((0, self.paths.frame.samples), complex)
         blocks = unpack(packed).reshape(len(packed), -1, self.paths.block + -self.paths.block % 8)
         return blocks[..., : self.paths.block].reshape(len(packed), -1)
+
+
+def _precision(mixes: Array, relative_error: float) -> type:
+    """Single precision, if its rounding stays well below that error."""
+    norm = 1 + np.abs(mixes).sum(axis=(1, 2)).max()
+    return np.float32 if norm * SINGLE_ROUNDING < relative_error else np.float64
 
 
 def random_probes(rng: np.random.Generator, count: int, samples: int) -> Array:

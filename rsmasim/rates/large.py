@@ -6,10 +6,11 @@ and c = steering . p. Streams, antennas and errors enter through this small matr
 
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
+from rsmasim._support.keeping import recall
 from rsmasim.access import Plan
 from rsmasim.arrays import Array, hermitian
 from rsmasim.errors import SolveError
@@ -49,9 +50,10 @@ class MeanPowerModel(TermModel):
         return values, self._on_antennas(terms, derivatives)
 
     def sample_rates(self, precoders: Array) -> Array:
-        values = self._by_sample(self._terms, precoders, slopes=False)[0]
+        terms = self.terms_of(precoders)
+        values = self._by_sample(terms, precoders, slopes=False)[0]
         values = np.concatenate([values, 0 * values[..., :1]], axis=-1)
-        return values[..., self._terms.total] - values[..., self._terms.rest]
+        return values[..., terms.total] - values[..., terms.rest]
 
     def _measure(
         self, covariances: Covariances, beams: Array, pairs: Array, slopes: bool
@@ -92,6 +94,8 @@ class LanczosModel(MeanPowerModel):
     Each term is within `tolerance` nats of its value for that probe.
     """
 
+    is_costly = True
+
     def __init__(
         self,
         geometry: EquivalentChannel,
@@ -131,8 +135,7 @@ class SymbolModel(RateModel):
     ) -> None:
         self.plan, self._channel, self._gains = plan, geometry, path_gains
         self._tolerance, streams = tolerance, np.arange(len(plan.streams))
-        bins = symbols[:, None] == np.arange(geometry.waveform.frame.samples)
-        self._pulses = geometry.waveform.modulate(bins.astype(complex))
+        self._symbols = symbols
         self._layer = np.array(
             [np.where(np.isin(streams, s.undecoded), 0, ABSENT) for s in plan.steps]
         )
@@ -175,6 +178,16 @@ class SymbolModel(RateModel):
         steps = range(len(self.plan.steps))
         return np.transpose([guess(*self._step(index, precoder[None])) for index in steps])
 
+    def _through(self, user: int) -> Array:
+        """Each symbol's pulse through each of the user's paths, (samples, paths, n)."""
+        channel, waveform = self._channel, self._channel.waveform
+
+        def find() -> Array:
+            bins = self._symbols[:, None] == np.arange(waveform.frame.samples)
+            return channel.factored(user).each(waveform.modulate(bins.astype(complex)))
+
+        return recall(("pulses", channel.places(user), waveform, self._symbols.tobytes()), find)
+
     def _step(self, index: int, precoders: Array) -> tuple[Covariances, Array, Array]:
         """The step's M (batch, samples, Q, Q), and the wanted stream's gain on each path."""
         user, stream, _ = self.plan.steps[index]
@@ -190,14 +203,13 @@ class SymbolModel(RateModel):
     def _evaluate(self, precoders: Array, slopes: bool) -> tuple[Array, Array]:
         """With f = T^-1 g, the rate changes by (2 Re f^H dg - f^H dT f)/e."""
         items = (len(precoders), len(self._gains))
-        rates = np.empty((*items, len(self.plan.steps)))
+        rates = np.zeros((*items, len(self.plan.steps)))
         gradients = np.zeros((*rates.shape, *precoders.shape[1:]) if slopes else 0, complex)
-        through, heard_by = self._pulses, None
+        through_of = lru_cache(1)(self._through)
         for index, (user, stream, _) in enumerate(self.plan.steps):
-            covariances, mixes, weights = self._step(index, precoders)
-            if user != heard_by:
-                through = covariances.paths.each(self._pulses)
-                heard_by = user
+            if not precoders[..., stream].any():
+                continue
+            (covariances, mixes, weights), through = self._step(index, precoders), through_of(user)
             pulses = (weights[:, :, None] @ through).reshape(np.prod(items), -1)
             errors, filters = covariances.errors(
                 mixes.reshape(-1, *mixes.shape[2:]), pulses, self._tolerance, slopes
@@ -209,7 +221,7 @@ class SymbolModel(RateModel):
             grams = covariances.slopes(filters).reshape(mixes.shape).swapaxes(2, 3)
             heard = precoders[:, None] * (self._layer[index] != ABSENT)
             gradient = -hermitian(seen) @ grams @ seen @ heard
-            pull = through.conj() @ filters.reshape(*items, -1, 1)
+            pull = np.vecdot(through, filters.reshape(*items, 1, -1))[..., None]
             gradient[..., stream] += (hermitian(seen) @ pull)[..., 0]
             gradients[:, :, index] = 2 * gradient / errors.reshape(*items, 1, 1)
         return rates, gradients

@@ -1,9 +1,11 @@
 """The rate of a receiver that detects the whole frame at once: ln det / n."""
 
+from functools import partial
 from itertools import combinations_with_replacement
 
 import numpy as np
 
+from rsmasim._support.keeping import recall
 from rsmasim.access import Plan
 from rsmasim.arrays import Array, hermitian
 from rsmasim.rates.equivalent import EquivalentChannel
@@ -24,6 +26,7 @@ class LogDetModel(SampledModel):
     This is the rate of Xu et al., eqs. 21 to 23, averaged as in their eqs. 25 and 28.
     """
 
+    is_costly = True
     _averaged: tuple[Array, list[tuple[Array, Array]]] | None = None
 
     def __init__(
@@ -104,23 +107,29 @@ class LogDetModel(SampledModel):
 
 def _basis(channel: EquivalentChannel, layers: list[ResourceMap]) -> list[Array]:
     """For each user, (layers x paths x paths, n (n + 1))."""
-    size = channel.waveform.frame.samples
-    lower = np.tri(size, dtype=bool)
-    bases = []
-    for user in range(channel.users):
-        matrices = channel.matrices(user)
-        paths = len(matrices)
-        basis = np.empty((len(layers), paths, paths, size * (size + 1) // 2), complex)
-        for index, layer in enumerate(layers):
-            # With every bin on, V V^H = I whatever the waveform.
-            shaped = matrices if layer.bin_power is None else np.array(matrices) @ layer.pulses().T
-            for q, r in combinations_with_replacement(range(paths), 2):
-                gram = shaped[q] @ hermitian(shaped[r])
-                below, above = gram[lower], gram.T[lower].conj()
-                basis[index, q, r] = ((1 + 1j) * below + (1 - 1j) * above) / 2
-                basis[index, r, q] = ((1 + 1j) * above + (1 - 1j) * below) / 2
-        bases.append(basis.reshape(-1, basis.shape[-1]).view(float))
-    return bases
+    maps = tuple(layer.key for layer in layers)
+    return [
+        recall(
+            ("basis", channel.places(user), channel.mixes(user).tobytes(), maps),
+            partial(_basis_of, channel, layers, user),
+        )
+        for user in range(channel.users)
+    ]
+
+
+def _basis_of(channel: EquivalentChannel, layers: list[ResourceMap], user: int) -> Array:
+    size, matrices = channel.waveform.frame.samples, channel.matrices(user)
+    lower, paths = np.tri(size, dtype=bool), len(matrices)
+    basis = np.empty((len(layers), paths, paths, size * (size + 1) // 2), complex)
+    for index, layer in enumerate(layers):
+        # With every bin on, V V^H = I whatever the waveform.
+        shaped = matrices if layer.bin_power is None else np.array(matrices) @ layer.pulses().T
+        for q, r in combinations_with_replacement(range(paths), 2):
+            gram = shaped[q] @ hermitian(shaped[r])
+            below, above = gram[lower], gram.T[lower].conj()
+            basis[index, q, r] = ((1 + 1j) * below + (1 - 1j) * above) / 2
+            basis[index, r, q] = ((1 + 1j) * above + (1 - 1j) * below) / 2
+    return basis.reshape(-1, basis.shape[-1]).view(float)
 
 
 def _by_lapack(basis: Array, probes: Array, weights: Array, size: int) -> tuple[Array, Array]:

@@ -8,6 +8,7 @@ E_qr = ((1 + j) X_qr + (1 - j) X_rq)/2. The E_qr of all layers are the basis.
 
 from abc import abstractmethod
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -42,9 +43,6 @@ class SampledModel(TermModel):
         super().__init__(plan, heard, leaks)
         self.geometry, self.basis = geometry, basis
         self._gains = np.ascontiguousarray(geometry.gains(path_gains))
-        self._pieces = np.split(
-            self._gains, range(SAMPLES_AT_ONCE, len(self._gains), SAMPLES_AT_ONCE)
-        )
         self._layers = len(basis[0]) // self._gains.shape[-1] ** 2
 
     @abstractmethod
@@ -62,14 +60,20 @@ class SampledModel(TermModel):
         owner, layer, shape = terms.user, terms.layer, (len(precoders), len(terms.user))
         values = np.zeros(shape)
         derivatives = np.zeros((*shape, len(probes[0]) // paths**2, antennas, antennas), complex)
-        for gains in self._pieces:
+        for first in range(0, count, SAMPLES_AT_ONCE):
+            whole = (
+                self._pairs
+                if count <= SAMPLES_AT_ONCE
+                else _pairs_of(self._gains[first:][:SAMPLES_AT_ONCE])
+            )
             for user, basis in enumerate(self.basis):
+                pairs = whole[user]
                 weights = basis_weights(
-                    user, owner, gains, steering, layer, self._layers, precoders
+                    user, owner, pairs, steering, layer, self._layers, precoders
                 )
                 logs, traces = self.measure(basis, probes[user], weights)
                 average_traces(
-                    user, owner, gains, steering, logs, traces, count, values, derivatives
+                    user, owner, pairs, steering, logs, traces, count, values, derivatives
                 )
         return values, derivatives
 
@@ -86,16 +90,25 @@ class SampledModel(TermModel):
         """The basis's weights in each T, (the user's terms x batch x samples, basis)."""
         from rsmasim.rates.kernels.terms import basis_weights
 
-        seen = (user, terms.user, self._gains, self.geometry.steering)
+        seen = (user, terms.user, self._pairs[user], self.geometry.steering)
         return basis_weights(*seen, terms.layer, self._layers, precoders)
 
     def slopes_of(self, user: int, traces: Array) -> Array:
         """Each sample's G (..., samples, layers, antennas, antennas), from its basis traces."""
-        gains, steering = self._gains[:, user], self.geometry.steering[user]
-        paths, antennas = steering.shape
-        pairs = (gains[:, :, None] * gains[:, None].conj())[:, None]
+        paths, antennas = (steering := self.geometry.steering[user]).shape
+        pairs = self._pairs[user].T.reshape(-1, 1, paths, paths)
         traces = traces.reshape(*traces.shape[:-1], self._layers, paths, paths)
         weighted = pairs * ((1 - 1j) * traces + (1 + 1j) * traces.swapaxes(-1, -2))
         spread = np.einsum("rm,qn->qrmn", steering.conj(), steering / 2).reshape(paths**2, -1)
         slopes = weighted.reshape(-1, paths**2) @ spread
         return slopes.reshape(*traces.shape[:-2], antennas, antennas)
+
+    @cached_property
+    def _pairs(self) -> list[Array]:
+        return _pairs_of(self._gains)
+
+
+def _pairs_of(gains: Array) -> list[Array]:
+    """Each user's g_q conj(g_r), (paths x paths, samples)."""
+    last = np.ascontiguousarray(gains.transpose(1, 2, 0))
+    return list((last[:, :, None] * last[:, None].conj()).reshape(len(last), -1, len(gains)))

@@ -7,7 +7,7 @@ both the gradient 2 G p_s and the WMMSE curvature G(without) - G(with).
 
 from abc import abstractmethod
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -38,6 +38,9 @@ class TermModel(RateModel):
     layer through which it disturbs itself, or ABSENT.
     """
 
+    # Whether a term costs so much that it pays to look for streams which are off.
+    is_costly: ClassVar[bool] = False
+
     def __init__(self, plan: Plan, heard: list[int], leaks: list[int] | None = None) -> None:
         self.plan, self.heard = plan, heard
         self._leaks = leaks or [ABSENT] * len(heard)
@@ -55,30 +58,44 @@ class TermModel(RateModel):
     def linearize_samples(self, precoders: Array) -> tuple[Array, Array]:
         from rsmasim.rates.kernels.terms import subtract_terms
 
-        values, slopes = self.evaluate_samples(self._terms, np.ascontiguousarray(precoders))
+        terms = self.terms_of(precoders)
+        values, slopes = self.evaluate_samples(terms, np.ascontiguousarray(precoders))
         items = values.shape[:2]
         flat = (np.ascontiguousarray(a).reshape(-1, *a.shape[2:]) for a in (values, slopes))
-        rates, gradients = subtract_terms(*flat, precoders.repeat(items[1], 0), *self._terms[1:])
+        rates, gradients = subtract_terms(*flat, precoders.repeat(items[1], 0), *terms[1:])
         return rates.reshape(*items, -1), gradients.reshape(*items, *gradients.shape[1:])
 
     def rates(self, precoders: Array) -> Array:
-        values, _ = self.evaluate(self._terms, np.ascontiguousarray(precoders), slopes=False)
+        terms = self.terms_of(precoders)
+        values, _ = self.evaluate(terms, np.ascontiguousarray(precoders), slopes=False)
         values = np.concatenate([values, np.zeros((len(values), 1))], axis=1)
-        return values[:, self._terms.total] - values[:, self._terms.rest]
+        return values[:, terms.total] - values[:, terms.rest]
 
     def linearize(self, precoders: Array) -> tuple[Array, Array]:
         from rsmasim.rates.kernels.terms import subtract_terms
 
-        precoders = np.ascontiguousarray(precoders)
-        values, slopes = self.evaluate(self._terms, precoders, slopes=True)
-        return subtract_terms(values, slopes, precoders, *self._terms[1:])
+        terms, precoders = self.terms_of(precoders), np.ascontiguousarray(precoders)
+        values, slopes = self.evaluate(terms, precoders, slopes=True)
+        return subtract_terms(values, np.ascontiguousarray(slopes), precoders, *terms[1:])
+
+    def terms_of(self, precoders: Array) -> Terms:
+        """The terms that these precoders need. A stream that is off has no rate and no slope."""
+        if not self.is_costly or np.count_nonzero(precoders[0]) == precoders[0].size:
+            return self._terms
+        off = tuple(np.flatnonzero(~precoders.any(axis=(0, 1))).tolist())
+        if all(step.stream in off for step in self.plan.steps):
+            return self._terms
+        key = "terms", off, *self.heard, *self._leaks
+        return self.plan.keep(key, lambda: self._list_terms(False, off))
 
     def bound(self, precoder: Array) -> Bound:
         from rsmasim.rates.kernels.terms import subtract_terms
 
         terms, precoders = self.terms_with_noise, np.ascontiguousarray(precoder[None])
         values, slopes = self.evaluate_anchor(precoders)
-        rates, gradients = subtract_terms(values, slopes, precoders, *terms[1:])
+        rates, gradients = subtract_terms(
+            values, np.ascontiguousarray(slopes), precoders, *terms[1:]
+        )
         difference = (slopes[0, terms.rest] - slopes[0, terms.total])[:, self.heard]
         heard = terms.layer[terms.total] != ABSENT
         return Bound(precoder, rates[0], gradients[0], difference * heard[..., None, None])
@@ -92,7 +109,7 @@ class TermModel(RateModel):
         """The terms with noise alone among them, since its slope is not zero."""
         return self._list_terms(keep_noise=True)
 
-    def _list_terms(self, keep_noise: bool) -> Terms:
+    def _list_terms(self, keep_noise: bool, off: tuple[int, ...] = ()) -> Terms:
         found: dict[tuple[int, tuple[int, ...]], int] = {}
 
         def index(user: int, layers: list[int]) -> int:
@@ -102,9 +119,10 @@ class TermModel(RateModel):
 
         total, rest = [], []
         for user, stream, undecoded in self.plan.steps:
-            layers = [layer if s in undecoded else ABSENT for s, layer in enumerate(self.heard)]
+            on = () if stream in off else set(undecoded) - set(off)
+            layers = [layer if s in on else ABSENT for s, layer in enumerate(self.heard)]
             total.append(index(user, layers))
-            layers[stream] = self._leaks[stream]
+            layers[stream] = self._leaks[stream] if on else ABSENT
             rest.append(index(user, layers))
         users, layers_of = zip(*found, strict=True)
         return Terms(*(np.array(column) for column in (users, layers_of, total, rest)))

@@ -132,7 +132,7 @@ def _refine(heard: Heard, fit: Fit, enough: float) -> Fit:
     def look(places: Array) -> tuple[Fit, Array]:
         """The fit at these places, and how its echoes change along each way."""
         near = places + np.append(0, NUDGE * ways)[:, None]
-        echoes = heard.weighted(heard.sounding.echoes(near.ravel()))
+        echoes = heard.weighted(heard.sounding.near_echoes(near.ravel()))
         own, *others = echoes.reshape(*near.shape, *echoes.shape[1:])
         return _fit(heard, places, own), (np.array(others) - own) / NUDGE
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rsmasim.arrays import GOLDEN, Array, complex_normal, energy, hermitian, phasor
+from rsmasim.arrays import GOLDEN, Array, complex_normal, energy, hermitian, phasor, tones
 from rsmasim.link import Downlink
 from rsmasim.operators.factored import FactoredPaths
 from rsmasim.operators.tiling import Tiling
@@ -71,7 +71,7 @@ class Sounding:
     def observe(self, samples: Array) -> Array:
         """Samples (..., n) to the observations (..., reserved)."""
         bins, axes = self.bins(samples)[..., self.layout.reserved], self._leakage[0]
-        return bins if axes is None else bins @ axes
+        return bins if axes is None else (bins.reshape(-1, len(axes)) @ axes).reshape(bins.shape)
 
     def bins(self, samples: Array) -> Array:
         """All bins, once the Doppler in the middle of the bounds is taken out."""
@@ -86,6 +86,33 @@ class Sounding:
         pieces = (places[start : start + count] for start in range(0, len(places), count))
         heard = [self.observe(self.paths(piece).each(self._pilots)) for piece in pieces]
         return np.concatenate(heard, axis=1).swapaxes(0, 1)
+
+    def near_echoes(self, places: Array) -> Array:
+        """`echoes` for places within the bounds, from a polynomial in the delay if that is small.
+
+        A path is its delay followed by its Doppler's ramp, and a delayed pilot is band-limited.
+        """
+        if (series := self._delayed_pilots) is None:
+            return self.echoes(places)
+        frame, longest = self.waveform.frame, self.layout.bounds.delay_samples
+        terms = np.polynomial.chebyshev.chebvander(2 * places.real / longest - 1, len(series) - 1)
+        delayed = (terms @ series).view(complex).reshape(len(places), -1, frame.samples)
+        times = frame.times()
+        ramps = tones(places.imag / frame.samples, 0, times[-1] + 1)[:, times]
+        ramps *= phasor(-places.imag * places.real / frame.samples)[:, None]
+        return self.observe(delayed * ramps[:, None])
+
+    @cached_property
+    def _delayed_pilots(self) -> Array | None:
+        """Chebyshev's coefficients (terms, slots x n x 2), good to about 1e-12."""
+        longest = self.layout.bounds.delay_samples
+        count = math.ceil(1.6 * longest + 8 * longest ** (1 / 3)) + 6
+        if not longest or self.ideal or count * self._pilots.size > SAMPLES_AT_ONCE:
+            return None
+        nodes = np.polynomial.chebyshev.chebpts1(count)
+        delayed = self.paths(longest * (nodes + 1) / 2 + 0j).each(self._pilots).swapaxes(0, 1)
+        values = np.ascontiguousarray(delayed).view(float).reshape(count, -1)
+        return np.linalg.solve(np.polynomial.chebyshev.chebvander(nodes, count - 1), values)
 
     def paths(self, places: Array) -> FactoredPaths:
         """Unit paths at these `places`, each a delay + j Doppler."""

@@ -16,6 +16,8 @@ from rsmasim.config.request import Request
 from rsmasim.errors import InputError, MissingExtraError
 from rsmasim.reports.run import Run
 from rsmasim.reproduction.rereading import Variant, run_variants, variants_of
+from rsmasim.runner.executors import workers_between_runs
+from rsmasim.runner.shelves import shared_between_runs
 from rsmasim.scorecard import reference
 from rsmasim.scorecard.claims import Claim
 from rsmasim.scorecard.judged import Section, is_surprise, measured_text
@@ -121,7 +123,8 @@ def reproduce(
     entries: list[Entry], quick: bool, folder: Path, renew: bool = False
 ) -> tuple[list[Section], list[str]]:
     """Run, judge and write the report. Returns its sections, and what fell short."""
-    return assess(entries, [perform(entry.experiment) for entry in entries], quick, folder, renew)
+    with shared_between_runs(), workers_between_runs():
+        return assess(entries, [perform(one.experiment) for one in entries], quick, folder, renew)
 
 
 def assess(

@@ -2,21 +2,16 @@
 
 import queue
 import time
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from rsmasim._support.sharing import Shelf
 from rsmasim.errors import RunError
-from rsmasim.runner.chunks import Chunk
 from rsmasim.runner.executors import Pool
 from rsmasim.runner.forecast import Forecast
 from rsmasim.runner.planner import Planner
-from rsmasim.runner.worker import Answer, Task
-
-# The shared work of at most so many trials is kept for one point.
-SHELVED_TRIALS = 20_000
+from rsmasim.runner.shelves import Points
+from rsmasim.runner.worker import Task
 
 
 def dispatch(pool: Pool, planners: list[Planner], advance: Callable[[int], None]) -> None:
@@ -24,7 +19,7 @@ def dispatch(pool: Pool, planners: list[Planner], advance: Callable[[int], None]
     ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
     running: dict[Any, tuple[Planner, Task]] = {}
     deaths, checked_s = 0, time.monotonic()
-    forecast, points = Forecast(planners, pool.workers), _Points(planners)
+    forecast, points = Forecast(planners, pool.workers), Points(planners)
 
     def submit(planner: Planner, is_scout: bool = False) -> bool:
         if task := planner.next_task(pool.workers):
@@ -62,41 +57,3 @@ def dispatch(pool: Pool, planners: list[Planner], advance: Callable[[int], None]
         deaths = deaths + 1 if answer is None else min(deaths, 1)
         if deaths > 10 * pool.window:
             raise RunError("The workers keep dying. What was finished is kept; try workers=1.")
-
-
-class _Points:
-    """The work that the unfinished series of each point can still share."""
-
-    def __init__(self, planners: list[Planner]) -> None:
-        self._point = {planner: repr(planner.cell.point) for planner in planners}
-        self._open = Counter(self._point.values())
-        self._shelves: dict[str, dict[int, Shelf]] = defaultdict(dict)
-
-    def in_order(self, planners: list[Planner]) -> Iterator[Planner]:
-        """One series of each point before the others, which then find its work done."""
-        seen, later = set(), []
-        for planner in planners:
-            if self._point[planner] in seen:
-                later.append(planner)
-            else:
-                seen.add(self._point[planner])
-                yield planner
-        yield from later
-
-    def shelves(self, planner: Planner, task: Task) -> dict[int, Shelf] | None:
-        point = self._point[planner]
-        held = self._shelves[point]
-        if not held:
-            return {} if self._open[point] > 1 else None
-        return {trial: held[trial] for trial in task.trials or () if trial in held}
-
-    def take(self, planner: Planner, answer: Answer | None) -> None:
-        point = self._point[planner]
-        held = self._shelves[point]
-        while isinstance(answer, Chunk) and answer.shelves:
-            trial, shelf = answer.shelves.popitem()
-            if trial in held or len(held) < SHELVED_TRIALS:
-                held[trial] = held.get(trial, {}) | shelf
-        self._open[point] -= planner.is_finished
-        if not self._open[point]:
-            held.clear()

@@ -2,14 +2,14 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from itertools import groupby, zip_longest
-from typing import Any
 
 from rsmasim._support.console import say, warn
 from rsmasim._support.source import fingerprint, name_libraries
 from rsmasim.errors import RunError
+from rsmasim.runner.bars import progress_bars
 from rsmasim.runner.campaign import Campaign
 from rsmasim.runner.claim import Claim, claim_folder
 from rsmasim.runner.collect import Collector
@@ -147,7 +147,7 @@ def _compute(
     workers = 1 if remaining == 1 else min(campaign.workers or _cores(), remaining)
     with (
         campaign.executor.start(workers) as pool,
-        _progress(title, total, total - remaining) as advance,
+        progress_bars(title, total, total - remaining, waiting) as advance,
     ):
         on_start()
         dispatch(pool, waiting, advance)
@@ -157,27 +157,3 @@ def _cores() -> int:
     from joblib import cpu_count
 
     return cpu_count()
-
-
-@contextmanager
-def _progress(name: str, total: int, done: int) -> Iterator[Callable[[int], None]]:
-    from rich import progress
-    from rich.console import Console
-
-    columns = (
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TextColumn("trials"),
-        progress.TimeElapsedColumn(),
-        progress.TextColumn("time left"),
-        progress.TimeRemainingColumn(),
-    )
-    options: dict[str, Any] = {
-        "redirect_stdout": False,
-        "refresh_per_second": 4,
-        "speed_estimate_period": 120,
-    }
-    with progress.Progress(*columns, console=Console(stderr=True), **options) as bar:
-        task = bar.add_task(name, total=total, completed=done)
-        yield lambda trials: bar.advance(task, trials)

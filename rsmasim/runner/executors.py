@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -24,6 +25,7 @@ from rsmasim.schema import Between, Unread
 _ADDRESS = re.compile(
     r"((tcp|tls|wss?|ucxx?)://)?([\w.-]+|\[[\w:%.]+\]):(?P<port>\d+)(/.*)?|inproc://.*"
 )
+_kept_pools: ContextVar[dict[int, "_Processes"] | None] = ContextVar("kept_pools", default=None)
 
 
 class Pool:
@@ -71,10 +73,26 @@ class Local(Executor):
             with worker.prepare_process():
                 yield Pool()
             return
-        pool = _Processes(workers)
-        try:
+        kept = _kept_pools.get()
+        pool = (kept or {}).pop(workers, None) or _Processes(workers)
+        with ExitStack() as stack:
+            stack.callback(pool.close)
             yield pool
-        finally:
+            if kept is not None:
+                kept[workers] = pool
+                stack.pop_all()
+
+
+@contextmanager
+def workers_between_runs() -> Iterator[None]:
+    """Within it, local workers serve the next run too, since starting them takes seconds."""
+    pools: dict[int, _Processes] = {}
+    token = _kept_pools.set(pools)
+    try:
+        yield
+    finally:
+        _kept_pools.reset(token)
+        for pool in pools.values():
             pool.close()
 
 

@@ -4,7 +4,7 @@ import math
 from collections import Counter, deque
 from collections.abc import Iterable
 
-from rsmasim.measurement import Job
+from rsmasim.measurement import PROGRESS, Job
 from rsmasim.runner.campaign import Cell
 from rsmasim.runner.chunks import Chunk, Failure
 from rsmasim.runner.samples import Samples
@@ -109,6 +109,12 @@ class Planner:
     def is_calibrating(self) -> bool:
         """Whether the calibration must go on before any trial."""
         return self._job.is_calibrated and "done" not in self._calibration
+
+    @property
+    def tuned(self) -> float:
+        """How far its calibration is, from 0 to 1."""
+        is_open = self.is_calibrating and not self.is_finished
+        return float(self._calibration.get(PROGRESS, 0)) if is_open else 1.0
 
     def _put_back(self, trials: range) -> None:
         if trials:

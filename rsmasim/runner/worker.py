@@ -70,11 +70,12 @@ def _measure_some(task: Task, trials: range, begin: Callable[[str], None]) -> Ch
     size, times, shelves = task.job.batch_trials, [time.monotonic()], {}
     for first in trials[::size]:
         begin(f"{task.label}: trial {first}")
-        shelf = None if task.shelves is None else dict(task.shelves.get(first, {}))
+        given = (task.shelves or {}).get(first, {})
+        shelf = None if task.shelves is None else dict(given)
         with sharing(shelf):
             outcomes += _measure(task, range(first, min(first + size, trials.stop)))
-        if shelf:
-            shelves[first] = shelf
+        if shelf and len(shelf) > len(given):
+            shelves[first] = {key: made for key, made in shelf.items() if key not in given}
         collect_as_usual()
         times.append(time.monotonic())
         if times[-1] - times[0] > TASK_SECONDS or (task.is_scout and len(times) > 2):

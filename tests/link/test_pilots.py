@@ -9,6 +9,7 @@ import pytest
 from rsmasim.arrays import complex_normal, energy, from_db
 from rsmasim.errors import InputError
 from rsmasim.link import Mismatch, chain, decodable_rates
+from rsmasim.receivers.sounding import sounding_of
 from rsmasim.reports.statistics import ratio_interval
 from tests.helpers import load, means, measure_once, run, scenario
 
@@ -224,3 +225,18 @@ def test_the_interval_of_a_ratio_covers_it(rng):
 
 def test_a_fresh_worker_process_finds_the_default_estimator():
     assert run(f"{ALONE} {TAPS} sweep.snr_db=[0,10] trials=2 workers=2").failed == 0
+
+
+@pytest.mark.parametrize("waveform", ["otfs", "afdm", "ofdm"])
+@pytest.mark.parametrize(("prefix", "symbols"), [("none", 0.01), ("frame", 0.1), ("symbol", 0.05)])
+def test_the_polynomial_of_a_delayed_pilot_is_the_path_itself(waveform, prefix, symbols):
+    prefix = "frame" if (waveform, prefix) == ("afdm", "symbol") else prefix
+    one = scenario(
+        f"waveform={waveform} waveform.prefix={prefix} waveform.delay_bins=64 access=tdma "
+        f"waveform.doppler_bins=8 channel.scattered_delay_symbols={symbols} study=ber "
+        "channel.direct_delay_symbols=0 channel.speed_m_s=1000 receiver.knowledge=estimated"
+    )
+    sounding = sounding_of(one.sent_plan.pilots.layout, one.waveform, False)
+    places = np.array([0.01, 0.37, 0.99]) * 64 * symbols + [0.3j, -0.2j, 0]
+    near, exact = sounding.near_echoes(places), sounding.echoes(places)
+    assert 0 < np.abs(near - exact).max() < 1e-9

@@ -114,7 +114,7 @@ def test_rsma_never_loses_to_its_special_cases_on_the_design_samples(seed):
 def test_searching_on_a_miniature_loses_nothing(monkeypatch):
     geometry = leo_geometry(3, waveform=Otfs(8, 8, "none"))
     small = best(geometry, Rsma())
-    monkeypatch.setattr("rsmasim.optimizers.sqp.SEARCH_FRAME_SAMPLES", 64)
+    monkeypatch.setattr("rsmasim.optimizers.search.SEARCH_FRAME_SAMPLES", 64)
     assert small == pytest.approx(best(geometry, Rsma()), abs=1e-3)
 
 

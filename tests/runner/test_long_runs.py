@@ -19,7 +19,7 @@ def test_series_share_their_designs_and_get_the_same_numbers(monkeypatch):
     monkeypatch.setattr(Sqp, "_solve", lambda *given: solved.append(1) or solve(*given))
     together = run(f"{SCHEMES} only=[RSMA,SDMA,NOMA]").trials
     # RSMA solves for itself, for SDMA and for both orders of NOMA; the other series for nothing.
-    assert len(solved) == 4 * 4
+    assert len(solved) == 4 * 3
     for series in ("SDMA", "NOMA"):
         alone = run(f"{SCHEMES} only=[{series}] output_dir={series}").trials
         same_rows(together[together.series == series], alone)

@@ -43,31 +43,33 @@ def _minus_dots(
 
 
 @helper(forceinline=True)
+def _mix_rows(matrix: Array, source: Array, target: Array, top: int, more: int) -> None:
+    """Row `top` of the product and up to four `more`; the last one stands in for any others."""
+    i, j, k = np.uintp(top), np.uintp(top + min(1, more)), np.uintp(top + min(2, more))
+    m, n = np.uintp(top + min(3, more)), np.uintp(top + more)
+    a = b = c = d = e = fill(source, 0)
+    for column in range(np.uintp(matrix.shape[1])):
+        value = load(source, column)
+        a = a + value * fill(source, matrix[i, column])
+        b = b + value * fill(source, matrix[j, column])
+        c = c + value * fill(source, matrix[k, column])
+        d = d + value * fill(source, matrix[m, column])
+        e = e + value * fill(source, matrix[n, column])
+    store(target, i, a)
+    store(target, j, b)
+    store(target, k, c)
+    store(target, m, d)
+    store(target, n, e)
+
+
+@helper(forceinline=True)
 def _mix(matrix: Array, source: Array, target: Array) -> None:
-    """target = matrix @ source, four rows at a time so that the sums overlap."""
-    last = np.uintp(len(matrix) - 1)
-    for top in range(0, len(matrix), 4):
-        i = np.uintp(top)
-        j, k, m = (
-            min(np.uintp(top + 1), last),
-            min(np.uintp(top + 2), last),
-            min(np.uintp(top + 3), last),
-        )
-        a = b = c = d = fill(source, 0)
-        for column in range(np.uintp(matrix.shape[1])):
-            value = load(source, column)
-            a, b = (
-                a + value * fill(source, matrix[i, column]),
-                b + value * fill(source, matrix[j, column]),
-            )
-            c, d = (
-                c + value * fill(source, matrix[k, column]),
-                d + value * fill(source, matrix[m, column]),
-            )
-        store(target, i, a)
-        store(target, j, b)
-        store(target, k, c)
-        store(target, m, d)
+    """target = matrix @ source, five rows at a time so that the sums overlap."""
+    for top in range(0, len(matrix) - 4, 5):
+        _mix_rows(matrix, source, target, top, 4)
+    rest = len(matrix) % 5
+    if rest > 0:
+        _mix_rows(matrix, source, target, len(matrix) - rest, rest - 1)
 
 
 @helper(forceinline=True)

@@ -12,6 +12,7 @@ from rsmasim.studies.blocks import Blocks, Formats
 from rsmasim.studies.trial import Trial
 
 BACKOFFS_DB = np.arange(0, 20.5, 0.5)
+MANY_BLOCKS = 10
 
 
 class BackOff(Adaptation):
@@ -68,6 +69,14 @@ class BackOff(Adaptation):
         """Send real blocks under the chosen back-offs, and count what each user decodes."""
         blocks, formats = self.sending(blocks, blocks.rates, choice)
         return blocks.send(draw, self.study.tuning_blocks, formats)
+
+    def stands(self, blocks: Blocks, decoded: Array, earlier: Array, choice: Array) -> bool:
+        """It does if the formats stay; or if many blocks all arrived, since back-offs only rise."""
+        if not decoded[1].any() and decoded[2].max() >= MANY_BLOCKS:
+            return True
+        return np.array_equal(
+            *(self.sending(blocks, blocks.rates, c)[1] for c in (earlier, choice))
+        )
 
     def risk(self, tables: Array, choice: Array) -> float:
         _, failed, sent = tables[:, :, choice[0], choice[1]]

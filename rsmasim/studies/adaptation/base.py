@@ -10,7 +10,7 @@ from rsmasim.access import Design
 from rsmasim.arrays import Array
 from rsmasim.errors import InfeasibleError
 from rsmasim.link.mcs import TABLES, Continuous, Mcs
-from rsmasim.measurement import Calibration
+from rsmasim.measurement import PROGRESS, Calibration
 from rsmasim.metrics import TUNING_MARGIN
 from rsmasim.optimizers import Problem
 from rsmasim.rates import EquivalentChannel, is_flat
@@ -93,6 +93,10 @@ class Adaptation(ABC):
         The first three rows are each user's throughput, its failed blocks, and its blocks.
         """
 
+    def stands(self, blocks: Blocks, decoded: Array, earlier: Array, choice: Array) -> bool:
+        """Whether what a draw has `decoded` under the `earlier` choice serves for this one."""
+        return False
+
     def luck(self, decoded: Array) -> Array:
         """The deviation (draws, users) of the failures by noise that a few draws may not show."""
         return np.zeros_like(decoded[:, 1])
@@ -117,9 +121,14 @@ class Adaptation(ABC):
         if "choice" not in state:
             state |= self._design(draw, channel, state)
         elif f"precoder_{draw}" in state:
-            blocks = self._stored_blocks(draw, channel, state)
-            state[f"decoded_{draw}"] = self.verify(draw, blocks, state["choice"])
+            blocks, name = self._stored_blocks(draw, channel, state), f"decoded_{draw}"
+            tried = [choice for key, choice in state.items() if key.startswith("tried")]
+            if not (tried and self.stands(blocks, state[name], tried[-1], state["choice"])):
+                state[name] = self.verify(draw, blocks, state["choice"])
         state["draw"] = np.array((draw + 1) % self.study.tuning_draws)
+        # Nobody knows how many rounds will follow, so each takes half of what is left.
+        rounds = ("choice" in state) + sum(key.startswith("tried") for key in state)
+        state[PROGRESS] = np.array(1 - 0.5**rounds * (1 - (draw + 1) / self.study.tuning_draws / 2))
         if state["draw"]:
             return state
         if "tables" not in state:
