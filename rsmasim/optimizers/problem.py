@@ -255,10 +255,18 @@ class Problem(Keeper):
         """
         plans = plans if isinstance(plans, list) else [plans]
         is_plain = all(plan.is_filled and plan.pilot is None for plan in plans)
-        if not (is_plain and self.exact and self.outage is None) or self.is_extended:
+        # An outage's judge only chooses among rivals, which a lone plan with one beam lacks.
+        is_judged = self.outage and (len(plans) > 1 or plans[0].tiling or plans[0].is_uplink)
+        if not (is_plain and self.exact) or is_judged or self.is_extended:
             return None
         own = {one.name: getattr(self, one.name) for one in fields(self) if one.name not in UNREAD}
-        own["geometry"] = self.geometry.belief, self.geometry.waveform
+        own["outage"] = self.outage and replace(self.outage, judge=None)  # type: ignore[arg-type]
+        channel, waveform = self.geometry, self.geometry.waveform
+        # The log-det rate of whole frames is the same on every waveform.
+        is_whole = all(plan.is_plain and not channel.is_wide(plan) for plan in plans)
+        is_neutral = is_whole and self.designed_for == "frame" and not self.has_own_model
+        backend = is_neutral and type(self.backend(plans[-1])).__name__
+        own["geometry"] = channel.belief, waveform.frame if is_neutral else waveform, backend
         return description([own, plans, optimizer])
 
     def checked(self, design: Design) -> Design:

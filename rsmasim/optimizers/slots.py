@@ -88,6 +88,8 @@ def _best_shares(objective: Objective, plan: Plan, rates: Array) -> Array:
         return plan.time_shares
     # In this unit the max-min rate is 1, so the solver's tolerances hold at any scale.
     unit = 1 / (1 / rates[is_heard]).sum()
+    if objective.is_fair and is_heard.all():
+        return unit / rates
     program, time = objective.program(plan), unit / np.where(is_heard, rates, np.inf)
     time = np.pad(time, (0, len(program.reward) - len(time)))
     bounds = [(0, None if heard else 0) for heard in is_heard]

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rsmasim._support.keeping import recall
 from rsmasim.access import Design
 from rsmasim.arrays import Array, energy
 from rsmasim.channels import ChannelSpread
+from rsmasim.operators.factored import FactoredPaths
 from rsmasim.operators.subcarriers import subcarrier_grams
 from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.response import bin_response
@@ -73,15 +75,21 @@ def _user(
         return np.full(len(bins), wanted), leaks, np.reshape(sources, (-1, len(bins)))
     weights = _gains(geometry, user)[None]
     if even and waveform.has_subcarriers:
-        gain = energy(geometry.factored(user).subcarrier_gains(weights)[0])
-        total = subcarrier_grams(geometry.factored(user), weights)[0].real
-        return gain, (total - gain).clip(0), bins[None]
+        key = "subcarriers", geometry.places(user), weights.tobytes()
+        gain, total = recall(key, lambda: _on_subcarriers(geometry.factored(user), weights))
+        return gain, (total - gain).clip(0)[None], bins[None]
     channel = geometry.through(user, weights)
     cells = geometry.arrival(user) if follows_path else bins
     leak = energy(bin_response(channel, waveform)[0])[:, cells]
     gain = leak.diagonal().copy()
     np.fill_diagonal(leak, 0)
     return (gain, leak.sum(axis=0)[None], bins[None]) if even else (gain, leak, bins[:, None])
+
+
+def _on_subcarriers(paths: FactoredPaths, weights: Array) -> Array:
+    """Each subcarrier's own power gain, and all the power that reaches it."""
+    own = energy(paths.subcarrier_gains(weights)[0])
+    return np.array([own, subcarrier_grams(paths, weights)[0, 0].real])
 
 
 def _gains(channel: EquivalentChannel, user: int) -> Array:

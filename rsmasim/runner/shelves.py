@@ -8,10 +8,10 @@ from contextvars import ContextVar
 from rsmasim._support.sharing import Shelf
 from rsmasim.runner.chunks import Chunk
 from rsmasim.runner.planner import Planner
-from rsmasim.runner.worker import Answer, Task
+from rsmasim.runner.worker import TUNING, Answer, Task, Tuned
 
 # Work is kept for so many trials of a point, and of each trial the latest so many results.
-SHELVED_TRIALS, SHELVED_RESULTS = 20_000, 256
+SHELVED_TRIALS, SHELVED_RESULTS = 20_000, 1024
 Store = dict[str, dict[int, Shelf]]
 _between_runs: ContextVar[Store | None] = ContextVar("between_runs", default=None)
 
@@ -51,12 +51,12 @@ class Points:
         """What is held for the task's trials, or None if nobody could use its work."""
         if not (held := self._held(planner)):
             return {} if self._is_kept or self._open[self._point[planner]] > 1 else None
-        return {trial: held[trial] for trial in task.trials or () if trial in held}
+        return {trial: held[trial] for trial in task.trials or [TUNING] if trial in held}
 
     def take(self, planner: Planner, answer: Answer | None) -> None:
         """Hold the work that came with an answer, for as long as it can serve."""
         held, point = self._held(planner), self._point[planner]
-        while isinstance(answer, Chunk) and answer.shelves:
+        while isinstance(answer, Chunk | Tuned) and answer.shelves:
             trial, shelf = answer.shelves.popitem()
             if trial in held or len(held) < SHELVED_TRIALS:
                 held[trial] = dict([*(held.get(trial, {}) | shelf).items()][-SHELVED_RESULTS:])

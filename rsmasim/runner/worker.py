@@ -6,7 +6,8 @@ import pickle
 import platform
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -21,6 +22,7 @@ from rsmasim.runner.chunks import Chunk, Failure
 
 # A worker hands in what it has after this long, which bounds the work that a kill can lose.
 TASK_SECONDS = 1.5
+TUNING = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,12 @@ class Task:
     is_scout: bool = False
 
 
+class Tuned(Calibration):
+    """A calibration's state, with the work that its steps have shared under the trial `TUNING`."""
+
+    shelves: dict[int, Shelf]
+
+
 Answer = Chunk | Calibration | Failure
 
 
@@ -56,26 +64,35 @@ def perform(task: Task) -> Answer:
 def _calibrate(task: Task) -> Calibration | Failure:
     state, deadline = task.calibration, time.monotonic() + TASK_SECONDS
     try:
-        while "done" not in (state := task.job.calibrate(state)):
-            collect_as_usual()
-            if time.monotonic() > deadline:
-                break
+        with _shelved(task, TUNING, shelves := dict[int, Shelf]()):
+            while "done" not in (state := task.job.calibrate(state)):
+                collect_as_usual()
+                if time.monotonic() > deadline:
+                    break
     except Exception as error:
         return Failure.of(error)
-    return state
+    tuned = Tuned(state)
+    tuned.shelves = shelves
+    return tuned
+
+
+@contextmanager
+def _shelved(task: Task, trial: int, added: dict[int, Shelf]) -> Iterator[None]:
+    """Share the trial's work with other series, and note in `added` what is new."""
+    given = (task.shelves or {}).get(trial, {})
+    with sharing(shelf := None if task.shelves is None else dict(given)):
+        yield
+    if shelf and len(shelf) > len(given):
+        added[trial] = {key: made for key, made in shelf.items() if key not in given}
 
 
 def _measure_some(task: Task, trials: range, begin: Callable[[str], None]) -> Chunk:
     outcomes: list[Measurement | Failure] = []
-    size, times, shelves = task.job.batch_trials, [time.monotonic()], {}
+    size, times, shelves = task.job.batch_trials, [time.monotonic()], dict[int, Shelf]()
     for first in trials[::size]:
         begin(f"{task.label}: trial {first}")
-        given = (task.shelves or {}).get(first, {})
-        shelf = None if task.shelves is None else dict(given)
-        with sharing(shelf):
+        with _shelved(task, first, shelves):
             outcomes += _measure(task, range(first, min(first + size, trials.stop)))
-        if shelf and len(shelf) > len(given):
-            shelves[first] = {key: made for key, made in shelf.items() if key not in given}
         collect_as_usual()
         times.append(time.monotonic())
         if times[-1] - times[0] > TASK_SECONDS or (task.is_scout and len(times) > 2):
