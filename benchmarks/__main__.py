@@ -1,33 +1,19 @@
-"""Run the benchmarks, all or the named ones, on an otherwise idle machine: `make bench`."""
+"""Run the benchmarks, the usual or the named ones, on an otherwise idle machine: `make bench`."""
 
 import sys
 from importlib import import_module
 
 from rsmasim._support.threads import use_one_thread
 
-NAMES = (
-    "design",
-    "multicast",
-    "polar_decoding",
-    "ldpc",
-    "code_loss",
-    "detectors",
-    "allocation",
-    "link",
-    "runner",
-    "release",
-    "sizes",
-    "wideband",
-    "arrays",
-    "surface",
-    "batch",
-    "satellite",
-    "start",
-    "search",
-    "memory",
-    "coverage",
-    "tuning",
+# Those of the table in docs/performance.md, and the slower ones, which run only by name.
+TABLE = (
+    "wait design multicast polar_decoding ldpc allocation link sizes wideband arrays surface batch"
 )
+OTHERS = (
+    "ldpc_sizes largest code_loss detectors runner release satellite start search memory coverage "
+    "tuning"
+)
+NAMES = [*TABLE.split(), *OTHERS.split()]
 
 
 def main() -> None:
@@ -36,7 +22,7 @@ def main() -> None:
         sys.exit(f"There is no benchmark {', '.join(unknown)}. They are: {', '.join(NAMES)}.")
     # Both sides of every ratio run as a worker does.
     import_module("rsmasim.runner.worker").prepare_process()
-    for name in sys.argv[1:] or NAMES:
+    for name in sys.argv[1:] or TABLE.split():
         for what, figure, target in import_module(f"benchmarks.{name}").measure():
             print(f"{what}: {figure}" + f" (target: {target})" * bool(target), flush=True)
 

@@ -1,4 +1,4 @@
-"""An install of the first release, which git history holds, to be timed beside today's code."""
+"""An install of a release, which git history holds, to be timed beside today's code."""
 
 import os
 import subprocess
@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 RELEASE = "b95f8dc34f329c595cd5b7cd7d0b26be6f43f95a"
+SECOND_RELEASE = "33d5ec6"
 ROOT = Path(__file__).parents[1]
 # It uses released names only, so both sides run it. It answers each line with its CPU seconds.
 TIMER = """

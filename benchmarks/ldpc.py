@@ -10,7 +10,7 @@ import os
 import pickle
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -50,12 +50,12 @@ TRANSPORT = (
 GOALS = (0.1, 0.01)
 
 
-def measure() -> Iterator[Row]:
+def measure(cases: Sequence[tuple[int, int, int]] = CASES[3:4]) -> Iterator[Row]:
     if not os.environ.get("SIONNA_PYTHON"):
         yield "LDPC against Sionna", "skipped: SIONNA_PYTHON is not set", ""
         return
-    yield from _bit_for_bit()
-    for payload, length, bits_per_symbol in CASES:
+    yield from _bit_for_bit() if cases == CASES else ()
+    for payload, length, bits_per_symbol in cases:
         code = LdpcCode(length, payload, bits_per_symbol)
         name = f"LDPC ({length}, {payload}), {2**bits_per_symbol}-QAM"
         for goal in GOALS:

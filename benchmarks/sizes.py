@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from statistics import median
 
-from benchmarks.common import Row, command, ratio
+from benchmarks.common import Row
 from benchmarks.installed import Timer, installed
 
 KNOWN = "sweep.snr_db=20"
@@ -31,12 +31,6 @@ def measure() -> Iterator[Row]:
         def unit_s() -> float:
             return median(released.trial_s(10, ROBUST) for _ in range(5))
 
-        for name, line, trials, target in (
-            ("16 x 16, robust", ROBUST + frame(16, 16), 3, "10x, aim 40x"),
-            ("32 x 32, perfect CSIT", KNOWN + frame(32, 32), 2, "15x, aim 50x"),
-        ):
-            yield name, ratio(released.trial_s(trials, line), warm(trials, line)), target
-
         unit, standard = unit_s(), warm(8, ROBUST + frame(64, 16))
         figure = f"{standard / unit:.0f} U ({standard:.2f} s; U is {1e3 * unit:.0f} ms)"
         yield "64 x 16, robust", figure, "150 U, aim 50 U"
@@ -55,12 +49,3 @@ def measure() -> Iterator[Row]:
         crowded = warm(4, f"{FLAT} system.users=32 system.antennas=64")
         figure = f"{crowded / unit_s():.0f} U ({crowded:.2f} s)"
         yield "32 users on 64 antennas", figure, "100 U, aim 20 U"
-
-    for name, line, target in (
-        ("64 x 16, robust", ROBUST + frame(64, 16), "1000 MB"),
-        ("128 x 32, robust", ROBUST + frame(128, 32), "1500 MB"),
-        ("512 x 128, robust", ROBUST + frame(512, 128), "4000 MB"),
-        *((f"512 x 128, {n}", one + frame(512, 128), "4000 MB") for n, one in LINKS.items()),
-    ):
-        usage = command(f"run {line} trials=1")
-        yield f"One trial, {name}", f"{usage.megabytes:.0f} MB, {usage.wall_s:.0f} s", target

@@ -38,7 +38,7 @@ claims:
     kind: ordering
     of: [{dopplers: "0, 1"}, {dopplers: "0, 0"}]
     at: {series: SIC, snr_db: [10, 20]}
-  - text: It does so more at 10 dB than at 25 dB
+  - text: Doppler raises the BER more at 10 dB than at 25 dB
     expect: depends on the reading
     published: especially at lower SNR
     kind: trend

@@ -60,7 +60,7 @@ claims:
     along: snr_db
     between: [10, 20]
     direction: rises
-  - text: A pilot of 15 dB cuts the BER with SIC at 20 dB by
+  - text: With SIC at 20 dB, a pilot of 15 dB cuts the BER by 40%
     expect: depends on the reading
     published: 40%
     kind: gain
@@ -70,13 +70,13 @@ claims:
     at: {series: SIC, snr_db: 20}
     value: 40
     tolerance: 15
-  - text: SIC with that pilot has a lower BER than conventional RSMA with one of 10 dB
+  - text: SIC with a pilot of 15 dB has a lower BER than conventional RSMA with one of 10 dB
     expect: depends on the reading
     published: the best of all
     kind: ordering
     of: [{series: Conventional, pilot_db: 10}, {series: SIC, pilot_db: 15}]
     at: {snr_db: 20}
-  - text: Doing without SIC saves work, in the steps in which the receivers differ, by
+  - text: Doing without SIC saves work in the steps in which the receivers differ
     published: much lower complexity
     place: Section V-C, eq. 34
     kind: gain

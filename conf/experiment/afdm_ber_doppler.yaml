@@ -47,7 +47,7 @@ claims:
     kind: ordering
     of: [SIC-free, SIC]
     at: {snr_db: [10, 20], pilot_db: 10}
-  - text: A pilot of 15 dB cuts the BER with SIC at 20 dB by
+  - text: With SIC at 20 dB, a pilot of 15 dB cuts the BER by about half
     expect: depends on the reading
     published: about 50%
     kind: gain
@@ -57,7 +57,7 @@ claims:
     at: {series: SIC, snr_db: 20}
     value: 50
     tolerance: 15
-  - text: SIC with that pilot has a lower BER than conventional RSMA with one of 10 dB
+  - text: SIC with a pilot of 15 dB has a lower BER than conventional RSMA with one of 10 dB
     published: the best of all
     kind: ordering
     of: [{series: Conventional, pilot_db: 10}, {series: SIC, pilot_db: 15}]

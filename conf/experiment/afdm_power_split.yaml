@@ -48,7 +48,7 @@ claims:
     at_most: 0.02
     expect: not reproduced
     reason: The product of the two streams' signal-to-interference ratios is 3.1 dB at any split, so both cannot be high.
-  - text: They do with only seven common symbols, 9 dB above the private ones
+  - text: Separate domains replace SIC if there are only seven common symbols, 9 dB above the private ones
     kind: bound
     of: SIC-free, sparse
     at: {split_db: 9, metric: [ber_common, ber_private]}

@@ -41,7 +41,7 @@ readings:
 # A published value is accepted within 10%.
 claims:
   - &value
-    text: Conventional RSMA with perfect CSI at 16 dB
+    text: With perfect CSI, conventional RSMA reaches about 7.5 bit/s/Hz at 16 dB
     expect: depends on the reading
     published: about 7.5
     kind: value
@@ -50,7 +50,7 @@ claims:
     value: 7.5
     tolerance: 0.75
   - <<: *value
-    text: With estimated CSI it saturates at
+    text: With estimated CSI, conventional RSMA saturates at about 4.2 bit/s/Hz
     expect: not reproduced
     reason: >-
       The level follows from the estimation error, which the paper does not give. In our model it is
@@ -61,7 +61,7 @@ claims:
     value: 4.2
     tolerance: 0.42
   - <<: *value
-    text: SIC-free with a clean pilot at 16 dB
+    text: With a clean pilot, the SIC-free scheme reaches 2.9 bit/s/Hz at 16 dB
     expect: not reproduced
     reason: >-
       The paper does not define its spectral efficiency, and ours counts the interference between
@@ -71,7 +71,7 @@ claims:
     value: 2.9
     tolerance: 0.29
   - <<: *value
-    text: SIC-free with an embedded pilot at 16 dB
+    text: With an embedded pilot, the SIC-free scheme reaches 5.5 bit/s/Hz at 16 dB
     expect: not reproduced
     reason: >-
       The paper does not define its spectral efficiency, and ours counts the interference between
@@ -80,7 +80,7 @@ claims:
     of: SIC-free, embedded
     value: 5.5
     tolerance: 0.55
-  - text: Estimated CSI costs conventional RSMA, at 16 dB
+  - text: Estimated CSI costs conventional RSMA 46.67% of its rate at 16 dB
     expect: depends on the reading
     published: 46.67%
     kind: gain
@@ -90,7 +90,7 @@ claims:
     at: {snr_db: 16}
     value: 46.67
     tolerance: 4.7
-  - text: Embedded is above clean by
+  - text: An embedded frame carries 89.66% more than a clean one
     expect: not reproduced
     reason: >-
       As we read eq. 22, the embedded frame adds one symbol to the 376 of the clean one.
@@ -101,7 +101,7 @@ claims:
     at: {snr_db: 16}
     value: 89.66
     tolerance: 9
-  - text: SIC-free beats conventional RSMA with estimated CSI
+  - text: The SIC-free scheme beats conventional RSMA with estimated CSI
     expect: depends on the reading
     published: significantly
     kind: ordering

@@ -27,7 +27,7 @@ readings:
     the mean power: {}
     a private symbol: {access.pilot_reference: private}
 claims:
-  - text: An embedded frame has more at chirp rate 128 than at 8
+  - text: An embedded frame carries more at chirp rate 128 than at 8
     expect: depends on the reading
     published: improves from 8 to 128
     kind: trend
@@ -36,13 +36,13 @@ claims:
     along: chirp_rate
     between: [8, 128]
     direction: rises
-  - text: At chirp rate 8 and 16 dB
+  - text: At chirp rate 8 and 16 dB, the spectral efficiency is below 3 bit/s/Hz
     published: below 3
     kind: bound
     of: Embedded
     at: {snr_db: 16, chirp_rate: 8}
     at_most: 3
-  - text: At chirp rate 128 and 16 dB
+  - text: At chirp rate 128 and 16 dB, the spectral efficiency is nearly 8 bit/s/Hz
     expect: not reproduced
     reason: >-
       At this chirp rate the guards leave no room for a common stream. One stream at 16 dB carries
@@ -53,7 +53,7 @@ claims:
     at: {snr_db: 16, chirp_rate: 128}
     value: 8
     tolerance: 0.8
-  - text: From 8 to 128 it rises by
+  - text: From chirp rate 8 to 128, the spectral efficiency rises by 67%
     expect: inconclusive
     reason: >-
       With the pilot counted from a private symbol, the rise is close to the published one.

@@ -61,7 +61,7 @@ claims:
     kind: ordering
     of: ["SIC, Doppler", "Conventional, Doppler"]
     at: {snr_db: [16, 25]}
-  - text: Without Doppler the two are level
+  - text: Without Doppler, coexistence and conventional RSMA are level
     kind: value
     of: {series: "SIC, delay only", minus: "Conventional, delay only"}
     at: {snr_db: 16}

@@ -34,7 +34,7 @@ claims:
     kind: ordering
     of: ["SIC, clean", "SIC-free, clean"]
     at: {snr_db: 16}
-  - text: With a clean pilot at 16 dB, by
+  - text: With a clean pilot at 16 dB, SIC raises the spectral efficiency by 30 to 40%
     expect: not reproduced
     reason: >-
       SIC gains more than was published, because without it the private stream lies below the common
@@ -46,7 +46,7 @@ claims:
     at: {snr_db: 16}
     at_least: 30
     at_most: 40
-  - text: With an embedded pilot at 16 dB, by
+  - text: With an embedded pilot at 16 dB, SIC raises the spectral efficiency by nearly half
     expect: depends on the reading
     published: nearly 50%
     kind: gain
@@ -55,7 +55,7 @@ claims:
     at: {snr_db: 16}
     at_least: 40
     at_most: 55
-  - text: SIC with an embedded pilot at 16 dB
+  - text: With SIC and an embedded pilot, the spectral efficiency at 16 dB is above 7 bit/s/Hz
     expect: not reproduced
     reason: >-
       Under our definition the common stream hears the private one as noise, and the estimate's

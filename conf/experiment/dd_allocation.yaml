@@ -46,13 +46,13 @@ claims:
     kind: ordering
     of: ["CCP, 16 x 4", "DDMA, 16 x 4"]
     at: {snr_db: [20, 30]}
-  - text: It eases the saturation
+  - text: The CCP eases the saturation of the rate
     published: less saturation
     kind: ordering
     of:
       - {series: "CCP, 16 x 4", snr_db: 30, minus: {snr_db: 20}}
       - {series: "DDMA, 16 x 4", snr_db: 30, minus: {snr_db: 20}}
-  - text: Its gain is larger on D than on B
+  - text: The CCP's gain is larger on profile D than on B
     expect: not reproduced
     reason: >-
       B has the stronger echoes, so its fixed maps level off at a third of the rate on D, and

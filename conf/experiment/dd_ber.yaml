@@ -39,7 +39,7 @@ claims:
     at: {snr_db: 30}
     along: cfo
     direction: rises
-  - text: That of OTFS is robust, read as moving by under a tenth as much
+  - text: The BER of OTFS is robust to the offset, read as moving by under a tenth as much as OFDM's
     published: robust
     kind: value
     of:

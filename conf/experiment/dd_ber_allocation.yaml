@@ -47,11 +47,11 @@ claims:
     kind: ordering
     of: ["DDMA, 16 x 4", "CCP, 16 x 4"]
     at: {profile: B}
-  - text: So does water-filling with scheduling
+  - text: At low SNR, water-filling with scheduling lowers the BER
     kind: ordering
     of: [DDMA, Free]
     at: {snr_db: [0, 5]}
-  - text: On B, so does water-filling on a fixed map
+  - text: At low SNR on profile B, water-filling on a fixed map lowers the BER
     kind: ordering
     of: [DDMA, Fixed]
     at: {profile: B, snr_db: [0, 5, 10]}

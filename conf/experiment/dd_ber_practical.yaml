@@ -40,7 +40,7 @@ claims:
     kind: ordering
     of: [{cfo: 0.5}, {cfo: 0.25}]
     at: {series: OFDM, snr_db: 30}
-  - text: Below that the floor comes from the terminal's motion, and is far lower at rest
+  - text: At smaller offsets the error floor comes from the terminal's motion, and is far lower at rest
     kind: bound
     of: {series: OFDM at rest, divided_by: OFDM}
     at: {snr_db: 30, cfo: 0.25}

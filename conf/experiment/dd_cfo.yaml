@@ -36,7 +36,7 @@ claims:
     of: {series: "Ideal channel, OTFS", minus: "Ideal channel, OFDM"}
     value: 0
     tolerance: 1e-9
-  - text: OFDM falls with the offset
+  - text: The rate of OFDM falls with the offset
     published: falls
     kind: trend
     of: OFDM
@@ -44,7 +44,7 @@ claims:
     along: cfo
     between: [0.25, 0.375, 0.5]
     direction: falls
-  - text: OTFS is robust to it, read as moving by under 0.05 bit/s/Hz
+  - text: OTFS is robust to the offset, read as moving by under 0.05 bit/s/Hz
     published: robust
     kind: trend
     of: OTFS

@@ -39,7 +39,7 @@ claims:
     kind: bound
     of: {series: "CCP, 16 x 4", metric: iterations}
     at_most: 250
-  - text: It takes fewer steps on D than on B
+  - text: The CCP takes fewer steps on profile D than on B
     expect: inconclusive
     reason: >-
       The number of steps varies more between draws than between the profiles.

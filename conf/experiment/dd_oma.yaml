@@ -33,7 +33,7 @@ claims:
     kind: ordering
     of: [{snr_db: 10, minus: {snr_db: 0}}, {snr_db: 40, minus: {snr_db: 30}}]
     at: {series: "DDMA, eq. 23", profile: B}
-  - text: It does so sooner on B than on D
+  - text: The rate levels off sooner on profile B than on D
     published: more obvious on B
     kind: ordering
     of:
@@ -56,7 +56,7 @@ claims:
     kind: ordering
     of: [{}, {series: "DDoIDMA, eq. 23"}]
     at: {series: ["DDMA, eq. 23", "DoDMA, eq. 23", "DDoDMA, eq. 23"], profile: D, snr_db: 20}
-  - text: On B the maps differ, DDMA from DDoIDMA by
+  - text: On profile B the maps differ, as DDMA and DDoIDMA show
     published: marked differences
     place: Fig. 3a
     kind: gain

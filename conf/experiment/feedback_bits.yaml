@@ -28,7 +28,7 @@ claims:
   - text: No feedback reaches perfect CSIT
     kind: ordering
     of: ["RSMA, perfect CSIT", RSMA]
-  - text: At 35 dB with 8 to 16 bits, RSMA is ahead of robust SDMA, and that of naive SDMA
+  - text: At 35 dB with 8 to 16 bits, RSMA, robust SDMA and naive SDMA rank in that order
     kind: ordering
     of: [RSMA, SDMA, "SDMA, feedback taken as exact"]
     at: {snr_db: 35, bits: [8, 12, 16]}

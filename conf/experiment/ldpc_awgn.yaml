@@ -29,21 +29,21 @@ claims:
     at_most: 0.371
     expect: inconclusive
     reason: The two are equal within our interval.
-  - text: With 1000 bits it is no higher either
+  - text: With 1000 bits in the block, the BLER is no higher than in Sionna's table
     published: "0.227"
     basis: reference
     kind: bound
     of: LDPC, 984 bits
     at: {snr_db: 0.357}
     at_most: 0.227
-  - text: With 100 bits, it has not yet reached the table's BLER 0.36 dB earlier
+  - text: With 100 bits, the code has not yet reached the table's BLER 0.36 dB earlier
     published: "0.371"
     basis: reference
     kind: bound
     of: LDPC, 84 bits
     at: {snr_db: 0}
     at_least: 0.371
-  - text: With 1000 bits it has not either
+  - text: With 1000 bits, the code has not yet reached the table's BLER at a lower SNR
     published: "0.227"
     basis: reference
     kind: bound

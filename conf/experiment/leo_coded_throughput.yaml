@@ -59,7 +59,7 @@ claims:
     kind: ordering
     of: ["RSMA, fair OTFS", "SDMA, fair OTFS"]
     at: {metric: throughput, snr_db: [10, 15, 20]}
-  - text: That lead stays below 10%
+  - text: On the fair link RSMA's lead stays below 10%
     kind: gain
     of: RSMA, fair OTFS
     over: SDMA, fair OTFS
@@ -72,11 +72,11 @@ claims:
     at: {metric: throughput, snr_db: 30}
     at_least: 10
     reason: That receiver is held back by its own leakage, which harms SDMA most.
-  - text: A prefix and the removal of the Doppler give SDMA more than RSMA does there
+  - text: With one tap, a prefix and the removal of the Doppler give SDMA more than rate splitting does
     kind: ordering
     of: ["SDMA, CP-OFDM with one tap", "RSMA, OFDM with one tap"]
     at: {metric: throughput, snr_db: [25, 30]}
-  - text: With that same back-off on CP-OFDM, RSMA's lead at 30 dB is below 10%
+  - text: With a fixed back-off on CP-OFDM, RSMA's lead at 30 dB is below 10%
     kind: gain
     of: RSMA, CP-OFDM with one tap
     over: SDMA, CP-OFDM with one tap

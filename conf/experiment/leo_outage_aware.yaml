@@ -22,7 +22,7 @@ claims:
     over: RSMA, fixed back-off
     at: {snr_db: [20, 30]}
     at_least: 10
-  - text: RSMA then does not fall behind SDMA by more than 0.3 bit/s/Hz
+  - text: Chosen for outage, RSMA does not fall behind SDMA by more than 0.3 bit/s/Hz
     kind: ordering
     of: ["RSMA, chosen for outage", "SDMA, chosen for outage"]
     margin: -0.3

@@ -47,7 +47,7 @@ claims:
     reason: >-
       A single stream is held at the table's fastest scheme there. With study.mcs=nr256, TDMA
       delivers as much.
-  - text: At 20 dB it is within 15% of TDMA
+  - text: Designed for outage, RSMA is within 15% of TDMA at 20 dB
     kind: gain
     of: RSMA, designed for outage
     over: TDMA, designed for outage

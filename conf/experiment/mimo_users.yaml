@@ -15,7 +15,7 @@ series:
   SDMA, one layer a user: {access: sdma, access.layers: 1}
 quick: {trials: 8, sweep.snr_db: [10, 30]}
 claims:
-  - text: The capacity is at least RSMA's rate, that SDMA's, and that block diagonalisation's
+  - text: The capacity, RSMA, SDMA and block diagonalisation rank in that order
     kind: ordering
     of: [Dirty-paper coding, RSMA, SDMA, Block diagonalisation]
     margin: -1e-3

@@ -23,7 +23,7 @@ figure:
 quick: {trials: 6, sweep.snr_db: [50, 70], sweep.alpha: 0.6}
 claims:
   - &slope
-    text: RSMA, 6 antennas, alpha 0.8
+    text: With 6 antennas and alpha 0.8, RSMA has 0.867 degrees of freedom
     published: "0.867"
     basis: reference
     kind: slope
@@ -34,47 +34,47 @@ claims:
     value: 0.867
     tolerance: 0.08
   - <<: *slope
-    text: SDMA, 6 antennas, alpha 0.8
+    text: With 6 antennas and alpha 0.8, SDMA has 0.8 degrees of freedom
     published: "0.8"
     of: SDMA
     at: {antennas: 6, alpha: 0.8}
     value: 0.8
   - <<: *slope
-    text: RSMA, 6 antennas, alpha 0.6
+    text: With 6 antennas and alpha 0.6, RSMA has 0.733 degrees of freedom
     published: "0.733"
     of: RSMA
     at: {antennas: 6, alpha: 0.6}
     value: 0.733
   - <<: *slope
-    text: SDMA, 6 antennas, alpha 0.6
+    text: With 6 antennas and alpha 0.6, SDMA has 0.6 degrees of freedom
     published: "0.6"
     of: SDMA
     at: {antennas: 6, alpha: 0.6}
     value: 0.6
   - <<: *slope
-    text: RSMA, 4 antennas, alpha 0.8
+    text: With 4 antennas and alpha 0.8, RSMA has 0.5 degrees of freedom
     published: "0.5"
     of: RSMA
     at: {antennas: 4, alpha: 0.8}
     value: 0.5
   - <<: *slope
-    text: SDMA, 4 antennas, alpha 0.8
+    text: With 4 antennas and alpha 0.8, SDMA has 0 degrees of freedom
     published: "0"
     of: SDMA
     at: {antennas: 4, alpha: 0.8}
     value: 0
   - <<: *slope
-    text: RSMA, 4 antennas, alpha 0.6
+    text: With 4 antennas and alpha 0.6, RSMA has 0.5 degrees of freedom
     published: "0.5"
     of: RSMA
     at: {antennas: 4, alpha: 0.6}
     value: 0.5
   - <<: *slope
-    text: SDMA, 4 antennas, alpha 0.6
+    text: With 4 antennas and alpha 0.6, SDMA has 0 degrees of freedom
     published: "0"
     of: SDMA
     at: {antennas: 4, alpha: 0.6}
     value: 0
-  - {<<: *slope, text: "RSMA, 4 antennas, alpha 0.3", published: "0.433", of: "RSMA, alpha 0.3", at: {}, value: 0.433}
-  - {<<: *slope, text: "RSMA, unequal groups", published: "0.5", of: "RSMA, groups of 1 to 3", at: {}, value: 0.5}
-  - {<<: *slope, text: "SDMA, unequal groups", published: "0.4", of: "SDMA, groups of 1 to 3", at: {}, value: 0.4}
+  - {<<: *slope, text: "With 4 antennas and alpha 0.3, RSMA has 0.433 degrees of freedom", published: "0.433", of: "RSMA, alpha 0.3", at: {}, value: 0.433}
+  - {<<: *slope, text: "With unequal groups, RSMA has 0.5 degrees of freedom", published: "0.5", of: "RSMA, groups of 1 to 3", at: {}, value: 0.5}
+  - {<<: *slope, text: "With unequal groups, SDMA has 0.4 degrees of freedom", published: "0.4", of: "SDMA, groups of 1 to 3", at: {}, value: 0.4}

@@ -28,11 +28,11 @@ claims:
     at: {series: [RSMA, SDMA, TDMA]}
     along: altitude_km
     direction: falls
-  - text: RSMA is ahead of both others
+  - text: RSMA is ahead of SDMA and TDMA
     kind: ordering
     of: [{series: RSMA}, {}]
     at: {series: [SDMA, TDMA]}
-  - text: At 300 km it leads SDMA by less than 1%
+  - text: At 300 km RSMA leads SDMA by less than 1%
     kind: gain
     of: RSMA
     over: SDMA

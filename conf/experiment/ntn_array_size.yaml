@@ -43,7 +43,7 @@ claims:
     at: {elements: 4}
     at_least: -1
     at_most: 1
-  - text: With 1024 elements it leads SDMA by less than 1%
+  - text: With 1024 elements RSMA leads SDMA by less than 1%
     kind: gain
     of: RSMA
     over: SDMA

@@ -34,6 +34,6 @@ claims:
     kind: ordering
     of: ["RSMA, joint", "SDMA, joint"]
   - <<: *trend
-    text: Joint transmission is ahead of one satellite for each user; likewise
+    text: Joint transmission is ahead of one satellite for each user; the size of the lead cannot be compared
     published: ahead, by 41 to 99%
     of: ["RSMA, joint", "RSMA, coordinated"]

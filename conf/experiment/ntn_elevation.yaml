@@ -46,7 +46,7 @@ claims:
     over: SDMA, free space
     at: {elevation_deg: [60, 70, 80, 90]}
     at_most: 7
-  - text: At 10 degrees, where the beams cannot part the users, it is within 3% of TDMA
+  - text: At 10 degrees, where the beams cannot part the users, RSMA is within 3% of TDMA
     kind: gain
     of: RSMA, free space
     over: TDMA, free space

@@ -27,7 +27,7 @@ claims:
   - text: The delays and Dopplers that remain cost joint transmission a part of its rate
     kind: ordering
     of: ["RSMA, joint and aligned (bound)", "RSMA, joint"]
-  - text: With them, RSMA is ahead of SDMA
+  - text: With those delays and Dopplers in the paths, RSMA is ahead of SDMA
     kind: ordering
     of: ["RSMA, joint", "SDMA, joint"]
     at: {power_dbm: [40, 45, 50]}

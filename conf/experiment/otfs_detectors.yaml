@@ -25,8 +25,8 @@ claims:
     kind: ordering
     of: ["OTFS, LMMSE", "OTFS, iterative"]
     at: {snr_db: [8, 12, 16]}
-  - {<<: *gains, text: It lowers that of AFDM, of: ["AFDM, LMMSE", "AFDM, iterative"]}
-  - {<<: *gains, text: It lowers that of OFDM, of: ["OFDM, LMMSE", "OFDM, iterative"], at: {snr_db: [12, 16, 20]},
+  - {<<: *gains, text: "Iterating lowers the BER of AFDM", of: ["AFDM, LMMSE", "AFDM, iterative"]}
+  - {<<: *gains, text: "Iterating lowers the BER of OFDM", of: ["OFDM, LMMSE", "OFDM, iterative"], at: {snr_db: [12, 16, 20]},
      expect: inconclusive, reason: "It does by a tenth or so. The errors are those of faded subcarriers, which no detector repairs."}
   - text: Uncoded OFDM stays behind OTFS, even behind its LMMSE
     kind: ordering

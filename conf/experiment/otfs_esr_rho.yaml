@@ -20,6 +20,7 @@ series:
   SDMA, non-robust: {access: sdma, optimizer.robust: false}
 figure:
   metric: sum_rate
+  panels: rho
   y_label: Ergodic sum rate (bit/s/Hz)
   labels: {"SDMA, non-robust": Non-robust SDMA}
 quick: {trials: 20, sweep.snr_db: [10, 20, 30]}
@@ -41,7 +42,7 @@ readings:
     short: {}
     up to a symbol: {channel: {direct_delay_symbols: 1, scattered_delay_symbols: 1}}
 claims:
-  - text: All schemes fall with rho
+  - text: The rates of all schemes fall with rho
     expect: depends on the reading
     reason: >-
       As printed, the error is added to the estimate, so a lower rho also adds power.
@@ -58,7 +59,7 @@ claims:
     of: [{series: RSMA}, {}]
     at: {series: [SDMA, NOMA], snr_db: [10, 20, 30]}
   - &gain
-    text: Gain of RSMA over SDMA at 20 dB, rho 0.85
+    text: At 20 dB and rho 0.85, RSMA gains 12.49% over SDMA
     expect: depends on the reading
     published: 12.49%
     kind: gain
@@ -69,7 +70,7 @@ claims:
     value: 12.49
     published_draws: 100
   - <<: *gain
-    text: Gain of RSMA over SDMA at 20 dB, rho 0.7
+    text: At 20 dB and rho 0.7, RSMA gains 15.54% over SDMA
     published: 15.54%
     at: {snr_db: 20, rho: 0.7}
     value: 15.54

@@ -44,8 +44,8 @@ claims:
     kind: ordering
     of: ["RSMA, 8 x 8", "RSMA, 4 x 4"]
     at: {snr_db: [10, 20]}
-  - {<<: *larger, text: It is better for SDMA, of: ["SDMA, 8 x 8", "SDMA, 4 x 4"]}
-  - {<<: *larger, text: It is better for NOMA, expect: reproduced, of: ["NOMA, 8 x 8", "NOMA, 4 x 4"]}
+  - {<<: *larger, text: "The larger frame is better for SDMA", of: ["SDMA, 8 x 8", "SDMA, 4 x 4"]}
+  - {<<: *larger, text: "The larger frame is better for NOMA", expect: reproduced, of: ["NOMA, 8 x 8", "NOMA, 4 x 4"]}
   - text: RSMA leads on the larger frame too
     published: RSMA is best
     kind: ordering

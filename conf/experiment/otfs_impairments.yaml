@@ -34,7 +34,7 @@ readings:
     none: {}
     cyclic: {waveform.prefix: symbol, for: ["OFDM, one tap"]}
 claims:
-  - text: A design for the ideal channel falls short of the ideal curve, at 20 dB by
+  - text: At 20 dB, a design for the ideal channel falls short of the ideal curve
     published: a substantial loss
     kind: gain
     of: OTFS, ideal channel
@@ -42,7 +42,7 @@ claims:
     relative_to: of
     at: {snr_db: 20}
     at_least: 0
-  - text: That loss grows with the SNR
+  - text: The loss of a design for the ideal channel grows with the SNR
     published: more at high SNR
     kind: trend
     of: {series: "OTFS, ideal channel", minus: "OTFS, ideal design"}

@@ -12,7 +12,7 @@ series:
   RSMA: {access: rsma}
   SDMA: {access: sdma}
   NOMA: {access: noma}
-figure: {x: delay_bins, panels: doppler_bins}
+figure: {x: delay_bins, x_scale: log, panels: doppler_bins}
 quick: {trials: 3, sweep.delay_bins: [4, 64], sweep.doppler_bins: [4, 16]}
 claims:
   - text: A frame of 256 times the size gives RSMA the same rate, within 0.1 bit/s/Hz

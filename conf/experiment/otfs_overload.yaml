@@ -37,7 +37,7 @@ readings:
     up to a symbol: {channel: {direct_delay_symbols: 1, scattered_delay_symbols: 1}}
 claims:
   - &perfect
-    text: Gain of RSMA over SDMA at 20 dB, two users, perfect CSIT
+    text: With two users and perfect CSIT, RSMA gains 6.56% over SDMA at 20 dB
     published: 6.56%
     kind: gain
     of: RSMA, perfect CSIT
@@ -47,21 +47,21 @@ claims:
     value: 6.56
     published_draws: 100
   - <<: *perfect
-    text: The same for four users
+    text: With four users and perfect CSIT, RSMA gains 4.83% over SDMA at 20 dB
     expect: depends on the reading
     published: 4.83%
     at: {snr_db: 20, users: 4}
     value: 4.83
   - &imperfect
     <<: *perfect
-    text: Gain of RSMA over SDMA at 20 dB, two users, imperfect CSIT
+    text: With two users and imperfect CSIT, RSMA gains 15.50% over SDMA at 20 dB
     expect: depends on the reading
     published: 15.50%
     of: RSMA, imperfect CSIT
     over: SDMA, imperfect CSIT
     value: 15.5
   - <<: *imperfect
-    text: The same for four users, imperfect CSIT
+    text: With four users and imperfect CSIT, RSMA gains 11.97% over SDMA at 20 dB
     published: 11.97%
     at: {snr_db: 20, users: 4}
     value: 11.97

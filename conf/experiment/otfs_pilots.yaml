@@ -40,7 +40,7 @@ claims:
     kind: ordering
     of: [{pilot_db: 10}, {pilot_db: 25}]
     at: {series: ["Estimated, fractional", "Estimated, whole"]}
-  - text: So does one that takes most of the frame's energy
+  - text: A pilot that takes most of the frame's energy costs errors
     kind: ordering
     of: [{pilot_db: 35}, {pilot_db: 25}]
     at: {series: ["Estimated, fractional", "Estimated, whole"]}

@@ -27,7 +27,7 @@ figure: {metric: bler}
 quick: {trials: 500}
 claims:
   - &fer
-    text: SC (128, 96) at 3 dB
+    text: With successive cancellation, the (128, 96) code has AFF3CT's frame error rate at 3 dB
     kind: value
     of: SC (128, 96)
     at: {ebn0_db: 3}
@@ -35,9 +35,9 @@ claims:
     basis: reference
     value: 0.143
     tolerance: 0.018
-  - {<<: *fer, text: "SC (128, 96) at 2 dB", of: "SC (128, 96)", at: {ebn0_db: 2}, published: "0.447", value: 0.447, tolerance: 0.044}
-  - {<<: *fer, text: "List 8 (2048, 1024) at 1.2 dB", of: "List 8 (2048, 1024)", at: {ebn0_db: 1.2}, published: "0.188", value: 0.188, tolerance: 0.034}
-  - {<<: *fer, text: "List 8 (2048, 1024) at 1.6 dB", of: "List 8 (2048, 1024)", at: {ebn0_db: 1.6}, published: "0.0183", value: 0.0183, tolerance: 0.0038}
-  - {<<: *fer, text: "List 32 (2048, 1723) at 3 dB", of: "List 32 (2048, 1723)", at: {ebn0_db: 3}, published: "0.316", value: 0.316, tolerance: 0.068}
-  - {<<: *fer, text: "List 32 (2048, 1723) at 3.5 dB", of: "List 32 (2048, 1723)", at: {ebn0_db: 3.5}, published: "0.00914", value: 0.00914, tolerance: 0.0027,
+  - {<<: *fer, text: "With successive cancellation, the (128, 96) code has AFF3CT's frame error rate at 2 dB", of: "SC (128, 96)", at: {ebn0_db: 2}, published: "0.447", value: 0.447, tolerance: 0.044}
+  - {<<: *fer, text: "With a list of 8, the (2048, 1024) code has AFF3CT's frame error rate at 1.2 dB", of: "List 8 (2048, 1024)", at: {ebn0_db: 1.2}, published: "0.188", value: 0.188, tolerance: 0.034}
+  - {<<: *fer, text: "With a list of 8, the (2048, 1024) code has AFF3CT's frame error rate at 1.6 dB", of: "List 8 (2048, 1024)", at: {ebn0_db: 1.6}, published: "0.0183", value: 0.0183, tolerance: 0.0038}
+  - {<<: *fer, text: "With a list of 32, the (2048, 1723) code has AFF3CT's frame error rate at 3 dB", of: "List 32 (2048, 1723)", at: {ebn0_db: 3}, published: "0.316", value: 0.316, tolerance: 0.068}
+  - {<<: *fer, text: "With a list of 32, the (2048, 1723) code has AFF3CT's frame error rate at 3.5 dB", of: "List 32 (2048, 1723)", at: {ebn0_db: 3.5}, published: "0.00914", value: 0.00914, tolerance: 0.0027,
      expect: inconclusive, reason: Ours lies two standard errors above the reference's 101 frame errors.}

@@ -21,7 +21,7 @@ quick: {trials: 500}
 # The tolerances are 10% of the value.
 claims:
   - &ber
-    text: 16-QAM in white noise at 8 dB
+    text: At 8 dB, 16-QAM in white noise has AFF3CT's bit error rate
     kind: value
     of: 16-QAM, AWGN
     at: {ebn0_db: 8}
@@ -29,7 +29,7 @@ claims:
     basis: reference
     value: 9.15e-3
     tolerance: 9.15e-4
-  - {<<: *ber, text: 4-QAM in white noise at 4 dB, of: "4-QAM, AWGN", at: {ebn0_db: 4}, published: "1.25e-2", value: 1.25e-2, tolerance: 1.25e-3}
-  - {<<: *ber, text: 64-QAM in white noise at 8 dB, of: "64-QAM, AWGN", published: "5.23e-2", value: 5.23e-2, tolerance: 5.23e-3}
-  - {<<: *ber, text: 16-QAM in fading at 8 dB, of: "16-QAM, Rayleigh", published: "6.21e-2", value: 6.21e-2, tolerance: 6.21e-3}
-  - {<<: *ber, text: 64-QAM in fading at 8 dB, of: "64-QAM, Rayleigh", published: "0.104", value: 0.104, tolerance: 0.0104}
+  - {<<: *ber, text: "At 4 dB, 4-QAM in white noise has AFF3CT's bit error rate", of: "4-QAM, AWGN", at: {ebn0_db: 4}, published: "1.25e-2", value: 1.25e-2, tolerance: 1.25e-3}
+  - {<<: *ber, text: "At 8 dB, 64-QAM in white noise has AFF3CT's bit error rate", of: "64-QAM, AWGN", published: "5.23e-2", value: 5.23e-2, tolerance: 5.23e-3}
+  - {<<: *ber, text: "At 8 dB, 16-QAM in fading has AFF3CT's bit error rate", of: "16-QAM, Rayleigh", published: "6.21e-2", value: 6.21e-2, tolerance: 6.21e-3}
+  - {<<: *ber, text: "At 8 dB, 64-QAM in fading has AFF3CT's bit error rate", of: "64-QAM, Rayleigh", published: "0.104", value: 0.104, tolerance: 0.0104}

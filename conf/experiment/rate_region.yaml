@@ -34,8 +34,8 @@ claims:
     at: {weights: "1, 1"}
     at_least: 11.6844
     exact: true
-  - {<<: *floor, text: So does SDMA, published: "9.8683", of: SDMA, at_least: 9.8663}
-  - {<<: *floor, text: So does NOMA, published: "8.6475", of: NOMA, at_least: 8.6455}
+  - {<<: *floor, text: "SDMA reaches the reference's sum rate within 0.002", published: "9.8683", of: SDMA, at_least: 9.8663}
+  - {<<: *floor, text: "NOMA reaches the reference's sum rate within 0.002", published: "8.6475", of: NOMA, at_least: 8.6455}
   - text: The capacity is the reference's, which may fall 0.46% short
     published: "12.5851"
     basis: reference

@@ -16,7 +16,7 @@ series:
 figure: {x: residual, x_scale: log, x_label: Share of a cancelled stream's power that stays}
 quick: {trials: 30, sweep.residual: [0.001, 1]}
 claims:
-  - text: RSMA and NOMA fall as more is left
+  - text: The rates of RSMA and NOMA fall as cancellation leaves more
     kind: trend
     of: {}
     at: {series: [RSMA, NOMA]}
@@ -27,7 +27,7 @@ claims:
     kind: ordering
     of: [RSMA, SDMA]
     margin: -1e-3
-  - text: Without cancellation NOMA does
+  - text: Without cancellation NOMA falls below SDMA
     kind: ordering
     of: [SDMA, NOMA]
     at: {residual: 1}

@@ -25,7 +25,7 @@ claims:
     over: Capacity
     value: 0
     tolerance: 0.5
-  - text: RSMA is ahead of NOMA with its best order and powers, and that of SDMA
+  - text: RSMA is ahead of NOMA with its best order and powers, and NOMA is ahead of SDMA
     kind: ordering
     of: [RSMA, NOMA, SDMA]
   - text: RSMA is ahead of TDMA with its best slots

@@ -11,7 +11,7 @@ series:
   SDMA, CP-OFDM: {access: sdma, waveform: cp_ofdm}
   RSMA, OTFS: {access: rsma, waveform: otfs, waveform.prefix: frame}
   SDMA, OTFS: {access: sdma, waveform: otfs, waveform.prefix: frame}
-figure: {x: subcarriers, panels: speed_m_s, x_label: Subcarriers that share a beam}
+figure: {x: subcarriers, x_scale: log, panels: speed_m_s, x_label: Subcarriers that share a beam}
 quick: {trials: 4, sweep.subcarriers: [4, 16]}
 claims:
   - text: At rest, every scheme gains from narrower subbands

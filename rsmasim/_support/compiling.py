@@ -106,7 +106,7 @@ def _shared_cache() -> Any:
                 with suppress(OSError):
                     self.flush()
             if found is None:
-                _begin_compiling()
+                _begin_compiling(SharedCache)
             return found
 
         def save_overload(self, *arguments: Any) -> None:
@@ -144,14 +144,25 @@ def _shared_cache() -> Any:
 
 
 @cache
-def _begin_compiling() -> None:
-    say("Compiling numerical kernels for this machine. That takes some seconds, and only once.")
+def _begin_compiling(cache_type: Any) -> Any:
+    """Say so, unless another process has. The lock that tells is held for as long as this runs."""
+    from filelock import FileLock, Timeout
+
+    lock, is_first = None, True
+    try:
+        path = f"{cache_type(expect).cache_path}{os.sep}compiling.lock"
+        (lock := FileLock(path, thread_local=False)).acquire(blocking=False)
+    except Exception as error:
+        is_first = not isinstance(error, Timeout)
+    if is_first:
+        say("Compiling numerical kernels for this machine. That takes some seconds, and only once.")
     quiet: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
     for module in _expected if (os.cpu_count() or 1) > 1 else ():
         program = f"import sys; sys.path[:] = {[*map(str, sys.path)]}; import {module} as m"
         with suppress(OSError):
             process = subprocess.Popen([sys.executable, "-c", f"{program}; m.prepare()"], **quiet)
             threading.Thread(target=process.wait, daemon=True).start()
+    return lock
 
 
 @cache

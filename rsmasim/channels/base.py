@@ -20,9 +20,16 @@ COMPARED_DRAWS = 3
 
 @dataclass(frozen=True)
 class Dimensions:
-    """The sizes that a channel is drawn for. The antennas stand in `rows` of equal length.
+    """The sizes that a channel is drawn for.
 
-    `antennas` are those of one of the `transmitters`. Each user has an array of `user_shape`.
+    Attributes:
+        users: The number of users.
+        antennas: Those of one transmitter.
+        frame: The delay and Doppler bins, in whose units a path's delay and Doppler count.
+        rows: The antennas stand in so many rows of equal length.
+        spacing_wavelengths: The distance between neighbouring antennas.
+        user_shape: Each user's array, as (antennas a row, rows).
+        transmitters: Their number. Unless a channel says otherwise, `draw` is called for each.
     """
 
     users: int
@@ -99,8 +106,10 @@ class Channel(Part):
             rng: The source of all randomness.
 
         Returns:
-            Paths with gains (users, paths) and steering vectors (users, paths, antennas). For
-            example, `Paths.flat(complex_normal(rng, (layout.users, layout.antennas)), "fading")`.
+            `Paths`, whose `gain`, `delay_samples`, `doppler_bins` and `mean_power` are (users,
+            paths), and whose `steering` is (users, paths, antennas). `Paths.from_array` makes them
+            from angles. A flat channel is, for example,
+            `Paths.flat(complex_normal(rng, (layout.users, layout.antennas)), "fading")`.
         """
         raise NotImplementedError
 

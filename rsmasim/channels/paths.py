@@ -62,16 +62,27 @@ def beam_width_deg(elements: int, spacing_wavelengths: float) -> float:
 class Paths:
     """User k hears sum_q gain[k,q] (steering[k,q] . x) after each path's delay and Doppler.
 
-    Nothing is conjugated. `steering` is (users, paths, antennas); the other arrays are
-    (users, paths). A flat channel has one path an antenna. `ideal` paths shift the delay-Doppler
-    grid cyclically, as bi-orthogonal pulses would. `line_of_sight` is the part of each gain that
-    does not fade, where the channel has one. `user_gain` (users,) is the power gain of path loss
-    and shadowing that the gains contain; a user's CSIT errors scale with it. `correlated` paths
-    are no rays, but the independent parts of a flat channel whose antennas are correlated.
-    Rays that leave an `array` have a `direction` (users, paths, 2), the cosines that
-    `array_response` takes. It is NaN for a path that is no ray. A user with several antennas
-    hears each path times its `arrival` (users, paths, receive antennas). On an uplink the rows
-    are the base's listeners, and the antennas those of so many `senders`, side by side.
+    Attributes:
+        gain: Complex amplitudes (users, paths). Nothing is conjugated.
+        steering: Each antenna's factor (users, paths, antennas).
+        delay_samples: (users, paths), which need not be whole.
+        doppler_bins: (users, paths), in cycles a frame.
+        mean_power: The mean of |gain|^2 over the fading, (users, paths).
+        origin: Whether the gains are a draw of the fading, an estimate, or the truth.
+        ideal: Whether the paths shift the delay-Doppler grid cyclically, as bi-orthogonal pulses
+            would.
+        by_antenna: Whether the channel is flat, with one path an antenna.
+        line_of_sight: The part of each gain that does not fade, where the channel has one.
+        user_gain: The power gain (users,) of path loss and shadowing that the gains contain. A
+            user's CSIT errors scale with it.
+        correlated: Whether the paths are no rays, but the independent parts of a flat channel
+            whose antennas are correlated.
+        array: The shape of the array that the rays leave.
+        direction: The cosines (users, paths, 2) that `array_response` takes; NaN for no ray.
+        arrival: Each receive antenna's factor (users, paths, receive antennas), if there are
+            several.
+        senders: On an uplink, the number of senders whose antennas stand side by side. The rows
+            are then the base's listeners.
     """
 
     gain: Array

@@ -18,6 +18,9 @@ def invoke(arguments: list[str]) -> int:
     """Run one command, and return its exit code."""
     if arguments[:1] in (["-sc"], ["--shell-completion"]):
         arguments = ["run", *arguments]
+    if arguments == ["--version"]:
+        print("rsmasim", import_module("rsmasim").__version__)
+        return 0
     try:
         # `run` sorts its own arguments, and need not wait for Typer to load.
         if arguments[:1] == ["run"] and not {"-h", "--help", "--"} & {*arguments}:

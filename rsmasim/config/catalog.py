@@ -2,9 +2,11 @@
 
 import inspect
 import json
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import MISSING
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from rsmasim.reports.labels import UNITS
@@ -52,4 +54,8 @@ def keys_in(section: type[Settings], defaults: dict[str, Any] | None = None) -> 
 
 def typed(value: object) -> str:
     """The value as a user would type it."""
+    if isinstance(value, float) and 1e5 <= abs(value) < math.inf:
+        # Nobody can count the zeros of 7600000000.0.
+        power = 3 * (Decimal(value).adjusted() // 3)
+        return f"{Decimal(repr(value)).scaleb(-power).normalize():f}e{power}"
     return value or '""' if isinstance(value, str) else json.dumps(value, separators=(",", ":"))

@@ -1,6 +1,7 @@
 """Names for readers. A user's label stays text everywhere; only valid $math$ is typeset."""
 
 import html
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -116,18 +117,35 @@ def pieces(label: str) -> list[tuple[str, bool]]:
     return [(part, index % 2 == 1) for index, part in enumerate(parts) if part]
 
 
+def wrapped(label: str, letters: int) -> str:
+    """The label in lines of about so many letters. A unit or a formula is never cut."""
+    words = re.findall(r"(?:\$[^$]*\$|\([^()]*\)|\S)+", label)
+    sizes = [len(re.sub(r"\\[a-zA-Z]+", "x", word).replace("$", "")) + 1 for word in words]
+    if "\n" in label or sum(sizes) <= letters + 1:
+        return label
+    # Lines of like length look better than a full one and a stub.
+    room = min(letters + 1, sum(sizes) / math.ceil(sum(sizes) / (letters + 1)) + 5)
+    lines, used = list[list[str]](), math.inf
+    for word, size in zip(words, sizes, strict=True):
+        if used + size > room:
+            lines, used = [*lines, []], 0
+        lines[-1].append(word)
+        used += size
+    return "\n".join(map(" ".join, lines))
+
+
 def for_figure(label: str) -> str:
     """The label for Matplotlib, in which only valid formulas are typeset."""
     return "".join(
-        f"${text}$" if math else text.replace("$", r"\$") for text, math in pieces(label)
+        f"${text}$" if is_math else text.replace("$", r"\$") for text, is_math in pieces(label)
     )
 
 
 def for_latex(label: str) -> str:
     """The label for LaTeX, with every special sign outside a formula escaped."""
     return "".join(
-        f"${text}$" if math else "".join(_LATEX.get(c, c) for c in text)
-        for text, math in pieces(label)
+        f"${text}$" if is_math else "".join(_LATEX.get(c, c) for c in text)
+        for text, is_math in pieces(label)
     )
 
 
@@ -136,9 +154,11 @@ def for_markdown(label: str) -> str:
     parts = [
         # Not every renderer knows math, so a formula must be harmless as Markdown too.
         f"${text}$"
-        if math and not re.search(r"[<>|`*]|\]\s*[(\[]", text)
-        else re.sub(_MARKDOWN_SIGNS, r"\\\g<0>", html.escape(f"${text}$" if math else text, False))
-        for text, math in pieces(" ".join(label.split()))
+        if is_math and not re.search(r"[<>|`*]|\]\s*[(\[]", text)
+        else re.sub(
+            _MARKDOWN_SIGNS, r"\\\g<0>", html.escape(f"${text}$" if is_math else text, False)
+        )
+        for text, is_math in pieces(" ".join(label.split()))
     ]
     # At the start of a line, these would begin a list.
     return re.sub(r"^(\d*)([-+.)])(?= )", r"\1\\\2", "".join(parts))

@@ -114,11 +114,22 @@ class Results:
         names = [name for metric in metrics or self.shown_metrics for name in self.members(metric)]
         return pd.concat([self.results[self.results.metric == name] for name in names])
 
-    def label(self, metric: str) -> str:
-        """The name of what `results` holds for the metric, with its unit."""
+    def name_of(self, metric: str) -> str:
+        """The metric's name and unit. The least rate is a max-min rate only if it was maximised."""
         name = metric_label(metric)
         if labels.PHYSICAL_POWERS.keys() & self.axes:
             name = IN_WATTS.get(metric, name)
+        settings, drawn = self.description.get("settings", {}), self.layout.drawn(self.series)
+        objectives = {settings.get(series, {}).get("objective") for series in drawn}
+        keys = self.description.get("axis_keys", {})
+        for axis in (a for a in self.axes if keys.get(a, a) == "objective"):
+            objectives |= set(self.results[axis].dropna())
+        is_fair = objectives <= {"max_min", None}
+        return name if is_fair else name.replace("Max-min rate", "Least user rate")
+
+    def label(self, metric: str) -> str:
+        """The name of what `results` holds for the metric, with its unit."""
+        name = self.name_of(metric)
         if (baseline := self.description.get("baseline")) is not None:
             return f"{labels.without_unit(name)}: gain over {baseline} (%)"
         percent = self.description.get("percentile")

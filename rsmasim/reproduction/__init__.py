@@ -136,9 +136,8 @@ def assess(
         others = run_variants(entry.experiment, run, entry.variants)
         outcomes = [_outcome(claim, entry, [run, *others]) for claim in entry.experiment.claims]
         judged = [(one.claim, one.verdict) for one in outcomes]
-        sections.append(
-            Section(entry.name, run, entry.command, judged, outcomes, entry.experiment.readings)
-        )
+        by_reading = outcomes, entry.experiment.readings, [run, *others]
+        sections.append(Section(entry.name, run, entry.command, judged, *by_reading))
         failed = max(one.failed for one in (run, *others))
         problems += [f"{entry.name}: {failed} trials failed."] * bool(failed)
         problems += [

@@ -21,6 +21,7 @@ from rsmasim.scorecard.readings import (
     Case,
     OpenPoints,
     Outcome,
+    Reading,
     best_reading,
     differences,
     name_of,
@@ -39,7 +40,8 @@ BASES = {
 class Section:
     """One experiment: its run, the command that makes it, and each claim with its verdict.
 
-    `by_reading` has the same claims under each reading of its `open_points`.
+    `by_reading` has the same claims under each reading of its `open_points`, and `reading_runs`
+    the results of each reading, as far as the claims need them.
     """
 
     name: str
@@ -48,6 +50,21 @@ class Section:
     judged: list[tuple[Claim, Verdict]]
     by_reading: list[Outcome] = field(default_factory=list)
     open_points: OpenPoints = field(default_factory=dict)
+    reading_runs: list[Run] = field(default_factory=list)
+
+    def command_for(self, reading: Reading) -> str:
+        """What runs the experiment under that reading."""
+        words = [override(*pair) for pair in overrides_of(self.open_points, reading).items()]
+        return f"{self.command} {command_line(words)}".strip()
+
+    @property
+    def witnesses(self) -> dict[int, list[Outcome]]:
+        """Claims that fail as the experiment stands, by the number of a reading where they hold."""
+        found: dict[int, list[Outcome]] = {}
+        for one in self.outcomes:
+            if one.contrast and (index := one.cases.index(one.contrast[0])):
+                found.setdefault(index, []).append(one)
+        return found
 
     @property
     def heading(self) -> str:
@@ -115,12 +132,11 @@ def readings_table(sections: list[Section]) -> pd.DataFrame:
             "claim": one.claim.text,
             "reading": name_of(reading),
             **verdict._asdict(),
-            "reading_command": f"{section.command} {command_line(words)}".strip(),
+            "reading_command": section.command_for(reading),
         }
         for section in sections
         for one in section.of_basis("paper")
         for reading, verdict in one.cases
-        for words in [[override(*p) for p in overrides_of(section.open_points, reading).items()]]
     ]
     return pd.DataFrame(rows, columns=None if rows else ["claim", "reading", "reading_command"])
 
@@ -167,13 +183,14 @@ def measured_text(claim: Claim, verdict: Verdict) -> str:
 
 def accepted_text(claim: Claim, verdict: Verdict | None = None) -> str:
     """The accepted range in words."""
-    if claim.published_draws:
-        return "within the sampling errors"
+    if claim.published_draws and not (verdict and 0 < verdict.allowed < np.inf):
+        return "the published value, within both sampling errors"
     low, high = (0.0 if abs(end) < 2e-9 else end for end in accepted_range(claim, verdict))
     unit = "%" * (claim.kind == "gain")
     if np.isinf(low) or np.isinf(high):
         return f"above {low:.4g}{unit}" if np.isinf(high) else f"below {high:.4g}{unit}"
-    return f"{low:.{6 if claim.exact else 4}g} to {high:.{6 if claim.exact else 4}g}{unit}"
+    digits = 6 if claim.exact else 3 if claim.published_draws else 4
+    return f"{low:.{digits}g} to {high:.{digits}g}{unit}"
 
 
 def readings_text(outcome: Outcome) -> str:
@@ -192,10 +209,11 @@ def readings_text(outcome: Outcome) -> str:
     text = f"Of {len(cases)} readings it holds under {holds or 'none'}"
     text += f" and fails under {fails or 'none'}."
     if outcome.contrast is not None:
-        own = cases[0].reading
-        points = [p for p in own if any(case.reading[p] != own[p] for case in outcome.contrast)]
-        good, bad = (_case_text(claim, case, points) for case in outcome.contrast)
-        return f"{text} It holds {good}. It fails {bad}."
+        ways = "; or if ".join(map(_choices_text, outcome.condition))
+        good, bad = (_case_text(claim, c, list(c.reading)) for c in outcome.contrast)
+        own = [case is cases[0] for case in outcome.contrast]
+        examples = [f"It holds {good}."] * (not own[0]) + [f"It fails {bad}."] * (not own[1])
+        return " ".join([text, f"It holds just if {ways}.", *examples])
     least, most = claim.accepted
     best = max(cases, key=lambda c: min(c.verdict.measured - least, most - c.verdict.measured))
     if holds:
@@ -203,6 +221,10 @@ def readings_text(outcome: Outcome) -> str:
     if not (changed := differences(best.reading, cases[0].reading)):
         return text
     return f"{text} It {'holds' if holds else 'comes closest'} {_case_text(claim, best, changed)}."
+
+
+def _choices_text(choices: Reading) -> str:
+    return " and ".join(f"“{point}” is “{choice}”" for point, choice in choices.items())
 
 
 def _case_text(claim: Claim, case: Case, points: list[str]) -> str:

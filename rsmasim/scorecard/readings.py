@@ -108,6 +108,24 @@ class Outcome:
         return self.cases[0].verdict if is_open else self.verdict
 
     @property
+    def condition(self) -> list[Reading]:
+        """Few sets of choices that are each enough for it to hold, and cover all where it does."""
+        points = {p: dict.fromkeys(c.reading[p] for c in self.cases) for p in self.cases[0].reading}
+        holds = {i for i, case in enumerate(self.cases) if case.verdict.verdict == REPRODUCED}
+        enough = []
+        for choices in product(*([None, *own] for own in points.values())):
+            asked = {p: choice for p, choice in zip(points, choices, strict=True) if choice}
+            met = {i for i, case in enumerate(self.cases) if asked.items() <= case.reading.items()}
+            if met <= holds:
+                enough.append((asked, met))
+        found = []
+        while holds:
+            asked, met = max(enough, key=lambda pair: (len(pair[1] & holds), -len(pair[0])))
+            found.append(asked)
+            holds = holds - met
+        return found
+
+    @property
     def contrast(self) -> tuple[Case, Case] | None:
         """A reading under which it holds and one under which it fails, both near the first."""
         own = self.cases[0].reading

@@ -12,10 +12,21 @@ import pandas as pd
 import pyarrow as pa
 
 from rsmasim.reports import labels
+from rsmasim.reports.run import Run
 from rsmasim.reports.stored import write_table
-from rsmasim.reports.views.figures import PaperFigure, draw
+from rsmasim.reports.views.figures import PaperFigure, drawn
+from rsmasim.reports.views.plots import plot_of
 from rsmasim.scorecard.judged import Section, claims_table, headline, readings_table
-from rsmasim.scorecard.text import Block, Cell, Command, Heading, Picture, Table, blocks
+from rsmasim.scorecard.text import (
+    Block,
+    Cell,
+    Command,
+    Heading,
+    Picture,
+    Table,
+    blocks,
+    picture_name,
+)
 
 # What tells a report's own files from a user's of the same name.
 _MARKS = {
@@ -52,24 +63,41 @@ def write_report(folder: Path, sections: list[Section], notes: list[str], quick:
     (folder / "figures").mkdir(parents=True, exist_ok=True)
     save_table(claims_table(sections, quick), folder / "claims.parquet")
     save_table(readings_table(sections), folder / "readings.parquet")
-    images = {}
+    images, descriptions = {}, {}
     for section in sections:
-        if section.run.select()["mean"].notna().any():
-            figure = draw(section.run)
-            (folder / "figures" / f"{section.name}.pdf").write_bytes(figure.to_bytes("pdf"))
-            images[section.name] = _small_png(figure)
-            (folder / "figures" / f"{section.name}.png").write_bytes(images[section.name])
-    content = [b for b in blocks(sections, quick) if not isinstance(b, Picture) or b.name in images]
+        runs = section.reading_runs or [section.run]
+        for index in (i for i in (0, *section.witnesses) if i < len(runs)):
+            if _has_curves(runs[index]):
+                name, figure = picture_name(section, index), drawn(plot := plot_of(runs[index]))
+                (folder / "figures" / f"{name}.pdf").write_bytes(figure.to_bytes("pdf"))
+                images[name], descriptions[name] = _small_png(figure), plot.description
+                (folder / "figures" / f"{name}.png").write_bytes(images[name])
+    content = [
+        Picture(b.name, descriptions[b.name]) if isinstance(b, Picture) else b
+        for b in blocks(sections, quick)
+        if not isinstance(b, Picture) or b.name in images
+    ]
     size = "Quick run, with fewer trials, points and readings" if quick else "Full size"
     page = Template(Path(__file__).with_name("scorecard.html").read_text("utf-8")).substitute(
         headline=html.escape(f"{size}. {headline(sections)}."),
         notes="".join(f"<li>{html.escape(note)}</li>" for note in notes),
+        contents="".join(
+            f'<li><a href="#{html.escape(b.anchor)}">{_text(b.text)}</a></li>'
+            for b in content
+            if isinstance(b, Heading) and b.anchor
+        ),
         sections="\n".join(_html(block, images) for block in content),
     )
     (folder / "index.html").write_text(page, "utf-8")
     opening = f"# Scorecard\n\n{size}. `rsmasim reproduce` writes this page."
     text = "\n\n".join([opening, *map(_markdown, content)])
     (folder / "scorecard.md").write_text(f"{text}\n", "utf-8")
+
+
+def _has_curves(run: Run) -> bool:
+    return bool(
+        run.select().groupby("series")["mean"].count().filter(run.layout.drawn(run.series)).any()
+    )
 
 
 def _small_png(figure: PaperFigure) -> bytes:
@@ -112,7 +140,8 @@ def _html(block: Block, images: dict[str, bytes]) -> str:
             return f"<p>{_text(words)} <code>{html.escape(line)}</code></p>"
         case Picture(name, description):
             source = _data_uri("png", images[name])
-            return f'<img class="figure" alt="{html.escape(description)}" src="{source}">'
+            picture = f'<img class="figure" alt="{_alt(description)}" src="{source}">'
+            return f"<figure>{picture}<figcaption>{_text(description)}</figcaption></figure>"
         case Table(header, rows):
             head = "".join(f"<th>{html.escape(name)}</th>" for name in header)
             body = "".join(f"<tr>{''.join(map(_html_cell, row))}</tr>" for row in rows)
@@ -120,12 +149,21 @@ def _html(block: Block, images: dict[str, bytes]) -> str:
     return f"<p>{_text(block)}</p>"
 
 
+def _alt(description: str) -> str:
+    """The text on one line, with its formulas as plain words."""
+    return html.escape(re.sub(r"[$\\]", "", " ".join(description.split())))
+
+
+def _badge(verdict: str) -> str:
+    return f'<strong class="verdict {verdict.replace(" ", "-")}">{verdict}</strong>'
+
+
 def _html_cell(cell: Cell) -> str:
     text = _text(cell.text)
     if cell.anchor:
         text = f'<a href="#{html.escape(cell.anchor)}">{text}</a>'
     if cell.verdict:
-        text = f'<span class="{cell.verdict.replace(" ", "-")}">{cell.verdict}</span>'
+        text = _badge(cell.verdict)
     return f"<td>{text}<small>{_text(cell.detail)}</small></td>"
 
 
@@ -140,8 +178,8 @@ def _markdown(block: Block) -> str:
             fence = "`" * (1 + max(map(len, re.findall("`+", line)), default=0))
             pad, line = " " * (len(fence) > 1), " ".join(line.splitlines())
             return f"{plain(words)}: {fence}{pad}{line}{pad}{fence}".removeprefix(": ")
-        case Picture(name, _):
-            return f'<img src="figures/{quote(name)}.png" width="420" alt="">'
+        case Picture(name, description):
+            return f'<img src="figures/{quote(name)}.png" width="420" alt="{_alt(description)}">'
         case Table(header, rows):
             lines = [header, ["---"] * len(header), *(map(_markdown_cell, row) for row in rows)]
             return "\n".join(f"| {' | '.join(line)} |" for line in lines)
@@ -153,5 +191,5 @@ def _markdown_cell(cell: Cell) -> str:
     if cell.anchor:
         return f"[{text}](#{quote(cell.anchor)})"
     if cell.verdict:
-        return f"**{cell.verdict}**. {detail}".removesuffix(". ")
-    return f"{text} ({detail})" if detail else text
+        return f"{_badge(cell.verdict)} {detail}".strip()
+    return f"{text}<br><small>{detail}</small>" if detail else text

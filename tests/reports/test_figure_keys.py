@@ -152,7 +152,7 @@ def test_a_label_stays_with_its_series_and_its_metric():
     assert legend_of(later.plot()) == ["Second", "Third"]
     assert legend_of(later.relative_to("B").plot(labels=["Only"])) == ["Only"]
     labels = [later.plot(metric=one).axes[0].get_ylabel() for one in ("sum_rate", "min_rate")]
-    assert labels == ["Mine", "Max-min rate (bit/s/Hz)"]
+    assert labels == ["Mine", "Least user rate (bit/s/Hz)"]
     one = run(f"{line} figure.series=[A] output_dir=one only=A", experiment="mine.yaml")
     assert legend_of(rsmasim.load(one.folder, later.folder).plot()) == ["First", "Second", "Third"]
 

@@ -43,12 +43,12 @@ def test_a_figure_fits_a_column_as_it_comes():
     assert b"Type3" not in pdf
     assert figure.get_figwidth() == 3.5
     assert min(text.get_fontsize() for text in figure.findobj(Text)) >= 8
-    (axes,) = figure.axes
+    assert [axes.get_title() for axes in figure.axes] == [r"$\rho$ = 0.7", r"$\rho$ = 0.85"]
+    axes = figure.axes[1]
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("SNR (dB)", "Ergodic sum rate (bit/s/Hz)")
     curves = [line for line in axes.lines if line.get_marker() != "*"]
-    assert (len(curves), len(axes.collections), len(axes.lines)) == (8, 8, 10)
+    assert (len(curves), len(axes.lines)) == (4, 5)
     assert len({(line.get_color(), line.get_marker()) for line in curves}) == 4
-    assert len({line.get_linestyle() for line in curves}) == 2
     figure.draw_without_rendering()
     assert not figure.legends[0].get_window_extent().overlaps(axes.get_tightbbox())
 

@@ -1,6 +1,7 @@
 """A paper's claim is judged under every reading."""
 
 import json
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 
 from rsmasim.reports.run import Run
 from rsmasim.scorecard.claims import parse_claims
-from rsmasim.scorecard.judged import together_text
+from rsmasim.scorecard.judged import accepted_text, together_text
 from rsmasim.scorecard.readings import Case, Outcome
 from rsmasim.scorecard.verdicts import Verdict, judge
 
@@ -79,11 +80,30 @@ def test_a_reading_runs_only_what_it_changes_and_the_report_names_it(cli, measur
     assert "Our own findings (1)" in result.out
     assert list(pd.read_parquet("out/claims.parquet").verdict) == [DEPENDS, FAILS, HOLDS]
     page = Path("out/scorecard.md").read_text()
-    assert "It holds at 2.06 (Gain: 5 dB). It fails at 1 (Gain: none)." in page
+    assert "It holds just if “Gain” is “5 dB”. It holds at 2.06 (Gain: 5 dB)." in page
     command = pd.read_parquet("out/readings.parquet").reading_command[1]
+    assert command in page and 'src="figures/mine_reading_2.png"' in page
+    assert Path("out/figures/mine_reading_2.png").is_file()
+    assert 'alt="Sum rate (bit/s/Hz) against SNR (dB), for: A; B."' in page
+    assert "every reading listed here was run" in page and "Stored from" not in page
     assert "2.057" in cli(command.removeprefix("rsmasim")).out
     assert cli("reproduce mine.yaml --quick -o quick").code == 0
     assert list(pd.read_parquet("quick/claims.parquet").verdict) == [OPEN, OPEN, HOLDS]
+    page = Path("quick/scorecard.md").read_text()
+    assert "every reading listed" not in page and "Stored from the full-size run: So." in page
+
+
+def test_the_condition_covers_just_the_readings_that_hold():
+    readings = [dict(zip("ABC", choices, strict=True)) for choices in product("xy", repeat=3)]
+    holds = [one["A"] == one["B"] == "y" or one["C"] == "x" for one in readings]
+    verdicts = [Verdict(HOLDS if own else FAILS, 1, 1, 1, "", 1) for own in holds]
+    whole = Outcome(outcome(HOLDS).claim, [*map(Case, readings, verdicts)])
+    assert whole.condition == [{"C": "x"}, {"A": "y", "B": "y"}]
+
+
+def test_a_published_mean_shows_the_range_that_would_pass():
+    (claim,) = parse_claims([CLAIM | {"at_least": None, "value": 15.54, "published_draws": 100}])
+    assert accepted_text(claim, Verdict(FAILS, 6.53, 5.64, 7.42, "", 1, 1.26)) == "14.3 to 16.8"
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ from rsmasim.reports import labels
 from rsmasim.reports.arrays import arrays_of, has_designs, saved_points
 from rsmasim.reports.results import Results
 from rsmasim.reports.views import tables
+from rsmasim.reports.views.matlab import as_mat_file
 
 SUFFIXES = (".csv", ".mat", ".npz", ".tex")
 MATLAB_NAME_LENGTH = 63
@@ -59,24 +60,16 @@ def as_notebook_cell(run: Results) -> str:
 
 def _as_mat(run: Results, metrics: Sequence[str] | None) -> bytes:
     """`results` has the table's columns, and `series(i).<metric>` those of one curve."""
-    from scipy.io import savemat
-
     table = tables.long_table(run, metrics)
-    names = {metric: _matlab_name(metric) for metric in table.metric.unique()}
-    series = np.empty(
-        table.series.nunique(), [(name, object) for name in ("name", *names.values())]
-    )
-    for index, (name, own) in enumerate(table.groupby("series", sort=False)):
-        parts = (own[own.metric == metric].drop(columns=["series", "metric"]) for metric in names)
-        series[index] = (name, *map(_struct, parts))
-    buffer = io.BytesIO()
-    savemat(
-        buffer,
-        {"results": _struct(table), "series": series} | _designs_for_matlab(run),
-        long_field_names=True,
-        oned_as="column",
-    )
-    return buffer.getvalue()
+    series = [
+        {"name": str(name)}
+        | {
+            _matlab_name(one): _struct(own[own.metric == one].drop(columns=["series", "metric"]))
+            for one in table.metric.unique()
+        }
+        for name, own in table.groupby("series", sort=False)
+    ]
+    return as_mat_file({"results": _struct(table), "series": series} | _designs_for_matlab(run))
 
 
 def _designs_for_matlab(run: Results) -> dict[str, Any]:

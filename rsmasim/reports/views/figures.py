@@ -10,7 +10,11 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cbook import is_math_text
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from rsmasim.errors import InputError
@@ -46,7 +50,11 @@ class PaperFigure(Figure):
 
 def draw(run: Results, x: str | None = None, metrics: Sequence[str] | None = None) -> PaperFigure:
     """The run's figure, or the `metrics` against the axis `x`."""
-    plot = plot_of(run, x, metrics)
+    return drawn(plot_of(run, x, metrics))
+
+
+def drawn(plot: Plot) -> PaperFigure:
+    """The plot as a figure."""
     layout, count = plot.layout, len(plot.panels)
     texts = [text for text, _ in plot.legend.entries] + [plot.x_label, str(layout.title)]
     texts += [*plot.ticks, *(f"{panel.title}{panel.y_label}" for panel in plot.panels)]
@@ -57,17 +65,22 @@ def draw(run: Results, x: str | None = None, metrics: Sequence[str] | None = Non
         height_in += 0.2 * bool(layout.title) + 0.7 * (layout.columns > count)
         figure = PaperFigure((WIDTHS_IN[layout.columns], height_in), layout="constrained")
         FigureCanvasAgg(figure)
+        room_in = WIDTHS_IN[layout.columns] / columns - 0.6
         grid = figure.subplots(rows, columns, sharex=True, squeeze=False).ravel()
         for axes, panel in zip(grid, plot.panels, strict=False):
             _draw_panel(axes, plot, panel)
+            axes.set_ylabel(_fitted(panel.y_label, (height_in - 0.45) / rows - 0.15))
+            axes.set_title(_fitted(panel.title or "", room_in), pad=3)
         for axes in grid[count:]:
             axes.remove()
         for axes in grid[max(count - columns, 0) : count]:
-            axes.set_xlabel(labels.for_figure(plot.x_label))
+            axes.set_xlabel(_fitted(plot.x_label, room_in))
             axes.tick_params(labelbottom=True)
         _set_horizontal(grid[0], plot)
         if layout.title:
-            figure.suptitle(labels.for_figure(layout.title), fontsize=RC["font.size"])
+            figure.suptitle(
+                _fitted(layout.title, WIDTHS_IN[layout.columns] - 0.2), fontsize=RC["font.size"]
+            )
         plot.legend.add_to(figure, sorted(plot.notes), layout.legend)
     return figure
 
@@ -88,12 +101,19 @@ def save(figure: Figure, path: Path) -> list[Path]:
     return paths
 
 
+def _fitted(label: str, room_in: float) -> str:
+    """The label for Matplotlib, in as many lines as it needs at its size."""
+    text, font = labels.for_figure(label), FontProperties(size=RC["font.size"])
+    if "\n" in label or not label:
+        return text
+    width_pt = text_to_path.get_text_width_height_descent(text, font, is_math_text(text))[0]
+    share = 72 * room_in / max(width_pt, 1)
+    return text if share >= 1 else labels.for_figure(labels.wrapped(label, int(share * len(label))))
+
+
 def _draw_panel(axes: Axes, plot: Plot, panel: Panel) -> None:
     for line in panel.lines:
         _draw_line(axes, line, plot.layout.bands)
-    axes.set_ylabel(labels.for_figure(panel.y_label))
-    if panel.title:
-        axes.set_title(labels.for_figure(panel.title), pad=3)
     if panel.y_scale == "log" and None not in panel.y_limits:
         # Without a positive value Matplotlib would warn that it cannot scale the axis.
         axes.set_ylim(*panel.y_limits)
@@ -105,6 +125,11 @@ def _draw_line(axes: Axes, line: Line, bands: bool) -> None:
     color = line.style["color"]
     if line.shape == "level":
         axes.axhline(line.y[0], **line.style)
+        return
+    if line.shape == "rim":
+        pieces = np.column_stack([line.x, line.y]).reshape(-1, 3, 2)[:, :2]
+        rim = LineCollection(list(pieces), zorder=1.9, capstyle="round", **line.style)
+        axes.add_collection(rim, autolim=False)
         return
     step = "post" if line.shape == "steps" else None
     form: dict[str, Any] = {"drawstyle": "steps-post"} if step else {}

@@ -9,11 +9,17 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from rsmasim.reports import labels
-from rsmasim.reports.views.styles import COLUMN_WIDTH_IN, DASHES, scheme_styles, variant_style
+from rsmasim.reports.views.styles import (
+    COLUMN_WIDTH_IN,
+    DASHES,
+    PALETTE,
+    scheme_styles,
+    variant_style,
+)
 
 Style = dict[str, Any]
 MARGIN_IN = 0.1
-MOST_DASHES = 4
+MOST_DASHES, NOTE_LETTERS = 4, 56
 BLANK: tuple[str, Style] = ("", {"linestyle": "none"})
 
 
@@ -47,8 +53,10 @@ class Legend:
             ranks = [
                 [v for s, v in names if s == scheme].index(variant) for scheme, variant in names
             ]
+            # Schemes beyond the palette's ten take dashes too.
+            laps = {scheme: index // len(PALETTE) for index, scheme in enumerate(colors)}
             styles = [
-                colors[scheme] | variant_style(rank) | own
+                colors[scheme] | variant_style(rank + laps[scheme]) | own
                 for (scheme, _), rank, own in zip(
                     names, ranks, chosen or [{}] * len(names), strict=True
                 )
@@ -99,7 +107,7 @@ def _made(owner: Any, entries: list[tuple[str, Style]], notes: list[str], **styl
     legend = owner.legend(
         [Line2D([], [], **own) for _, own in entries],
         ["label"] * len(entries),
-        title="\n".join(notes) or None,
+        title="\n".join(labels.for_figure(labels.wrapped(n, NOTE_LETTERS)) for n in notes) or None,
         handlelength=2.8,
         handletextpad=0.5,
         columnspacing=1.2,

@@ -22,14 +22,15 @@ class Line(NamedTuple):
     """Points with Matplotlib's `style`, and the `band` (2, points) of their intervals.
 
     A `level` runs across the whole axis, `steps` hold each value up to the next, and a `region` is
-    shaded down to its end. The markers are on every `marked[1]`-th point from `marked[0]` on.
+    shaded down to its end. A `rim` lies under other lines. The markers are on every `marked[1]`-th
+    point from `marked[0]` on.
     """
 
     x: Array
     y: Array
     style: Style
     band: Array | None = None
-    shape: Literal["line", "level", "steps", "region"] = "line"
+    shape: Literal["line", "level", "steps", "region", "rim"] = "line"
     marked: tuple[int, int] = (0, 1)
 
 
@@ -47,19 +48,31 @@ def curve_line(
     if scale == "log" and (is_empty := values[0] <= 0).any():
         if "level" not in points:
             is_count = "count" in points and points["count"].notna().any()
-            notes.add(f"Points {'without errors' if is_count else 'at or below 0'} are left out")
+            kind = "without errors" if is_count else "whose value is 0 or less"
+            notes.add(f"Points {kind} are left out")
         values = np.where(is_empty, np.nan, values)
     if np.isinf(values[1:]).any():
         notes.add("Without a band, the trials are too few for an interval")
     band, marked = np.where(np.isfinite(values[1:]), values[1:], np.nan), -(-len(x) // MAX_MARKERS)
     if "level" in points:
-        notes |= {"Some trials failed"} if points.failed.any() else set()
+        notes |= {f"Some {kind} are left out" for kind in _lost(points)}
         return [Line(x, values[0], style, band, "steps", (marked // 2, 2 * marked))]
     lines = [Line(x, values[0], style, band, marked=(0, marked))]
-    if (failed := points.failed.to_numpy()[order] > 0).any():
-        notes.add("Crosses mark points with failed trials")
+    if lost := _lost(points[points["mean"].isna()]):
+        notes.add(f"Points with only {' or '.join(lost)} are left out")
+    if (failed := (points.failed.to_numpy()[order] > 0) & np.isfinite(values[0])).any():
+        notes |= {
+            f"Crosses mark points with {kind}" for kind in _lost(points.dropna(subset="mean"))
+        }
         lines.append(Line(x[failed], values[0, failed], FAILED))
     return lines
+
+
+def _lost(points: pd.DataFrame) -> list[str]:
+    """The kinds of trial that gave these points no number."""
+    infeasible = points.infeasible.sum() if "infeasible" in points else 0
+    counts = {"failed trials": points.failed.sum() - infeasible, "infeasible draws": infeasible}
+    return [kind for kind, count in counts.items() if count]
 
 
 def region_line(
@@ -82,7 +95,7 @@ def region_line(
         while len(hull) > 1 and np.linalg.det(np.subtract([hull[-1], point], hull[-2])) >= 0:
             hull.pop()
         hull.append(point)
-    notes |= {"Some trials failed"} if points.failed.any() else set()
+    notes |= {f"Some {kind} are left out" for kind in _lost(points)}
     first, second = np.transpose(hull)
     return [Line(first, second, style, shape="region", marked=(0, -(-len(hull) // MAX_MARKERS)))]
 

@@ -1,15 +1,18 @@
 """A run's plot as a LaTeX document for pgfplots, with its numbers inside."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.colors import to_rgb
 
 from rsmasim._support.console import warn
 from rsmasim.arrays import Array
-from rsmasim.reports.labels import for_latex
+from rsmasim.reports.labels import for_latex, wrapped
 from rsmasim.reports.views.legend import Style
 from rsmasim.reports.views.lines import Line
+from rsmasim.reports.views.overlaps import free_corner
 from rsmasim.reports.views.plots import Limits, Panel, Plot
 from rsmasim.reports.views.styles import WIDTHS_IN
 
@@ -22,7 +25,6 @@ MARKS = {
     **{"*": ("star", 0), "": ("none", 0), "none": ("none", 0), "None": ("none", 0)},
 }
 PLACES = {
-    "best": "legend pos=north west",
     "upper left": "legend pos=north west",
     "upper right": "legend pos=north east",
     "lower left": "legend pos=south west",
@@ -50,6 +52,8 @@ CLOSING = r"""\end{tikzpicture}%
 \end{document}
 """
 PANEL_HEIGHT_IN = 2.4
+# A letter's width and a legend's line at this size, and what pgfplots keeps free for the labels.
+LETTER_PT, LINE_PT, LABELS_PT = 4.6, 12.5, 45
 # pdfLaTeX knows the Latin letters, and dashes and quotation marks; some only with Latin Modern.
 FIRST_LATIN, LAST_LATIN, PUNCTUATION = 0xC0, 0x17E, set("\u2013\u2014\u2018\u2019\u201c\u201d")
 ONLY_IN_T1, IN_NEITHER = set("ÐÞðþĄąĐđĘęĮįŊŋŲų"), set("ĦħĸĿŀŉŦŧ")
@@ -57,6 +61,8 @@ ONLY_IN_T1, IN_NEITHER = set("ÐÞðþĄąĐđĘęĮįŊŋŲų"), set("ĦħĸĿ�
 
 def as_pgfplots(plot: Plot) -> str:
     """A standalone document with an axis for each panel, and the legend at the last or first."""
+    if plot.layout.legend == "best":
+        plot = replace(plot, layout=replace(plot.layout, legend=_best_place(plot)))
     lines = [OPENING]
     for index, panel in enumerate(plot.panels):
         holder = len(plot.panels) - 1 if plot.layout.legend == "below" else 0
@@ -80,6 +86,25 @@ def as_pgfplots(plot: Plot) -> str:
     return text.replace("\\begin{document}", f"{_stand_ins(foreign)}\\begin{{document}}", 1)
 
 
+def _best_place(plot: Plot) -> Any:
+    """A corner of the first panel in which the legend covers nothing, or else below the axes."""
+    texts, panel = [*(text for text, _ in plot.legend.listed), *plot.notes], plot.panels[0]
+    box_pt = np.array([38 + LETTER_PT * max(map(len, texts)), 7 + LINE_PT * len(texts)])
+    axes_pt = 72 * np.array([_width_in(plot), PANEL_HEIGHT_IN]) - LABELS_PT
+    scales = "linear" if plot.ticks else plot.layout.x_scale or "linear", panel.y_scale
+    limits = plot.x_limits, panel.y_limits
+    return (panel.lines and free_corner(panel.lines, scales, limits, box_pt / axes_pt)) or "below"
+
+
+def _width_in(plot: Plot) -> float:
+    return WIDTHS_IN[plot.layout.columns] / plot.grid[1]
+
+
+def _in_lines(label: str, room_in: float) -> str:
+    letters = int((72 * room_in - LABELS_PT) / LETTER_PT * 1.1)
+    return r"\\".join(map(for_latex, wrapped(label, letters).split("\n")))
+
+
 def _stand_ins(signs: set[str]) -> str:
     declared = "".join(rf"\DeclareUnicodeCharacter{{{ord(s):04X}}}{{?}}" for s in sorted(signs))
     return f"\\ifdefined\\DeclareUnicodeCharacter{declared}\\fi\n" if signs else ""
@@ -87,11 +112,12 @@ def _stand_ins(signs: set[str]) -> str:
 
 def _options(plot: Plot, panel: Panel, index: int) -> Iterator[str]:
     layout, (row, column) = plot.layout, divmod(index, plot.grid[1])
-    width_in = WIDTHS_IN[layout.columns] / plot.grid[1]
+    width_in = _width_in(plot)
     yield f"width={width_in:g}in, height={PANEL_HEIGHT_IN}in"
     yield f"at={{({column * width_in:g}in,{-row * (PANEL_HEIGHT_IN + 0.2):g}in)}}"
     yield r"grid=major, font=\footnotesize, unbounded coords=jump, legend cell align=left"
-    yield f"xlabel={{{for_latex(plot.x_label)}}}, ylabel={{{for_latex(panel.y_label)}}}"
+    yield f"xlabel={{{_in_lines(plot.x_label, width_in)}}}, label style={{align=center}}"
+    yield f"ylabel={{{_in_lines(panel.y_label, PANEL_HEIGHT_IN)}}}"
     if titles := [text for text in (layout.title if index == 0 else None, panel.title) if text]:
         yield f"title={{{for_latex(': '.join(titles))}}}"
     yield from _axis("x", "linear" if plot.ticks else layout.x_scale, plot.x_limits)
@@ -122,7 +148,10 @@ def _drawn(line: Line, plot: Plot, panel: Panel) -> Iterator[str]:
     if plot.layout.bands and line.band is not None:
         floor = (panel.y_limits[0] or np.nanmin(y) / 10) if panel.y_scale == "log" else -np.inf
         low, high = line.band.clip(floor)[:, (kept := np.isfinite(line.band).all(axis=0))]
-        around = _coordinates(np.append(x[kept], x[kept][::-1]), np.append(low, high[::-1]))
+        along = x[kept]
+        if line.shape == "steps":
+            along, low, high = along.repeat(2)[1:], low.repeat(2)[:-1], high.repeat(2)[:-1]
+        around = _coordinates(np.append(along, along[::-1]), np.append(low, high[::-1]))
         paint = "draw=none, fill opacity=0.15, fill" if len(x) > 1 else "draw"
         if kept.any():
             yield rf"\addplot[forget plot, {paint}={_color(line.style)}] {around};"
@@ -149,7 +178,8 @@ def _style(style: Style) -> str:
         line = f"dash pattern={' '.join(parts)}"
     color = _color(style | {"color": "black"} if style.get("color") == "white" else style)
     size = style.get("markersize", 3.8) / 2
+    width = f"line width={0.8 * style['linewidth']:g}pt" if "linewidth" in style else "thick"
     return (
-        f"color={color}, thick, {line}, mark={mark}, mark size={size:g}pt, "
+        f"color={color}, {width}, {line}, mark={mark}, mark size={size:g}pt, "
         f"mark options={{solid, fill={fill}, rotate={turn}}}"
     )

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from rsmasim._support.console import warn
 from rsmasim.errors import InputError
 from rsmasim.metrics import RATE, RATIOS, metric_label
 from rsmasim.reports import derived, labels
@@ -17,6 +18,7 @@ from rsmasim.reports.figure_settings import FigureSettings
 from rsmasim.reports.results import Results, matching
 from rsmasim.reports.views.legend import Legend, Style
 from rsmasim.reports.views.lines import Line, curve_line, region_line, staggered
+from rsmasim.reports.views.overlaps import with_rims
 
 PUBLISHED = {"marker": "*", "markersize": 8, "markeredgecolor": "black", "linestyle": "none"}
 PUBLISHED |= {"markeredgewidth": 0.7}
@@ -55,6 +57,15 @@ class Plot:
     notes: set[str] = field(default_factory=set)
 
     @property
+    def description(self) -> str:
+        """What it shows, in a sentence."""
+        quantities = dict.fromkeys(panel.y_label for panel in self.panels)
+        titles = [panel.title for panel in self.panels if panel.title]
+        curves = "; ".join(text for text, _ in self.legend.entries if text)
+        panels = f" The panels are for {'; '.join(titles)}." * bool(titles)
+        return f"{' and '.join(quantities)} against {self.x_label}, for: {curves}.{panels}"
+
+    @property
     def grid(self) -> tuple[int, int]:
         """The rows and columns of panels. A figure of two columns has them side by side."""
         columns = min(self.layout.columns, len(self.panels))
@@ -84,14 +95,12 @@ def plot_of(run: Results, x: str | None = None, metrics: Sequence[str] | None = 
     ]
     legend = Legend.for_curves([(curve.scheme, curve.variant) for curve in curves], chosen)
     places, ticks = _places(results[x])
-    notes = set() if run.is_finished else {"Unfinished run"}
-    if layout.x_scale == "log" and (
-        ticks or (results[x].map(places) if places else results[x]).min() <= 0
-    ):
-        notes.add(
-            "An axis of text is not logarithmic" if ticks else "Points at or below 0 are left out"
-        )
     x_label = layout.x_label or _x_label(run, layout, results, x)
+    notes = {*["Unfinished run"] * (not run.is_finished), *_absent(run, layout, results, metrics)}
+    if layout.x_scale == "log" and ticks:
+        notes.add("An axis of text is not logarithmic")
+    elif layout.x_scale == "log" and (results[x].map(places) if places else results[x]).min() <= 0:
+        notes.add(f"Points at {labels.without_unit(x_label)} ≤ 0 are left out")
     x_limits = _limits(layout.x_limits, (0 if layout.kind == "region" else None, None))
     plot = Plot(layout, [], x_label, x_limits, ticks, legend, notes)
     for value in values or [None]:
@@ -109,7 +118,7 @@ def plot_of(run: Results, x: str | None = None, metrics: Sequence[str] | None = 
                 in_db = _is_in_db(run, layout, points)
                 panel.lines += curve_line(points, along, style, in_db, panel.y_scale, notes)
                 panel.lines += _published(run, plot, points, along, style)
-        panel.lines = staggered(panel.lines, panel.y_scale)
+        panel.lines = with_rims(staggered(panel.lines, panel.y_scale), panel.y_scale)
         plot.panels.append(panel)
     return plot
 
@@ -125,6 +134,17 @@ def _rows(run: Results, layout: FigureSettings, metrics: Sequence[str] | None) -
     if results["mean"].isna().all():
         raise InputError(f"{run.folder} has no finished trial to draw yet.")
     return results
+
+
+def _absent(
+    run: Results, layout: FigureSettings, rows: pd.DataFrame, metrics: Sequence[str] | None
+) -> list[str]:
+    """A note, and a warning, on the series that have no row to draw."""
+    if not (lacking := [name for name in layout.drawn(run.series) if name not in {*rows.series}]):
+        return []
+    names = " or ".join(metrics or run.shown_metrics)
+    warn(f"The figure leaves out {'; '.join(lacking)}, for lack of the metric {names}.")
+    return [f"Left out, without this metric: {'; '.join(lacking)}"]
 
 
 def _least_rates(run: Results, points: pd.DataFrame) -> list[float]:
@@ -154,7 +174,7 @@ def _choose_x(run: Results, results: pd.DataFrame, x: str | None, varying: list[
 
 def _x_label(run: Results, layout: FigureSettings, results: pd.DataFrame, x: str) -> str:
     if layout.kind == "cdf":
-        return _joint_label([metric_label(name) for name in results.metric.unique()])
+        return _joint_label([run.name_of(name) for name in results.metric.unique()])
     return metric_label("rate_user_0") if layout.kind == "region" else run.axis_label(x)
 
 
@@ -201,7 +221,7 @@ def _curves(
             row = points.iloc[0]
             words = [variant, *(_point_label(run, a, row[a]) for a in keys if pd.notna(row[a]))]
             if by_metric:
-                words.append(names.get(row.metric, metric_label(row.metric).removesuffix(RATE)))
+                words.append(names.get(row.metric, run.name_of(row.metric).removesuffix(RATE)))
             curves.append(Curve(scheme, ", ".join(filter(None, words)), points))
     return curves
 

@@ -1,7 +1,7 @@
 """How figures look: IEEE column width, serif text, and one colour and marker for each scheme."""
 
 from collections.abc import Iterable
-from itertools import cycle
+from itertools import chain, count
 from typing import Any
 
 COLUMN_WIDTH_IN = 3.5
@@ -41,6 +41,10 @@ PALETTE = (
     ("#000000", "d"),
     ("#777777", "<"),
 )
+MORE_COLORS = (
+    *("#AA3377", "#332288", "#663333", "#117733", "#44AA99"),
+    *("#EE3377", "#666633", "#AA44DD", "#FF8866", "#225555"),
+)
 # Schemes that meet in a figure have different places.
 _FAMILIES = (
     ("rsma", "sdma", "noma", "tdma", "non-robust sdma"),
@@ -71,12 +75,18 @@ def scheme_styles(schemes: Iterable[str]) -> dict[str, dict[str, Any]]:
         if (place := _PLACES.get(name.lower())) is not None and place not in places.values():
             places[name] = place
     # Beside a known scheme, an unknown one must not look like another of its family.
+    taken = set(places.values())
     order = [*range(3, len(PALETTE)), 0, 1, 2] if places else range(len(PALETTE))
-    free = cycle([place for place in order if place not in places.values()] or [0])
+    free = chain((place for place in order if place not in taken), count(len(PALETTE)))
     places |= {name: next(free) for name in names if name not in places}
-    return {
-        name: dict(zip(("color", "marker"), PALETTE[places[name]], strict=True)) for name in names
-    }
+    return {name: _look(places[name]) for name in names}
+
+
+def _look(place: int) -> dict[str, Any]:
+    """Beyond the palette come further colours, and then the same ones with other markers."""
+    lap, own = divmod(place, len(PALETTE))
+    color = MORE_COLORS[own] if lap % 2 else PALETTE[own][0]
+    return {"color": color, "marker": PALETTE[(own + 3 * lap) % len(PALETTE)][1]}
 
 
 def variant_style(index: int) -> dict[str, Any]:

@@ -74,9 +74,8 @@ class BackOff(Adaptation):
         """It does if the formats stay; or if many blocks all arrived, since back-offs only rise."""
         if not decoded[1].any() and decoded[2].max() >= MANY_BLOCKS:
             return True
-        return np.array_equal(
-            *(self.sending(blocks, blocks.rates, c)[1] for c in (earlier, choice))
-        )
+        before, now = (self.sending(blocks, blocks.rates, one)[1] for one in (earlier, choice))
+        return np.array_equal(before, now)
 
     def risk(self, tables: Array, choice: Array) -> float:
         _, failed, sent = tables[:, :, choice[0], choice[1]]

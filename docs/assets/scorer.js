@@ -1,0 +1,13 @@
+// Sphinx's own weights, but the manual's headings go before pages, and those before Python names.
+var Scorer = {
+  score: ([page, , anchor, , score]) =>
+    score + (page.startsWith("api/") ? -15 : anchor ? 5 : 0),
+  objNameMatch: 11,
+  objPartialMatch: 6,
+  objPrio: { 0: 15, 1: 5, 2: -5 },
+  objPrioDefault: 0,
+  title: 15,
+  partialTitle: 7,
+  term: 5,
+  partialTerm: 2,
+};
