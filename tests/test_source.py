@@ -73,3 +73,18 @@ def test_no_modules_import_each_other_in_a_circle():
                 inner = (f"{node.module}.{one.name}" for one in node.names)
                 imported[name] |= {one if one in modules else node.module for one in inner}
     assert len([*TopologicalSorter(imported).static_order()]) == len(modules)
+
+
+def test_the_written_pages_stay_short():
+    pages = [p for p in (ROOT / "docs").glob("*.md") if p.stem not in ("options", "scorecard")]
+    assert sum(len(page.read_text("utf-8").split()) for page in pages) < 32_000
+
+
+def test_the_version_has_its_section_in_the_changelog_and_the_citation():
+    version = re.search(r'^version = "(.*)"', (ROOT / "pyproject.toml").read_text(), re.M)[1]
+    assert f"\n## {version}\n" in (ROOT / "CHANGELOG.md").read_text("utf-8")
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
+def test_a_large_default_is_written_without_its_zeros(cli):
+    assert "channel.carrier_hz=7.6e9 " in cli("list channel").out

@@ -111,7 +111,7 @@ def _remarks(values: Array, is_complex: bool) -> Iterator[str]:
     for axis in range(values.ndim):
         others = tuple(one for one in range(values.ndim) if one != axis)
         if len(blank := np.flatnonzero(~values.any(axis=others))):
-            yield f"axis {axis} has {len(blank):,} places of only zeros, from {blank[0]} on"
+            yield f"along axis {axis}, {len(blank):,} of its slices hold only zeros, first {blank[0]}"
 
 
 def _described(file: ChannelFile, words: list[str]) -> Iterator[str]:

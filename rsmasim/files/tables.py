@@ -16,7 +16,7 @@ import numpy as np
 from rsmasim.arrays import Array
 from rsmasim.errors import InputError
 from rsmasim.files.limits import MAX_FILE_BYTES, MAX_ROWS, refusing_damage
-from rsmasim.files.text import MEGABYTE, check_file, read_lines, refusal
+from rsmasim.files.text import MEGABYTE, PLAIN_SPACES, check_file, read_lines, refusal
 
 RECIPE = 'follow the recipe "A listing of rays" in the manual\'s page on ray tracers'
 MAX_HEADER_LINE = 100
@@ -64,7 +64,7 @@ class Columns:
 _DELIMITERS = ",;\t| "
 # A row that starts with a spreadsheet's error, such as #N/A, #REF! or ####, is no comment.
 _COMMENT = re.compile(r" *#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])")
-_SPACES = str.maketrans(dict.fromkeys("\xa0\u2007\u2009\u202f", " ") | {"\u200b": ""})
+_SPACES = PLAIN_SPACES | str.maketrans({"\u200b": ""})
 # A fence around a block of code, or the rule under a table's header.
 _MARKDOWN = re.compile(r"\s*((```|~~~).*|\|?( *:?-{3,}:? *\|)+( *:?-{3,}:?)?)\s*")
 _THOUSANDS = re.compile(r"\s*[-+]?[1-9]\d{0,2},\d{3}\s*")

@@ -14,6 +14,7 @@ LFS_POINTER = b"version https://git-lfs"
 MEGABYTE = 2**20
 MAX_LINE_CHARACTERS = 2**20
 
+PLAIN_SPACES = str.maketrans(dict.fromkeys("\xa0\u2007\u2009\u202f", " "))
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -10,7 +10,7 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from rsmasim.errors import InputError
-from rsmasim.files.text import MEGABYTE, read_text, refusal
+from rsmasim.files.text import MEGABYTE, PLAIN_SPACES, read_text, refusal
 from rsmasim.schema import matlab_hint
 
 MAX_YAML_BYTES = MEGABYTE
@@ -28,14 +28,15 @@ _PLAIN_TAGS = (None, f"{_CORE_TAG}str", f"{_CORE_TAG}float")
 _OCTAL = re.compile(r"[-+]?0[0_]*[1-7]_*[0-7][0-7_]*")
 _BASE_SIXTY = re.compile(r"[-+]?([1-9][\d_]*(:[0-5]?\d)+|\d[\d_]*(:[0-5]?\d)+\.[\d_]*)")
 # Text from a web page has no-break spaces, which YAML does not count as spaces around a key.
-_SPACES = str.maketrans(dict.fromkeys("\xa0\u2007\u2009\u202f", " "))
 _LAYOUT = re.compile(r"^(?:[^\S\n]|-)*(?:[^:#'\"\n]{1,200}:[^\S\n]+)?", re.MULTILINE)
 _TABS_BEFORE_NOTHING = re.compile(r"^ *\t[ \t]*(?=#|$)", re.MULTILINE)
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
     """The file's top-level mapping, with keys as typed and interpolations unresolved."""
-    text = _LAYOUT.sub(lambda found: found[0].translate(_SPACES), read_text(path, MAX_YAML_BYTES))
+    text = _LAYOUT.sub(
+        lambda found: found[0].translate(PLAIN_SPACES), read_text(path, MAX_YAML_BYTES)
+    )
     text = _TABS_BEFORE_NOTHING.sub("", text)
     events = _checked_events(path, text)
     try:

@@ -11,13 +11,14 @@ from rsmasim.constraints.rules import ALLOWANCE
 from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.limited import limited_goal, with_rows
 from rsmasim.optimizers.problem import Problem
+from rsmasim.optimizers.search import SEARCH_TOLERANCE
 from rsmasim.rates import RateModel
 
 # The shares of the power that starts aim as the constraints suggest.
 AIMED_SHARES = (0.02, 0.3, 0.8)
 # In 1/nat: how sharply a least or a most is taken while searching, and then while refining.
 SHARPNESS = (30.0, 300.0, 1e4)
-SEARCH_TOLERANCE, SEARCH_STEPS, FINALISTS = 1e-4, 150, 3
+SEARCH_STEPS, FINALISTS = 150, 3
 
 
 def sharpened(problem: Problem) -> list[Problem]:

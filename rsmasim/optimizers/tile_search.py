@@ -10,6 +10,7 @@ from rsmasim.arrays import Array
 from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.power import ROOM, at_power_of
 from rsmasim.optimizers.problem import Problem
+from rsmasim.optimizers.search import HOPELESS
 from rsmasim.optimizers.tiles import TileChoice, woken
 from rsmasim.rates import RateModel
 
@@ -20,8 +21,8 @@ SEARCHED_SAMPLES = 48
 # The evaluations of a round, and where an ascent ends in nats: for tiles that share
 # little but the power, and for those that leak into each other or must serve all together.
 APART, TOGETHER = (12, 1e-4), (24, 2e-5)
-# In nats: what a swap must gain for another to be tried, and how far a runner-up may be behind.
-WORTHWHILE, HOPELESS = 1e-3, 0.05
+# In nats: what a swap must gain for another to be tried.
+WORTHWHILE = 1e-3
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from rsmasim.rates.lmmse import LmmseModel
 from rsmasim.rates.logdet import SMALL_FRAME, LogDetModel
 from rsmasim.rates.plain import DenseModel
 from rsmasim.rates.residual import ResidualModel
+from rsmasim.rates.sampled import SAMPLES_AT_ONCE
 
 # The whole frame at once; each symbol after a linear MMSE equaliser; each in its own bin; or each
 # where the first path puts it.
@@ -29,8 +30,6 @@ ModelMaker = Callable[[EquivalentChannel, Plan, Array, bool, bool], RateModel]
 # A known channel is scored by one factorisation and not one for each error, up to this size.
 EXACT_KNOWN_FRAME = 256
 EXTREME_SNR = 1e5
-# Each sample's gradient is held too, so a model takes only so many at once.
-SAMPLES_AT_ONCE = 1024
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,6 +18,7 @@ from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.terms import TermModel, Terms
 from rsmasim.waveforms import ResourceMap
 
+# Each sample's gradient is held too, so a model takes only so many at once.
 SAMPLES_AT_ONCE = 1024
 
 

@@ -103,7 +103,7 @@ def region_line(
 def staggered(lines: list[Line], scale: str) -> list[Line]:
     """Lines that lie on each other take turns with their markers, or nest them on few points."""
     heights = {
-        index: np.log10(line.y) if scale == "log" else line.y
+        index: scaled(line.y, scale)
         for index, line in enumerate(lines)
         if line.shape == "line" and line.band is not None and not np.isnan(line.y).all()
     }
@@ -130,3 +130,8 @@ def staggered(lines: list[Line], scale: str) -> list[Line]:
                 size = RC["lines.markersize"] * (1 + (len(group) - 1 - turn) / (len(group) - 1))
                 lines[index] = line._replace(style=line.style | {"markersize": size})
     return lines
+
+
+def scaled(values: Array, scale: str) -> Array:
+    """Where an axis of that `scale` has the values."""
+    return np.log10(np.where(values > 0, values, np.nan)) if scale == "log" else values

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rsmasim.arrays import Array
-from rsmasim.reports.views.lines import Line
+from rsmasim.reports.views.lines import Line, scaled
 from rsmasim.reports.views.styles import RC
 
 # A curve within this part of the vertical range of another is hidden by it.
@@ -20,7 +20,7 @@ def with_rims(lines: list[Line], scale: str) -> list[Line]:
     curves = [
         line for line in lines if line.style["linestyle"] != "none" and line.shape != "region"
     ]
-    heights = [_scaled(line.y, scale) for line in curves]
+    heights = [scaled(line.y, scale) for line in curves]
     if len(curves) < 2 or not np.isfinite(everything := np.concatenate(heights)).any():
         return lines
     near, rims = HIDDEN * np.ptp(everything[np.isfinite(everything)]), []
@@ -50,7 +50,7 @@ def free_corner(
     places = np.concatenate([line.x for line in lines])
     across = np.array([np.nanmin(places), np.nanmax(places)])
     traces = [
-        np.array([_scaled(x, scales[0]), _scaled(np.broadcast_to(y, x.shape), scales[1])])
+        np.array([scaled(x, scales[0]), scaled(np.broadcast_to(y, x.shape), scales[1])])
         for line in lines
         for x in [across if line.shape == "level" else line.x]
         for y in (line.y, *(() if line.band is None else line.band))
@@ -61,7 +61,7 @@ def free_corner(
     points = points[:, np.isfinite(points).all(axis=0)]
     for row, scale, given in zip(points, scales, limits, strict=True):
         ends = np.array([row.min(), row.max()]) + np.ptp(row) * OPEN_END * np.array([-1, 1])
-        own = _scaled(np.array(given, float), scale)
+        own = scaled(np.array(given, float), scale)
         low, high = np.where(np.isfinite(own), own, ends)
         row[:] = (row - low) / (high - low or 1)
     for corner in CORNERS if (size + 2 * INSET < 1).all() else ():
@@ -69,10 +69,6 @@ def free_corner(
         if not (np.where(is_far, 1 - points, points) < size[:, None] + 2 * INSET).all(axis=0).any():
             return corner
     return None
-
-
-def _scaled(values: Array, scale: str) -> Array:
-    return np.log10(np.where(values > 0, values, np.nan)) if scale == "log" else values
 
 
 def _at(line: Line, height: Array, x: Array) -> Array:
