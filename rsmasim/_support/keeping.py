@@ -44,3 +44,9 @@ def recall(key: Hashable, make: Callable[[], Array]) -> Array:
     while _memory.size > RECALLED_BYTES:
         _memory.size -= arrays.popitem(last=False)[1].nbytes + BYTES_AN_ENTRY
     return made
+
+
+def forget() -> None:
+    """Recall nothing from before: a part of the user's own may have changed under the same key."""
+    _memory.arrays.clear()
+    _memory.size = 0

@@ -111,7 +111,7 @@ def _remarks(values: Array, is_complex: bool) -> Iterator[str]:
     for axis in range(values.ndim):
         others = tuple(one for one in range(values.ndim) if one != axis)
         if len(blank := np.flatnonzero(~values.any(axis=others))):
-            yield f"along axis {axis}, {len(blank):,} of its slices hold only zeros, first {blank[0]}"
+            yield f"axis {axis} has only zeros at {len(blank):,} of its places, first at {blank[0]}"
 
 
 def _described(file: ChannelFile, words: list[str]) -> Iterator[str]:

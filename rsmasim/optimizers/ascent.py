@@ -15,8 +15,6 @@ from rsmasim.rates.base import finite
 SHARE_STRIDE = 1.0
 # Tiles that leak into each other learn one curvature, if steps are cheap and unknowns so few.
 JOINT_UNKNOWNS = 200
-# Beams this near each other climb to one optimum. No beam above this part of the power is faint.
-NEAR, FAINT = 0.4, 0.03
 
 
 class Ascent:
@@ -118,22 +116,6 @@ class Ascent:
         is_kept = ranked >= ranked[0] - within
         is_kept[1:] &= ranked[:-1] - ranked[1:] >= distinct
         self._keep(order[is_kept][:count])
-
-    def merge(self) -> None:
-        """End each ascent whose beams are all near those of a better one, whatever their phases.
-
-        The distance of two beams is that of their p p^H, over the larger power or the noise's.
-        """
-        from rsmasim.optimizers.kernels.sqp import DONE
-
-        beams = self.precoders.transpose(2, 0, 1) / self._unit
-        inner = energy(beams.conj() @ beams.swapaxes(1, 2))
-        power = np.sqrt(inner.diagonal(0, 1, 2))
-        own, other = power[:, :, None], power[:, None]
-        size = np.maximum(own, other) + min(FAINT, 1 / max(self._problem.snr, 1))
-        is_near = (own**2 + other**2 - 2 * inner < (NEAR * size) ** 2).all(axis=0)
-        merit = self._state.merit
-        self._state.phase[(is_near & (merit > merit[:, None])).any(axis=1)] = DONE
 
     def _keep(self, rows: Array) -> None:
         self._state = type(self._state)(*(array[rows] for array in self._state))

@@ -28,8 +28,6 @@ DISTINCT, HOPELESS = 1e-3, 0.05
 # So many of the simpler designs become starts.
 WOKEN = 4
 ROUND_EVALUATIONS, NEAR_EVALUATIONS = 8, 10
-# Where an evaluation is costly, starts that have met are merged so often in the first round.
-MERGES = 3
 SEARCH_TOLERANCE = 1e-4
 
 
@@ -59,6 +57,7 @@ class Search:
             ascent.keep_best(4, SEARCH_TOLERANCE)
             ascent.climb(self.iterations)
         # A miniature ranks the optima less surely than a few samples do.
+        # One of 16 samples would save a third, but misses the best optimum on some draws.
         ascent.keep_best(2 if small is problem else 3, DISTINCT)
         ascent.switch(model, tolerance)
         ascent.keep_best(2, within=HOPELESS)
@@ -82,14 +81,8 @@ class Search:
         if near:
             evaluations = min(evaluations, NEAR_EVALUATIONS)
             ascent.climb(evaluations * (count <= finalists))
-        merges = MERGES * (not near and _is_costly(problem, model.plan))
-        while count > finalists:
-            for _ in range(merges):
-                ascent.climb(evaluations // (MERGES + 1))
-                ascent.merge()
-            if not ascent.climb(evaluations - merges * (evaluations // (MERGES + 1))):
-                break
-            count, merges = max(finalists, (count + 1) // 2), 0
+        while count > finalists and ascent.climb(evaluations):
+            count = max(finalists, (count + 1) // 2)
             ascent.keep_best(count, SEARCH_TOLERANCE)
         return ascent
 
@@ -127,11 +120,3 @@ def miniature(problem: Problem, plan: Plan) -> Problem:
         return problem
     small = channel.keep("miniature", lambda: channel.miniature(SEARCH_FRAME_SAMPLES))
     return replace(problem, geometry=small)
-
-
-def _is_costly(problem: Problem, plan: Plan) -> bool:
-    """Whether rating one start takes far longer than a step's own bookkeeping."""
-    channel = problem.geometry
-    if channel.belief.is_certain or channel.paths.is_flat or channel.is_wide(plan):
-        return False
-    return problem.outage is not None or channel.waveform.frame.samples >= SEARCH_FRAME_SAMPLES

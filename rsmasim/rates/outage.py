@@ -49,7 +49,8 @@ class QuantileModel(RateModel):
         self.plan, self._model, self._outage = model.plan, model, outage
 
     def rates(self, precoders: Array) -> Array:
-        return self.linearize(precoders)[0]
+        rates = np.sort(self._model.sample_rates(precoders), axis=1)
+        return self._coded(_rank_weights(rates.shape[1], self._outage.target) @ rates)[0]
 
     def linearize(self, precoders: Array) -> tuple[Array, Array]:
         rates, gradients = self._model.linearize_samples(precoders)

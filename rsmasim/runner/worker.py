@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
+from rsmasim._support.keeping import forget
 from rsmasim._support.progress import watched
 from rsmasim._support.sharing import Shelf, sharing
 from rsmasim._support.source import Plugin, fingerprint
@@ -132,6 +133,7 @@ def prepare_process() -> Any:
     """
     from threadpoolctl import threadpool_limits
 
+    forget()
     if any(os.environ.get(name) != count for name, count in ONE_THREAD.items()):
         import scipy.linalg  # noqa: F401 (its own BLAS must be loaded to be limited)
 

@@ -8,7 +8,6 @@ import pytest
 from rsmasim._support import keeping
 from rsmasim.arrays import complex_normal
 from rsmasim.link import covariance
-from rsmasim.optimizers import search
 from rsmasim.rates.large import LanczosModel
 from rsmasim.rates.logdet import LogDetModel
 from rsmasim.rates.plain import PlainModel
@@ -40,13 +39,6 @@ def test_streams_that_are_off_are_skipped_exactly(rng, is_on):
 def test_rsma_reaches_noma_in_either_order(line):
     for trial in range(6):
         assert value(line, trial) >= value(f"{line} access=noma access.order=best", trial) - 1e-6
-
-
-def test_ascents_that_meet_are_merged_without_loss(monkeypatch):
-    line = f"{ROBUST} waveform.delay_bins=8 access=sdma"
-    merged = [value(line, trial) for trial in range(3)]
-    monkeypatch.setattr(search, "MERGES", 0)
-    assert merged == pytest.approx([value(line, trial) for trial in range(3)], rel=1e-4)
 
 
 def test_an_equaliser_on_an_estimate_stops_early_without_loss(monkeypatch):

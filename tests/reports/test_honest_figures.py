@@ -87,6 +87,11 @@ def test_pgfplots_puts_the_best_legend_where_no_curve_is():
     assert place(rising.styled(labels=["A name that fills the whole width of the axes"])) == []
 
 
+def test_the_best_legend_needs_no_point():
+    done = run("channel=awgn study=ber trials=2 sweep.snr_db=[30,40] figure.legend=best")
+    assert "without errors" in done.export("a.tex").read_text()
+
+
 def test_pgfplots_steps_the_band_of_a_distribution():
     text = run(FLAT).at(snr_db=10).styled(kind="cdf").export("a.tex").read_text()
     band = re.search(r"fill opacity.*coordinates \{(.*)\}", text)[1]

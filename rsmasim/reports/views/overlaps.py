@@ -59,6 +59,8 @@ def free_corner(
     pieces = [one[:, :-1, None] + np.diff(one)[..., None] * steps for one in traces]
     points = np.hstack([one.reshape(2, -1) for one in (*traces, *pieces)])
     points = points[:, np.isfinite(points).all(axis=0)]
+    if not points.size:
+        return None
     for row, scale, given in zip(points, scales, limits, strict=True):
         ends = np.array([row.min(), row.max()]) + np.ptp(row) * OPEN_END * np.array([-1, 1])
         own = scaled(np.array(given, float), scale)

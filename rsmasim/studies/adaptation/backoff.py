@@ -71,11 +71,15 @@ class BackOff(Adaptation):
         return blocks.send(draw, self.study.tuning_blocks, formats)
 
     def stands(self, blocks: Blocks, decoded: Array, earlier: Array, choice: Array) -> bool:
-        """It does if the formats stay; or if many blocks all arrived, since back-offs only rise."""
-        if not decoded[1].any() and decoded[2].max() >= MANY_BLOCKS:
-            return True
-        before, now = (self.sending(blocks, blocks.rates, one)[1] for one in (earlier, choice))
-        return np.array_equal(before, now)
+        """It does if the formats stay; or if many blocks all arrived, and only code rates fall."""
+        (bits, payloads), (new_bits, new_payloads) = (
+            self.sending(blocks, blocks.rates, one)[1] for one in (earlier, choice)
+        )
+        is_alike = np.array_equal([bits, payloads > 0], [new_bits, new_payloads > 0])
+        is_sure = not decoded[1].any() and decoded[2].max() >= MANY_BLOCKS
+        return is_alike and bool(
+            (new_payloads <= payloads if is_sure else new_payloads == payloads).all()
+        )
 
     def risk(self, tables: Array, choice: Array) -> float:
         _, failed, sent = tables[:, :, choice[0], choice[1]]
