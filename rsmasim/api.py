@@ -66,25 +66,29 @@ def run(
 
 def _with_channels(request: "Request", channels: Any) -> "Request":
     """The request with the channels as a file in its own folder, so that it can be run again."""
-    from rsmasim.batch.inputs import as_file
+    from rsmasim.batch.draws import Draws
+    from rsmasim.batch.inputs import GIVEN, as_file
     from rsmasim.config.documents import literal
     from rsmasim.config.experiment import load_experiment
-    from rsmasim.config.keys import check_value
 
-    if request.overrides.get("channel", "file") != "file" or "channel.path" in request.overrides:
-        raise InputError("channel is refused here: the channels are those that you give.")
-    count = check_value("system.transmitters", request.overrides.get("system.transmitters", 1))
-    if (file := as_file(channels, count)).steering is not None:
+    if isinstance(channels, Draws) and not np.array_equal(channels.estimates, channels.channels):
+        raise InputError(
+            "channels is refused: a run would drop their estimates. Give overrides=drawn.settings "
+            "in their place, and it draws the same."
+        )
+    if (file := as_file(channels, request.overrides)).steering is not None:
         raise InputError("channels is refused: a run takes an array. Save paths as a table.")
-    axes = ["trial", "user", "receive", "transmitter", "antenna"]
-    request = request.with_values({"channel": "file", "channel.path": "H", "channel.axes": axes})
+    ends = {"receive": file.receive, "transmitter": file.transmitters}
+    ends = {axis: size for axis, size in ends.items() if size > 1}
+    axes = ["trial", "user", *ends, "antenna"]
+    request = request.with_values(GIVEN | {"channel.axes": axes})
     folder = load_experiment(replace(request, channels=file)).campaign.folder
     path = (
         folder
         / f"channels_{hashlib.sha256(file.gain.tobytes()).hexdigest()[:8]}_{len(file.gain)}.npy"
     )
     folder.mkdir(parents=True, exist_ok=True)
-    np.save(path, file.gain.reshape(*file.gain.shape[:2], file.receive, count, -1))
+    np.save(path, file.gain.reshape(*file.gain.shape[:2], *ends.values(), -1))
     return request.with_values({"channel.path": literal(path)})
 
 

@@ -38,6 +38,11 @@ class Frame:
         return self.samples + prefixes * self.prefix_samples
 
     @property
+    def gap_samples(self) -> int:
+        """What is sent between two symbols."""
+        return self.prefix_samples if self.prefix == "symbol" else 0
+
+    @property
     def is_chirped(self) -> bool:
         """Whether the prefix is chirp-periodic, and not plainly cyclic."""
         return bool(self.prefix_chirp) and self.prefix == "frame"
@@ -46,14 +51,16 @@ class Frame:
         """The run of samples within which a path mixes them. An `ideal` path stays in a symbol."""
         return self.delay_bins if ideal or self.prefix == "symbol" else self.samples
 
+    def is_by_symbol(self, ideal: bool = False) -> bool:
+        """Whether a path wraps each symbol around within its own samples."""
+        return (ideal or self.prefix != "none") and self.block(ideal) == self.delay_bins
+
     def times(self, ideal: bool = False) -> Array:
         """When each sample is sent, in samples. An `ideal` path meets a symbol all at once."""
         time = np.arange(self.samples)
         if ideal:
             return time - time % self.delay_bins
-        return time + (self.prefix == "symbol") * self.prefix_samples * (
-            time // self.delay_bins + 1
-        )
+        return time + self.gap_samples * (time // self.delay_bins + 1)
 
     def signed(self, lags: Array, whole: bool) -> Array:
         """Cyclic lags as true ones: the far half of a fractional delay's pulse is its precursor."""

@@ -11,8 +11,8 @@ from rsmasim.errors import SolveError
 
 # What a calibration has found so far. It is stored between steps, so it holds only arrays.
 Calibration = dict[str, Array]
-# The key under which it may say how far it is, from 0 to 1.
-PROGRESS = "progress"
+# The key under which it may say how far it is, from 0 to 1, and the one that ends it.
+PROGRESS, DONE = "progress", "done"
 # A metric named "name@3" is the value of "name" at iteration 3.
 ITERATION_MARK = "@"
 
@@ -92,3 +92,11 @@ class Job(Protocol):
 
     def excerpt(self, trials: range | None) -> "Job":
         """The job with only the data that these trials, or the calibration, need."""
+
+
+def calibrated(job: Job) -> Calibration:
+    """The job's whole calibration, in this process."""
+    calibration: Calibration = {}
+    while job.is_calibrated and DONE not in calibration:
+        calibration = job.calibrate(calibration)
+    return calibration

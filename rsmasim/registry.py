@@ -7,6 +7,7 @@ from functools import cache
 from itertools import product
 from typing import Any, ClassVar, TypeVar
 
+from rsmasim._support.source import is_built_in
 from rsmasim.errors import InputError
 from rsmasim.schema import Settings
 
@@ -70,7 +71,7 @@ def register(name: str) -> Callable[[PartType], PartType]:
 
     def add(part: PartType) -> PartType:
         taken = PARTS[part.group].get(name)
-        if taken is not None and taken.__module__.startswith("rsmasim."):
+        if taken is not None and is_built_in(taken):
             raise InputError(f"{part.group}={name} is built in: give your part another name.")
         if "__dataclass_fields__" not in vars(part):
             dataclass(frozen=True)(part)

@@ -4,7 +4,8 @@ import difflib
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import Field, dataclass, field, fields
+from contextlib import suppress
+from dataclasses import MISSING, Field, dataclass, field, fields
 from functools import cache
 from numbers import Real
 from types import NoneType, UnionType
@@ -32,6 +33,7 @@ class Between:
     high: float
 
 
+LONGEST_SHOWN = 200
 _QUOTED_NUMBER = re.compile(r"[-+]?\d{1,30}(\.\d+)?([eE][-+]?\d+)?")
 
 Fraction = Annotated[float, Between(0, 1)]
@@ -54,8 +56,10 @@ class Settings:
 
     def __post_init__(self) -> None:
         prefix = f"{self.group}." if self.group else ""
+        defaults = _sound_defaults(type(self))
         for name, hint in key_types(type(self)).items():
-            object.__setattr__(self, name, conform(prefix + name, getattr(self, name), hint))
+            if (value := getattr(self, name)) is not defaults.get(name, MISSING):
+                object.__setattr__(self, name, conform(prefix + name, value, hint))
 
     def verify(self, scenario: Any) -> Iterator[str]:
         """Raise InputError if it cannot work in this `studies.Scenario`, and yield any warnings."""
@@ -111,13 +115,25 @@ def key_types(kind: type) -> dict[str, Any]:
     return {name: hints[name] for name in key_fields(kind)}
 
 
+@per_class
+def _sound_defaults(kind: type) -> dict[str, Any]:
+    """The defaults that have their keys' types as they stand. Most keys keep them."""
+    sound = {}
+    for name, hint in key_types(kind).items():
+        with suppress(TypeError, OverflowError):
+            if repr(_convert(default := key_fields(kind)[name].default, hint)) == repr(default):
+                sound[name] = default
+    return sound
+
+
 def conform(key: str, value: Any, hint: Any) -> Any:
     """`value` as the type `hint`, or an InputError with the key, the value and what is allowed."""
     try:
         return _convert(value, hint)
     except (TypeError, OverflowError):
         shown = list(value) if isinstance(value, tuple) else value
-        advice = matlab_hint(shown)
+        advice, text = matlab_hint(shown), str(shown)
+        shown = text if len(text) <= LONGEST_SHOWN else f"{text[:LONGEST_SHOWN]}..."
         raise InputError(
             f"{key}={shown} is refused: it must be {describe(hint)}.{advice}"
         ) from None

@@ -221,3 +221,88 @@ def test_precoders_from_a_file_stand_beside_ours(rng):
     ):
         with pytest.raises(InputError, match=cause):
             load(f"{given} {more}")
+
+
+SDMA = {"snr_db": 10, "access": "sdma", "optimizer": "mrt", "workers": 1}
+
+
+def test_what_an_experiment_does_to_the_channels_counts(rng):
+    Path("weak.yaml").write_text("system: {user_loss_db: 20}\n")
+    given = complex_normal(rng, (3, 2, 2)), within_the_limit(rng, 3, 2, 2)
+    weak = rsmasim.score(*given, experiment="weak.yaml", **SDMA).sum_rate
+    assert weak.tolist() == pytest.approx(rsmasim.score(given[0] / 10, given[1], **SDMA).sum_rate)
+
+
+def test_an_estimate_s_file_serves_an_array_and_a_draw_as_it_does_a_run(rng):
+    truth, known = complex_normal(rng, (2, 8, 2, 3))
+    np.save("h.npy", truth)
+    np.save("e.npy", known)
+    keys = SDMA | {"access": "noma", "channel.estimate": "e.npy"}
+    line = "channel=file channel.path=h.npy channel.estimate=e.npy"
+    filed = keys | {"channel": "file", "channel.path": "h.npy"}
+    wanted = means(
+        run(f"{line} access=noma optimizer=mrt sweep.snr_db=10"),
+        "sum_rate",
+    )
+    drawn = rsmasim.draw(8, **filed)
+    assert rsmasim.score(drawn, rsmasim.design(drawn)).sum_rate.mean() == pytest.approx(wanted)
+    beams = rsmasim.design(truth, **keys)
+    assert rsmasim.score(truth, beams, **keys).sum_rate.mean() == pytest.approx(wanted)
+    keys["sweep.snr_db"] = keys.pop("snr_db")
+    assert means(rsmasim.run(overrides=keys, channels=truth), "sum_rate") == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("channel.axes", ["antenna", "user", "trial"]),
+        ("channel.estimate", "E"),
+        ("optimizer.axes", ["trial", "stream", "antenna"]),
+        ("optimizer.normalize", True),
+        ("trials", 1),
+    ],
+)
+def test_a_key_that_arrays_cannot_follow_is_refused(rng, key, value):
+    with pytest.raises(InputError, match=f"{key} is refused"):
+        rsmasim.gradient(*complex_normal(rng, (2, 3, 2, 2)), overrides={key: value}, **SDMA)
+
+
+def test_draws_are_not_parted_from_their_estimates():
+    drawn = rsmasim.draw(2, channel="rayleigh", csit="scaled", **SDMA)
+    with pytest.raises(InputError, match=r"drawn\.settings"):
+        rsmasim.run(channels=drawn)
+    again = means(rsmasim.run(overrides=drawn.settings), "sum_rate")
+    assert rsmasim.score(drawn, rsmasim.design(drawn)).sum_rate.mean() == pytest.approx(again)
+    drawn.channels[0] *= 2
+    with pytest.raises(InputError, match="changed in place"):
+        rsmasim.design(drawn)
+
+
+def test_the_gradient_s_value_is_the_receiver_s_own_rate(rng):
+    given = rsmasim.draw(1, receiver="lmmse", **SDMA), within_the_limit(rng, 1, 2, 2)
+    assert rsmasim.gradient(*given)[0] == pytest.approx(rsmasim.score(*given).sum_rate)
+
+
+def test_a_file_of_precoders_is_chosen_from_with_care(rng):
+    beams = within_the_limit(rng, 3, 2, 3)
+    line = "channel=rayleigh sweep.snr_db=10 trials=3 optimizer=file optimizer.path=p.npz"
+    for arrays, cause in (
+        ({"P": beams.real, "P_imag": beams.imag}, r"optimizer.variable=\[P,P_imag\]"),
+        ({"P": beams, "W": beams}, "exactly one array named P"),
+    ):
+        np.savez("p.npz", **arrays)
+        with pytest.raises(InputError, match=cause):
+            load(line)
+    beams[1] = np.nan
+    np.savez("p.npz", P=10.0, W=beams)
+    assert run(line).failed == 1
+    with pytest.raises(InputError, match=r"optimizer\.axes.* twice"):
+        load(f"{line} optimizer.axes=[trial,trial,stream]")
+
+
+def test_runs_side_by_side_keep_their_true_channels():
+    line = f"{FLAT} optimizer=mrt trials=2 save_designs=true"
+    runs = [run(f"{line} csit={csit}") for csit in ("perfect", "codebook")]
+    both = rsmasim.load(*(one.folder for one in runs)).arrays(csit="codebook")
+    np.testing.assert_array_equal(both["channels"], runs[0].arrays()["channels"])
+    np.testing.assert_array_equal(both["estimates"], runs[1].arrays()["estimates"])

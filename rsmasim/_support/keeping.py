@@ -39,7 +39,9 @@ def recall(key: Hashable, make: Callable[[], Array]) -> Array:
     if key in arrays:
         arrays.move_to_end(key)
         return arrays[key]
-    arrays[key] = made = make()
+    if (made := make()).nbytes > RECALLED_BYTES // 2:
+        return made
+    arrays[key] = made
     _memory.size += made.nbytes + BYTES_AN_ENTRY
     while _memory.size > RECALLED_BYTES:
         _memory.size -= arrays.popitem(last=False)[1].nbytes + BYTES_AN_ENTRY

@@ -11,6 +11,8 @@ from contextvars import ContextVar
 from dataclasses import fields
 from typing import Any, TypeVar
 
+from rsmasim._support.source import is_built_in
+
 Made = TypeVar("Made")
 # Results are held pickled, so that a shelf travels quickly and nobody changes what is on it.
 Shelf = dict[bytes, bytes]
@@ -57,7 +59,7 @@ def _plain(value: Any) -> Any:
         return value.shape, value.dtype.char, value.tobytes().hex()
     if hasattr(value, "__self__"):
         return value.__name__, _plain(value.__self__)
-    if not type(value).__module__.startswith("rsmasim."):
+    if not is_built_in(type(value)):
         raise TypeError
     # Our own classes are frozen, and most of them outlive many trials.
     if "_digest" not in (own := vars(value)):

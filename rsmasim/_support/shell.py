@@ -8,15 +8,11 @@ import subprocess
 from collections.abc import Iterable
 from typing import Any
 
+# The keys that name one input file, and all that may name any.
+FILE_KEYS = ("channel.path", "optimizer.path")
+INPUT_KEYS = (*FILE_KEYS, "channel.estimate", "channel.tle", "plugins")
 # A file's name may hold commas, brackets or an equals sign, so these keys take their text as it is.
-PATH_KEYS = (
-    "output_dir",
-    "channel.path",
-    "optimizer.path",
-    "experiment",
-    "hydra.run.dir",
-    "hydra.sweep.dir",
-)
+PATH_KEYS = (*FILE_KEYS, "output_dir", "experiment", "hydra.run.dir", "hydra.sweep.dir")
 # The characters that neither cmd.exe nor PowerShell acts on.
 _PLAIN_ON_WINDOWS = re.compile(r"[\w+=.:/\\-]+")
 

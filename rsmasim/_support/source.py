@@ -67,9 +67,14 @@ def libraries() -> str:
     return name_libraries({name: version(name) for name in NUMERICAL_LIBRARIES})
 
 
+def is_built_in(thing: Any) -> bool:
+    """Whether a class, an instance or a function is this package's, and not a user's own."""
+    return getattr(thing, "__module__", "").startswith("rsmasim.")
+
+
 def part_fingerprint(part: type) -> str | None:
     """A hash of the code and the arrays behind a part, or None for a built-in one."""
-    if part.__module__.startswith("rsmasim."):
+    if is_built_in(part):
         return None
     arrays = [_array_digest(one) for one in _reachable(part, set()) if _is_array(one)]
     return digest([_code_fingerprint(part), arrays]) if arrays else _code_fingerprint(part)

@@ -10,6 +10,7 @@ import numpy as np
 from rsmasim._support.keeping import Keeper
 from rsmasim.arrays import Array, energy, from_db
 from rsmasim.errors import InputError
+from rsmasim.frame import Frame
 from rsmasim.operators.tiling import Tiling
 from rsmasim.waveforms import ResourceMap, Waveform
 from rsmasim.waveforms.pilots import PilotLayout
@@ -238,6 +239,10 @@ class Plan(Keeper):
         own = [(blocks == s.sender) | (s.sender is None) for s in self.streams]
         used = np.arange(self.depth)[:, None, None] < [s.layers for s in self.streams]
         return np.tile((used & np.transpose(own)).reshape(-1, len(own)), (len(self.tile_shares), 1))
+
+    def tiles_on(self, frame: Frame) -> Tiling:
+        """Its `tiling`, or the whole frame as one tile."""
+        return self.tiling or Tiling.of(frame)
 
     def beams(self, precoders: Array) -> Array:
         """Precoders (..., rows, streams) as the beams (..., tiles, layers, antennas, streams).

@@ -14,7 +14,7 @@ from rsmasim.batch.draws import Draws, draws_of
 from rsmasim.batch.inputs import precoder_array
 from rsmasim.batch.prices import priced
 from rsmasim.batch.settings import Call, Overrides, settings_of
-from rsmasim.errors import SolveError
+from rsmasim.errors import InputError, SolveError
 from rsmasim.measurement import Calibration, Measurement
 from rsmasim.optimizers.given import check_loads
 from rsmasim.runner.chunks import Chunk
@@ -124,15 +124,19 @@ def gradient(
     """
     call = Call(channels, settings_of(snr_db, overrides, keys))
     beams = precoder_array(precoders, call.trials)
+    if call.settings.get("optimizer.normalize"):
+        raise InputError(
+            "optimizer.normalize is refused by gradient, which takes P as it is. Scale it first."
+        )
     values, slopes = np.empty(len(beams)), np.empty_like(beams)
     if (scenario := call.batched(beams)) is not None:
         for plan, own in flat.by_plan(scenario, call.matrices):
             given = call.matrices[own], beams[own, 0, 0]
             values[own], slopes[own, 0, 0] = flat.slopes(scenario, plan, *given)
     else:
-        scenario = replace(call, settings=call.settings | {"optimizer.normalize": True}).loaded(
-            beams
-        )[0]
+        unlimited = replace(call, settings=call.settings | {"optimizer.normalize": True})
+        scenario = unlimited.loaded(beams)[0]
+        scenario = replace(scenario, receiver=scenario.receiver.for_own_rate())
         for trial, own_beams in enumerate(beams):
             values[trial], slopes[trial] = _slopes(scenario, trial, own_beams)
     return values, slopes.reshape(np.shape(precoders))

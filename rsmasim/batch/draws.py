@@ -9,6 +9,7 @@ import numpy as np
 from rsmasim.arrays import Array, energy
 from rsmasim.channels import Paths
 from rsmasim.csit import ChannelEstimate
+from rsmasim.errors import InputError
 from rsmasim.studies import Scenario
 from rsmasim.studies.steps import Purpose
 
@@ -31,6 +32,20 @@ class Draws:
     settings: Mapping[str, Any]
     # The first trial as it was drawn, which tells whether other settings keep the channels.
     first: Paths = field(repr=False)
+
+    def __post_init__(self) -> None:
+        vars(self)["_sum"] = self._checksum()
+
+    def check_unchanged(self) -> None:
+        """Raise InputError if the channels are no longer those that its settings draw."""
+        if self._checksum() != vars(self)["_sum"]:
+            raise InputError(
+                "The drawn channels are refused: they were changed in place, and their estimates "
+                "were not. Give the array, as drawn.channels."
+            )
+
+    def _checksum(self) -> complex:
+        return complex(np.sum(self.channels)) if isinstance(self.channels, np.ndarray) else 0j
 
     def __len__(self) -> int:
         return len(self.channels)

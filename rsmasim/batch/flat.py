@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rsmasim._support.source import is_built_in
 from rsmasim.access import Plan
 from rsmasim.arrays import Array, energy, hermitian
 from rsmasim.batch.prices import priced
@@ -22,10 +23,11 @@ def applies(scenario: Scenario) -> bool:
     plan, objective, study = scenario.plan, scenario.objective, scenario.study
     parts = scenario.channel, scenario.receiver, scenario.access
     return (
-        all(type(part).__module__.startswith("rsmasim.") for part in parts)
+        all(map(is_built_in, parts))
         and type(study) is Rate
         and study.outage_rate is None
         and scenario.csit.is_exact
+        and scenario.channel.as_known() is scenario.channel
         and scenario.system.is_plain
         and scenario.is_flat
         and scenario.averages_by_model
@@ -34,8 +36,7 @@ def applies(scenario: Scenario) -> bool:
         and not (objective.serves_all and objective.defines("require"))
         and not objective.defines("metrics")
         and plan.time_share == 1
-        and len(scenario.plans_for(scenario.audience(np.arange(1.0, scenario.system.users + 1)))[0])
-        == 1
+        and len(_plans(scenario, np.arange(scenario.system.users))) == 1
     )
 
 
@@ -49,9 +50,7 @@ class Heard(NamedTuple):
 
 def by_plan(scenario: Scenario, channels: Array) -> Iterator[tuple[Plan, Array | slice]]:
     """Each plan with some of the trials that have it. NOMA's follows the users' strengths."""
-    rising = scenario.plans_for(scenario.audience(np.arange(1.0, channels.shape[1] + 1)), False)[0][
-        0
-    ]
+    rising = _plans(scenario, np.arange(channels.shape[1]))[0]
     if rising.orders == scenario.plan.orders:
         yield from ((rising, slice(i, i + AT_ONCE)) for i in range(0, len(channels), AT_ONCE))
         return
@@ -61,7 +60,12 @@ def by_plan(scenario: Scenario, channels: Array) -> Iterator[tuple[Plan, Array |
         kinds.ravel().argsort(kind="stable"), np.bincount(kinds.ravel()).cumsum()[:-1]
     )
     for order, trials in zip(orders, members, strict=True):
-        yield scenario.plans_for(scenario.audience(order + 1.0), False)[0][0], trials
+        yield _plans(scenario, order)[0], trials
+
+
+def _plans(scenario: Scenario, ranks: Array) -> list[Plan]:
+    """Those for users whose strengths have these ranks, from the weakest."""
+    return scenario.plans_for(scenario.audience(ranks + 1.0), with_cases=False)[0]
 
 
 def metrics(scenario: Scenario, plan: Plan, channels: Array, precoders: Array) -> dict[str, Array]:

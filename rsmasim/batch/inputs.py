@@ -1,6 +1,6 @@
 """What a caller hands in, checked, in the forms that files are read into."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,9 +8,12 @@ import numpy as np
 
 from rsmasim.arrays import Array
 from rsmasim.channels import Paths
+from rsmasim.config.keys import check_value
 from rsmasim.errors import InputError
 from rsmasim.files.array_channels import from_full, from_taps
 from rsmasim.files.channel_tables import ChannelFile
+
+GIVEN = {"channel": "file", "channel.path": "H"}
 
 
 def numbers(given: Any, name: str, shapes: dict[int, str]) -> Array:
@@ -52,8 +55,19 @@ def is_paths(given: Any) -> bool:
     return bool(listed) and all(isinstance(one, Paths) for one in listed)
 
 
-def as_file(given: Any, transmitters: int) -> ChannelFile:
-    """An array or `Paths`, whose antennas are those of so many transmitters."""
+def refuse_file_keys(settings: Mapping[str, Any], group: str, instead: str) -> None:
+    """Raise InputError for a key that says how to read a file, where an array stands for it."""
+    for key in (f"{group}.{name}" for name in ("path", "variable", "axes", "format")):
+        if key in settings:
+            raise InputError(f"{key} is refused here: it reads a file, and the given {instead}.")
+
+
+def as_file(given: Any, settings: Mapping[str, Any]) -> ChannelFile:
+    """An array or `Paths` as the file that the `settings` read, once they have `GIVEN`."""
+    if settings.get("channel", "file") != "file":
+        raise InputError("channel is refused here: the channels are those that you give.")
+    refuse_file_keys(settings, "channel", "channels are (trials, users, antennas)")
+    transmitters = check_value("system.transmitters", settings.get("system.transmitters", 1))
     if not is_paths(given):
         flat = channel_array(given)
         sizes = _ends(flat.shape[-1], transmitters)

@@ -10,20 +10,17 @@ from rsmasim._support.console import warn
 from rsmasim.arrays import Array
 from rsmasim.batch import flat
 from rsmasim.batch.draws import Draws
-from rsmasim.batch.inputs import as_file, channel_array, is_paths
+from rsmasim.batch.inputs import GIVEN, as_file, channel_array, is_paths, refuse_file_keys
 from rsmasim.channels import Paths
 from rsmasim.config.axes import POWER_AXES
 from rsmasim.config.documents import Flat
 from rsmasim.config.experiment import load_experiment
-from rsmasim.config.keys import check_value
 from rsmasim.config.request import Overrides, Request, with_overrides
 from rsmasim.errors import InputError
 from rsmasim.runner.campaign import Campaign
 from rsmasim.studies import Scenario
 
 POWERS = tuple(f"sweep.{axis}" for axis in POWER_AXES)
-# Settings that change given channels, or what is known of them, after they are read.
-ALTERING = ("channel.", "system.user_loss_db", "system.eavesdroppers", "system.protected_users")
 KEPT_SCENARIOS = 64
 _batched: dict[str, Scenario | None] = {}
 
@@ -61,17 +58,13 @@ class Call:
         """The one scenario, its trials and its campaign. With `beams`, its design is given."""
         settings, file, given = self._merged, None, self.channels
         if given is not None and not isinstance(given, Draws):
-            if settings.get("channel", "file") != "file" or "channel.path" in settings:
-                raise InputError("channel is refused here: the channels are those that you give.")
-            transmitters = check_value(
-                "system.transmitters", settings.get("system.transmitters", 1)
-            )
-            file, settings = (
-                as_file(given, transmitters),
-                settings | {"channel": "file", "channel.path": "H"},
-            )
-        settings = settings | ({} if given is None else {"trials": self.trials})
+            file, settings = as_file(given, settings), settings | GIVEN
+        if given is not None:
+            if self.settings.get("trials", self.trials) != self.trials:
+                raise InputError(f"trials is refused here: the channels are {self.trials}.")
+            settings = settings | {"trials": self.trials}
         if beams is not None:
+            refuse_file_keys(self.settings, "optimizer", "P is (trials, antennas, streams)")
             kept = {
                 k: v
                 for k, v in settings.items()
@@ -104,9 +97,8 @@ class Call:
         is_drawn = isinstance(given, Draws)
         if is_paths(given.channels if is_drawn else given) or self.matrices.ndim > 3:
             return None
-        if "optimizer.normalize" in settings or (
-            not is_drawn and any(key.startswith(ALTERING) for key in settings)
-        ):
+        # These concern all trials, and the scenario is checked on the first alone.
+        if not is_drawn and {"channel.estimate", "trials"} & {*settings}:
             return None
         # A user whom no signal reaches changes the plan.
         if not np.einsum("tkm->tk", self.matrices).all() and not self.matrices.any(axis=2).all():
@@ -116,7 +108,9 @@ class Call:
             return _batched[key]
         few = self if is_drawn else Call(self.matrices[:1], self.settings)
         scenario, _, campaign = few.loaded(np.zeros_like(beams[: few.trials]))
-        found = scenario if flat.applies(scenario) else None
+        is_as_given = is_drawn or _leaves_channels(scenario)
+        is_plain = is_as_given and not scenario.optimizer.normalize  # type: ignore[attr-defined]
+        found = scenario if is_plain and flat.applies(scenario) else None
         # A part of the user's own may be written anew between two calls.
         if not campaign.open_keys and "experiment" not in settings:
             if len(_batched) >= KEPT_SCENARIOS:
@@ -128,10 +122,18 @@ class Call:
     def _merged(self) -> Flat:
         if not isinstance(self.channels, Draws):
             return self.settings
+        self.channels.check_unchanged()
         replaced = POWERS if any(key in self.settings for key in POWERS) else ()
         return {
             k: v for k, v in self.channels.settings.items() if k not in replaced
         } | self.settings
+
+
+def _leaves_channels(scenario: Scenario) -> bool:
+    """Whether no setting changes given channels, or what is known of them, after they are read."""
+    channel: Any = scenario.channel
+    is_altered = channel.conjugate or channel.normalize != "none"
+    return not (is_altered or scenario.twins) and scenario.system.user_gains is None
 
 
 def _is_same(one: Paths, other: Paths) -> bool:

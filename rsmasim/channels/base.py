@@ -170,6 +170,10 @@ class Channel(Part):
         """The channel with only the data that these trials need, to be sent to a worker."""
         return self
 
+    def is_off(self, layout: Dimensions) -> bool:
+        """Whether nothing is sent at all, so that no rate is owed."""
+        return False
+
     def element_spacing(self) -> float:
         """The wavelengths that its antenna elements need between them, given their gain."""
         return HALF_WAVELENGTH

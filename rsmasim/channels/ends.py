@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rsmasim.arrays import Array, complex_normal
-from rsmasim.channels.paths import Paths, array_response
+from rsmasim.channels.paths import Paths, array_response, direction_cosines
 
 
 def joined(parts: Sequence[Paths]) -> Paths:
@@ -36,8 +36,7 @@ def from_anywhere(paths: Paths, shape: tuple[int, int], rng: np.random.Generator
     """Each path arrives at a user's array of that `shape` from a uniform azimuth and elevation."""
     azimuth, elevation = np.pi * (rng.random((2, *paths.gain.shape)) - 0.5)
     elevation *= shape[1] > 1
-    cosines = np.sin(azimuth) * np.cos(elevation), np.sin(elevation)
-    return replace(paths, arrival=array_response(shape, *cosines))
+    return replace(paths, arrival=array_response(shape, *direction_cosines(azimuth, elevation)))
 
 
 def scattered_anew(paths: Paths, shape: tuple[int, int], rng: np.random.Generator) -> Paths:

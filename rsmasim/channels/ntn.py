@@ -14,11 +14,18 @@ from rsmasim.channels.base import ChannelFacts, ChannelSpread, Dimensions
 from rsmasim.channels.budget import Budget, listed, thermal_noise_dbm
 from rsmasim.channels.ends import from_anywhere, side_by_side
 from rsmasim.channels.environments import Surroundings, band_of, delay_spreads_s, draw_surroundings
-from rsmasim.channels.ntn_checks import check_elevations, check_frame, check_lists, check_spacing
+from rsmasim.channels.ntn_checks import (
+    check_age,
+    check_aperture,
+    check_elevations,
+    check_frame,
+    check_lists,
+    check_spacing,
+)
 from rsmasim.channels.ntn_keys import NtnKeys
 from rsmasim.channels.orbit import EARTH_RADIUS_KM, View
 from rsmasim.channels.paths import HALF_WAVELENGTH, Paths, array_response, beam_width_deg
-from rsmasim.channels.sky import Sky, Way
+from rsmasim.channels.sky import RIM_SLACK, Sky, Way
 from rsmasim.channels.tapped import profile_taps
 from rsmasim.constants import NORMAL_PREFIX, SPEED_OF_LIGHT_M_S
 from rsmasim.registry import register
@@ -27,6 +34,10 @@ MEDIAN_PERCENT = 50.0
 IDEAL = (
     "With channel.synchronization=ideal the satellites' signals arrive aligned at every user, "
     "which no satellite can arrange, so the result is an upper bound."
+)
+AIMED = (
+    "Each dish aims at its strongest satellite, and hears the others through its side lobes. A "
+    "smaller channel.dish_m widens its beam."
 )
 
 
@@ -65,10 +76,8 @@ class Ntn(NtnKeys, Keeper):
         azimuths, turns = sky.azimuths, self._turns_since(layout, drop)
         if layout.user_antennas > 1:
             azimuths = azimuths * phasor(rng.spawn(1)[0].random(layout.users))
-        gain, spreads = (
-            is_up[:, None, None] * 10 ** (drop.way.budget.gain_db / 10),
-            self._spreads_s(drop, rng),
-        )
+        gain_db = drop.way.budget.gain_db + sky.dish_db(drop.view, self._served(layout, drop)[0])
+        gain, spreads = is_up[:, None, None] * 10 ** (gain_db / 10), self._spreads_s(drop, rng)
         parts = []
         for index, around in enumerate(drop.around):
             view = View(*(one[index, 0] for one in drop.view))
@@ -85,14 +94,13 @@ class Ntn(NtnKeys, Keeper):
 
     def budget(self, layout: Dimensions, rng: np.random.Generator) -> Budget:
         """Each user's slant range and losses, to its strongest satellite."""
-        drop = self._drop(layout, rng)
-        return Budget(*(one[self._serving(layout, drop)] for one in drop.way.budget))
+        return self._served(layout, self._drop(layout, rng))[1]
 
     def metrics(self, scenario: ChannelFacts, trial: int) -> dict[str, float]:
         layout, sky = scenario.layout, self._sky(scenario.layout)
         drop = self._drop(layout, scenario.channel_rng(trial))
-        best, (budget, losses) = self._serving(layout, drop), drop.way
-        found = self.budget_metrics(scenario, Budget(*(one[best] for one in budget)))
+        (best, budget), losses = self._served(layout, drop), drop.way.losses
+        found = self.budget_metrics(scenario, budget)
         if not sky.is_up.any():
             found = {name: value for name, value in found.items() if not name.startswith("snr")}
         found["elevation_deg"] = drop.view.elevation_deg[best].mean()
@@ -111,6 +119,8 @@ class Ntn(NtnKeys, Keeper):
             yield f"Below channel.min_elevation_deg={self.min_elevation_deg:g} the rate is 0."
         if scenario.layout.transmitters > 1 and self.synchronization == "ideal":
             yield IDEAL
+        if scenario.layout.transmitters > 1 and self.has_dish:
+            yield AIMED
 
     def nominal_budget(self, layout: Dimensions) -> tuple[str, Budget, str]:
         """The budget at each beam's centre, in free space."""
@@ -151,7 +161,7 @@ class Ntn(NtnKeys, Keeper):
         slack_hz = self.largest_doppler_hz() + 1e-4 * np.ptp(shifts_hz, axis=1).max()
         ends_hz = np.array([shifts_hz.min() - slack_hz, shifts_hz.max() + slack_hz])
         delay, (low, high) = self._on_frame(
-            layout, self._last_tap_s + 1.001 * late_s.max(), ends_hz
+            layout, self._last_tap_s + RIM_SLACK * late_s.max(), ends_hz
         )
         if delay == low == high == 0:
             return ChannelSpread()
@@ -178,6 +188,11 @@ class Ntn(NtnKeys, Keeper):
         check_elevations(self, sky := self._sky(layout))
         check_frame(self, layout, self._last_tap_s, sky.residuals(sky.rim, sky.is_up)[0].max())
         yield from check_spacing(self, layout)
+        yield from check_aperture(self, layout)
+        yield from check_age(sky)
+
+    def is_off(self, layout: Dimensions) -> bool:
+        return not self._sky(layout).is_up.any()
 
     def _sky(self, layout: Dimensions, lag_s: float = 0.0) -> Sky:
         return self.keep(
@@ -193,11 +208,13 @@ class Ntn(NtnKeys, Keeper):
             self._sky(layout, self.lag_s),
         )
         view, ones = sky.view(offset_km), np.ones(layout.users)
+        # Outside a pass the tables have steps, across which an old estimate must not jump.
+        tabled = view if self.is_pass or not self.lag_s else self._sky(layout).view(offset_km)
         around = [
             draw_surroundings(*self._table, elevation_deg, rng, self.is_pass)
             if self.is_tabulated
             else Surroundings(0 * ones, ones > 0, ones)
-            for elevation_deg in view.elevation_deg[:, 0]
+            for elevation_deg in tabled.elevation_deg[:, 0]
         ]
         percent = self.exceeded_percent or MEDIAN_PERCENT
         if self.atmosphere and not self.exceeded_percent:
@@ -206,10 +223,11 @@ class Ntn(NtnKeys, Keeper):
         ground_db = np.array([one.loss_db for one in around])[:, None]
         return Drop(offset_km, view, around, sky.way(view, ground_db, percent))
 
-    def _serving(self, layout: Dimensions, drop: Drop) -> tuple[Array, int, Array]:
-        """The index of each user's strongest satellite, among those that are up if any is."""
+    def _served(self, layout: Dimensions, drop: Drop) -> tuple[tuple[Array, int, Array], Budget]:
+        """The index and budget of each user's strongest satellite: one that is up, if any is."""
         gain_db = drop.way.budget.gain_db[:, 0] + 1e4 * self._sky(layout).is_up[:, None]
-        return gain_db.argmax(axis=0), 0, np.arange(layout.users)
+        best = gain_db.argmax(axis=0), 0, np.arange(layout.users)
+        return best, Budget(*(one[best] for one in drop.way.budget))
 
     def _turns_since(self, layout: Dimensions, drop: Drop) -> Array:
         """By how much each satellite's phase at a user was ahead `lag_s` ago."""

@@ -9,12 +9,15 @@ from rsmasim.channels.base import Dimensions
 from rsmasim.channels.budget import listed
 from rsmasim.channels.environments import BANDS_HZ, STEP_DEG, band_of
 from rsmasim.channels.ntn_keys import NtnKeys
-from rsmasim.channels.sky import Sky
+from rsmasim.channels.sky import RIM_SLACK, Sky
 from rsmasim.channels.weather import LEAST_ELEVATION_DEG
 from rsmasim.errors import InputError
 
 # An element may have this much more gain than the area of its place in the grid gives.
 GAIN_SLACK_DB = 1.5
+# A dish has at most the gain of its area, and a real one no more than this much less.
+APERTURE_LOSS_DB = 10.0
+FRESH_DAYS = 14
 
 
 def check_lists(keys: NtnKeys, layout: Dimensions) -> None:
@@ -68,6 +71,8 @@ def check_elevations(keys: NtnKeys, sky: Sky) -> None:
         raise InputError(
             f"channel.footprint_km={keys.link.footprint_km:g} is refused at {given}: its far edge "
             f"sees the satellite at {lowest:.1f} degrees, and needs {least:g} or more."
+            + " Lower the first, or raise the second."
+            * keys.is_pass
         )
 
 
@@ -83,12 +88,11 @@ def check_frame(keys: NtnKeys, layout: Dimensions, last_tap_s: float, late_s: fl
     if (delay := last_tap_s * rate_hz) >= frame.delay_bins:
         raise InputError(
             f"channel.delay_spread_ns={keys.delay_spread_ns:g} is refused: the last path is "
-            f"{delay:.3g} samples late, and must stay below"
-            f" waveform.delay_bins={frame.delay_bins}. Lower "
-            "the spread or channel.spacing_hz."
+            f"{delay:.3g} samples late, and must stay below "
+            f"waveform.delay_bins={frame.delay_bins}. Lower the spread or channel.spacing_hz."
         )
     room = frame.block() if rate_hz else 0
-    if late_s > 1e-12 and (last_tap_s + 1.001 * late_s) * rate_hz >= room:
+    if late_s > 1e-12 and (last_tap_s + RIM_SLACK * late_s) * rate_hz >= room:
         span = f"{room / rate_hz * 1e6:.3g} µs" if room else "a frame of one sample"
         raise InputError(
             f"The satellites are refused on this waveform: at the rim their signals arrive "
@@ -108,4 +112,32 @@ def check_spacing(keys: NtnKeys, layout: Dimensions) -> Iterator[str]:
             f"has at most {most_db:.1f} dBi, and channel.satellite_gain_db is {gain_db:g}. Its "
             "beams are too wide for their gain, which holds SDMA back. With "
             f"system.spacing_wavelengths=null they stand {keys.element_spacing():.3g} apart."
+        )
+
+
+def check_aperture(keys: NtnKeys, layout: Dimensions) -> Iterator[str]:
+    """Warn of dishes whose size does not fit their gain, or their places in the array."""
+    if keys.element_pattern != "aperture":
+        return
+    size_m, gain_db = keys.antennas.aperture_m, keys.link.satellite_gain_db
+    most_db = 20 * math.log10(math.pi * size_m / keys.wavelength_m)
+    if not most_db - APERTURE_LOSS_DB <= gain_db <= most_db + GAIN_SLACK_DB:
+        yield (
+            f"A dish of channel.aperture_m={size_m:g} has up to {most_db:.1f} dBi, and "
+            f"channel.satellite_gain_db is {gain_db:g}. The first sets only the pattern, so change "
+            "both together."
+        )
+    elif layout.antennas > 1 and size_m > 2 * layout.spacing_wavelengths * keys.wavelength_m:
+        yield (
+            f"This array cannot be built: its dishes of channel.aperture_m={size_m:g} stand "
+            f"{layout.spacing_wavelengths * keys.wavelength_m:.3g} m apart."
+        )
+
+
+def check_age(sky: Sky) -> Iterator[str]:
+    """Warn of a pass that lies far from its element set's epoch."""
+    if abs(sky.days_from_epoch) > FRESH_DAYS:
+        yield (
+            f"The pass lies {abs(sky.days_from_epoch):,.0f} days from the epoch of channel.tle. A "
+            "low orbit's elements hold for a week or two, so the real satellite passes otherwise."
         )

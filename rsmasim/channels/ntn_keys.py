@@ -8,6 +8,7 @@ from rsmasim.channels.base import ChannelFacts
 from rsmasim.channels.budget import BudgetedChannel
 from rsmasim.channels.real_orbit import element_lines
 from rsmasim.channels.weather import LEAST_PERCENT, MOST_PERCENT, Atmosphere, Climate, atmosphere_of
+from rsmasim.constants import SPEED_OF_LIGHT_M_S
 from rsmasim.errors import InputError
 from rsmasim.schema import Between, Decibels, Hertz, Unread
 
@@ -96,8 +97,8 @@ class NtnKeys(BudgetedChannel):
             extra `satellite`.
         exceeded_percent: The loss is that which is exceeded for this share of the year. With null,
             each trial draws a share.
-        dish_m: The diameter of the terminal's antenna, which evens out scintillation. The presets
-            have 0.05 and 0.6 m.
+        dish_m: The diameter of the terminal's antenna, which evens out scintillation. A `vsat`
+            aims it at its strongest satellite. The presets have 0.05 and 0.6 m.
         tilt_deg: The polarisation's tilt from the horizontal, for rain. A circular one has 45.
         noise_kelvin: The terminal's noise temperature under a clear sky, to which rain and cloud
             add. The presets have 1453 and 242 K.
@@ -203,6 +204,16 @@ class NtnKeys(BudgetedChannel):
         return self.link.terminal_gain_db if self.is_uplink else self.link.satellite_gain_db
 
     @property
+    def wavelength_m(self) -> float:
+        """That of the carrier."""
+        return SPEED_OF_LIGHT_M_S / self.link.carrier_hz
+
+    @property
+    def has_dish(self) -> bool:
+        """Whether the terminal's antenna has to be aimed."""
+        return self.terminal == "vsat"
+
+    @property
     def is_pass(self) -> bool:
         """Whether the satellite's place follows from a time, and not from an elevation."""
         return self.time_s is not None or bool(self.tle)
@@ -224,7 +235,8 @@ class NtnKeys(BudgetedChannel):
             yield "elevation_deg", "channel.satellite_elevations_deg stands in its place"
         if not self.is_uplink:
             yield "terminal_gain_db", "on the downlink it is part of channel.g_over_t_db"
-        if all(
+        is_aimed = self.has_dish and scenario.layout.transmitters > 1
+        if not is_aimed and all(
             getattr(self, name) is not None
             for name in Link._fields[: None if self.is_uplink else -1]
         ):
@@ -255,7 +267,8 @@ class NtnKeys(BudgetedChannel):
                 "it serves channel.tle" + " or channel.weather" * (self.weather == "none"),
             )
         if self.weather == "none":
-            yield "exceeded_percent dish_m tilt_deg noise_kelvin", "it serves channel.weather=itu"
+            dish = " dish_m" * (satellites == 1 or not self.has_dish)
+            yield "exceeded_percent tilt_deg noise_kelvin" + dish, "it serves channel.weather=itu"
         elif self.is_uplink:
             yield "noise_kelvin", "the satellite looks at the warm Earth in any weather"
         if self.element_pattern != "aperture":

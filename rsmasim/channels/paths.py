@@ -30,6 +30,11 @@ class ArrayShape(tuple[int, int]):
         return shape
 
 
+def direction_cosines(azimuth_rad: Array, elevation_rad: Array) -> tuple[Array, Array]:
+    """A direction's parts along the rows of an array, and across them."""
+    return np.sin(azimuth_rad) * np.cos(elevation_rad), np.sin(elevation_rad)
+
+
 def array_response(shape: tuple[int, int], along: Array, across: Array | float) -> Array:
     """Steering vectors (..., antennas) of a grid of `shape` elements, d wavelengths apart.
 
@@ -132,7 +137,7 @@ class Paths:
         zero = np.zeros(gain.shape)
         azimuth, elevation = np.radians(angle_deg + zero), np.radians(elevation_deg + zero)
         shape = antennas if isinstance(antennas, tuple) else (antennas, 1)
-        cosines = np.sin(azimuth) * np.cos(elevation), np.sin(elevation)
+        cosines = direction_cosines(azimuth, elevation)
         return cls(
             gain.astype(complex),
             array_response(shape, *cosines),
@@ -169,6 +174,12 @@ class Paths:
     def exists(self) -> Array:
         """False where a path only pads the row of a user who has fewer than the others."""
         return self.by_antenna | (self.mean_power > 0)
+
+    @property
+    def fading_power(self) -> Array:
+        """Each path's mean power without its line of sight."""
+        fading = self.mean_power - (0 if self.line_of_sight is None else energy(self.line_of_sight))
+        return np.where(fading > 1e-12 * self.mean_power, fading, 0.0)
 
     def of_users(self, users: list[int], amplitude: float = 1.0) -> "Paths":
         """The paths of these users alone, with their gains times `amplitude`."""

@@ -1,4 +1,4 @@
-"""How the gain of a satellite's element falls away from its axis."""
+"""How the gain of an antenna falls away from its axis."""
 
 import numpy as np
 
@@ -13,10 +13,13 @@ def cosine_db(view: View) -> Array:
     return 5 * np.log10((1 - view.along**2 - view.across**2).clip(LEAST_GAIN))
 
 
-def aperture_db(view: View, centre: View, diameter_wavelengths: float) -> Array:
-    """4 |J1(u) / u|^2, with u = pi D sin(the angle from the beam's centre): TR 38.811, 6.4.1."""
+def aperture_db(ray: Array, axis: Array, diameter_wavelengths: float) -> Array:
+    """4 |J1(u) / u|^2, with u = pi D sin(the angle of two unit vectors): TR 38.811, 6.4.1.
+
+    Behind the dish, the gain stays as it is at right angles.
+    """
     from scipy.special import j1
 
-    sine = np.sqrt((1 - np.vecdot(view.ray, centre.ray) ** 2).clip(1e-20))
+    sine = np.sqrt((1 - np.vecdot(ray, axis).clip(0) ** 2).clip(1e-20))
     turn = np.pi * diameter_wavelengths * sine
     return 10 * np.log10(((2 * j1(turn) / turn) ** 2).clip(LEAST_GAIN))

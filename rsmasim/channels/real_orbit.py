@@ -11,7 +11,7 @@ import numpy as np
 from rsmasim._support.extras import from_extra
 from rsmasim.arrays import Array
 from rsmasim.channels.orbit import EARTH_RADIUS_KM, State, Viewpoint
-from rsmasim.errors import InputError
+from rsmasim.errors import InputError, refuse_first
 
 # WGS 84.
 EQUATOR_KM, FLATTENING, TURN_RAD_S = 6378.137, 1 / 298.257223563, 7.292115e-5
@@ -27,11 +27,13 @@ FORMS = (
 
 def element_lines(given: Sequence[str], source: str = "channel.tle") -> tuple[str, str]:
     """The two lines, after any name, or an InputError that says which line is damaged."""
-    lines = [
-        (n, line.strip()) for n, line in enumerate("\n".join(given).splitlines(), 1) if line.strip()
-    ]
-    has_name = len(lines) == 3 or (lines and not re.match("[12] ", lines[0][1]))
-    lines = lines[bool(has_name) :]
+    text = "\n".join(given).replace("\xa0", " ")
+    lines = [(n, line.strip()) for n, line in enumerate(text.splitlines(), 1) if line.strip()]
+    if (sets := sum(line.startswith("1 ") and len(line) > 60 for _, line in lines)) > 1:
+        raise InputError(f"{source} is refused: it has {sets} element sets. Keep one.")
+    # A name or a comment may stand above, and a line of elements may be damaged at its start.
+    while lines and (len(lines) > 2 or len(lines[0][1]) < 60) and not lines[0][1].startswith("1 "):
+        lines = lines[1:]
     if len(lines) != 2:
         raise InputError(
             f"{source} is refused: it has {len(lines)} lines of elements, and takes the two of one "
@@ -48,10 +50,7 @@ def element_lines(given: Sequence[str], source: str = "channel.tle") -> tuple[st
             ),
             "it is another satellite's than the line before": line[2:7] != lines[0][1][2:7],
         }
-        for cause in filter(causes.get, causes):
-            raise InputError(
-                f"{source}, line {number}, is refused: {cause}. It reads {line[:80]!r}."
-            )
+        refuse_first(causes, f"{source}, line {number}, is refused:", f". It reads {line[:80]!r}.")
     return lines[0][1], lines[1][1]
 
 

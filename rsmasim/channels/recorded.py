@@ -181,10 +181,13 @@ class Recorded(Channel):
             raise InputError(
                 f"The waveform is refused: it lacks the {count} subcarriers of {self.path}."
             )
-        if "steering" in ends or self.format == "deepmimo":
+        if "steering" in ends:
             return
         if layout.user_antennas > 1 and self.recording.geometry and "arrival_deg" not in ends:
-            yield f"{self.path} has no column arrival_deg, so all paths arrive at a user from 0."
+            lacking = "column arrival_deg" + " or array aoa_az" * (self.format == "deepmimo")
+            yield f"{self.path} has no {lacking}, so all paths arrive at a user from 0."
+        if self.format == "deepmimo":
+            return
         if layout.user_antennas == 1 and "arrival_deg" in ends:
             yield f"The angles of arrival of {self.path} need system.user_antennas above 1."
         elif (

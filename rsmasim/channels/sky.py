@@ -10,11 +10,12 @@ from rsmasim.channels.budget import Budget, free_space_loss_db
 from rsmasim.channels.ntn_keys import NtnKeys
 from rsmasim.channels.orbit import Orbit, State, View, Viewpoint
 from rsmasim.channels.patterns import aperture_db, cosine_db
-from rsmasim.channels.real_orbit import real_pass
+from rsmasim.channels.real_orbit import DAY_S, real_pass
 from rsmasim.channels.weather import Losses
 from rsmasim.constants import SPEED_OF_LIGHT_M_S
 
-RIM_POINTS = 360
+# The latest signal may arrive between two points of the rim, by less than this factor later.
+RIM_POINTS, RIM_SLACK = 360, 1.001
 
 
 class Way(NamedTuple):
@@ -29,11 +30,12 @@ class Sky:
 
     def __init__(self, keys: NtnKeys, satellites: int, lag_s: float = 0.0) -> None:
         self._keys, orbit, self.closest_time = keys, Orbit(keys.altitude_km), None
-        time_s = np.array([(keys.time_s or 0.0) - lag_s])
+        time_s, self.days_from_epoch = np.array([(keys.time_s or 0.0) - lag_s]), 0.0
         behind_s = keys.satellite_gap_s * np.arange(satellites)
         if keys.tle and keys.site:
             real = real_pass(keys.tle, keys.site, keys.start, keys.min_elevation_deg)
             state, self.closest_time = real.state(time_s, behind_s), real.closest_time
+            self.days_from_epoch = real.closest_s / DAY_S
         elif keys.is_pass:
             state = orbit.state(time_s - behind_s, keys.peak_elevation_deg)
         else:
@@ -91,9 +93,17 @@ class Sky:
         """An element's gain towards each user, over its largest."""
         keys = self._keys
         if keys.element_pattern == "aperture":
-            size = keys.antennas.aperture_m * keys.link.carrier_hz / SPEED_OF_LIGHT_M_S
-            return aperture_db(view, self.centre, size)
+            return aperture_db(
+                view.ray, self.centre.ray, keys.antennas.aperture_m / keys.wavelength_m
+            )
         return cosine_db(view) if keys.element_pattern == "cosine" else 0.0
+
+    def dish_db(self, view: View, aimed_at: tuple[Array, int, Array]) -> Array | float:
+        """A terminal's gain towards each satellite, over that towards the one it is `aimed_at`."""
+        keys = self._keys
+        if not keys.has_dish or len(self.is_up) == 1:
+            return 0.0
+        return aperture_db(view.ray, view.ray[aimed_at], keys.antennas.dish_m / keys.wavelength_m)
 
     def noise_rise_db(self, losses: Losses) -> Array:
         """What the sky adds to a terminal's noise. It counts as a loss, since the noise is 1."""

@@ -153,11 +153,11 @@ def show(
       rsmasim show --relative-to SDMA
       rsmasim show --percentile 5 --metric rate_user
     """
-    from rsmasim.cli.viewing import opened, warn_of_gaps
+    from rsmasim.cli.viewing import opened, warn_of_gaps, without_keys
     from rsmasim.reports.views import tables
 
     words = [str(path) for path in runs or ()]
-    if any(word.startswith("figure.") and "=" in word for word in words):
+    if without_keys(words) != words:
         raise InputError("figure keys are refused by rsmasim show: they belong to plot and export.")
     view = opened(words, metrics, at, percentile, baseline)
     write = {Format.TABLE: tables.as_text, Format.CSV: tables.as_csv}

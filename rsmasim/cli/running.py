@@ -14,11 +14,11 @@ from rsmasim.config.experiment import Experiment, load_experiment
 from rsmasim.config.reading import read_layers
 from rsmasim.config.request import Request, parse_overrides
 from rsmasim.errors import InputError
-from rsmasim.measurement import Calibration
+from rsmasim.measurement import calibrated
 from rsmasim.runner.signals import keeping_interrupts
 from rsmasim.runner.worker import prepare_process
 
-COMMANDS = ("run", "plot", "show", "export", "list", "reproduce")
+COMMANDS = ("run", "plot", "show", "export", "inspect", "list", "reproduce")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -117,11 +117,8 @@ def _replay(experiment: Experiment, request: Request, trial: int) -> int:
         if not 0 <= trial < cell.trials:
             raise InputError(f"--replay {trial} is refused: the trials are 0 to {cell.trials - 1}.")
         job = campaign.jobs[cell.key]
-        calibration: Calibration = {}
         with prepare_process(), keeping_interrupts():
-            while job.is_calibrated and "done" not in calibration:
-                calibration = job.calibrate(calibration)
-            (measurement,) = job.measure(range(trial, trial + 1), calibration)
+            (measurement,) = job.measure(range(trial, trial + 1), calibrated(job))
         print(f"{cell.label}, trial {trial}")
         for name, value in measurement.metrics.items():
             print(f"  {name}: {value}")

@@ -7,6 +7,7 @@ from glob import iglob
 from pathlib import Path
 from typing import Any
 
+from rsmasim._support.shell import INPUT_KEYS
 from rsmasim.errors import InputError
 from rsmasim.files.text import user_path
 from rsmasim.files.yaml import read_yaml
@@ -53,6 +54,7 @@ class Layer(Flat):
         return Layer({**self, **other}, self.files | other.files)
 
 
+@cache
 def is_packaged(path: Path) -> bool:
     """Whether the file comes with rsmasim."""
     return conf_dir() in path.parents
@@ -228,7 +230,7 @@ def _anchor_paths(flat: Flat, folder: Path) -> Flat:
         )
         return str(Path(literal(folder), value)) if beside else value
 
-    flat = flat | {key: anchored(flat[key]) for key in ("plugins", "channel.path") if key in flat}
+    flat = flat | {key: anchored(flat[key]) for key in INPUT_KEYS if key in flat}
     if isinstance(flat.get("series"), dict):
         flat["series"] = {
             name: _anchor_paths(flatten(own), folder) if isinstance(own, dict) else own

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from rsmasim._support.shell import PATH_KEYS
+from rsmasim._support.shell import INPUT_KEYS, PATH_KEYS
 from rsmasim.config.documents import Library, flatten, literal
 from rsmasim.errors import InputError
 from rsmasim.files.text import natural_order, user_path
@@ -81,10 +81,12 @@ def parse_overrides(arguments: Sequence[str], request: Request, multirun: bool =
 def with_overrides(request: Request, overrides: Overrides) -> Request:
     """`request` with the words of a command line, or with a mapping of keys to Python's values."""
     if isinstance(overrides, Mapping):
+        for key in (key for key in overrides if not isinstance(key, str)):
+            raise InputError(f"The override {key!r} is refused: a key is text, as in system.users.")
         return request.with_values(
             {k.lstrip("+"): _plain(v) for k, v in flatten(overrides).items()}
         )
-    return parse_overrides([overrides] if isinstance(overrides, str) else overrides, request)
+    return parse_overrides([overrides] if isinstance(overrides, str) else overrides or (), request)
 
 
 def _plain(value: Any) -> Any:
@@ -143,7 +145,7 @@ def _parse_value(key: str, text: str, request: Request, multirun: bool) -> Any:
         )
     if override.value_type is ValueType.GLOB_CHOICE_SWEEP:
         pattern = override.value()
-        if key != "channel.path":
+        if key not in INPUT_KEYS:
             names = {*PARTS.get(key, ()), *Library(request.config_dirs).names(key)}
             return _Sweep(pattern.filter(sorted(names)))
         files = {name for one in pattern.include for name in glob(one)}  # noqa: PTH207

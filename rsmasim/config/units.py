@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from functools import cache
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -81,6 +82,7 @@ PLAUSIBLE = {
 }
 
 
+@cache
 def range_of(key: str) -> Plausible | None:
     """The range that holds for the key, if it has one."""
     return next((own for ending, own in PLAUSIBLE.items() if key.endswith(ending)), None)

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from rsmasim.access import Plan
 from rsmasim.arrays import Array
-from rsmasim.errors import InputError
+from rsmasim.errors import refuse_first
 from rsmasim.rates import EquivalentChannel
 from rsmasim.rates.base import central_differences
 from rsmasim.registry import Part, register
@@ -108,8 +108,7 @@ class Constraint(Part):
             and (scenario.plan.time_share != 1 or scenario.has_pilots),
             "an objective that is not linear": self.is_reward and not scenario.objective.is_linear,
         }
-        for cause in (cause for cause, applies in causes.items() if applies):
-            raise InputError(f"constraint={self.name} is refused with {cause}.")
+        refuse_first(causes, f"constraint={self.name} is refused with")
         yield from ()
 
 

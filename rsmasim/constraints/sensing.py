@@ -12,7 +12,7 @@ from rsmasim.arrays import Array, energy, from_db
 from rsmasim.channels.paths import HALF_WAVELENGTH, ArrayShape, array_response
 from rsmasim.constraints.base import Constraint, Scene
 from rsmasim.constraints.fisher import Fisher
-from rsmasim.errors import InputError
+from rsmasim.errors import refuse_first
 from rsmasim.registry import register
 from rsmasim.schema import Between, Decibels, Unread
 
@@ -89,8 +89,7 @@ class Sensing(Constraint):
             "constraint.targets_deg must name each target once": not count
             or len({*self.targets_deg}) < count,
         }
-        for cause in (cause for cause, applies in causes.items() if applies):
-            raise InputError(f"constraint=sensing is refused: {cause}.")
+        refuse_first(causes, "constraint=sensing is refused:")
         yield from super().verify(scenario)
 
     def unread(self, scenario: Any) -> Unread:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import numpy as np
 
-from rsmasim.arrays import Array, complex_normal, energy
+from rsmasim.arrays import Array, complex_normal
 from rsmasim.channels.base import ChannelFacts
 from rsmasim.channels.paths import Paths
 from rsmasim.csit.estimate import ChannelEstimate
@@ -49,9 +49,8 @@ class Delayed(Outdated):
 
     def observe(self, paths: Paths, power: float, rng: np.random.Generator) -> ChannelEstimate:
         steady = 0 * paths.gain if paths.line_of_sight is None else paths.line_of_sight
-        fading = paths.mean_power - energy(steady)
         rho = self.correlation
-        variance = (1 - rho**2) * fading * (fading > 1e-12 * paths.mean_power)
+        variance = (1 - rho**2) * paths.fading_power
         # The process looks the same backwards, so the past is drawn around the present.
         past = rho * (paths.gain - steady) + np.sqrt(variance) * complex_normal(rng, variance.shape)
         mean, reported = (replace(paths, gain=steady + trust * past) for trust in (rho, 1))

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 
-from rsmasim.arrays import energy, from_db
+from rsmasim.arrays import from_db
 from rsmasim.channels.base import Channel, ChannelFacts
 from rsmasim.channels.paths import Paths
 from rsmasim.csit.base import Csit
@@ -115,8 +115,7 @@ class GaussMarkov(Outdated):
         uncertain = paths.exists
         if self.line_of_sight == "known" and paths.line_of_sight is not None:
             gain = gain + (1 - rho) * paths.line_of_sight
-            fading = fading - energy(paths.line_of_sight)
-            uncertain = fading > 1e-12 * paths.mean_power
+            uncertain = (fading := paths.fading_power) > 0
         variance = self.pilot_variance + (1 - rho**2) * fading
         return ChannelEstimate(replace(paths, gain=gain), np.where(uncertain, variance, 0.0))
 

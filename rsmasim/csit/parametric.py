@@ -8,7 +8,7 @@ import numpy as np
 
 from rsmasim.arrays import Array, energy
 from rsmasim.channels.base import ChannelFacts
-from rsmasim.channels.paths import Paths, array_response
+from rsmasim.channels.paths import Paths, array_response, direction_cosines
 from rsmasim.csit.base import Csit
 from rsmasim.csit.estimate import ChannelEstimate
 from rsmasim.csit.lattice import even_normals
@@ -92,7 +92,7 @@ class Parametric(Csit):
         elevation = np.arcsin(across.clip(-1, 1)) * is_planar
         azimuth = np.arcsin((along / np.cos(elevation)).clip(-1, 1)) + error[..., 0]
         elevation = elevation + error[..., 1] * is_planar
-        direction = np.stack([np.sin(azimuth) * np.cos(elevation), np.sin(elevation)], axis=-1)
+        direction = np.stack(direction_cosines(azimuth, elevation), axis=-1)
         shift = np.moveaxis(np.nan_to_num(direction - paths.direction), -1, 0)
         factors = (
             array_response(paths.array, *shift) / array_response(paths.array, *shift / 2)[..., -1:]

@@ -68,6 +68,14 @@ def from_full(full: Array) -> ChannelFile:
     )
 
 
+def mirrored(file: ChannelFile) -> ChannelFile:
+    """The taps of subcarriers in reverse order, which conjugating them turns back."""
+    assert file.delay_samples is not None
+    file = replace(file, delay_samples=(file.subcarriers - file.delay_samples) % file.subcarriers)
+    order = file.arrays["delay_samples"][0, 0].argsort()
+    return replace(file, **{name: one[:, :, order] for name, one in file.arrays.items()})  # type: ignore[arg-type]
+
+
 def from_taps(taps: Array, receive: int, transmitters: int) -> ChannelFile:
     """Paths with a gain at each antenna, (trials, users, paths, antennas), and no delay yet."""
     size = np.sqrt(energy(taps).mean(axis=3))
@@ -103,7 +111,7 @@ def _reading(
         )
         cause = f"{name} has the shape {shape}, which is no (trials, users, antennas) of this run"
         raise refusal(path, f"{cause}. {listing}")
-    is_odd = not found.is_complex and 2 in shape
+    is_odd = not taken.is_default or (not found.is_complex and 2 in shape)
     is_odd |= len(shape) == 3 and shape[0] < shape[2] >= shape[1]
     if is_sure or len(readings) == 1 or not (is_matlab or is_odd):
         return taken, []

@@ -43,8 +43,11 @@ def inspection(path: Path) -> Iterator[str]:
         evidence, room = evidence_of(variables), MAX_GAINS
         for name, one in shown.items():
             is_read = (room := room - one.size) >= 0
+            if tool:
+                yield f"{name}: {one.shape}"
+                continue
             yield f"\n{name}: {_summary(first, name, one) if is_read else f'{one.shape}, not read'}"
-            if tool or name not in _candidates(shown):
+            if name not in _candidates(shown):
                 continue
             parts = [name, *_imaginary_part(name, variables)]
             own = [override("channel.variable", parts if parts[1:] else name)] * (len(shown) > 1)
@@ -54,7 +57,8 @@ def inspection(path: Path) -> Iterator[str]:
             for reading in readings_of(whole, evidence):
                 yield f"  {reading}\n    {command_line([*words, *own, reading.setting])}"
         if tool:
-            command = command_line([*words, f"channel.format={tool}", "waveform=narrowband"])
+            own = [override("channel.path", str(first)), f"channel.format={tool}"]
+            command = command_line([*words[:-1], *own, "waveform=narrowband"])
             yield f"\nThese are a ray tracer's paths. For their sum, a flat channel:\n  {command}"
         else:
             yield "\nAn array does not say what its axes are. Its likeliest reading comes first."

@@ -76,6 +76,8 @@ def in_full_order(
     if not shape or min(shape) < 1:
         raise refusal(path, f"{name} has the shape {shape}, so it holds no channel")
     axes = ORDER[-min(len(shape), 3) :] if axes is None else axes
+    if len(set(axes)) < len(axes):
+        raise refusal(path, f"channel.axes=[{','.join(axes)}] names an axis twice")
     sizes = dict(zip(axes, _sizes(path, name, shape, axes), strict=True))
     if "part" in sizes and (sizes["part"] != 2 or variable.is_complex):
         cause = "is complex already" if variable.is_complex else f"has the shape {shape}"

@@ -1,20 +1,21 @@
 """Users' own precoders, from a file of arrays."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
 
 import numpy as np
 
 from rsmasim.arrays import Array
-from rsmasim.errors import InputError
 from rsmasim.files.limits import MAX_FILE_BYTES
 from rsmasim.files.matrices import in_full_order, opened_variables
-from rsmasim.files.text import check_file, refusal
-from rsmasim.files.variables import choose
+from rsmasim.files.text import check_file, refusal, speaking_of
+from rsmasim.files.variables import Variable, choose
 
 ORDER = ("power", "trial", "tile", "layer", "antenna", "stream")
 DEFAULT = ("trial", "antenna", "stream")
+USUAL = ("P", "W", "PRECODERS")
 
 
 def read_precoders(
@@ -23,29 +24,38 @@ def read_precoders(
     """The array with the axes of `ORDER`, whose last four must have these `sizes`; and warnings."""
     check_file(path, MAX_FILE_BYTES)
     wanted, doubts = dict(zip(ORDER[2:], sizes, strict=True)), []
-    try:
-        with opened_variables(path) as variables:
-            own = names or [name for name in variables if name in ("P", "W", "precoders")][:1]
-            name, found = choose(path, variables, own, len(axes or DEFAULT))
-            if axes is None:
-                axes, *others = _orders(found.shape, wanted) or [DEFAULT[-len(found.shape) :]]
-                listed = " or ".join(
-                    f"'optimizer.axes=[{','.join(one)}]'" for one in (axes, *others)
-                )
-                if others and axes != DEFAULT[-len(axes) :]:
-                    raise refusal(path, f"{name} {found.shape} may mean {listed}. Say which")
-                if others and path.suffix.lower() == ".mat":
-                    doubts.append(f"{path}: {name} {found.shape} is read as the first of {listed}.")
-            beams = in_full_order(path, name, found, axes, ORDER)
-    except InputError as error:
-        raise InputError(
-            str(error).replace("channel.", "optimizer.").replace("named H", "named P")
-        ) from None
+    with speaking_of("optimizer.variable"), opened_variables(path) as variables:
+        # A number called P is the power.
+        arrays = {name: one for name, one in variables.items() if names or one.size > 1}
+        name, found = choose(path, arrays or variables, names, len(axes or DEFAULT), USUAL)
+        if axes is None:
+            axes, *others = _orders(found.shape, wanted) or [DEFAULT[-len(found.shape) :]]
+            listed = " or ".join(f"'optimizer.axes=[{','.join(one)}]'" for one in (axes, *others))
+            if others and axes != DEFAULT[-len(axes) :]:
+                raise refusal(path, f"{name} {found.shape} may mean {listed}. Say which")
+            if others and path.suffix.lower() == ".mat":
+                doubts.append(f"{path}: {name} {found.shape} is read as the first of {listed}.")
+        beams = _with_gaps(path, name, found, axes)
     if beams.shape[2:] != tuple(sizes):
         raise refusal(
             path, f"{name} {found.shape} {misfit(beams.shape[2:], sizes)}. See optimizer.axes"
         )
     return np.ascontiguousarray(beams), doubts
+
+
+def _with_gaps(path: Path, name: str, found: Variable, axes: Sequence[str]) -> Array:
+    """The array in `ORDER`. It is finite, but for trials that are all NaN and have no design."""
+
+    def ordered(values: Array) -> Array:
+        return in_full_order(path, name, replace(found, load=lambda: values), axes, ORDER)
+
+    values = found.load()
+    is_nan = np.isnan(values)
+    gaps = ordered(1.0 * is_nan).real > 0
+    is_absent = gaps.all(axis=(2, 3, 4, 5))
+    if not is_absent.any() or gaps[~is_absent].any():
+        return ordered(values)
+    return np.where(gaps, np.nan, ordered(np.where(is_nan, 0, values)))
 
 
 def misfit(found: Sequence[int], wanted: Sequence[int]) -> str:

@@ -53,6 +53,8 @@ def read_traced(
 ) -> ChannelFile:
     """The paths in a file of the tool's arrays, or in a scenario's folder."""
     needed = NEEDED[tool]
+    if (path.is_dir() and tool != "deepmimo") or (not path.exists() and "*" in path.name):
+        raise refusal(path, f"channel.format={tool} reads one file, which holds all its trials")
     if names and len(names) != len(needed):
         raise refusal(path, f"channel.variable must name {tool}'s [{','.join(needed)}], in order")
     with _opened(path, (*needed, *OPTIONAL)) as variables:
@@ -95,8 +97,9 @@ def _deepmimo(path: Path, arrays: Arrays, wanted: Mapping[str, int]) -> ChannelF
     file = ChannelFile(
         gain, own["aod_az"], notes=notes, delay_s=own["delay"], elevation_deg=90 - own["aod_el"]
     )
-    if "aoa_az" in own and "aoa_el" in own:
-        file = replace(file, arrival_deg=own["aoa_az"], arrival_elevation_deg=90 - own["aoa_el"])
+    if "aoa_az" in own:
+        rising_deg = 90 - own["aoa_el"] if "aoa_el" in own else None
+        file = replace(file, arrival_deg=own["aoa_az"], arrival_elevation_deg=rising_deg)
     return with_other_sign(replace(file, doppler_hz=own.get("doppler", 0 * gain.real)))
 
 
@@ -147,10 +150,9 @@ def _quadriga(path: Path, arrays: Arrays, wanted: Mapping[str, int]) -> ChannelF
         pairs += list(np.moveaxis(both, -1, 0))
     if len({(*one.shape[:3], one.shape[4]) for one in pairs}) > 1:
         raise refusal(path, "its channels differ in their numbers of antennas or of snapshots")
-    widest, transmitters = (
-        max(one.shape[3] for one in pairs),
-        math.prod(arrays["coeff"].cell_shape[1:]),
-    )
+    widest, shape = max(one.shape[3] for one in pairs), arrays["coeff"].cell_shape
+    # A row of cells is one for each user, unless there is one for each transmitter.
+    transmitters = math.prod(shape[shape != (wanted.get("transmitter"),) :])
     check_gains(path, len(pairs) * pairs[0][0, :, :, 0].size * widest, f"padding to {widest} paths")
     padded = np.array([np.pad(p, [*[(0, 0)] * 3, (0, widest - p.shape[3]), (0, 0)]) for p in pairs])
     gain, delay = padded.reshape(transmitters, -1, *padded.shape[1:]).transpose(2, 6, 1, 3, 0, 4, 5)

@@ -110,7 +110,7 @@ def settled(readings: list[Reading], wanted: Mapping[str, int]) -> tuple[Reading
     taken = next((one for one in fitting if one.is_default), None)
     if taken is None and wanted and len(likely) == 1:
         taken = likely[0]
-    return taken, bool(wanted) and likely == [taken]
+    return taken, bool(wanted) and fitting == [taken]
 
 
 def as_lines(readings: list[Reading]) -> str:

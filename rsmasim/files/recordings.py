@@ -13,10 +13,11 @@ from rsmasim.arrays import Array, energy
 from rsmasim.channels import ChannelSpread, Recorded, Recording
 from rsmasim.channels.base import reach_of
 from rsmasim.errors import InputError
+from rsmasim.files.array_channels import mirrored
 from rsmasim.files.channel_tables import ChannelFile
 from rsmasim.files.channels import SUFFIXES, read_channels
 from rsmasim.files.surfaces import read_hops
-from rsmasim.files.text import refusal, user_path
+from rsmasim.files.text import refusal, speaking_of, user_path
 from rsmasim.frame import Frame
 from rsmasim.precoding import Surface
 
@@ -41,13 +42,12 @@ class Loaded:
 
 
 class RecordingLoader:
-    """Reads each file once, however many points and frames use it. A `given` one stands for all."""
+    """Reads each file once, however many points and frames use it. A `given` one is the channel."""
 
     def __init__(self, given: ChannelFile | None = None) -> None:
+        self._given = given
         self._read = cache(
-            lambda path, *keys: (
-                given or read_channels(path, keys[0], keys[1], keys[2], dict(keys[3:]))
-            )
+            lambda path, *keys: read_channels(path, keys[0], keys[1], keys[2], dict(keys[3:]))
         )
         self._loaded: dict[tuple[object, ...], Loaded] = {}
 
@@ -61,7 +61,8 @@ class RecordingLoader:
         path, named = user_path(channel.path), surface and (surface.variable, surface.axes)
         sizes = () if channel.axes else tuple((wanted or {}).items())
         if (key := (channel, frame, named, sizes)) not in self._loaded:
-            file = self._read(path, channel.variable, channel.axes, channel.format, *sizes)
+            keys = channel.variable, channel.axes, channel.format
+            file = self._given or self._read(path, *keys, *sizes)
             hops = read_hops(path, file, *named) if named else ()
             loaded = _load(path, file, channel, frame, hops)
             if channel.estimate:
@@ -75,14 +76,16 @@ class RecordingLoader:
         self, path: Path, channel: Recorded, names: tuple[str, ...], given: tuple[object, ...]
     ) -> ChannelFile:
         """From another file, which `names` may follow with its arrays; or from the channel's."""
-        try:
+        with speaking_of("channel.estimate"):
             if (other := estimate_file(names)) is None:
+                if self._given:
+                    raise InputError(
+                        "channel.estimate is refused: beside an array, it names a file."
+                    )
                 return self._read(path, names, *given)
             with suppress(InputError):
                 return self._read(other, names[1:] or channel.variable, *given)
             return self._read(other, names[1:] or None, *given)
-        except InputError as error:
-            raise InputError(str(error).replace("channel.variable", "channel.estimate")) from None
 
 
 def estimate_file(names: Sequence[str]) -> Path | None:
@@ -95,7 +98,11 @@ def _with_estimate(
     loaded: Loaded, file: ChannelFile, known: ChannelFile, channel: Recorded, frame: Frame
 ) -> Loaded:
     other = _load(Path(loaded.name), known, channel, frame, (), _mean_gain(file))
-    if other.sizes != loaded.sizes or (file.angle_deg is None) != (known.angle_deg is None):
+    if (
+        not other.sizes.items() <= loaded.sizes.items()
+        or known.subcarriers != file.subcarriers
+        or (file.angle_deg is None) != (known.angle_deg is None)
+    ):
         raise refusal(
             Path(loaded.name),
             f"channel.estimate has the shape {known.gain.shape}, and must have the channel's "
@@ -122,6 +129,8 @@ def _load(
     hops: tuple[Array, ...],
     true_gain: Array | None = None,
 ) -> Loaded:
+    if channel.conjugate and file.subcarriers > 1:
+        file = mirrored(file)
     (trials, users, last), gain, warnings = file.gain.shape, file.gain, list(file.notes)
     geometry: tuple[Array, ...] = ()
     if file.subcarriers > 1:

@@ -10,7 +10,7 @@ from rsmasim.arrays import Array
 from rsmasim.errors import InputError
 from rsmasim.files.channel_tables import ChannelFile
 from rsmasim.files.matrices import MATRIX_SUFFIXES, arranged, opened_matrix
-from rsmasim.files.text import refusal
+from rsmasim.files.text import refusal, speaking_of
 
 ORDER = ("trial", "user", "element", "antenna")
 # Each hop is read like a flat channel, with these axes in the places of the user and the antenna.
@@ -27,9 +27,8 @@ def read_hops(
     if path.suffix.lower() not in MATRIX_SUFFIXES[1:] or not path.is_file() or not names:
         raise refusal(
             path,
-            "a surface needs one file of arrays with the direct"
-            " channel and both hops. Name them as "
-            "channel.variable=Hd and surface.variable=[G,R]",
+            "a surface needs one file of arrays with the direct channel and both hops. Name them "
+            "as channel.variable=Hd and surface.variable=[G,R]",
         )
     if direct.receive > 1:
         raise refusal(path, "a surface's hops are read only for users with one antenna")
@@ -70,12 +69,9 @@ def _orders(axes: Sequence[Any] | None) -> list[list[str]]:
 
 def _read(path: Path, name: str, axes: list[str], sizes: tuple[str, str]) -> Array:
     places = {"trial": "trial", sizes[0]: "user", sizes[1]: "antenna"}
-    try:
-        with opened_matrix(path, [name], True) as (_, found):
-            axes = [axis for axis in axes if axis != "trial" or len(found.shape) > 2]
-            if len(found.shape) != len(axes):
-                cause = f"{name} has the shape {found.shape}, and surface.axes gives it"
-                raise refusal(path, f"{cause} [{','.join(axes)}]")
-            return arranged(path, name, found, [places[axis] for axis in axes])
-    except InputError as error:
-        raise InputError(str(error).replace("channel.variable", "surface.variable")) from None
+    with speaking_of("surface.variable"), opened_matrix(path, [name], True) as (_, found):
+        axes = [axis for axis in axes if axis != "trial" or len(found.shape) > 2]
+        if len(found.shape) != len(axes):
+            cause = f"{name} has the shape {found.shape}, and surface.axes gives it"
+            raise refusal(path, f"{cause} [{','.join(axes)}]")
+        return arranged(path, name, found, [places[axis] for axis in axes])

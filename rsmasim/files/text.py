@@ -4,6 +4,7 @@ import codecs
 import re
 import stat
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -30,6 +31,17 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 _BYTE_IN_NUMBER = re.compile("[\udc80-\udcff][.,]?[0-9]")
 # Western words have an accent here and there; a run of such bytes is another script.
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{3}")
+
+
+@contextmanager
+def speaking_of(key: str) -> Iterator[None]:
+    """Within it, refusals name this key of another array in place of the channel's own."""
+    group = key.partition(".")[0]
+    try:
+        yield
+    except InputError as error:
+        text = str(error).replace("channel.variable", key)
+        raise InputError(text.replace("channel.axes", f"{group}.axes")) from None
 
 
 def refusal(path: Path, cause: str, line: int | None = None) -> InputError:

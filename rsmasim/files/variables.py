@@ -98,9 +98,13 @@ def within(prefix: str, variables: Variables, joint: str = ".") -> Variables:
 
 
 def choose(
-    path: Path, variables: Variables, names: Sequence[str] | None, axis_count: int = 3
+    path: Path,
+    variables: Variables,
+    names: Sequence[str] | None,
+    axis_count: int = 3,
+    usual: Sequence[str] = ("H",),
 ) -> tuple[str, Variable]:
-    """The named array; by default H, or the only one.
+    """The named array; by default the `usual` one, or the only one.
 
     Two real ones are its real and imaginary parts. Others are joined along the first of so many
     axes.
@@ -109,12 +113,13 @@ def choose(
         arrays = [name for name, one in variables.items() if not one.is_text] or list(variables)
         # Sizes and powers are often saved beside the channel.
         arrays = [name for name in arrays if variables[name].size > 1] or arrays
-        names = [name for name in variables if name.lower() == "h"] or arrays
+        names = [name for name in variables if name.upper() in usual] or arrays
         if len(names) != 1:
             raise refusal(
                 path,
-                f"expected exactly one array named H, but found {listed(variables)}. Name one as "
-                "channel.variable=NAME, or real and imaginary parts as channel.variable=[RE,IM]",
+                f"expected exactly one array named {usual[0]}, but found {listed(variables)}. Name "
+                "one as channel.variable=NAME, or real and imaginary parts as "
+                "channel.variable=[RE,IM]",
             )
         _refuse_a_lone_real_part(path, variables, names[0])
     for twice in (name for name in names if names.count(name) > 1):

@@ -110,7 +110,7 @@ class Downlink:
 
     @cached_property
     def _tiling(self) -> Tiling:
-        return self.plan.tiling or Tiling.of(self.waveform.frame)
+        return self.plan.tiles_on(self.waveform.frame)
 
     @cached_property
     def _unit_paths(self) -> list[FactoredPaths]:

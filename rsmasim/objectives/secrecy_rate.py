@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
-from rsmasim.errors import InputError
+from rsmasim.errors import refuse_first
 from rsmasim.objectives.sum_rate import SumRate
 from rsmasim.rates import EquivalentChannel
 from rsmasim.rates.wiretap import Wiretap, decoded_before
@@ -49,8 +49,7 @@ class SecrecyRate(SumRate):
             f"a user decodes over {MOST_EARLIER} streams before its own": earlier > MOST_EARLIER
             and self.shared == "decode",
         }
-        for cause in (cause for cause, applies in causes.items() if applies):
-            raise InputError(f"objective={self.name} is refused: {cause}.")
+        refuse_first(causes, f"objective={self.name} is refused:")
         if earlier and self.shared == "noise":
             yield (
                 "objective.shared=noise is optimistic: an eavesdropper can decode a shared stream "

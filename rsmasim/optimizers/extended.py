@@ -25,7 +25,7 @@ def sharpened(problem: Problem) -> list[Problem]:
     """The problem with its maps' kinks ever less smoothed; just itself if they have none."""
     if not any(one.has_kinks for one in problem.maps):
         return [problem]
-    return [replace(problem, sharpness=one / min(problem.snr, 1)) for one in SHARPNESS]
+    return [replace(problem, sharpness=one / (min(problem.snr, 1) or 1)) for one in SHARPNESS]
 
 
 @dataclass(frozen=True)
@@ -40,22 +40,25 @@ class ExtendedSearch:
     def __call__(self, plan: Plan, seeds: Array, rivals: Sequence[Array]) -> Design:
         """The best design from `seeds`, which know only the plain task; a rival wins a tie.
 
-        The first seed is the plain optimum. Its trace is minus infinity if it is infeasible.
+        The first seed is the plain optimum, and the `plan` has any beams without data. The design's
+        trace is minus infinity if it is infeasible.
         """
-        rules = self.problem.rules
-        plan = rules.widened(plan) if rules else plan
         starts = self._starts(plan, seeds, rivals)
         best = self._best(plan, [*rivals, *self._climbed(plan, starts), *starts])
         while any(one.charges_streams for one in self.problem.maps):
             is_on = (energy(best.precoder).sum(axis=0) > 0) & plan.decodes.any(axis=1)
             if is_on.sum() < 2:
                 break
-            fewer = self._fitted(plan, best.precoder * ~np.eye(len(is_on), dtype=bool)[is_on, None])
-            other = self._best(plan, [*self._climbed(plan, fewer), *fewer])
+            other = self.refined(plan, best.precoder * ~np.eye(len(is_on), dtype=bool)[is_on, None])
             if not other.trace[-1] > best.trace[-1]:
                 break
             best = other
         return best
+
+    def refined(self, plan: Plan, starts: Array) -> Design:
+        """The best design from these starts, once they are fitted to the limits."""
+        starts = self._fitted(plan, starts)
+        return self._best(plan, [*self._climbed(plan, starts), *starts])
 
     def _best(self, plan: Plan, precoders: Sequence[Array]) -> Design:
         problem, tried = self.problem, np.array(precoders)

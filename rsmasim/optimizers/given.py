@@ -8,7 +8,7 @@ import numpy as np
 
 from rsmasim.access import Design
 from rsmasim.arrays import Array
-from rsmasim.errors import InfeasibleError, InputError
+from rsmasim.errors import InfeasibleError, InputError, refuse_first
 from rsmasim.optimizers.base import Optimizer, Problem
 from rsmasim.optimizers.limit import PowerLimit
 from rsmasim.optimizers.problem import POWER_SLACK
@@ -90,8 +90,7 @@ class Given(Optimizer):
             "come from a file": scenario.study.is_calibrated
             and scenario.channel.mean_gains() is None,
         }
-        for cause in filter(causes.get, causes):
-            raise InputError(f"Given precoders are refused with {cause}.")
+        refuse_first(causes, "Given precoders are refused with")
         yield from ()
 
     def check_power(self, scenario: Any) -> Iterator[str]:
@@ -110,10 +109,9 @@ def check_loads(limit: PowerLimit, loads: Array, name: str) -> Iterator[str]:
     loads = np.nan_to_num(loads)
     if loads.max() > 1 + POWER_SLACK:
         raise InputError(
-            f"{name} is refused: the precoder of trial {loads.argmax()}"
-            f" uses {loads.max():.6g} times "
-            f"the power limit, which is {limit.total:.6g} over a noise of 1. Scale it, or add "
-            "optimizer.normalize=true."
+            f"{name} is refused: the precoder of trial {loads.argmax()} uses {loads.max():.6g} "
+            f"times the power limit, which is {limit.total:.6g} over a noise of 1. Scale it, or "
+            "add optimizer.normalize=true."
         )
     if 0 < loads.max() < 0.5:
         yield (

@@ -1,7 +1,8 @@
 """The choice among finished designs, which counts what their search has left out."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from rsmasim.access import Design, Plan
 from rsmasim.arrays import Array, energy
 from rsmasim.errors import InfeasibleError
 from rsmasim.optimizers.problem import Problem
+from rsmasim.optimizers.special_cases import embedded
 from rsmasim.rates import RateModel
 
 # For an outage, a design is judged on so many samples that this many of them fail.
@@ -17,8 +19,40 @@ OUTAGES_TO_JUDGE = 40
 TRUTHS_TO_JUDGE, SHARED_POWERS = 128, (1 / 30, 1 / 4, 4)
 
 
+@dataclass(frozen=True)
+class Jury:
+    """It rates designs on `model(plan)`, and `refine(plan, start)` climbs from their variants."""
+
+    problem: Problem
+    model: Callable[[Plan], RateModel]
+    refine: Callable[[Plan, Array], Design]
+
+    def choice(self, simpler: list[Design], designs: list[Design]) -> Design:
+        """The best that the `designs`, or those of `simpler` schemes, give on the same plans."""
+        problem, plans = self.problem, [design.plan for design in designs]
+        if problem.with_pilots is None and not problem.is_scored_once:
+            return self.best(designs)
+        designs = [*designs, *(other for one in designs for other in reshared(problem, one))]
+        # A simpler design may win only now, by the pilots or the risk that it saves.
+        thin = [*map(self._thinned, simpler)]
+        rivals = [embedded(one, plan) for plan in plans for one in thin]
+        return self.best([*rivals, *map(self._thinned, designs)])
+
+    def best(self, designs: list[Design]) -> Design:
+        """The best design, and among equals the first."""
+        problem = self.problem
+        is_plain = problem.outage is None and problem.with_pilots is None
+        if len(designs) == 1 or (is_plain and not problem.is_scored_once):
+            return max(designs, key=lambda design: design.trace[-1])
+        return max(designs, key=lambda design: merit(problem, self.model(design.plan), design))
+
+    def _thinned(self, design: Design) -> Design:
+        refine = partial(self.refine, design.plan)
+        return thinned(self.problem, self.model(design.plan), design, refine)
+
+
 def merit(problem: Problem, model: RateModel, design: Design) -> tuple[bool, float]:
-    """Whether the design meets the minimum rates, and its value once its pilots are paid for."""
+    """Whether the design is feasible, and its value once its pilots are paid for."""
     key = design.plan, design.precoder.tobytes()
     if key not in problem.merits:
         problem.merits[key] = _merit(problem, model, design)
@@ -32,7 +66,7 @@ def _merit(problem: Problem, model: RateModel, design: Design) -> tuple[bool, fl
         gains = problem.geometry.belief.spread(problem.outage.samples(1, OUTAGES_TO_JUDGE))
         rates = problem.affordable_model(design.plan, gains).sample_rates(precoders)[0]
         value = problem.outage.judge(sent, share * rates)
-    elif problem.has_one_truth:
+    elif problem.is_scored_once:
         small, beams = problem.within(design.precoder)
         gains = small.geometry.belief.spread_apart(TRUTHS_TO_JUDGE)
         sampled = replace(small, exact=False).affordable_model(design.plan, gains)
@@ -44,6 +78,8 @@ def _merit(problem: Problem, model: RateModel, design: Design) -> tuple[bool, fl
         value = problem.score(design.plan, share * model.rates(precoders), precoders)[0]
     try:
         problem.require(model, design.precoder)
+        if problem.rules:
+            problem.rules.require(design.plan, design.precoder)
     except InfeasibleError:
         return False, value
     return True, value
@@ -56,7 +92,7 @@ def reshared(problem: Problem, design: Design) -> list[Design]:
     the least of their rates, which is lower on average.
     """
     is_shared, power = design.plan.is_shared, energy(design.precoder).sum(axis=0)
-    if not (problem.has_one_truth and power[is_shared].any() and power[~is_shared].any()):
+    if not (problem.is_scored_once and power[is_shared].any() and power[~is_shared].any()):
         return []
     scaled = design.precoder * np.where(is_shared, np.sqrt(SHARED_POWERS)[:, None], 1)[:, None]
     scaled = problem.limit.fill(scaled) * np.sqrt(problem.limit.load(design.precoder))
@@ -98,7 +134,8 @@ def _refined(
         found = refine(start)
         return replace(found, precoder=found.precoder * is_on)
 
-    if is_on.sum() > 1 or plan.is_uplink or plan.beam_count > 1 or plan.senders > 1:
+    is_plain = plan.is_filled and plan.beam_count == plan.senders == 1 and not plan.is_uplink
+    if is_on.sum() > 1 or not is_plain:
         return make()
     stream = int(is_on.argmax())
     found = problem.keep(("alone", plan.listeners[stream], plan.streams[stream].groups), make)

@@ -9,6 +9,7 @@ import numpy as np
 
 from rsmasim._support.keeping import Keeper
 from rsmasim._support.sharing import description
+from rsmasim._support.source import is_built_in
 from rsmasim.access import Design, Plan, Stream
 from rsmasim.arrays import Array, energy, hermitian
 from rsmasim.constraints import Rules
@@ -80,6 +81,11 @@ class Problem(Keeper):
     def is_extended(self) -> bool:
         """Whether more counts than the users' rates and the power."""
         return bool(self.rules or self.maps)
+
+    @property
+    def is_scored_once(self) -> bool:
+        """Whether designs are ranked on single true channels. Mapped rates have only a mean."""
+        return self.has_one_truth and not self.maps
 
     @property
     def designed_for(self) -> Detection:
@@ -244,17 +250,16 @@ class Problem(Keeper):
     @property
     def has_own_model(self) -> bool:
         """Whether its rates are those of a user's own model."""
-        module = getattr(self.models, "__module__", "")
-        return self.models is not None and not module.startswith("rsmasim.")
+        return self.models is not None and not is_built_in(self.models)
 
-    def describe(self, plans: Plan | list[Plan], optimizer: Part) -> str | None:
-        """Text that fixes the optimiser's design for the `plans`, if its inputs are that plain.
+    def describe(self, plan: Plan | list[Plan], optimizer: Part) -> str | None:
+        """Text that fixes the optimiser's design for a `plan` or several, if its inputs are plain.
 
         It holds every field but those that no such design reads. A user's own parts may depend on
         more than their keys, so they are never described.
         """
-        plans = plans if isinstance(plans, list) else [plans]
-        is_plain = all(plan.is_filled and plan.pilot is None for plan in plans)
+        plans = plan if isinstance(plan, list) else [plan]
+        is_plain = all(one.is_filled and one.pilot is None for one in plans)
         # An outage's judge only chooses among rivals, which a lone plan with one beam lacks.
         is_judged = self.outage and (len(plans) > 1 or plans[0].tiling or plans[0].is_uplink)
         if not (is_plain and self.exact) or is_judged or self.is_extended:
@@ -263,7 +268,7 @@ class Problem(Keeper):
         own["outage"] = self.outage and replace(self.outage, judge=None)  # type: ignore[arg-type]
         channel, waveform = self.geometry, self.geometry.waveform
         # The log-det rate of whole frames is the same on every waveform.
-        is_whole = all(plan.is_plain and not channel.is_wide(plan) for plan in plans)
+        is_whole = all(one.is_plain and not channel.is_wide(one) for one in plans)
         is_neutral = is_whole and self.designed_for == "frame" and not self.has_own_model
         backend = is_neutral and type(self.backend(plans[-1])).__name__
         own["geometry"] = channel.belief, waveform.frame if is_neutral else waveform, backend

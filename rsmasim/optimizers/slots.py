@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -45,9 +46,8 @@ def design_in_slots(problem: Problem, design: Callable[[Problem], Design], is_fr
     plan = plan.with_bin_power([slot.plan.streams[0].bin_power for slot in slots])
     is_free, shares = is_free and plan.time_share != 1, plan.time_shares
     if plan.is_uplink and (is_free or not objective.is_linear):
-        shares, parts = shares_and_parts(
-            problem, _model(problem, plan), precoder / np.sqrt(boost), is_free
-        )
+        whole, model = precoder / np.sqrt(boost), partial(_model, problem)
+        shares, parts = shares_and_parts(problem, plan, model, whole, is_free)
         slots, precoder = each_alone(parts / np.where(shares > 0, shares, 1))
     elif not objective.is_linear:
         small, beams = problem.within(precoder)

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from rsmasim._support.extras import from_extra
 from rsmasim.arrays import Array
 from rsmasim.errors import InputError, SolveError
 
@@ -42,13 +43,7 @@ def check_solver(solver: str) -> None:
 @cache
 def _check_mosek() -> None:
     refused = "optimizer.solver=MOSEK is refused"
-    try:
-        import mosek
-    except ImportError:
-        raise InputError(
-            f"{refused}: the mosek package is not installed. Install the extra with "
-            "pip install 'rsmasim[mosek]', which also needs a licence, or use CLARABEL."
-        ) from None
+    mosek = from_extra("mosek", "mosek", "optimizer.solver=MOSEK, with its licence,")
     try:
         with mosek.Env() as environment:
             environment.checkoutlicense(mosek.feature.pts)

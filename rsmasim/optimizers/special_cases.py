@@ -1,7 +1,5 @@
 """Designs of a simpler scheme as designs of one that contains it."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from rsmasim.access import Design, Plan
@@ -51,21 +49,16 @@ def embedded(design: Design, plan: Plan) -> Design:
 
 
 def embed(design: Design, plan: Plan) -> Array:
-    """The design as a precoder of `plan`: each beam goes to the stream with the same listeners."""
+    """The design as a precoder of `plan`: each beam goes to the stream with the same listeners.
+
+    Beams without data come last in both.
+    """
     given = design.plan.beams(design.precoder)
     beams = np.zeros((len(given), plan.depth, given.shape[2], len(plan.streams)), complex)
     for stream, listeners in enumerate(design.plan.listeners):
         match = [s for s, users in enumerate(plan.listeners) if users == listeners][-1]
+        if not design.plan.decodes[stream].any():
+            match = stream - len(design.plan.streams)
         layers = min(design.plan.depth, plan.streams[match].layers)
         beams[:, :layers, :, match] = given[:, :layers, :, stream]
     return plan.precoders(beams)
-
-
-def widely_embedded(design: Design, plan: Plan) -> Array:
-    """`embed`, after which the design's beams without data follow as they are."""
-    count = int(design.plan.decodes.any(axis=1).sum())
-    bare = replace(design.plan, streams=design.plan.streams[:count])
-    own = plan.beams(embed(Design(bare, design.precoder[:, :count]), plan))
-    dataless = design.plan.beams(design.precoder)[:, :1, :, count:]
-    dataless = np.pad(dataless, ((0, 0), (0, plan.depth - 1), (0, 0), (0, 0)))
-    return plan.precoders(np.concatenate([own, dataless], axis=3))

@@ -17,16 +17,16 @@ from rsmasim.optimizers.arrangement import NO_ARRANGEMENT, arrange, can_arrange
 from rsmasim.optimizers.ascent import Ascent
 from rsmasim.optimizers.base import Optimizer, Problem
 from rsmasim.optimizers.extended import ExtendedSearch
-from rsmasim.optimizers.judging import merit, reshared, thinned
+from rsmasim.optimizers.judging import Jury
 from rsmasim.optimizers.orders import OrderSearch
 from rsmasim.optimizers.power import ROOM, at_power_of, suitable_part
 from rsmasim.optimizers.search import SEARCH_FRAME_SAMPLES, Search, miniature
 from rsmasim.optimizers.special_cases import (
+    embed,
     embedded,
     is_near,
     is_unlikely,
     is_within,
-    widely_embedded,
 )
 from rsmasim.optimizers.starts import (
     even_precoder,
@@ -129,12 +129,17 @@ class Sqp(Optimizer):
             simpler = [
                 own for one, own in cases if is_within(one.plan, plan) and not plan.is_uplink
             ]
-            rivals = [widely_embedded(own, plan) for own in simpler]
-            tolerance, steps = self._refiner(plain, plan)[1], self._steps(problem, plan)
-            found.append(ExtendedSearch(problem, self.model, tolerance, steps)(plan, seeds, rivals))
-        # An uplink's simpler designs have orders of their own, so they compete as they are.
-        rest = found if plans[0].is_uplink else found[-len(plans) :]
-        return max(reversed(rest), key=lambda design: design.trace[-1])
+            wide = problem.rules.widened(plan) if problem.rules else plan
+            rivals = [embed(own, wide) for own in simpler]
+            found.append(self._extended_search(problem, plan)(wide, seeds, rivals))
+        if plans[0].is_uplink:
+            # Its simpler designs have orders of their own, so they compete as they are.
+            return max(reversed(found), key=lambda design: design.trace[-1])
+        return self._jury(problem).choice(found[: -len(plans)], found[::-1][: len(plans)])
+
+    def _extended_search(self, problem: Problem, plan: Plan) -> ExtendedSearch:
+        tolerance = self._refiner(replace(problem, rules=None, maps=()), plan)[1]
+        return ExtendedSearch(problem, self.model, tolerance, self._steps(problem, plan))
 
     def _design(self, problem: Problem) -> Design:
         if self.start == "many" and problem.plans[0].is_sortable:
@@ -144,16 +149,9 @@ class Sqp(Optimizer):
         found = self._solve_plans(problem, {}, likely)
         if any(is_near(found[-1], plan) for plan in unlikely):
             found = self._solve_plans(problem, {}, problem.special_cases)
-        simpler, designs = found[: -len(problem.plans)], found[-len(problem.plans) :]
-        if problem.with_pilots is not None or problem.has_one_truth:
-            designs += [other for design in designs for other in reshared(problem, design)]
-            # A simpler design may win only now, by the pilots or the risk that it saves.
-            thin = [self._thinned(problem, design) for design in simpler]
-            designs = [
-                *(embedded(one, own.plan) for own in designs[: len(problem.plans)] for one in thin),
-                *(self._thinned(problem, design) for design in designs),
-            ]
-        best = self._judged(problem, designs)
+        best = self._jury(problem).choice(
+            found[: -len(problem.plans)], found[-len(problem.plans) :]
+        )
         is_arranged = self.arrange and not problem.geometry.is_wide(best.plan)
         while is_arranged and problem.outage is None and problem.objective.is_linear:
             model = problem.model(best.plan, problem.geometry.belief.spread(self.samples))
@@ -166,6 +164,8 @@ class Sqp(Optimizer):
 
     def refine(self, problem: Problem, plan: Plan, start: Array) -> Design:
         """One ascent from `start` (antennas, streams)."""
+        if problem.is_extended:
+            return self._extended_search(problem, plan).refined(plan, start[None])
         model, tolerance = self._refiner(problem, plan)
         start = start * np.sqrt(suitable_part(problem, model, start[None]))
         ascent = Ascent(at_power_of(problem, start, ROOM), model, start[None], tolerance)
@@ -250,7 +250,8 @@ class Sqp(Optimizer):
 
     def _shared(self, problem: Problem, plans: list[Plan], solve: Callable[[], Design]) -> Design:
         """The last plan's design after the others', which another series may have made already."""
-        if len(plans) > 1 and plans[-1].is_sortable:
+        # The search may change such a plan's order, which the shelf does not hold.
+        if plans[-1].is_sortable:
             return solve()
 
         def made() -> tuple[Array, tuple[float, ...]]:
@@ -292,7 +293,7 @@ class Sqp(Optimizer):
             tolerance,
             self._steps(problem, plan),
         )(best)
-        return reordered if problem.outage is None else self._judged(problem, [best, reordered])
+        return reordered if problem.outage is None else self._jury(problem).best([best, reordered])
 
     def _confirmed(self, problem: Problem, best: Design, rivals: list[Array]) -> Design:
         """The design, or a rival that is better by a measure which the search could not use."""
@@ -303,7 +304,7 @@ class Sqp(Optimizer):
                 confirmed(problem, best, np.array(rivals), self.samples) if is_estimated else best
             )
         # A quantile of each step alone overrates streams whose users must decode several.
-        return self._judged(problem, [*(replace(best, precoder=p) for p in rivals), best])
+        return self._jury(problem).best([*(replace(best, precoder=p) for p in rivals), best])
 
     @property
     def _search(self) -> Search:
@@ -339,17 +340,9 @@ class Sqp(Optimizer):
         is_capped = plan.tiling and problem.is_large(plan)
         return min(self.iterations, LARGE_TILED_STEPS) if is_capped else self.iterations
 
-    def _judged(self, problem: Problem, designs: list[Design]) -> Design:
-        """The best design, and among equals the first."""
-        is_plain = problem.outage is None and problem.with_pilots is None
-        if len(designs) == 1 or (is_plain and not problem.has_one_truth):
-            return max(designs, key=lambda design: design.trace[-1])
+    def _jury(self, problem: Problem) -> Jury:
         model = cache(lambda plan: self.model(problem, plan, searching=False))
-        return max(designs, key=lambda design: merit(problem, model(design.plan), design))
-
-    def _thinned(self, problem: Problem, design: Design) -> Design:
-        model = self.model(problem, design.plan, searching=False)
-        return thinned(problem, model, design, partial(self.refine, problem, design.plan))
+        return Jury(problem, model, partial(self.refine, problem))
 
 
 def _has_one_beam(problem: Problem, plan: Plan) -> bool:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from rsmasim.arrays import Array
 from rsmasim.channels.base import ChannelFacts
 from rsmasim.frame import Frame
 from rsmasim.operators.tiling import Tiling
@@ -61,6 +62,10 @@ class Precoding(Part, Unknowns):
         """
         tiling = Tiling.of(frame, self.subcarriers, self.symbols)
         return tiling if tiling.count > 1 else None
+
+    def nearest(self, scene: Array, rng: np.random.Generator) -> Array:
+        """The settings (size,) that the hardware has, and that come nearest to making the beams."""
+        return self.rounded(self.starts(scene, rng)[0])
 
     def suggests(self, parts: Mapping[str, Any]) -> dict[str, Any]:
         """A design for the log-det rate switches tiles off, which ruins a linear receiver."""

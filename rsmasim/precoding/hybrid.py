@@ -9,12 +9,13 @@ import numpy as np
 from rsmasim.arrays import Array, complex_normal
 from rsmasim.channels.base import ChannelFacts
 from rsmasim.errors import InputError
+from rsmasim.precoding.coarse import fit_span
 from rsmasim.precoding.digital import Precoding
 from rsmasim.precoding.unknowns import PhaseBits
 from rsmasim.registry import register
 from rsmasim.schema import Between
 
-RANDOM_MIXES = 4
+RANDOM_MIXES = OFFSETS = 4
 
 
 @register("hybrid")
@@ -52,6 +53,19 @@ class Hybrid(Precoding):
         own = np.hstack([strongest, *mixes])[:, : self.rf_chains]
         return np.angle([self._closest(scene), own, *mixes])[:, self._wires(len(scene))]
 
+    def nearest(self, scene: Array, rng: np.random.Generator) -> Array:
+        """Coarse phases, turned one by one until the span of F holds the most of the beams."""
+        assert self.phase_bits is not None
+        step, wires = 2 * np.pi / 2**self.phase_bits, self._wires(len(scene))
+        closest, chains = np.angle(self._closest(scene)), np.arange(self.rf_chains)
+        # A chain's common phase changes nothing but how it is rounded.
+        offsets = step * (np.arange(OFFSETS)[:, None] / OFFSETS + chains) / len(chains)
+        starts = [closest + offset for offset in offsets]
+        # This one keeps its rank at any resolution.
+        starts.append(np.pi * np.tri(len(scene), self.rf_chains, -1))
+        fits = [fit_span(wires * np.exp(1j * self.rounded(x)), scene, step) for x in starts]
+        return self.rounded(np.angle(max(fits, key=lambda fit: fit[1])[0])[wires])
+
     def verify(self, scenario: ChannelFacts) -> Iterator[str]:
         antennas, refused = scenario.system.antennas, f"precoding.rf_chains={self.rf_chains}"
         if self.rf_chains > antennas:
@@ -59,9 +73,8 @@ class Hybrid(Precoding):
         is_even = self.connection == "partial" and antennas % self.rf_chains == 0
         if scenario.system.power_limit == "per_antenna" and not is_even:
             raise InputError(
-                f"{refused} is refused with"
-                " system.power_limit=per_antenna, unless each chain feeds "
-                "equally many antennas of its own: precoding.connection=partial."
+                f"{refused} is refused with system.power_limit=per_antenna, unless each chain "
+                "feeds equally many antennas of its own: precoding.connection=partial."
             )
         yield from ()
 

@@ -84,16 +84,12 @@ class EquivalentChannel(Keeper):
         paths, frame = self.paths, self.waveform.frame
         if paths.is_flat or paths.ideal:
             return True
-        is_cyclic = frame.prefix != "none" and not frame.is_chirped
-        return is_cyclic and frame.block() == frame.delay_bins and not paths.doppler_bins.any()
+        return frame.is_by_symbol() and not (frame.is_chirped or paths.doppler_bins.any())
 
     @property
     def has_symbol_blocks(self) -> bool:
         """Whether the bins are subcarriers, and nothing leaks from one symbol into the next."""
-        frame = self.waveform.frame
-        is_cyclic = self.paths.ideal or frame.prefix != "none"
-        is_apart = is_cyclic and frame.block(self.paths.ideal) == frame.delay_bins
-        return is_apart and self.waveform.has_subcarriers
+        return self.waveform.frame.is_by_symbol(self.paths.ideal) and self.waveform.has_subcarriers
 
     @property
     def receive_antennas(self) -> int:
@@ -106,7 +102,7 @@ class EquivalentChannel(Keeper):
         if self.is_still:
             return self
         paths, frame = self.paths, self.waveform.frame
-        gap = frame.prefix_samples * (frame.prefix == "symbol")
+        gap = frame.gap_samples
         late = gap + (frame.delay_bins - 1) / 2 + paths.delay_samples * gap / frame.delay_bins
         twin = replace(
             paths,
@@ -128,7 +124,7 @@ class EquivalentChannel(Keeper):
 
         def find() -> tuple[Array, Array, Array]:
             paths, frame = self.paths, self.waveform.frame
-            gap, arrivals = frame.prefix_samples * (frame.prefix == "symbol"), paths.arrivals[user]
+            gap, arrivals = frame.gap_samples, paths.arrivals[user]
             place = paths.delay_samples[user], paths.doppler_bins[user]
             own = replace(frame, prefix="symbol", prefix_samples=gap)
             unit, overlap = FactoredPaths(*place, own, paths.ideal), arrivals.conj() @ arrivals.T

@@ -6,13 +6,13 @@ and c = steering . p. Streams, antennas and errors enter through this small matr
 
 import math
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 import numpy as np
 
 from rsmasim._support.keeping import recall
 from rsmasim.access import Plan
-from rsmasim.arrays import Array, hermitian
+from rsmasim.arrays import GOLDEN, Array, hermitian
 from rsmasim.errors import SolveError
 from rsmasim.frame import Frame
 from rsmasim.rates.base import Bound, RateModel
@@ -28,7 +28,7 @@ DESIGN_TOLERANCE = 2e-3
 LEAST_ERRORS, MOST_ERRORS, PROBED_SAMPLES = 16, 128, 8192
 # For the LMMSE rate it takes so many symbols; many more where each has a subcarrier of its own.
 SYMBOLS, UNEQUAL_SYMBOLS = 32, 256
-IRRATIONAL = np.array([(math.sqrt(5) - 1) / 2, math.sqrt(2) - 1])
+IRRATIONAL = np.array([GOLDEN, math.sqrt(2) - 1])
 
 
 class MeanPowerModel(TermModel):
@@ -51,9 +51,7 @@ class MeanPowerModel(TermModel):
 
     def sample_rates(self, precoders: Array) -> Array:
         terms = self.terms_of(precoders)
-        values = self._by_sample(terms, precoders, slopes=False)[0]
-        values = np.concatenate([values, 0 * values[..., :1]], axis=-1)
-        return values[..., terms.total] - values[..., terms.rest]
+        return terms.rates(self._by_sample(terms, precoders, slopes=False)[0])
 
     def _measure(
         self, covariances: Covariances, beams: Array, pairs: Array, slopes: bool
@@ -275,12 +273,22 @@ def design_model(
     probes = math.ceil(PROBED_SAMPLES / frame.samples)
     if is_linear:
         probes = UNEQUAL_SYMBOLS if geometry.waveform.has_subcarriers else SYMBOLS
+    return controlled(costly, partial(MeanPowerModel, geometry, plan), geometry, path_gains, probes)
+
+
+def controlled(
+    costly: Callable[[Array], RateModel],
+    cheap: Callable[[Array], RateModel],
+    channel: EquivalentChannel,
+    path_gains: Array,
+    probes: int,
+) -> RateModel:
+    """The `costly` model on few gains, at least `probes`, corrected by the `cheap` one on all."""
     count = max(probes, min(len(path_gains), max(len(path_gains) // 4, LEAST_ERRORS), MOST_ERRORS))
     if count >= len(path_gains):
         return costly(np.tile(path_gains, (math.ceil(count / len(path_gains)), 1, 1)))
-    few = geometry.belief.spread(count)
-    on_all, on_few = (MeanPowerModel(geometry, plan, gains) for gains in (path_gains, few))
-    return ControlledModel(costly(few), on_all, on_few, lambda: costly(path_gains))
+    few = np.resize(channel.belief.spread(count), (count, *path_gains.shape[1:]))
+    return ControlledModel(costly(few), cheap(path_gains), cheap(few), lambda: costly(path_gains))
 
 
 def spread_symbols(frame: Frame, counts: Array, offsets: Array | float = 0.5) -> Array:

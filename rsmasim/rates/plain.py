@@ -7,7 +7,6 @@ import numpy as np
 
 from rsmasim.access import Plan, Step
 from rsmasim.arrays import Array, energy, hermitian
-from rsmasim.operators.tiling import Tiling
 from rsmasim.rates.base import Bound, RateModel
 from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.waveforms import ResourceMap
@@ -41,7 +40,7 @@ class DenseModel(RateModel):
     def _pulses(self, precoder: Array, user: int, stream: int) -> Array:
         """G = sum_t sum_q g_q (steering_q . p_t) arrival_q kron D_q Pi_t V, layer by layer."""
         channel, paths = self._channel, self._channel.paths
-        tiling = self.plan.tiling or Tiling.of(channel.waveform.frame)
+        tiling = self.plan.tiles_on(channel.waveform.frame)
         along = self.plan.beams(precoder)[..., stream] @ paths.steering[user].T
         cells = tiling.to_cells(self._layers[stream].pulses())
         sent = tiling.to_samples(cells * along[tiling.of_cell].T[:, :, None])

@@ -4,23 +4,21 @@ They are estimated as in `large`, from products with the covariance that `TiledC
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
 from rsmasim.access import Plan
 from rsmasim.arrays import Array, energy
-from rsmasim.operators.tiling import Tiling
 from rsmasim.rates.base import RateModel, SampleMean
 from rsmasim.rates.diagonal import probed_errors
 from rsmasim.rates.equivalent import EquivalentChannel
 from rsmasim.rates.krylov import random_probes
 from rsmasim.rates.large import (
     DESIGN_TOLERANCE,
-    LEAST_ERRORS,
-    MOST_ERRORS,
     PROBED_SAMPLES,
     SYMBOLS,
-    ControlledModel,
+    controlled,
     spread_symbols,
 )
 from rsmasim.rates.tiled_krylov import TiledCovariances
@@ -38,7 +36,7 @@ class BeamsModel(SampleMean):
 
     def __init__(self, channel: EquivalentChannel, plan: Plan, path_gains: Array) -> None:
         self.plan, self._channel, self._gains = plan, channel, path_gains
-        self._tiling = plan.tiling or Tiling.of(channel.waveform.frame)
+        self._tiling = plan.tiles_on(channel.waveform.frame)
 
     def _term(self, user: int, along: Array, slopes: bool) -> tuple[Array, Array]:
         """ln det(T)/n on each sample for the c of the streams in T, and its gradients in c."""
@@ -209,9 +207,4 @@ def beams_design_model(
 
     probes = min(math.ceil(PROBED_CELLS * len(shares) / frame.samples), MOST_PROBES)
     probes = max(probes, SYMBOLS if is_linear else math.ceil(PROBED_SAMPLES / frame.samples))
-    count = max(probes, min(len(path_gains), max(len(path_gains) // 4, LEAST_ERRORS), MOST_ERRORS))
-    if count >= len(path_gains):
-        return costly(np.tile(path_gains, (math.ceil(count / len(path_gains)), 1, 1)))
-    some = np.resize(channel.belief.spread(count), (count, *path_gains.shape[1:]))
-    on_all, on_few = (BeamsPowerModel(channel, plan, gains) for gains in (path_gains, some))
-    return ControlledModel(costly(some), on_all, on_few, lambda: costly(path_gains))
+    return controlled(costly, partial(BeamsPowerModel, channel, plan), channel, path_gains, probes)

@@ -18,7 +18,7 @@ class ResidualModel(RateModel):
 
     def __init__(self, plan: Plan, make: Callable[[Plan], RateModel]) -> None:
         self.plan, self._amplitude = plan, np.sqrt(plan.residual)
-        self._model = make(_with_twins(plan))
+        self._model = make(plan.keep("twins", lambda: _with_twins(plan)))
 
     def rates(self, precoders: Array) -> Array:
         return self._model.rates(self._doubled(precoders))
@@ -26,6 +26,9 @@ class ResidualModel(RateModel):
     def linearize(self, precoders: Array) -> tuple[Array, Array]:
         rates, gradients = self._model.linearize(self._doubled(precoders))
         return rates, _folded(gradients, self._amplitude, -1)
+
+    def sample_rates(self, precoders: Array) -> Array:
+        return self._model.sample_rates(self._doubled(precoders))
 
     def linearize_samples(self, precoders: Array) -> tuple[Array, Array]:
         rates, gradients = self._model.linearize_samples(self._doubled(precoders))

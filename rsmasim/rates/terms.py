@@ -11,11 +11,12 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from rsmasim._support.keeping import Keeper
 from rsmasim.access import Plan
 from rsmasim.arrays import Array
 from rsmasim.rates.base import Bound, RateModel
 
-ABSENT = -1
+ABSENT, FEW_STREAMS = -1, 8
 
 
 class Terms(NamedTuple):
@@ -30,8 +31,13 @@ class Terms(NamedTuple):
     total: Array
     rest: Array
 
+    def rates(self, values: Array) -> Array:
+        """The steps' rates (..., steps) from the terms' `values` (..., terms)."""
+        values = np.concatenate([values, np.zeros((*values.shape[:-1], 1))], axis=-1)
+        return values[..., self.total] - values[..., self.rest]
 
-class TermModel(RateModel):
+
+class TermModel(RateModel, Keeper):
     """A rate model that only has to evaluate terms.
 
     Stream s is heard through the layer `heard[s]`. While it is being decoded, `leaks[s]` is the
@@ -67,9 +73,7 @@ class TermModel(RateModel):
 
     def rates(self, precoders: Array) -> Array:
         terms = self.terms_of(precoders)
-        values, _ = self.evaluate(terms, np.ascontiguousarray(precoders), slopes=False)
-        values = np.concatenate([values, np.zeros((len(values), 1))], axis=1)
-        return values[:, terms.total] - values[:, terms.rest]
+        return terms.rates(self.evaluate(terms, np.ascontiguousarray(precoders), slopes=False)[0])
 
     def linearize(self, precoders: Array) -> tuple[Array, Array]:
         from rsmasim.rates.kernels.terms import subtract_terms
@@ -85,8 +89,10 @@ class TermModel(RateModel):
         off = tuple(np.flatnonzero(~precoders.any(axis=(0, 1))).tolist())
         if all(step.stream in off for step in self.plan.steps):
             return self._terms
+        # A plan outlives its trials, so it keeps them only where the patterns are few.
+        keeper = self.plan if len(self.heard) <= FEW_STREAMS else self
         key = "terms", off, *self.heard, *self._leaks
-        return self.plan.keep(key, lambda: self._list_terms(False, off))
+        return keeper.keep(key, lambda: self._list_terms(False, off))
 
     def bound(self, precoder: Array) -> Bound:
         from rsmasim.rates.kernels.terms import subtract_terms

@@ -1,7 +1,6 @@
 """The backends for streams with several beams, and for users with several antennas."""
 
 from rsmasim.arrays import Array
-from rsmasim.operators.tiling import Tiling
 from rsmasim.rates.backends import Backend, MatrixFree, Task
 from rsmasim.rates.base import RateModel
 from rsmasim.rates.blocking import Blocking
@@ -92,7 +91,7 @@ class WideMatrixFree(MatrixFree):
 def blocking_of(task: Task) -> Blocking:
     """The task's blocks, found once for a trial."""
     channel = task.channel
-    tiling = task.plan.tiling or Tiling.of(channel.waveform.frame)
+    tiling = task.plan.tiles_on(channel.waveform.frame)
     is_linear = task.detection == "linear" and not _is_apart(task)
     return channel.keep(
         ("blocking", tiling, is_linear), lambda: Blocking(channel, tiling, is_linear)

@@ -3,6 +3,7 @@
 from dataclasses import KW_ONLY, dataclass
 
 from rsmasim.receivers.base import Receiver
+from rsmasim.receivers.reception import DEFAULT_ESTIMATOR
 from rsmasim.registry import register
 from rsmasim.schema import no_key
 
@@ -15,6 +16,6 @@ class Joint(Receiver):
     kinds = ()
     takes_pilots, takes_arrays = False, True
 
-    estimator: str = no_key("affine")
+    estimator: str = no_key(DEFAULT_ESTIMATOR)
     _: KW_ONLY
     pilot_db: float | None = no_key(None)

@@ -1,7 +1,6 @@
 """A run's saved designs and channels as arrays."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -14,13 +13,6 @@ from rsmasim.reports.results import Results, matching
 NOT_SAVED = "This run has no designs. Run it with save_designs=true."
 
 
-def has_designs(run: Results) -> bool:
-    """Whether it was run with `save_designs=true`."""
-    with suppress(InputError):
-        return not run.designs.empty
-    return False
-
-
 def saved_points(run: Results) -> Iterator[dict[str, Any]]:
     """The series and the axes' values of each point that has designs."""
     keys = [key for key in ("series", *run.axes) if key in run.designs]
@@ -30,7 +22,7 @@ def saved_points(run: Results) -> Iterator[dict[str, Any]]:
 
 def arrays_of(run: Results, where: dict[str, Any]) -> dict[str, Array]:
     """The arrays of the one point that `where` leaves; `Run.arrays` lists them."""
-    if not has_designs(run):
+    if not run.has("designs"):
         raise InputError(NOT_SAVED)
     points = [p for p in saved_points(run) if all(p.get(k, v) == v for k, v in where.items())]
     if len(points) != 1 or where.keys() - {"series", *run.axes}:
@@ -38,13 +30,12 @@ def arrays_of(run: Results, where: dict[str, Any]) -> dict[str, Array]:
         raise InputError(f"{where} is refused: name one series at one point, such as {example}.")
     found = _precoders(matching(run.designs, points[0]))
     known = _channels(matching(run.channels, points[0]))
-    with suppress(InputError):
-        if len(truth := matching(run.read("true_channels"), points[0])):
-            known = {
-                name.replace("channels", "estimates").replace("path_", "estimate_"): one
-                for name, one in known.items()
-            }
-            known |= _channels(truth)
+    if run.has("true_channels") and len(truth := matching(run.read("true_channels"), points[0])):
+        known = {
+            name.replace("channels", "estimates").replace("path_", "estimate_"): one
+            for name, one in known.items()
+        }
+        known |= _channels(truth)
     return found | known
 
 
@@ -63,9 +54,10 @@ def _precoders(rows: pd.DataFrame) -> dict[str, Array]:
         found["surface_phases_rad"] = np.stack(
             list(rows.drop_duplicates("trial").surface_phases_rad)
         )
-    if "analog_phases_rad" in rows and rows.analog_phases_rad.notna().all():
-        phases = np.stack(list(rows.drop_duplicates(["trial", "antenna"]).analog_phases_rad))
-        found["analog_phases_rad"] = phases.reshape(len(trials), -1, phases.shape[1])
+    for name in ("analog_phases_rad", "analog_amplitudes"):
+        if name in rows and rows[name].notna().all():
+            values = np.stack(list(rows.drop_duplicates(["trial", "antenna"])[name]))
+            found[name] = values.reshape(len(trials), -1, values.shape[1])
     return found
 
 

@@ -98,31 +98,47 @@ def volumes(run: Results, metrics: Sequence[str] | None = None) -> pd.DataFrame:
     """Each rate's integral over the times of a pass in Gbit, by trapezoids; no rows without a pass.
 
     A trial keeps its users along the pass, so its own integrals give the interval. A trial that
-    lacks a time counts as failed.
+    has failed at any time is left out.
     """
-    keys, known = run.description.get("axis_keys", {}), set(run.results.metric)
-    time = next((a for a in run.axes if keys.get(a, f"channel.{a}") == "channel.time_s"), None)
+    known = set(run.results.metric)
+    time = next(
+        (a for a in run.axes if (run.key_of(a) or f"channel.{a}") == "channel.time_s"), None
+    )
     rates = [name.removesuffix(MBPS) for name in run.select(metrics).metric.unique()]
     rates = [name for name in dict.fromkeys(rates) if name + MBPS in known]
-    if time is None or not rates or not (run.folder / "trials.parquet").exists():
+    if time is None or not rates or not run.has("trials"):
         return pd.DataFrame()
     rows, others = [], ["series", *(axis for axis in run.axes if axis != time)]
     for rate in rates:
         own = run.trials[run.trials.metric == rate + MBPS].dropna(subset=time)
         for point, part in own.groupby(others, sort=False, dropna=False):
             where = dict(zip(others, point, strict=True))
-            asked = matching(
-                run.results, _place(run, where | {time: np.nan, "metric": rate + MBPS})
-            )
+            # A time at which every trial has failed has a row of its main metric alone.
+            asked = matching(run.results, {k: v for k, v in where.items() if pd.notna(v)})
             table = part.pivot(index="trial", columns=time, values="value")
-            table = table.reindex(columns=np.unique(asked[time])).dropna()
-            if table.shape[1] > 1 and len(table):
-                mean, low, high = mean_interval(np.trapezoid(table, table.columns) / 1e3)
-                where |= {time: np.nan, "metric": rate + GBIT, "mean": mean}
-                where |= {"ci_low": low, "ci_high": high, "trials": len(table)}
-                span = {"first_s": table.columns[0], "last_s": table.columns[-1]}
-                rows.append(where | span | {"failed": part.trial.nunique() - len(table)})
+            asked = asked.dropna(subset=time).drop_duplicates(time).set_index(time).sort_index()
+            tried = asked.trials + asked.failed
+            if len(asked) > 1 and tried.all():
+                trials = range(max(tried.max(), table.index.max() + 1))
+                found = _volume(table.reindex(trials, columns=asked.index), asked)
+                rows.append(where | {time: np.nan, "metric": rate + GBIT} | found)
     return pd.DataFrame(rows)
+
+
+def _volume(table: pd.DataFrame, results: pd.DataFrame) -> dict[str, Any]:
+    """From the rates (trials, times) in Mbit/s, with NaN where a trial failed or was not run."""
+    tried = (results.trials + results.failed).where(results.failed > 0, 0).to_numpy()
+    has_failed = (table.isna() & (table.index.to_numpy()[:, None] < tried)).any(axis=1)
+    table = table[~has_failed].dropna(how="all")
+    ends, is_known = [np.nan] * 3, table.count().all()
+    if is_known:
+        # A time at which a stop rule ran fewer trials gives each of them more weight.
+        stretched = (table - table.mean()) * (len(table) / table.count())
+        own = np.trapezoid(table.mean() + stretched.fillna(0), table.columns)
+        ends = list(mean_interval(own / 1e3))
+    span = {"first_s": table.columns[0], "last_s": table.columns[-1]}
+    counts = {"trials": len(table) * is_known, "failed": int(has_failed.sum())}
+    return dict(zip(("mean", "ci_low", "ci_high"), ends, strict=True)) | counts | span
 
 
 def _samples(run: Results, metrics: Sequence[str]) -> Iterator[tuple[dict[Any, Any], Array]]:

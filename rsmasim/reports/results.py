@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -17,6 +18,8 @@ from rsmasim.reports import labels
 from rsmasim.reports.figure_settings import FigureSettings
 from rsmasim.reports.stored import METADATA_KEY, check_format, opened, read_description
 from rsmasim.schema import key_fields, suggest
+
+KEPT = ("trials", "designs", "channels")
 
 
 @dataclass
@@ -68,6 +71,12 @@ class Results:
         """What the transmitter knew in a run with `save_designs=true`."""
         return self.read("channels")
 
+    def has(self, table: str) -> bool:
+        """Whether it holds any row of that table, such as `designs`."""
+        with suppress(InputError):
+            return not (getattr(self, table) if table in KEPT else self.read(table)).empty
+        return False
+
     @property
     def series(self) -> list[str]:
         """The names of the series, in order."""
@@ -77,6 +86,10 @@ class Results:
     def axes(self) -> list[str]:
         """The columns that say at which point a row was measured."""
         return self.description["axes"]
+
+    def key_of(self, axis: str) -> str | None:
+        """The key that an axis sets, if the experiment has declared one."""
+        return self.description.get("axis_keys", {}).get(axis)
 
     @property
     def layout(self) -> FigureSettings:
@@ -121,8 +134,7 @@ class Results:
             name = IN_WATTS.get(metric, name)
         settings, drawn = self.description.get("settings", {}), self.layout.drawn(self.series)
         objectives = {settings.get(series, {}).get("objective") for series in drawn}
-        keys = self.description.get("axis_keys", {})
-        for axis in (a for a in self.axes if keys.get(a, a) == "objective"):
+        for axis in (a for a in self.axes if (self.key_of(a) or a) == "objective"):
             objectives |= set(self.results[axis].dropna())
         is_fair = objectives <= {"max_min", None}
         return name if is_fair else name.replace("Max-min rate", "Least user rate")
@@ -137,7 +149,7 @@ class Results:
 
     def axis_label(self, axis: str) -> str:
         """An axis's name for a reader, with its unit."""
-        return labels.axis_label(axis, self.description.get("axis_keys", {}).get(axis))
+        return labels.axis_label(axis, self.key_of(axis))
 
     def at(self, **values: Any) -> Self:
         """The run at one value of some axes, as in `run.at(snr_db=20)`."""

@@ -97,10 +97,11 @@ def combine(runs: Sequence[Run], folder: Path) -> Run:
     axes = list(dict.fromkeys(axis for run in runs for axis in run.axes))
     extra = _telling_columns(runs, axes)
 
-    def joined(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    def joined(tables: list[pd.DataFrame | None]) -> pd.DataFrame:
         parts = [
             table.assign(**{name: table.series.map(values[i]) for name, values in extra.items()})
             for i, table in enumerate(tables)
+            if table is not None
         ]
         whole = pd.concat(parts, ignore_index=True)
         first = [name for name in ("series", *axes, *extra) if name in whole]
@@ -120,7 +121,20 @@ def combine(runs: Sequence[Run], folder: Path) -> Run:
     figure = {key: {n: v for own in looks for n, v in (own[key] or {}).items()} for key in looks[0]}
     drawn = dict.fromkeys(name for run in runs for name in run.layout.drawn(run.series))
     description["figure"] = {**runs[0].description.get("figure", {}), **figure, "series": [*drawn]}
-    return Run(folder, results, description, lambda name: joined([run.read(name) for run in runs]))
+    description["axis_keys"] = {
+        a: key for run in runs[::-1] for a in axes if (key := run.key_of(a))
+    }
+
+    def read(name: str) -> pd.DataFrame:
+        """Means need the trials of every run. Another table, only some may have."""
+        holds = [name == "trials" or run.has(name) for run in runs]
+        if not any(holds):
+            return runs[0].read(name)
+        return joined(
+            [run.read(name) if held else None for run, held in zip(runs, holds, strict=True)]
+        )
+
+    return Run(folder, results, description, read)
 
 
 def _telling_columns(runs: Sequence[Run], axes: list[str]) -> dict[str, list[dict[str, Any]]]:

@@ -30,10 +30,16 @@ class Claim(NamedTuple):
     irreplaceable: bool = False
 
 
+def stated_by(store: Store) -> Manifest | None:
+    """What a folder says of itself: in its manifest, or else in its tables."""
+    return (
+        read_manifest(store.folder) or store.description("results") or store.description("trials")
+    )
+
+
 def claim_folder(store: Store, campaign: Campaign) -> Claim:
     """Refuse a folder that holds anything else, and rebuild the chunks that ours has lost."""
-    earlier = read_manifest(store.folder)
-    stated = earlier or store.description("results") or store.description("trials")
+    earlier, stated = read_manifest(store.folder), stated_by(store)
     if stated is None:
         # Without a manifest, a cell's key still tells whether its chunks are ours.
         is_ours = any(store.has_chunks(cell.key) for cell in campaign.cells)

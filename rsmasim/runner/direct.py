@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from rsmasim.errors import RunError
-from rsmasim.measurement import Calibration, Job
+from rsmasim.measurement import Job, calibrated
 from rsmasim.runner.chunks import Chunk
 from rsmasim.runner.executors import Executor, Local, Pool
 from rsmasim.runner.worker import Task
@@ -20,10 +20,8 @@ def measure_all(
     """Chunks that cover the trials, in any order."""
     from joblib import cpu_count
 
-    calibration: Calibration = {}
     with Local().start(1) as pool:
-        while job.is_calibrated and "done" not in calibration:
-            calibration = job.calibrate(calibration)
+        calibration = calibrated(job)
         yield (
             first := _answer(
                 pool, pool.submit(Task("", job, trials, calibration, True, is_scout=True))

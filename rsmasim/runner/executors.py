@@ -13,6 +13,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Annotated, Any
 
+from rsmasim._support.extras import from_extra
 from rsmasim._support.source import fingerprint, loaded_plugins
 from rsmasim._support.threads import collect_rarely
 from rsmasim.errors import InputError, RunError
@@ -129,18 +130,12 @@ class Dask(Executor):
     @contextmanager
     def start(self, workers: int) -> Iterator[Pool]:
         """Connect to the cluster, or start one on loopback."""
-        try:
-            from distributed import Client, LocalCluster
-        except ImportError:
-            raise InputError(
-                "executor=dask is refused: Dask is not installed. Install the extra with "
-                "pip install 'rsmasim[dask]', or use executor=local."
-            ) from None
+        distributed = from_extra("distributed", "dask", "executor=dask")
         with ExitStack() as stack:
             target: Any = self.address
             if target is None:
                 with _children_ignore_interrupts():
-                    target = LocalCluster(
+                    target = distributed.LocalCluster(
                         host="127.0.0.1",
                         dashboard_address=None,
                         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
@@ -150,7 +145,7 @@ class Dask(Executor):
                     )
                 stack.callback(_close_cluster, target)
             try:
-                client = Client(target, timeout=self.timeout_s, set_as_default=False)
+                client = distributed.Client(target, timeout=self.timeout_s, set_as_default=False)
             # Dask raises anything from OSError to RuntimeError and AssertionError here.
             except Exception as error:
                 cause = str(error) or "no Dask scheduler answers there"

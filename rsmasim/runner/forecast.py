@@ -5,6 +5,7 @@ from collections import defaultdict
 from statistics import fmean
 
 from rsmasim._support.console import say
+from rsmasim.measurement import DONE
 from rsmasim.runner.chunks import Chunk
 from rsmasim.runner.planner import Planner
 from rsmasim.runner.worker import TASK_SECONDS, Answer
@@ -44,7 +45,7 @@ class Forecast:
                 self._answered.discard(planner)
             self._trial_s[planner] = answer.trial_s
         elif isinstance(answer, dict):
-            self._calibration_s[planner] += TASK_SECONDS / (2 if "done" in answer else 1)
+            self._calibration_s[planner] += TASK_SECONDS / (2 if DONE in answer else 1)
         is_due = not self._is_said and time.monotonic() - self._began_s >= PATIENCE_S
         if is_due and self._trial_s and not self._untimed():
             self._is_said = True

@@ -19,10 +19,11 @@ import numpy as np
 
 from rsmasim._support.console import say
 from rsmasim._support.source import digest, installed_folders
+from rsmasim.measurement import DONE
 from rsmasim.runner.campaign import Campaign, Cell
 from rsmasim.runner.chunks import Chunk
+from rsmasim.runner.claim import stated_by
 from rsmasim.runner.executors import Pool
-from rsmasim.runner.manifest import read_manifest
 from rsmasim.runner.restore import restore_chunks
 from rsmasim.runner.store import Store
 from rsmasim.runner.worker import Task
@@ -66,13 +67,8 @@ def _revised(campaign: Campaign, revision: int) -> Campaign:
     )
 
 
-def _stated(store: Store) -> dict[str, Any]:
-    found = read_manifest(store.folder) or store.description("results")
-    return found or store.description("trials") or {}
-
-
 def _stored_revision(campaign: Campaign) -> int:
-    identity = _stated(Store(campaign.folder)).get("identity", campaign.identity)
+    identity = (stated_by(Store(campaign.folder)) or {}).get("identity", campaign.identity)
     later = range(1, MOST_REVISIONS * (identity != campaign.identity))
     return next((one for one in later if digest([campaign.identity, one]) == identity), 0)
 
@@ -81,7 +77,7 @@ def _why_stale(campaign: Campaign) -> str | None:
     store = Store(campaign.folder)
     if not store.holds_results():
         return None
-    stated = _stated(store)
+    stated = stated_by(store) or {}
     is_finished = stated.get("status", "complete") == "complete"
     if campaign.overwrite and is_finished and stated.get("identity") == campaign.identity:
         return "overwrite=true computes those of your own parts anew"
@@ -109,7 +105,7 @@ def _why_cell_is_stale(campaign: Campaign, cell: Cell, store: Store, pool: Pool)
         return pool.answer(pool.submit(task))
 
     with _watching() as opened:
-        while job.is_calibrated and isinstance(calibration, dict) and "done" not in calibration:
+        while job.is_calibrated and isinstance(calibration, dict) and DONE not in calibration:
             calibration = answer(None)
         again = answer(range(trial, trial + 1)) if isinstance(calibration, dict) else None
     made_ns = min(

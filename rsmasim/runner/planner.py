@@ -4,7 +4,7 @@ import math
 from collections import Counter, deque
 from collections.abc import Iterable
 
-from rsmasim.measurement import PROGRESS, Job
+from rsmasim.measurement import DONE, PROGRESS, Job
 from rsmasim.runner.campaign import Cell
 from rsmasim.runner.chunks import Chunk, Failure
 from rsmasim.runner.samples import Samples
@@ -108,7 +108,7 @@ class Planner:
     @property
     def is_calibrating(self) -> bool:
         """Whether the calibration must go on before any trial."""
-        return self._job.is_calibrated and "done" not in self._calibration
+        return self._job.is_calibrated and DONE not in self._calibration
 
     @property
     def tuned(self) -> float:

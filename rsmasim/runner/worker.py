@@ -18,7 +18,7 @@ from rsmasim._support.sharing import Shelf, sharing
 from rsmasim._support.source import Plugin, fingerprint
 from rsmasim._support.threads import ONE_THREAD, collect_as_usual
 from rsmasim.errors import InputError, SolveError
-from rsmasim.measurement import Calibration, Job, Measurement
+from rsmasim.measurement import DONE, Calibration, Job, Measurement
 from rsmasim.runner.chunks import Chunk, Failure
 
 # A worker hands in what it has after this long, which bounds the work that a kill can lose.
@@ -66,7 +66,7 @@ def _calibrate(task: Task) -> Calibration | Failure:
     state, deadline = task.calibration, time.monotonic() + TASK_SECONDS
     try:
         with _shelved(task, TUNING, shelves := dict[int, Shelf]()):
-            while "done" not in (state := task.job.calibrate(state)):
+            while DONE not in (state := task.job.calibrate(state)):
                 collect_as_usual()
                 if time.monotonic() > deadline:
                     break
@@ -113,6 +113,7 @@ def perform_remotely(payload: bytes, plugins: tuple[Plugin, ...], source: str) -
         loaded = getattr(sys.modules.get(plugin.module_name), "__plugin__", None)
         if loaded is None or loaded.made_ns < plugin.made_ns:
             plugin.load()
+            forget()
     _prepare_once()
     return perform(pickle.loads(payload))
 

@@ -8,7 +8,7 @@ import numpy as np
 from rsmasim.arrays import NATS_PER_BIT, Array
 from rsmasim.channels import Paths
 from rsmasim.csit import ChannelEstimate
-from rsmasim.errors import InputError
+from rsmasim.errors import InputError, refuse_first
 from rsmasim.measurement import Calibration, Measurement
 from rsmasim.rates import EquivalentChannel
 from rsmasim.rates.capacity import dirty_paper_rates, frame_capacity
@@ -70,11 +70,12 @@ class Capacity(CountsOutage):
             "several transmitters on a channel that is not flat": system.senders > 1
             and not scenario.reach.is_flat,
         }
-        for cause in (cause for cause, applies in causes.items() if applies):
-            raise InputError(
-                f"study=capacity is refused with {cause}: it has the weighted sum capacity of "
-                "single users, and the max-min capacity of an uplink."
-            )
+        refuse_first(
+            causes,
+            "study=capacity is refused with",
+            ": it has the weighted sum capacity of single users, and the max-min capacity of an "
+            "uplink.",
+        )
         yield from ()
 
     def memory(self, scenario: Scenario) -> float:

@@ -38,6 +38,7 @@ class Hardware:
         if self.analog is not None:
             row = self.analog[antenna]
             found["analog_phases_rad"] = np.where(row != 0, np.angle(row) % (2 * np.pi), np.nan)
+            found["analog_amplitudes"] = np.abs(row)
         return {name: values.tolist() for name, values in found.items()}
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from rsmasim.access import Design
 from rsmasim.arrays import Array
-from rsmasim.errors import InputError
+from rsmasim.errors import refuse_first
 from rsmasim.rates.backends import Task
 from rsmasim.rates.choice import has_modes, rate_model
 from rsmasim.rates.packets import Packets, largest_rates, samples_for
@@ -101,8 +101,7 @@ class CountsPackets(CountsOutage):
             f"samples, and there are {most:,}. Raise csit.samples, or the target to "
             f"{FAILURES / most:.2g}": needed > most and not scenario.is_certain,
         }
-        for cause in (cause for cause, applies in causes.items() if applies):
-            raise InputError(f"study.blocklength is refused with {cause}.")
+        refuse_first(causes, "study.blocklength is refused with")
         if self.blocklength < 50:
             yield "Below a study.blocklength of about 50, the normal approximation is rough."
 

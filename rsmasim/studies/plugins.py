@@ -1,16 +1,20 @@
 """Checks of users' own parts, for mistakes that would give a wrong number and no error."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
+from rsmasim._support.source import is_built_in
 from rsmasim.arrays import Array, complex_normal, energy
 from rsmasim.channels import Paths
 from rsmasim.constraints import Constraint
 from rsmasim.errors import InputError
 from rsmasim.objectives import Objective
+from rsmasim.precoding import Surface, Unknowns
 from rsmasim.rates import RateModel
 from rsmasim.schema import Settings
+from rsmasim.studies.reflection import Reflection
 from rsmasim.studies.scenario import Scenario
 
 GRADIENT_TOLERANCE = 1e-3
@@ -24,7 +28,7 @@ OTHER_KIND = (
 
 def check_plugin(scenario: Scenario, part: Settings) -> Iterator[str]:
     """Raise InputError if a user's part cannot be scored or optimised truly; yield warnings."""
-    if type(part).__module__.startswith("rsmasim."):
+    if is_built_in(part):
         return
     if part is scenario.csit:
         yield from _check_estimate(scenario)
@@ -34,6 +38,12 @@ def check_plugin(scenario: Scenario, part: Settings) -> Iterator[str]:
         _check_rate_model(scenario)
     elif part is scenario.constraint:
         _check_constraints(scenario)
+    elif isinstance(part, Surface):
+        links = Reflection(scenario, part, 0).links
+        _check_unknowns(f"surface={part.name}", part, links)
+    elif part is scenario.precoding and scenario.precoding.is_analog:
+        beams = complex_normal(np.random.default_rng(0), (scenario.system.antennas, 2))
+        _check_unknowns(f"precoding={scenario.precoding.name}", scenario.precoding, beams)
 
 
 def _check_estimate(scenario: Scenario) -> Iterator[str]:
@@ -102,6 +112,15 @@ def _check_constraints(scenario: Scenario) -> None:
     for one in (one for one in rules.constraints if one.defines("linearize")):
         own, numerical = one.linearize(*given)[1], Constraint.linearize(one, *given)[1]
         _compare(f"constraint={one.name}", "linearize", "slack", own, numerical)
+
+
+def _check_unknowns(name: str, part: Unknowns, scene: Any) -> None:
+    if type(part).pull_back is Unknowns.pull_back:
+        return
+    rng = np.random.default_rng(0)
+    x = rng.uniform(-np.pi, np.pi, (1, part.starts(scene, rng).shape[1]))
+    given = x, scene, complex_normal(rng, part.matrix(x, scene)[None].shape)
+    _compare(name, "pull_back", "matrix", part.pull_back(*given), Unknowns.pull_back(part, *given))
 
 
 def _compare(name: str, method: str, source: str, own: Array, numerical: Array) -> None:

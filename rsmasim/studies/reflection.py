@@ -37,27 +37,38 @@ class Reflection:
 
     def at(self, phases: Array, analog: Array | None = None) -> Hardware:
         """The channels at these settings, or a SolveError if the surface would amplify."""
-        incident, outgoing, direct, users = self.links
-        waves = self._surface.reflect(phases[None], incident, len(outgoing))[0]
-        if not (energy(waves).sum(axis=1) <= (1 + 1e-9) * energy(incident).sum(axis=0)).all():
-            raise SolveError(f"surface={self._surface.name} sends more power than reaches it.")
+        _, outgoing, direct, users = self.links
+        waves = self._waves(phases)
         drawn = self._drawn.flat_matrices + self._outgoing @ waves[:users]
         paths = flat_estimate(drawn, None, self._drawn).paths
         return Hardware(phases, analog, self._estimates(direct + outgoing @ waves, waves), paths)
 
-    def lifted(self) -> tuple[Hardware, Array | None]:
+    def _waves(self, phases: Array) -> Array:
+        """What leaves the elements towards each listener, (listeners or 1, elements, antennas)."""
+        incident, listeners = self.links.incident, len(self.links.outgoing)
+        waves, name = self._surface.reflect(phases[None], incident, listeners), self._surface.name
+        if np.shape(waves) not in ((1, count, *incident.shape) for count in (1, listeners)):
+            raise SolveError(
+                f"reflect of surface={name} returns the shape {np.shape(waves)}, and must return "
+                f"(batch, listeners or 1, elements, antennas) = {(1, listeners, *incident.shape)}."
+            )
+        if not (energy(waves[0]).sum(axis=1) <= (1 + 1e-9) * energy(incident).sum(axis=0)).all():
+            raise SolveError(f"surface={name} sends more power than reaches it.")
+        return waves[0]
+
+    def lifted(self, phases: Array) -> tuple[Hardware, Array | None]:
         """The channels, and the `spread`, that go with `optimizers.circuit.Reflected`.
 
-        Their errors are those of a surface that only turns phases.
+        Their errors are those at these settings, which for a surface that only turns phases is any.
         """
-        incident, _, direct, _ = self.links
+        direct, waves = self.links.direct, self._waves(phases)
         listeners, receive, antennas = direct.shape
         if not self._is_uplink:
             own = np.eye(listeners * receive).reshape(listeners, receive, -1)
-            return Hardware(estimates=self._estimates(np.dstack([direct, own]), incident)), None
+            return Hardware(estimates=self._estimates(np.dstack([direct, own]), waves)), None
         # Each antenna of the base hears the surface as one more user.
         own = np.eye(antennas)[:, None] * np.eye(receive, 1)
-        errors = self._errors(self._direct[None], self._deviation, incident)
+        errors = self._errors(self._direct[None], self._deviation, waves)
         errors = None if errors is None else np.pad(errors, [(0, antennas), *[(0, 0)] * 3])
         estimate = flat_estimate(np.vstack([direct, own]), errors, Paths.flat(direct[:, 0]))
         return Hardware(estimates={None: estimate}), own.reshape(-1, antennas)

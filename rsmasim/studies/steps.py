@@ -14,6 +14,7 @@ from rsmasim.channels import Channel, Paths
 from rsmasim.constraints import Rules, Scene
 from rsmasim.csit import ChannelEstimate
 from rsmasim.link import Downlink, downlink
+from rsmasim.objectives import SumRate
 from rsmasim.optimizers import Problem
 from rsmasim.rates import EquivalentChannel
 from rsmasim.rates.maps import RateMap
@@ -254,11 +255,12 @@ class Steps(Setup):
                 plans, special_cases = (
                     [plan.without(absent) for plan in listed] for listed in (plans, special_cases)
                 )
+        is_excused = self.objective.serves_all and self.channel.is_off(self.layout)
         return Problem(
             geometry,
             plans,
             self.limit,
-            self.objective,
+            SumRate() if is_excused else self.objective,
             special_cases,
             self.receiver.detection,
             self.rng(trial, Purpose.DESIGN),

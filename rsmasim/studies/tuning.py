@@ -10,7 +10,7 @@ from scipy.linalg import block_diag
 
 from rsmasim._support.progress import report
 from rsmasim.arrays import Array, energy, hermitian
-from rsmasim.errors import InfeasibleError, InputError, SolveError
+from rsmasim.errors import InfeasibleError, InputError, SolveError, refuse_first
 from rsmasim.optimizers import Problem, Sqp
 from rsmasim.optimizers.circuit import Analog, Circuit, Fixed, Reflected, Stage
 from rsmasim.optimizers.tuning import QUICK, Start, Tuning, starts_at
@@ -33,12 +33,13 @@ def check_hardware(steps: Steps) -> None:
         f"optimizer={steps.optimizer.name}, which designs nothing": steps.optimizer.is_fixed,
         "the uplink, on which the base sends no beams": is_analog and steps.system.is_uplink,
     }
-    for cause in (cause for cause, applies in causes.items() if applies and is_tuned):
-        raise InputError(f"{name} is refused with {cause}.")
+    if is_tuned:
+        refuse_first(causes, f"{name} is refused with")
     if steps.surface.site and steps.csit.is_observed:
+        known = "channel.estimate" if steps.csit.is_given else f"csit={steps.csit.name}"
         raise InputError(
-            f"surface={steps.surface.name} is refused with csit={steps.csit.name}, which describes "
-            "a channel that the surface has yet to make. Use perfect, scaled or gauss_markov."
+            f"surface={steps.surface.name} is refused with {known}, which describes a channel that "
+            "the surface has yet to make. Use csit=perfect, scaled or gauss_markov alone."
         )
     try:
         steps.hardware(0)
@@ -81,6 +82,8 @@ class Tuner:
         simpler = steps.access.simpler(steps.system.is_uplink)
         found = [Tuner(replace(steps, access=simpler), self._trial)._best()] if simpler else []
         found += self._climbed(np.array([*starts, *found]))
+        if self._analog and steps.precoding.phase_bits:
+            found += self._fitted(found[-1], self._analog.wanted)
         return max(found, key=self._value) if len(found) > 1 else found[0]
 
     def _starts(self) -> tuple[Array, bool]:
@@ -97,11 +100,25 @@ class Tuner:
         count = max(len(own), len(phases))
         starts = np.hstack([one[np.arange(count) % len(one)] for one in (own, phases)])
         first = self._rounded(starts[:1])
+        if precoding.phase_bits:
+            first = self._nearest(first[0], each)[None]
         feeds = self._at(first[0]).feeds
         assert feeds is not None
         stray = energy(wanted - feeds @ hermitian(feeds) @ wanted).sum()
         is_exact = self._is_random and stray <= 1e-10 * energy(wanted).sum()
         return first if is_exact else starts, is_exact
+
+    def _fitted(self, x: Array, wanted: Array) -> list[Array]:
+        """Coarse phases that were never fine ones: for the digital beams, and for any targets."""
+        rules = self._problem(self.untuned()).rules
+        if (aims := rules.aims() if rules else None) is None:
+            return [self._nearest(x, wanted)]
+        return [self._nearest(x, one) for one in (wanted, aims.reshape(*wanted.shape[:2], -1))]
+
+    def _nearest(self, x: Array, wanted: Array) -> Array:
+        """x with an analog stage that comes near the beams (transmitters, antennas, count)."""
+        own = np.hstack([self._steps.precoding.nearest(beams, self._rng) for beams in wanted])
+        return np.hstack([own, x[len(own) :]])
 
     def _climbed(self, settings: Array) -> list[Array]:
         """The best settings for each plan that these lead to, such as each decoding order."""
@@ -118,7 +135,7 @@ class Tuner:
         sizes, antennas = [size - count] * len(stages), problem.geometry.antennas
         rules = [problem.rules]
         if self._surface and self._reflection:
-            lifted, spread = self._reflection.lifted()
+            lifted, spread = self._reflection.lifted(self._phases[0])
             stages.append(Reflected(self._surface, self._reflection.links, spread))
             real, problem = problem, self._steps.seen(self._trial, problem, lifted)
             if real.rules and problem.rules:

@@ -8,6 +8,7 @@ from typing import Annotated, ClassVar, Self
 
 import numpy as np
 
+from rsmasim._support.source import is_built_in
 from rsmasim.arrays import Array, complex_normal, energy
 from rsmasim.channels.base import ChannelFacts
 from rsmasim.errors import InputError
@@ -97,7 +98,7 @@ class Waveform(Part):
                 f"waveform.prefix_samples={frame.prefix_samples} is refused: the longest delay is "
                 f"{longest:g} samples. Use {math.ceil(longest)} or more."
             )
-        if not type(self).__module__.startswith("rsmasim."):
+        if not is_built_in(self):
             self._require_unitary()
         yield from ()
 

@@ -158,7 +158,7 @@ def _spaced(echo: int, slots: int) -> tuple[Array, int]:
 
 def _spread(frame: Frame, bounds: PathBounds) -> float:
     """The Doppler spread in turns a frame, which prefixes between the symbols lengthen."""
-    return bounds.span * (1 + (frame.prefix == "symbol") * frame.prefix_samples / frame.delay_bins)
+    return bounds.span * (1 + frame.gap_samples / frame.delay_bins)
 
 
 def _require_resolved(frame: Frame, bounds: PathBounds) -> None:

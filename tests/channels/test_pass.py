@@ -129,7 +129,7 @@ def test_an_axis_named_time_s_may_set_another_key():
         (ELEMENTS[::-1], "line 1, .* begin with 1"),
         ((ELEMENTS[0], ELEMENTS[1].replace("58.0", "58,0")), "line 2, .* no number"),
         ((ELEMENTS[0], ELEMENTS[1].replace("06251", "06215")), "another satellite"),
-        (ELEMENTS * 2, "4 lines"),
+        (ELEMENTS * 2, "2 element sets"),
         (ELEMENTS[:1], "1 lines"),
     ],
 )
@@ -347,3 +347,76 @@ def test_a_missing_extra_is_one_line_and_reproduce_skips_it(monkeypatch, capsys)
 def test_what_cannot_be_drawn_is_refused(line, cause):
     with pytest.raises(InputError, match=cause):
         load(f"{NTN} {line}")
+
+
+def test_a_dish_hears_only_the_satellite_that_it_aims_at():
+    line = f"{ALONE} channel.terminal=vsat channel.elevation_deg=45 optimizer=sqp"
+    two = f"{line} system.transmitters=2 channel.synchronization=ideal"
+    snr = 2 ** metrics(line)["sum_rate"] - 1
+    assert 2 ** metrics(two)["sum_rate"] - 1 == pytest.approx(snr, rel=0.01)
+    assert 2 ** metrics(f"{two} channel.dish_m=0.001")["sum_rate"] - 1 == pytest.approx(
+        4 * snr, rel=0.01
+    )
+
+
+@pytest.mark.parametrize("objective", ["objective=secrecy_rate", "objective.min_rate=0.5"])
+def test_no_objective_fails_while_the_satellite_is_down(objective):
+    assert metrics(f"{NTN} waveform=narrowband channel.time_s=-400 {objective}")["sum_rate"] == 0
+
+
+def test_a_volume_counts_every_trial_of_a_stop_rule():
+    line = f"{ALONE} channel.environment=suburban sweep.time_s=[-400,-100,0] trials=40"
+    done = run(f"{line} stop.relative_error=0.001")
+    rows, (volume,) = done.select(["sum_rate_mbps"]), done.volume().to_dict("records")
+    assert rows.trials.min() < rows.trials.max() == volume["trials"]
+    assert volume["failed"] == 0
+    assert volume["mean"] == pytest.approx(np.trapezoid(rows["mean"], rows.time_s) / 1e3)
+    assert volume["ci_high"] == pytest.approx(run(line).volume().ci_high[0])
+
+
+def test_a_volume_says_that_every_trial_has_failed():
+    done = run(f"{ALONE} optimizer=sqp sweep.time_s=[-400,0] trials=2 objective.min_rate=30")
+    assert done.volume().failed.tolist() == [2]
+    assert done.volume()["mean"].isna().all()
+
+
+def test_an_old_estimate_keeps_the_row_of_the_tables():
+    channel, layout = (
+        Ntn(elevation_deg=45, environment="urban"),
+        Dimensions(200, 1, Narrowband().frame),
+    )
+    now, then = (
+        one.draw(layout, 0, np.random.default_rng(0)).user_gain
+        for one in (channel, channel.earlier(1))
+    )
+    assert now == pytest.approx(then, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("keys", "warning"),
+    [
+        ("", None),
+        ("channel.terminal=vsat", None),
+        ("channel.terminal=vsat system.direction=uplink", None),
+        ("channel.satellite_gain_db=12", "has up to 32.4 dBi"),
+        ("channel.aperture_m=0.5", "has up to 20.4 dBi"),
+        ("system.spacing_wavelengths=5", "dishes of channel.aperture_m=2 stand"),
+    ],
+)
+def test_an_aperture_must_fit_its_gain_and_its_place(keys, warning):
+    said = " ".join(
+        load(f"{NTN} waveform=narrowband channel.element_pattern=aperture {keys}").warnings
+    )
+    assert warning in said if warning else "aperture" not in said
+
+
+def test_an_element_set_beside_an_experiment_is_found_and_its_age_told():
+    pytest.importorskip("sgp4")
+    Path("in").mkdir()
+    Path("in/a.tle").write_text(
+        "\n".join(["# mine", "NAME", *ELEMENTS]).replace("U 6", "U\xa06"), "utf-8"
+    )
+    Path("in/a.yaml").write_text("channel: {tle: a.tle, site: [48, 11]}\n")
+    assert not any("epoch" in one for one in load(NTN, experiment="in/a.yaml").warnings)
+    late = load(f"{NTN} channel.start=2006-09-01", experiment="in/a.yaml")
+    assert "days from the epoch" in " ".join(late.warnings)

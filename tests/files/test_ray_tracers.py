@@ -91,6 +91,8 @@ def test_quadriga_s_cells_with_uneven_paths(rng):
     ]
     paths = scenario(f"{FRAME} channel.path=q.mat channel.format=quadriga").paths(2)
     assert_close(response(paths, np.array([*map(min, late)])), np.array(wanted), 1e-12)
+    line = f"{FRAME} channel.path=q.mat channel.format=quadriga system.transmitters=2"
+    assert scenario(line).paths(0).steering.shape[::2] == (1, 8)
 
 
 @pytest.mark.parametrize(
@@ -119,3 +121,14 @@ def test_what_is_no_such_file_is_refused(arrays, keys, cause):
     np.savez("f.npz", **arrays)
     with pytest.raises(InputError, match=cause):
         load(f"{FRAME} channel.path=f.npz channel.format={keys or 'auto'}")
+
+
+def test_deepmimo_without_arrivals_says_so_and_is_not_taken_for_amplitudes(cli):
+    np.savez(
+        "d.npz",
+        **dict.fromkeys(("power", "phase", "aod_az", "aod_el"), np.full((2, 2), -90.0)),
+        delay=np.zeros((2, 2)),
+    )
+    line = "channel=file channel.path=d.npz channel.format=deepmimo system.user_antennas=2"
+    assert "aoa_az" in " ".join(load(line).warnings)
+    assert "levels in dB" not in cli("inspect d.npz").out

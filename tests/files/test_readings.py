@@ -12,7 +12,7 @@ from rsmasim.arrays import complex_normal
 from rsmasim.errors import InputError
 from rsmasim.reports.views.tables import as_text
 from tests.helpers import load, means, run, scenario
-from tests.tiles.test_tile_designs import values
+from tests.tiles.test_tile_designs import by_subcarrier, values
 
 LINE = "channel=file optimizer=mrt access=sdma sweep.snr_db=20"
 MAT = f"{LINE} channel.path=h.mat"
@@ -192,3 +192,19 @@ def test_a_pasted_experiment_may_have_no_break_spaces():
 def test_an_axis_that_sets_no_key_is_refused(target):
     with pytest.raises(InputError, match="is none"):
         load(f"axes.level={target} sweep.level=[1,2]")
+
+
+@pytest.mark.parametrize("name", ["h.mat", "h.npy"])
+def test_one_size_that_leaves_two_readings_settles_nothing(rng, name):
+    gains = complex_normal(rng, (200, 2))
+    scipy.io.savemat(name, {"H": gains}) if name == "h.mat" else np.save(name, gains)
+    said = " ".join(load(f"{LINE} channel.path={name} system.users=2").warnings)
+    assert "channel.axes=[trial,user]" in offered(said)
+
+
+def test_conjugated_subcarriers_keep_their_order(rng):
+    gains = complex_normal(rng, (1, 4, 2, 3))
+    np.save("h.npy", gains.conj())
+    line = f"{LINE} channel.path=h.npy channel.axes=[trial,subcarrier,user,antenna]"
+    paths = scenario(f"{line} channel.conjugate=true").paths(0)
+    np.testing.assert_allclose(by_subcarrier(paths, 4), gains[0])

@@ -1,5 +1,7 @@
 """Hybrid beams and surfaces: closed forms, slopes, and what the hardware allows."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +10,9 @@ import scipy.io
 from rsmasim.arrays import complex_normal
 from rsmasim.errors import InputError, SolveError
 from rsmasim.optimizers.circuit import Analog, Circuit, Reflected
-from rsmasim.precoding import Hybrid, Links, Ris, Unknowns
+from rsmasim.precoding import Hybrid, Links, Ris, Surface, Unknowns
+from rsmasim.precoding.coarse import fit_span
+from rsmasim.registry import register
 from rsmasim.studies import Trial
 from rsmasim.studies.reflection import Reflection
 from tests.helpers import load, outside, reference_file, run, save_plugins, scenario
@@ -239,3 +243,59 @@ def test_guo_s_draws():
     nats = values(f"{line} surface=ris surface.variable=[G,Hr]", 100).mean() * np.log(2)
     assert nats == outside("guo")
     assert nats >= 0.955
+
+
+def test_as_many_coarse_chains_as_antennas_equal_digital():
+    line = f"{FLAT} system.antennas=8 system.users=3 access=sdma"
+    coarse = "precoding=hybrid precoding.phase_bits=1 precoding.rf_chains=8"
+    assert values(f"{line} {coarse}") == pytest.approx(values(line), abs=1e-4)
+
+
+def test_coarse_chains_together_reach_a_target_that_one_would_miss():
+    sensing = "constraint=sensing constraint.gain=0.9 constraint.targets_deg=20"
+    line = f"{HYBRID} access=sdma precoding.phase_bits=2 {sensing}"
+    assert values(line, 1, "target_gain") >= 0.9 - 1e-5
+
+
+def test_no_single_turn_improves_a_fitted_span(rng):
+    beams, step = complex_normal(rng, (6, 2)), np.pi / 2
+
+    def held(matrix):
+        return np.linalg.norm(matrix @ np.linalg.pinv(matrix) @ beams) ** 2
+
+    matrix, most = fit_span(np.ones((6, 2), complex), beams, step)
+    assert most == pytest.approx(held(matrix))
+    for place, turn in product(np.eye(12).reshape(12, 6, 2), (step, -step)):
+        assert held(matrix * np.exp(1j * turn * place)) <= most + 1e-8
+
+
+def test_a_lossy_surface_is_tuned_for_the_errors_that_it_reflects():
+    @register("lossy")
+    class Lossy(Surface):
+        def reflect(self, x, incident, listeners):
+            return 0.1 * np.exp(1j * x)[:, None, :, None] * incident
+
+    line = f"{FLAT} csit=scaled access=sdma surface.elements=8"
+    lossy = values(f"{line} surface=lossy surface.gain_db=10", 2)
+    assert lossy == pytest.approx(values(f"{line} surface=ris surface.gain_db=-10", 2), rel=3e-3)
+
+
+@pytest.mark.parametrize(
+    ("method", "wrong", "cause"),
+    [
+        ("pull_back", lambda *given: -Ris.pull_back(*given), "pull_back disagrees"),
+        ("reflect", lambda *given: Ris.reflect(*given)[:, 0], "listeners or 1"),
+    ],
+)
+def test_a_surface_s_own_mistake_is_named(method, wrong, cause):
+    register("wrong")(type("Wrong", (Ris,), {method: wrong, "__module__": __name__}))
+    with pytest.raises(InputError, match=cause):
+        load(f"{SURFACE} surface=wrong")
+
+
+def test_a_given_estimate_is_refused_by_name_beside_a_surface(rng):
+    saved(rng)
+    np.save("e.npy", np.load("s.npz")["H"])
+    line = f"{FILE} channel.path=s.npz access=sdma"
+    with pytest.raises(InputError, match=r"surface=ris is refused with channel\.estimate"):
+        load(f"{line} channel.estimate=e.npy")

@@ -272,3 +272,17 @@ def test_fang_s_best_solver_is_reached(weight, theirs):
         problem = Problem(channel, plans, PowerLimit(10.0), SumRate((weight,) * 4), rules=rules)
         found.append(Sqp().design(problem).trace[-1])
     assert theirs <= np.mean(found) == outside(f"fang {weight}")
+
+
+@pytest.mark.parametrize(
+    "cost",
+    [
+        "csit=scaled waveform=ofdm waveform.doppler_bins=2 receiver=lmmse "
+        "receiver.knowledge=estimated",
+        "csit=codebook",
+    ],
+)
+def test_a_limit_that_never_binds_leaves_the_choice_among_designs_as_it_is(cost):
+    line = f"channel=rayleigh sweep.snr_db=20 {cost}"
+    limited = values(f"{line} constraint=interference constraint.limit_db=60", 2)
+    assert limited == pytest.approx(values(line, 2), rel=0.02)

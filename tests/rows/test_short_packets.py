@@ -110,3 +110,20 @@ def test_the_normal_approximation_of_spectre():
 def test_what_cannot_be_counted_is_refused(line, cause):
     with pytest.raises(InputError, match=cause):
         load(f"{line} study.blocklength=200")
+
+
+def test_an_uplink_s_best_slots_count_that_a_packet_shortens_with_its_slot():
+    line = f"{FLAT} sweep.snr_db=5 system.antennas=1 system.user_loss_db=[0,10] access=tdma"
+    line += " system.direction=uplink access.slots=optimal objective=max_min study.blocklength=200"
+    shares = np.linspace([0, 1], [1, 0], 20_001)[1:-1]
+
+    def most(earned):
+        """A user may leave some of its time unused."""
+        return np.maximum.accumulate(earned[:, 0]), np.maximum.accumulate(earned[::-1, 1])[::-1]
+
+    for trial, found in enumerate(values(line)):
+        sinr = 10**0.5 * abs(scenario(line).paths(trial).flat_channel[:, 0]) ** 2 / shares
+        nats = np.log1p(sinr) - np.sqrt((1 - (1 + sinr) ** -2) / (200 * shares)) * norm.isf(1e-5)
+        assert found == pytest.approx(np.minimum(*most(shares * nats)).max() / np.log(2), rel=5e-3)
+        total = values(line.replace("max_min", "sum_rate"))[trial]
+        assert total >= 0.995 * (shares * nats.clip(0)).sum(axis=1).max() / np.log(2)

@@ -11,6 +11,7 @@ from rsmasim.arrays import Array, phasor
 from rsmasim.errors import InputError
 from rsmasim.link import Downlink
 from rsmasim.receivers import Estimator, OneTapDetector, Receiver
+from rsmasim.receivers.reception import DEFAULT_ESTIMATOR
 from rsmasim.registry import register
 from rsmasim.schema import no_key
 from rsmasim.waveforms import Waveform
@@ -38,7 +39,7 @@ class Practical(Receiver):
 
     sic: bool = no_key(True)
     knowledge: Any = no_key("perfect")
-    estimator: str = no_key("affine")
+    estimator: str = no_key(DEFAULT_ESTIMATOR)
     _: KW_ONLY
     sic_residual: float = no_key(0.0)
     pilot_db: float | None = no_key(None)
@@ -88,7 +89,7 @@ def zadoff_chu_pilot(waveform: Waveform) -> Array:
 def symbol_period(waveform: Waveform) -> int:
     """Samples from one OFDM symbol to the next."""
     frame = waveform.frame
-    return frame.delay_bins + (frame.prefix_samples if frame.prefix == "symbol" else 0)
+    return frame.delay_bins + frame.gap_samples
 
 
 def moose_offset(waveform: Waveform, received: Array) -> Array:

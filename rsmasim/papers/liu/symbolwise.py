@@ -13,6 +13,7 @@ from rsmasim.rates import EquivalentChannel
 from rsmasim.rates.coupling import merged_taps, powers_by_bin
 from rsmasim.receivers import Receiver
 from rsmasim.receivers.detectors import FirstPathDetector
+from rsmasim.receivers.reception import DEFAULT_ESTIMATOR
 from rsmasim.registry import register
 from rsmasim.schema import no_key
 
@@ -33,7 +34,7 @@ class Symbolwise(Receiver):
     detector = FirstPathDetector()
     takes_pilots = False
 
-    estimator: str = no_key("affine")
+    estimator: str = no_key(DEFAULT_ESTIMATOR)
     mui: Literal["physical", "printed"] = "physical"
     _: KW_ONLY
     pilot_db: float | None = no_key(None)

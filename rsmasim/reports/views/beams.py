@@ -9,6 +9,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from rsmasim.errors import InputError
 from rsmasim.reports import labels
+from rsmasim.reports.arrays import NOT_SAVED
 from rsmasim.reports.results import Results
 from rsmasim.reports.views.figures import PaperFigure
 from rsmasim.reports.views.fonts import families_for
@@ -37,6 +38,8 @@ def patterns(design: pd.DataFrame) -> dict[str, np.ndarray]:
 
 def draw_beams(run: Results, trial: int = 0) -> PaperFigure:
     """A panel for each series, at its last point."""
+    if not run.has("designs"):
+        raise InputError(NOT_SAVED)
     designs = run.designs[run.designs.trial == trial]
     if designs.empty:
         raise InputError(f"--trial {trial} is refused: the run has saved no design of that trial.")
@@ -57,7 +60,7 @@ def draw_beams(run: Results, trial: int = 0) -> PaperFigure:
         lines, top_db = {}, -np.inf
         for axes, name in zip(grid, names, strict=True):
             own = designs[designs.series == name]
-            point = own[run.axes].iloc[-1].dropna()
+            point = own[[axis for axis in run.axes if axis in own]].iloc[-1].dropna()
             streams = patterns(own[(own[point.index] == point).all(axis=1)])
             for stream, power in {"Total": sum(streams.values()), **streams}.items():
                 gain_db = 10 * np.log10(np.clip(power, 1e-30, None))

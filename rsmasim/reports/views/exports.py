@@ -14,7 +14,7 @@ import pandas as pd
 
 from rsmasim.errors import InputError
 from rsmasim.reports import labels
-from rsmasim.reports.arrays import arrays_of, has_designs, saved_points
+from rsmasim.reports.arrays import arrays_of, saved_points
 from rsmasim.reports.results import Results
 from rsmasim.reports.views import tables
 from rsmasim.reports.views.matlab import as_mat_file
@@ -74,7 +74,7 @@ def _as_mat(run: Results, metrics: Sequence[str] | None) -> bytes:
 
 def _designs_for_matlab(run: Results) -> dict[str, Any]:
     """`designs{i}` has a point's series and axes, and its `Run.arrays`."""
-    if not has_designs(run):
+    if not run.has("designs"):
         return {}
     points = [point | arrays_of(run, point) for point in saved_points(run)]
     cells = np.empty(len(points), object)
@@ -86,7 +86,7 @@ def _as_npz(run: Results, metrics: Sequence[str] | None) -> bytes:
     """The table's columns, and each point's `Run.arrays` as `RSMA/snr_db=20/precoders`."""
     columns = _struct(tables.long_table(run, metrics)).items()
     arrays = {name: one.astype(str) if one.dtype == object else one for name, one in columns}
-    for point in saved_points(run) if has_designs(run) else ():
+    for point in saved_points(run) if run.has("designs") else ():
         (_, series), *axes = point.items()
         place = "/".join([series, *(f"{axis}={labels.number(value)}" for axis, value in axes)])
         arrays |= {f"{place}/{name}": one for name, one in arrays_of(run, point).items()}

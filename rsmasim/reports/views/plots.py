@@ -150,7 +150,7 @@ def _absent(
 def _least_rates(run: Results, points: pd.DataFrame) -> list[float]:
     """The first two users' minimum rates, or the lowest along an axis that sets them."""
     key = "objective.min_rate"
-    axes = [axis for axis, own in run.description.get("axis_keys", {}).items() if own == key]
+    axes = [axis for axis in run.axes if run.key_of(axis) == key]
     # Runs that stand side by side have a column for a setting in which they differ.
     given = [v for axis in (*axes, "min_rate") if axis in points for v in points[axis].dropna()]
     fixed = run.description.get("settings", {}).get(points.series.iloc[0], {}).get(key, 0)
@@ -201,7 +201,7 @@ def _places(column: pd.Series) -> tuple[dict[Any, float], list[str]]:
 
 
 def _point_label(run: Results, axis: str, value: Any) -> str:
-    return labels.point_label(axis, value, run.description.get("axis_keys", {}).get(axis))
+    return labels.point_label(axis, value, run.key_of(axis))
 
 
 def _curves(

@@ -10,7 +10,7 @@ from rsmasim.access import Design
 from rsmasim.arrays import Array
 from rsmasim.errors import InfeasibleError
 from rsmasim.link.mcs import TABLES, Continuous, Mcs
-from rsmasim.measurement import PROGRESS, Calibration
+from rsmasim.measurement import DONE, PROGRESS, Calibration
 from rsmasim.metrics import TUNING_MARGIN
 from rsmasim.optimizers import Problem
 from rsmasim.rates import EquivalentChannel, is_flat
@@ -139,7 +139,7 @@ class Adaptation(ABC):
             state |= {f"tried_{done}": state["choice"], f"seen_{done}": decoded}
         if (choice := self.choose(state["tables"], state.get("choice"), decoded)) is None:
             margins = {TUNING_MARGIN + name: np.array(m) for name, m in tuning_margins(self, state)}
-            return {"choice": state["choice"], "done": np.array(True)} | margins
+            return {"choice": state["choice"], DONE: np.array(True)} | margins
         return state | {"choice": choice}
 
     def outcome(
