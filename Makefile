@@ -60,5 +60,5 @@ references: .venv/.references
 
 .venv/.%: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable ".$(EXTRAS_$*)"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".$(EXTRAS_$*)"
 	touch $@

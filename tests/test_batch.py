@@ -192,6 +192,7 @@ def test_a_run_takes_a_mapping_and_an_array_and_gives_arrays_back(rng):
         done.arrays("A")
 
 
+@pytest.mark.slow
 def test_precoders_from_a_file_stand_beside_ours(rng):
     channels = complex_normal(rng, (4, 2, 2))
     beams = np.array([rsmasim.design(channels, snr_db, workers=1) for snr_db in (0, 10)])

@@ -52,10 +52,12 @@ def test_a_planted_fault_moves_a_curve(cli, monkeypatch, fault, experiment):
     assert "has moved" in faulty.err
 
 
+@pytest.mark.slow
 def test_every_experiment_has_a_reference():
     assert sorted(path.stem for path in FOLDER.glob("*.csv")) == sorted(published())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("expect", "full", "quick"),
     [("reproduced", 0, 0), ("not reproduced", 1, 0), ("inconclusive", 1, 0)],

@@ -85,6 +85,7 @@ def test_awkward_sizes_make_no_errors_without_noise(line):
     assert (rows["count"] > 0).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "channel", [[[1, 1j], [1, 1j]], [[1, 0], [0, 1], [1, 1]], [[1, 2], [0, 0]], [[0, 0], [0, 0]]]
 )
@@ -163,6 +164,7 @@ def test_mosek_is_touched_only_on_request_and_then_checked_first(cli, monkeypatc
         assert not Path("never").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("users", [1, 2, 3, 5])
 def test_any_number_of_users_in_any_order(rng, users):
     channel = complex_normal(rng, (3, users, 4))

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from rsmasim.access import Step
-from rsmasim.arrays import Array, energy
+from rsmasim.arrays import Array, energy, row_energy
 from rsmasim.link.covariance import Inverse
 from rsmasim.link.downlink import DENSE_SAMPLES, Downlink
 from rsmasim.link.qam import Qam
@@ -68,13 +68,13 @@ class Equalizer(ABC):
         """The same on any channel: both (channels, symbols)."""
         wanted = link.match(self.step.stream, self.filters)
         others = [stream for stream in self.step.undecoded if stream != self.step.stream]
-        power = energy(wanted).sum(axis=-1) + self.power_from(link, others)
-        power += link.noise[:, None] * energy(self.filters).sum(axis=-1)
+        power = row_energy(wanted) + self.power_from(link, others)
+        power += link.noise[:, None] * row_energy(self.filters)
         return np.einsum("cii->ci", wanted).conj(), power
 
     def power_from(self, link: Downlink, streams: Sequence[int]) -> Array | float:
         """What the streams add to the power of each estimate."""
-        return sum(energy(link.match(stream, self.filters)).sum(axis=-1) for stream in streams)
+        return sum(row_energy(link.match(stream, self.filters)) for stream in streams)
 
 
 class LmmseEqualizer(Equalizer):

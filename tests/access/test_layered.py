@@ -53,6 +53,7 @@ def test_users_who_do_not_fit_are_refused(line):
         load(f"{FLAT} access={line}")
 
 
+@pytest.mark.slow
 def test_hierarchical_is_the_manuals_plugin():
     save_plugins()
     own, manual = (
@@ -62,6 +63,7 @@ def test_hierarchical_is_the_manuals_plugin():
     assert own == pytest.approx(manual, rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("objective", "metric"), [("max_min", "min_rate"), ("sum_rate", "sum_rate")]
 )
@@ -74,6 +76,7 @@ def test_generalised_rsma_never_loses_to_rsma_or_noma(objective, metric):
     assert objective == "sum_rate" or (general > 1.02 * rsma).any()
 
 
+@pytest.mark.slow
 def test_it_serves_the_coded_link():
     line = f"{FLAT} system.users=3 access=generalized objective=max_min study=throughput trials=3"
     result = run(f"{line} study.tuning_draws=2 study.target_bler=1 optimizer.starts=2")

@@ -54,6 +54,7 @@ def test_each_works_with_every_scheme_objective_and_knowledge(given):
     assert 0.05 < found[0, "sum_rate"] < 4 * np.log2(1 + 500)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "given",
     pairs(
@@ -76,6 +77,7 @@ def test_each_works_with_every_channel_and_optimiser(given):
     assert measure_once(scenario(f"{line} {SMALL}"))[0, "sum_rate"] > 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("system", SYSTEMS)
 @pytest.mark.parametrize("objective", ["max_min", "outage_rate csit=gauss_markov csit.samples=100"])
 def test_rsma_never_loses_to_sdma(system, objective):
@@ -134,6 +136,7 @@ def test_the_link_carries_what_the_rates_promise(given):
     assert 0.3 * found[0, "sum_rate"] < found[0, "throughput"] < 1.05 * found[0, "sum_rate"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("system", SYSTEMS)
 def test_error_rates_fall_with_the_power(system):
     line = f"{system} channel=rayleigh system.antennas=4 access=sdma study=ber study.frames=20"

@@ -53,6 +53,7 @@ def test_the_broadcast_channel_of_tu_munich(snr_db, capacity, sdma, rsma):
     assert rsma - 1e-4 <= values(f"{line} access=rsma", 1) <= capacity
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("snr_db", "capacity"), [(-10, 0.937921), (0, 3.957726), (10, 9.544153)])
 def test_the_uplink_of_tu_munich(snr_db, capacity):
     table = reference_table("uplink_tum_channels.csv").query("matrix == 'H'").drop(columns="matrix")
@@ -92,6 +93,7 @@ def test_block_diagonalisation_leaks_nothing_and_fills_to_one_level():
     assert powers.sum() == pytest.approx(1000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("access", ["sdma", "rsma", "rsma access.common_layers=1"])
 def test_the_compiled_search_is_as_good_as_the_general_one(access):
     line = f"{FLAT} system.antennas=4 system.users=3 system.user_antennas=2 access={access}"
@@ -119,6 +121,7 @@ def test_two_users_of_an_uplink(line, rate):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("users", "antennas", "snr_db"), [(3, 1, 30), (4, 1, 10), (4, 2, 35), (4, 4, 15)]
 )
@@ -223,6 +226,7 @@ def test_path_tables_take_transmitters_and_angles_of_arrival():
     assert one.paths(0).flat_matrices[0] == pytest.approx(wanted)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cooperation", ["joint", "coordinated"])
 @pytest.mark.parametrize(
     "line",

@@ -321,6 +321,7 @@ def test_a_trial_draws_one_share_of_the_year(monkeypatch):
     )
 
 
+@pytest.mark.slow
 def test_a_missing_extra_is_one_line_and_reproduce_skips_it(monkeypatch, capsys):
     atmosphere_of.cache_clear()
     monkeypatch.setitem(sys.modules, "itur", None)

@@ -11,6 +11,7 @@ from rsmasim.frame import Frame
 from tests.helpers import CHEAP, load, measure_once, run, scenario
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("loss", [10, 150])
 @pytest.mark.parametrize(
     "line",
@@ -94,6 +95,7 @@ def test_rayleigh_has_the_exponential_correlation_and_the_rician_factor(rng):
     assert (power.mean(), power.var()) == pytest.approx((1, 9 / 25), abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("csit", ["perfect", "scaled csit.samples=50"])
 def test_one_user_on_rayleigh_has_the_textbook_outage(csit):
     line = f"{CHEAP} system.users=1 system.antennas=1 sweep.snr_db=10 study.outage_rate=2"

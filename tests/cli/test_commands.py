@@ -2,6 +2,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import rsmasim
 from rsmasim.config.documents import GROUPS, Library
 from rsmasim.registry import PARTS
@@ -34,6 +36,7 @@ def test_the_latest_run_is_found_wherever_it_lies(cli):
     assert Path("é (1), b=c/figure.pdf").exists()
 
 
+@pytest.mark.slow
 def test_a_multirun_is_one_folder_and_one_figure(cli):
     line = "run access=rsma,sdma,noma -m system.users=2,4 channel=rayleigh optimizer=rzf workers=1"
     assert cli(f"{line} trials=2").code == 0
@@ -45,6 +48,7 @@ def test_a_multirun_is_one_folder_and_one_figure(cli):
     assert "14 of 21 trials are already" in cli(f"{line} trials=3").err
 
 
+@pytest.mark.slow
 def test_a_range_of_hydra_is_rounded_and_joins_one_curve(cli):
     assert cli(f"run -m {CHEAP} sweep.snr_db=range(0.5,0.8,0.1) trials=2 workers=1").code == 0
     (line,) = rsmasim.load().plot().axes[0].lines
@@ -58,6 +62,7 @@ def test_flags_of_hydra(cli):
     assert not list(Path().rglob("results.parquet"))
 
 
+@pytest.mark.slow
 def test_list_has_a_line_for_everything_and_says_what_fits(cli):
     lines = {
         line.split()[0]: line for line in cli("list").out.splitlines() if line.startswith("  ")
@@ -71,6 +76,7 @@ def test_list_has_a_line_for_everything_and_says_what_fits(cli):
     assert cli("list chanel").code == 2
 
 
+@pytest.mark.slow
 def test_a_multirun_shows_the_jobs_of_its_last_command(cli):
     for sweep in ("system.users=2,3", "optimizer=glob(*z*,exclude=x) seed=1,2"):
         assert cli(f"run -m {CHEAP} {sweep} trials=2 workers=1 hydra.sweep.dir=m").code == 0

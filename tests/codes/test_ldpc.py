@@ -21,6 +21,7 @@ def test_there_are_51_lifting_sizes_and_the_graphs_have_316_and_197_entries():
     assert [len(lift(1, 8448).columns), len(lift(2, 3840).columns)] == [316, 197]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("base_graph", [1, 2])
 def test_codewords_meet_every_check_at_every_lifting_size(base_graph, rng):
     sizes = {columns * z - 1 for z in LIFTING_SETS for columns in (6, MESSAGE_COLUMNS[base_graph])}
@@ -73,6 +74,7 @@ def test_clean_words_are_decoded_whatever_their_size(length, payload, bits_per_s
         assert (code.decode(strength * (1.0 - 2.0 * code.encode(bits))) == bits).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("length", "payload", "snr_db"), [(580, 100, -6.8), (460, 380, 2.6)])
 def test_the_decoder_fails_as_seldom_as_belief_propagation(length, payload, snr_db, rng):
     code, snr = LdpcCode(length, payload), from_db(snr_db)

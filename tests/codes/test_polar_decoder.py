@@ -32,6 +32,7 @@ def fast_inputs(llr, mask, list_size):
     return plain.transform(decoder.decode_list(channel, schedule, list_size)[0])
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not VECTORS.exists(), reason=f"{VECTORS} is absent")
 def test_successive_cancellation_matches_sionnas_vectors():
     matches = np.zeros(3, dtype=int)
@@ -47,6 +48,7 @@ def test_successive_cancellation_matches_sionnas_vectors():
     assert matches.tolist() == [30, 23, 23]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("list_size", [1, 2, 3, 8, 64, 100])
 def test_whole_list_equals_the_plain_decoders_under_any_mask(list_size):
     rng = np.random.default_rng(list_size)
@@ -147,6 +149,7 @@ def test_a_frame_decodes_alike_in_any_batch():
 
 # The counts are from aff3ct/error_rate_references (021a9e0): BPSK in AWGN, min-sum, with the code
 # redesigned at each Eb/N0.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "ebn0_db", "frames", "their_errors", "their_frames"),
     [

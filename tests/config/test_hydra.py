@@ -34,6 +34,7 @@ def results():
     return sorted(path.parent.as_posix() for path in Path().rglob("results.parquet"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", ["", *OPTIONS, *MIXED])
 def test_compose_gives_the_defaults_of_the_command(line):
     np.save("h.npy", np.ones((100, 2, 2)) * 1j)
@@ -48,6 +49,7 @@ def test_compose_gives_the_defaults_of_the_command(line):
         assert ours[key] in ([hydras[key]] if key in hydras else of_axis), key
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", Library().names("experiment")[::3])
 def test_compose_chooses_an_experiments_options(name):
     hydras = flatten(composed(f"+experiment={name}"))
@@ -128,6 +130,7 @@ def test_a_tilde_on_what_is_not_there_is_refused(cli, word):
     assert cli(f"run +experiment=otfs_esr_rho {word}").code == 2
 
 
+@pytest.mark.slow
 def test_a_hydra_block_names_the_folders(cli):
     Path("mine.yaml").write_text(
         """
@@ -143,6 +146,7 @@ hydra:
     assert set(rsmasim.load().results.seed) == {3, 4}
 
 
+@pytest.mark.slow
 def test_the_command_line_names_them_too(cli):
     assert rsmasim.run(None, [*QUICK.split(), "hydra.run.dir=a/${seed}"]).folder == Path("a/0")
     left_out = "hydra.job.config.override_dirname.exclude_keys=[trials,workers,sweep.snr_db]"
@@ -152,6 +156,7 @@ def test_the_command_line_names_them_too(cli):
     assert "same folder" in cli(f"run -m {QUICK} seed=1,2 hydra.sweep.subdir=x").err
 
 
+@pytest.mark.slow
 def test_a_file_can_hold_the_sweep_and_its_launcher(cli):
     text = (
         "hydra:\n  mode: MULTIRUN\n  sweeper: {params: {seed: 'range(2)', system.users: '1,2'}}\n"
@@ -168,6 +173,7 @@ def test_a_file_can_hold_the_sweep_and_its_launcher(cli):
     assert "typo" in cli(f"run -m mine.yaml {QUICK}").err
 
 
+@pytest.mark.slow
 def test_globs_sweep_over_experiments_and_files(cli):
     for name in ("my_a", "my_b", "other"):
         Path("my/experiment").mkdir(parents=True, exist_ok=True)
@@ -208,6 +214,7 @@ def test_the_shell_completes_commands_options_and_keys(cli, monkeypatch, line, e
     assert cli("run -sc query=bash").out.split() == [expected]
 
 
+@pytest.mark.slow
 def test_the_completion_script_works_in_bash(cli):
     script = cli("-sc install=bash").out
     line = "rsmasim run access=no"

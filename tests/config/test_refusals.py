@@ -75,6 +75,7 @@ REFUSALS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", REFUSALS)
 def test_refusal(cli, line):
     result = cli(f"run {line}")
@@ -86,6 +87,7 @@ def test_refusal(cli, line):
     assert not any(Path().iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "words"),
     [

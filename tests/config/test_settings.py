@@ -120,6 +120,7 @@ def test_config_dir_finds_experiments_and_presets_and_says_a_clash(cli):
     assert "clashes with a packaged file" in clash.err
 
 
+@pytest.mark.slow
 def test_an_experiment_can_build_on_another_and_interpolate():
     Path("more.yaml").write_text(
         "defaults: [otfs_esr_rho]\nsystem:\n  users: 3\n  antennas: ${system.users}\n"
@@ -128,6 +129,7 @@ def test_an_experiment_can_build_on_another_and_interpolate():
     assert (one.system.antennas, one.csit.name) == (3, "gauss_markov")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "form",
     ["RUN/config.yaml", "+experiment=RUN/config.yaml", "--config-path RUN --config-name config"],

@@ -137,6 +137,7 @@ def test_every_key_changes_the_numbers_or_is_named(line, rng):
     assert (dropped, slandered) == ([], [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "setting",
     [

@@ -26,6 +26,7 @@ def beliefs(line, trials=400):
     return [(one.paths(trial), one.geometry(trial).belief) for trial in range(trials)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("csit", [*BELIEVED, "gauss_markov csit.line_of_sight=known"])
 @pytest.mark.parametrize("channel", PARTS["channel"])
 def test_the_scored_channel_keeps_the_mean_energy_of_the_drawn_one(channel, csit):
@@ -76,6 +77,7 @@ def test_a_known_line_of_sight_does_not_fade():
     assert belief.error_variance[0] == pytest.approx([0, *[0.49e-3 + 0.51 / 11] * 2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("csit", ["gauss_markov", "path_gain"])
 @pytest.mark.parametrize(
     ("line", "doppler_hz"),

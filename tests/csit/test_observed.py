@@ -25,6 +25,7 @@ def missed(channel, direction):
     return 1 - energy(np.vecdot(channel, direction)) / energy(channel).sum(axis=-1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("bits", "mean"), [(0, 0.75), (4, 0.349574), (10, 0.088576), (60, 8.516e-7)]
 )
@@ -49,6 +50,7 @@ def test_its_law_is_that_of_a_real_codebook(rng):
     assert aside == pytest.approx(estimate.error_variance[:, 1:].mean(), rel=0.05)
 
 
+@pytest.mark.slow
 def test_zero_forcing_saturates_and_a_robust_design_goes_on():
     line = "channel=rayleigh system.users=3 system.antennas=3 csit=codebook csit.bits=6"
     naive, robust = (
@@ -73,6 +75,7 @@ def test_without_errors_parametric_is_perfect():
     assert sum_rates(f"{RAYS} csit=parametric", 2) == pytest.approx(sum_rates(RAYS, 2), rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("array", [8, (4, 4)])
 def test_each_parameter_has_its_deviation(rng, array):
     one = np.ones((4000, 1))
@@ -107,6 +110,7 @@ def test_the_robust_design_beats_the_naive_one_and_not_the_informed_one():
     assert naive.mean() < robust.mean() < sum_rates(f"{RAYS} access=sdma", 16).mean()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("adaptation", ["backoff", "outage"])
 def test_the_coded_link_meets_the_true_channel(adaptation):
     line = (
@@ -145,6 +149,7 @@ def aged(self, paths, power, rng):
     return ChannelEstimate(replace(paths, gain=0.6 * paths.gain), 0.64 * paths.mean_power)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("base", [Csit, Perfect])
 def test_wrong_angles_cost_what_they_cost(base):
     register("mine")(type("Mine", (base,), {"observe": mirrored, "__module__": __name__}))
@@ -174,6 +179,7 @@ def test_what_has_no_meaning_is_refused(line, words):
         load(line)
 
 
+@pytest.mark.slow
 def test_rsma_does_not_fall_behind_sdma_by_a_common_stream_that_one_channel_cannot_carry():
     line = "csit=codebook csit.bits=4 system.users=4 system.antennas=4 sweep.snr_db=20 access="
     assert (sum_rates(line + "rsma", 30) - sum_rates(line + "sdma", 30)).mean() > -0.1

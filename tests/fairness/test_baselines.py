@@ -50,6 +50,7 @@ def test_the_best_slots_serve_an_objective_of_the_users_own():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line",
     [
@@ -76,6 +77,7 @@ def test_one_user_gets_the_most_efficient_power_from_every_baseline():
         assert values(f"{line} {baseline}", "energy_efficiency") == pytest.approx(best, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "baseline",
     ["access=tdma", "access=tdma access.slots=optimal", "optimizer=mrt", "optimizer=rzf"],
@@ -87,6 +89,7 @@ def test_a_higher_limit_never_lowers_the_efficiency(baseline):
     assert found[-1] == pytest.approx(found[-2], rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("optimizer", ["mrt", "rzf", "none", "sqp", "wmmse"])
 @pytest.mark.parametrize("access", ["rsma", "sdma", "noma", "tdma"])
 def test_the_others_fare_as_if_a_blocked_user_were_absent(optimizer, access, rng):
@@ -113,6 +116,7 @@ def by_duality(channel, power):
     return np.log1p(sinr.min()) / np.log(2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("snr_db", [-10, 10, 50])
 @pytest.mark.parametrize("loss", [[0, 60], [0, 100], [60, 0, 30, 90], [*range(0, 80, 10)]])
 def test_max_min_reaches_the_optimum_however_unequal_the_users(loss, snr_db):
@@ -130,6 +134,7 @@ def test_a_weak_user_gets_all_that_it_could_on_its_own(access):
     assert values(line, "min_rate") == pytest.approx(np.log2(1 + gains(line)[:, 1]), rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("access", ["rsma", "sdma", "noma"])
 def test_weights_and_minimum_rates_work_at_any_scale(access):
     line = f"{FLAT} sweep.snr_db=10 access={access} system.user_loss_db="

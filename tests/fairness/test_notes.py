@@ -27,6 +27,7 @@ HELD_BACK = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("line", "fair", "chosen"), HELD_BACK)
 def test_a_note_names_the_fair_setting_unless_the_user_has_chosen(line, fair, chosen):
     line += f" {ONE_BEAM}" * ("precoding" not in fair)
@@ -51,6 +52,7 @@ def test_no_note_where_nothing_would_gain(line):
     assert load(f"{line} {ONE_BEAM}").fairness == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "more", ["series.A.access=rsma series.B.access=sdma", "-m access=rsma,sdma"]
 )
@@ -59,6 +61,7 @@ def test_a_command_says_it_once(cli, more):
     assert (result.code, result.err.count("cp_ofdm")) == (0, 1)
 
 
+@pytest.mark.slow
 def test_the_jobs_of_a_multirun_are_held_against_each_other(cli):
     result = cli(f"run -m {BINS} access=ddma,sdma trials=1 workers=1 sweep.snr_db=0")
     assert result.err.count("access.prelog=1") == 1

@@ -34,6 +34,7 @@ def test_cp_ofdm_keeps_its_prefix_on_a_channel_that_brings_none():
     assert scenario("waveform=cp_ofdm channel=leo").waveform.airtime == 4 / 7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "metric"),
     [
@@ -84,6 +85,7 @@ def test_a_stream_without_power_has_no_pilot(study):
         assert split[key] == pytest.approx(value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("optimizer", ["sqp", "wmmse optimizer.arrange=false"])
 def test_a_stream_that_earns_less_than_its_pilot_costs_is_switched_off(optimizer):
     def pilots(knowledge):

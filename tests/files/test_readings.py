@@ -117,6 +117,7 @@ def test_each_subcarrier_has_its_own_channel(rng, waveform, airtime):
         load(f"{line} waveform.delay_bins=4")
 
 
+@pytest.mark.slow
 def test_a_design_on_the_estimate_is_scored_on_the_channel(rng):
     truth = complex_normal(rng, (3, 1, 4))
     known = truth + complex_normal(rng, truth.shape)

@@ -122,6 +122,7 @@ def test_what_is_ambiguous_is_refused_with_its_key(values, keys, words):
         read_channels(Path("h.mat"), **keys)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("values", [GAIN.T, GAIN.real, np.stack([GAIN[0].real, GAIN[0].imag], -1)])
 def test_a_shape_that_looks_otherwise_is_said_again_under_the_table(cli, values):
     np.save("h.npy", values)
@@ -189,6 +190,7 @@ def test_a_faulty_text_matrix_is_refused(text, words):
         read_channels(Path("h.txt"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["v7", "v7.3", "field", "glob"])
 def test_cells_structs_and_globs_are_measured_before_they_are_unpacked(monkeypatch, kind):
     monkeypatch.setattr(limits, "MAX_GAINS", 1_000_000)
@@ -223,6 +225,7 @@ def test_a_design_for_a_conjugated_file_serves_h_hermitian():
     assert abs(received) ** 2 == pytest.approx(energy(GAIN[0, 0]).sum())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("csit", ["perfect", "gauss_markov", "path_gain", "scaled"])
 def test_gains_and_power_scale_against_each_other(csit):
     for name, scale in {"unit": 1, "small": 1e-5, "uneven": np.array([[1e-4], [1e-6]])}.items():
@@ -268,6 +271,7 @@ def authors_file(name):
     return f"channel=file channel.path=theirs.mat {keys}"
 
 
+@pytest.mark.slow
 def test_the_sum_rates_of_wang_mao_and_ji_are_reached_on_their_channels():
     theirs = reference_table("rsbnn_rates.csv").iloc[:, -1].to_numpy()
     trials = run(f"{authors_file('rsbnn_channels.csv')} sweep.snr_db=20").trials

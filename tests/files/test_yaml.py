@@ -52,6 +52,7 @@ values = st.recursive(
 )
 
 
+@pytest.mark.slow
 @settings(derandomize=True, database=None, deadline=None, max_examples=60)
 @given(st.dictionaries(words, values, max_size=4))
 def test_a_saved_config_reads_back(tmp_path_factory, config):

@@ -46,6 +46,7 @@ def test_t4_without_doppler_the_estimators_agree_and_are_exact(rng, frame):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "variance"),
     [("", 0.00824), ("access.common=ofdm", 0.0289), ("access.class_guard=1", 0)],
@@ -100,6 +101,7 @@ def test_t8_a_split_above_nine_decibels_leaves_no_errors_with_sic():
     assert means(result, "ber") == pytest.approx([6e-3, 0], rel=0.25)
 
 
+@pytest.mark.slow
 def test_t9_disjoint_classes_have_the_textbook_error_rates():
     common = "access.layout=disjoint access.split_db=0 sweep.snr_db=6 trials=3000"
     one, link = link_of(f"{FLAT} {common}")

@@ -34,6 +34,7 @@ def detected(one, link, qam, rng):
     return bits, samples, *equalizer.detect(samples, qam, False)
 
 
+@pytest.mark.slow
 def test_on_eight_symbols_it_is_within_one_db_of_maximum_likelihood(rng):
     line = f"{ALONE} channel=two_tap waveform.doppler_bins=2 receiver=iterative"
     one = scenario(f"{line} sweep.snr_db=10")
@@ -53,6 +54,7 @@ def test_on_a_large_frame_it_gains_two_db_and_stays_above_the_matched_filter_bou
     assert bound < found < ber(f"{line} sweep.snr_db=14", 96)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line",
     [

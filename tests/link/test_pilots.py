@@ -70,6 +70,7 @@ def test_a_fractional_path_reaches_minus_30_db_without_noise(waveform):
     assert nmse_db(line, 6) < -30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("waveform", ["otfs", "afdm"])
 @pytest.mark.parametrize("estimator", ["known_paths", "search"])
 def test_least_squares_has_the_error_paths_over_pilot_snr(waveform, estimator):
@@ -223,6 +224,7 @@ def test_the_interval_of_a_ratio_covers_it(rng):
     assert 0.91 < np.mean([low < 1.5 < high for _, low, high in intervals]) < 0.98
 
 
+@pytest.mark.slow
 def test_a_fresh_worker_process_finds_the_default_estimator():
     assert run(f"{ALONE} {TAPS} sweep.snr_db=[0,10] trials=2 workers=2").failed == 0
 

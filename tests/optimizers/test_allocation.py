@@ -28,6 +28,7 @@ def allocate(optimizer, seed=0, free=True, waveform=GRID, detection="path", **op
     return design, powers, couple(geometry, 100.0, detection == "path").rates(powers)
 
 
+@pytest.mark.slow
 def test_flat_power_is_a_trap_that_the_starts_avoid():
     geometry = known(paths_at([[0.5**0.5] * 2], [0, 1], 0), GRID)
     coupling = couple(geometry, 100.0, True)
@@ -48,6 +49,7 @@ def test_water_filling_rises_strictly_to_the_rate_of_its_powers(options):
     assert design.trace[-1] == pytest.approx(rates.sum())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1])
 def test_the_ccp_keeps_its_map_and_water_filling_does_no_worse(seed):
     design, powers, rates = allocate(Ccp(), seed)

@@ -35,6 +35,7 @@ def test_streams_that_are_off_are_skipped_exactly(rng, is_on):
             np.testing.assert_allclose(found, wanted, atol=tolerance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", ["channel=rayleigh sweep.snr_db=5", "sweep.snr_db=10", ROBUST])
 def test_rsma_reaches_noma_in_either_order(line):
     for trial in range(6):

@@ -90,6 +90,7 @@ def test_scipy_slsqp_finds_nothing_better(per_antenna):
     assert Sqp().design(problem).trace[-1] > slsqp(start) - 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scheme", "access"), [("rsma", Rsma()), ("sdma", Sdma()), ("noma", Noma("best"))]
 )

@@ -62,6 +62,7 @@ def dense_bound(geometry, plan, anchor, precoder, masks):
     return np.array(bounds)
 
 
+@pytest.mark.slow
 def test_the_arrangement_step_equals_exhaustive_search():
     switched = 0
     for seed in range(6):
@@ -94,6 +95,7 @@ def test_a_failed_solve_raises():
         solve(cvxpy.Problem(cvxpy.Minimize(x), [x >= 1, x <= 0]), "CLARABEL")
 
 
+@pytest.mark.slow
 def test_highs_works_after_another_library_has_started_it_with_more_threads():
     code = """
 import cvxpy

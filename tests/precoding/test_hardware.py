@@ -113,6 +113,7 @@ def test_the_hops_in_a_cell_have_the_close_in_loss():
         assert 10 * np.log10(np.mean(abs(hop) ** 2)) == pytest.approx(gain_db, abs=0.15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line",
     [
@@ -245,12 +246,14 @@ def test_guo_s_draws():
     assert nats >= 0.955
 
 
+@pytest.mark.slow
 def test_as_many_coarse_chains_as_antennas_equal_digital():
     line = f"{FLAT} system.antennas=8 system.users=3 access=sdma"
     coarse = "precoding=hybrid precoding.phase_bits=1 precoding.rf_chains=8"
     assert values(f"{line} {coarse}") == pytest.approx(values(line), abs=1e-4)
 
 
+@pytest.mark.slow
 def test_coarse_chains_together_reach_a_target_that_one_would_miss():
     sensing = "constraint=sensing constraint.gain=0.9 constraint.targets_deg=20"
     line = f"{HYBRID} access=sdma precoding.phase_bits=2 {sensing}"
@@ -269,6 +272,7 @@ def test_no_single_turn_improves_a_fitted_span(rng):
         assert held(matrix * np.exp(1j * turn * place)) <= most + 1e-8
 
 
+@pytest.mark.slow
 def test_a_lossy_surface_is_tuned_for_the_errors_that_it_reflects():
     @register("lossy")
     class Lossy(Surface):

@@ -109,6 +109,7 @@ def test_the_quadrature_and_its_slope_follow_the_eigenvalues(rng, name):
     assert np.allclose(solved, np.linalg.solve(covariance(mix), probe[0]), atol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("snr_db", [0, 20, 40])
 @pytest.mark.parametrize("detection", ["frame", "linear"])
 @pytest.mark.parametrize(
@@ -129,6 +130,7 @@ def test_a_known_channels_sum_rate_is_within_two_hundredths_of_a_bit(
     assert np.abs(found - dense_rates(geometry, design, detection)).sum() < 0.02 * NATS_PER_BIT
 
 
+@pytest.mark.slow
 def test_a_few_symbols_give_the_lmmse_rate_although_their_errors_differ(rng, monkeypatch):
     geometry, design = setting(rng, Otfs(32, 16, "none"), 10, rician_db=10, access=Noma())
     design = replace(design, plan=replace(design.plan, residual=0.01))
@@ -139,6 +141,7 @@ def test_a_few_symbols_give_the_lmmse_rate_although_their_errors_differ(rng, mon
     assert sum(solved) < 512 * len(found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("prefix", "snr_db", "rho"), [("none", 20, 0.7), ("frame", 25, 0.8), ("symbol", 0, 0.7)]
 )
@@ -151,6 +154,7 @@ def test_the_mean_over_errors_is_unbiased_and_beats_independent_draws(rng, prefi
     assert found.sum(axis=1).std(ddof=1) < truth.sum(axis=1).std() / np.sqrt(200)
 
 
+@pytest.mark.slow
 def test_single_samples_are_far_less_noisy_than_their_spread(rng):
     geometry, design = setting(rng, Otfs(8, 4, "none"), 20, csit=GaussMarkov(rho=0.99))
     gains = geometry.belief.draw(100, rng)
@@ -172,6 +176,7 @@ def test_gradients_on_all_symbols_and_many_probes_are_the_dense_ones(rng):
             assert np.abs(ours - theirs).max() < error * np.abs(theirs).max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("csit", [Perfect(), GaussMarkov()], ids=["perfect", "robust"])
 def test_the_design_is_within_half_a_percent_of_the_dense_one(rng, monkeypatch, csit):
     geometry, _ = setting(rng, Otfs(10, 5, "none"), 20, csit=csit)

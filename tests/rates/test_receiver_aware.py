@@ -89,6 +89,7 @@ def test_the_one_tap_equaliser_counts_the_residual_as_its_model_does(rng):
     assert model.sample_rates(precoders)[0] == pytest.approx(reached)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("detection", ["frame", "linear", "flat"])
 @pytest.mark.parametrize("residual", [0, 0.2])
 def test_the_wmmse_bound_touches_the_rates_and_stays_below_them(rng, detection, residual):

@@ -51,6 +51,7 @@ def test_an_interval_holds_the_margin_of_the_tuning():
         assert margin > 0
 
 
+@pytest.mark.slow
 def test_that_margin_lets_the_intervals_cover_the_mean_over_the_seeds():
     without, with_it, _ = covered(FEW_DRAWS, seeds=30, trials=10)
     assert without < 0.8 < 0.93 <= with_it

@@ -52,6 +52,7 @@ def test_each_key_does_what_it_says(three):
     assert not three.plot(legend="none").legends
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "cause"),
     [

@@ -36,6 +36,7 @@ def labelled():
     return run(f"{CHEAP} trials=20 sweep.snr_db=[0,10]", experiment="odd.yaml")
 
 
+@pytest.mark.slow
 def test_a_figure_fits_a_column_as_it_comes():
     figure = run("trials=3 optimizer=rzf csit.samples=8", experiment="otfs_esr_rho").plot()
     pdf = figure.to_bytes("pdf")
@@ -71,6 +72,7 @@ def test_a_region_is_drawn_as_a_convex_boundary():
     assert "user 1" in axes.get_ylabel()
 
 
+@pytest.mark.slow
 def test_labels_stay_text_in_figures_and_tables(cli, labelled):
     figure = labelled.plot()
     assert figure.to_bytes("svg")
@@ -91,6 +93,7 @@ def test_labels_stay_text_in_figures_and_tables(cli, labelled):
     assert all(label in cli("show").out for label in LABELS)
 
 
+@pytest.mark.slow
 def test_labels_stay_text_in_the_report(cli, labelled):
     assert cli(f"reproduce odd.yaml {CHEAP} trials=20 workers=1 --output report").code == 0
     page = Path("report/index.html").read_text()
@@ -100,6 +103,7 @@ def test_labels_stay_text_in_the_report(cli, labelled):
     assert 'alt="\\rho"' in page
 
 
+@pytest.mark.slow
 def test_plot_needs_the_parquet_file_alone(cli):
     Path("bare").mkdir()
     shutil.copy(

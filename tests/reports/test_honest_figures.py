@@ -12,7 +12,8 @@ from matplotlib.collections import LineCollection
 from scipy.io import loadmat
 
 from rsmasim.reports.views.legend import Legend
-from tests.helpers import run
+from rsmasim.reports.views.plots import plot_of
+from tests.helpers import CHEAP, run
 
 FLAT = "channel=rayleigh optimizer=mrt trials=3 sweep.snr_db=[0,10,20]"
 
@@ -111,3 +112,10 @@ def test_matlab_and_octave_get_whole_names():
         script = "load a.mat; printf('%s|%s|%d', series.name, results.series{1}, numel(designs))"
         said = subprocess.run(["octave-cli", "--eval", script], capture_output=True).stdout
         assert said.decode() == f"{name}|{name}|3"
+
+
+def test_a_level_has_no_marker_in_the_legend_either():
+    series = "series.Swept.sweep.rho=[0.5,0.9] series.Fixed.csit=perfect"
+    done = run(f"{CHEAP} csit=gauss_markov sweep.snr_db=10 trials=2 figure.x=rho {series}")
+    markers = {text: style["marker"] for text, style in plot_of(done).legend.entries}
+    assert markers["Swept"] and not markers["Fixed"]

@@ -44,6 +44,7 @@ def test_claims_that_each_hold_somewhere_need_not_hold_together():
     assert "(Point: 1), 2 hold" in together_text([second, outcome(HOLDS, HOLDS)])
 
 
+@pytest.mark.slow
 def test_a_published_mean_of_as_many_draws_agrees_in_19_cases_of_20(rng):
     def verdict(draws, published):
         trials = pd.DataFrame({"series": "A", "metric": "m", "value": draws})
@@ -71,6 +72,7 @@ def experiment(readings):
     Path("mine.yaml").write_text(json.dumps(settings | {"claims": claims, "source": "X, Fig. 1"}))
 
 
+@pytest.mark.slow
 def test_a_reading_runs_only_what_it_changes_and_the_report_names_it(cli, measured):
     experiment({"Gain": {"none": {}, "5 dB": {"system.user_loss_db": -5, "for": ["A"]}}})
     result = cli("reproduce mine.yaml -o out")

@@ -35,6 +35,7 @@ def test_without_errors_the_bound_counts_trials_and_not_bits():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_each_kind_of_interval_covers_the_truth(name):
     """The stop rule on a mean is known to cost two points; 500 seeds err by one more."""

@@ -37,6 +37,7 @@ def in_plane(row, other, power, bounds):
     return (along * np.sqrt(spent) + across * np.sqrt(power - spent)) ** 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("snr_db", "limit_db"), [(-10, -25), (10, -3), (30, -20), (50, -20)])
 @pytest.mark.parametrize("antennas", [3, 32])
 def test_one_user_under_a_limit_has_the_best_beam_of_the_plane(snr_db, limit_db, antennas):
@@ -135,6 +136,7 @@ def test_all_work_with_each_other(given):
     assert found.get((0, "target_gain"), 1) >= 0.2999 * (GAIN in line)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rows", [LIMIT, GAIN, BOUND, BOTH])
 def test_rsma_never_loses_to_sdma_and_no_row_gains_rate(rows):
     line = f"{FLAT} system.antennas=4 system.users=3 objective=max_min sweep.snr_db=20"
@@ -181,6 +183,7 @@ def test_any_optimiser_s_design_is_checked():
         problem.checked(Design(problem.plans[0], problem.limit.fill(np.ones((2, 3)))))
 
 
+@pytest.mark.slow
 def test_two_constraints_travel_to_workers_and_come_back_from_a_stored_config():
     first = run(
         f"{FLAT} {BOTH} system.antennas=4 sweep.snr_db=20 trials=2 workers=2 save_designs=true"
@@ -211,6 +214,7 @@ def test_what_cannot_work_is_refused(line, cause):
         load(line)
 
 
+@pytest.mark.slow
 def test_the_drawn_pattern_has_the_gain_that_was_asked_for(cli):
     line = f"{FLAT} constraint=sensing constraint.gain=0.7 constraint.targets_deg=30 trials=1"
     result = run(
@@ -274,6 +278,7 @@ def test_fang_s_best_solver_is_reached(weight, theirs):
     assert theirs <= np.mean(found) == outside(f"fang {weight}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "cost",
     [

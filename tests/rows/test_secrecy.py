@@ -48,6 +48,7 @@ def test_a_file_s_last_rows_listen_and_the_users_keep_their_draws():
     assert not np.isin(tapped.listeners(3, "eavesdroppers").paths.gain, plain.paths(3).gain).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more", ["", "csit=gauss_markov", "system.eavesdroppers=3"])
 def test_rsma_never_loses_to_sdma_nor_the_truth_to_optimism(more):
     line = f"{FLAT} system.antennas=3 sweep.snr_db=20 {more}"

@@ -73,6 +73,7 @@ def test_under_errors_the_target_holds_for_the_mean_error(error, slack):
     assert below < error < above
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["sum_rate", "max_min"])
 @pytest.mark.parametrize("snr_db", [0, 20])
 def test_rsma_never_loses_and_a_design_for_the_packets_beats_one_for_long_codes(objective, snr_db):
@@ -112,6 +113,7 @@ def test_what_cannot_be_counted_is_refused(line, cause):
         load(f"{line} study.blocklength=200")
 
 
+@pytest.mark.slow
 def test_an_uplink_s_best_slots_count_that_a_packet_shortens_with_its_slot():
     line = f"{FLAT} sweep.snr_db=5 system.antennas=1 system.user_loss_db=[0,10] access=tdma"
     line += " system.direction=uplink access.slots=optimal objective=max_min study.blocklength=200"

@@ -173,6 +173,7 @@ def test_an_infeasible_draw_is_counted_as_such(cli):
     assert hard.mean > 4
 
 
+@pytest.mark.slow
 def test_each_point_stops_on_its_own_whatever_the_workers():
     line = "study=ber channel=awgn optimizer=none sweep.snr_db=[0,8,20] trials=400 stop.errors=50"
     alone, shared = run(line), run(f"{line} workers=2 output_dir=two")
@@ -182,6 +183,7 @@ def test_each_point_stops_on_its_own_whatever_the_workers():
     assert alone.results.equals(shared.results)
 
 
+@pytest.mark.slow
 def test_a_precision_target_is_met_even_where_more_trials_are_stored():
     run(f"{BASE} trials=600")
     rows = run(f"{BASE} trials=600 stop.relative_error=0.06").results.query("metric == 'sum_rate'")

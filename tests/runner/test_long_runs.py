@@ -15,6 +15,7 @@ from tests.helpers import CHEAP, run, same_rows
 SCHEMES = "+experiment=otfs_esr_rho trials=2 sweep.snr_db=[10,20] sweep.rho=0.7"
 
 
+@pytest.mark.slow
 def test_series_share_their_designs_and_get_the_same_numbers(monkeypatch):
     solved = counted_solves(monkeypatch)
     together = run(f"{SCHEMES} only=[RSMA,SDMA,NOMA]").trials
@@ -25,6 +26,7 @@ def test_series_share_their_designs_and_get_the_same_numbers(monkeypatch):
         same_rows(together[together.series == series], alone)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "other",
     [
@@ -80,6 +82,7 @@ def counted_solves(monkeypatch):
     return solved
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("adaptation", ["backoff", "outage"])
 def test_tuning_is_shared_too_and_has_a_bar_of_its_own(monkeypatch, capsys, adaptation):
     solved = counted_solves(monkeypatch)

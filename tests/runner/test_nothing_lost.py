@@ -69,6 +69,7 @@ def test_an_early_interrupt_leaves_every_row_and_design(monkeypatch):
     assert len(pd.read_parquet("out/designs.parquet")) == len(designs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "fault", "error"),
     [
@@ -93,6 +94,7 @@ def test_overwrite_replaces_nothing_before_it_has_results(cli, monkeypatch, line
     assert len(list(Path("out/chunks").iterdir())) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["index.html", "scorecard.md", "figures/qam_uncoded.png"])
 def test_a_report_replaces_only_its_own_files(cli, name):
     Path("report/figures").mkdir(parents=True)
@@ -105,6 +107,7 @@ def test_a_report_replaces_only_its_own_files(cli, name):
     assert "Report:" in cli(line).out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_manifest", [True, False])
 def test_a_flipped_bit_is_never_read_as_data(rng, has_manifest):
     rows, path = run(BASE).trials, Path("out/trials.parquet")
@@ -129,6 +132,7 @@ def test_a_table_that_the_user_has_saved_anew_still_opens():
     assert len(rsmasim.load("out").results) == len(table)
 
 
+@pytest.mark.slow
 def test_a_manifest_that_lacks_any_key_does_no_harm(cli, measured):
     rows, path = run(BASE).trials, Path("out/manifest.json")
     whole = json.loads(path.read_text()) | {"status": "interrupted"}
@@ -171,6 +175,7 @@ def test_an_interrupt_in_compiled_code_is_no_failed_trial(monkeypatch, design):
     assert rsmasim.load("out").failed == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "computes"),
     [("reports/views/figures.py", False), ("cli/listing.py", False), ("rates/flat.py", True)],
@@ -227,6 +232,7 @@ def test_commands_are_quoted_for_windows_there():
     assert command_line(words, "nt") == quoted
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", ["run-07:30", "s3://x", "~/x"])
 def test_any_name_serves_as_a_folder(cli, monkeypatch, tmp_path, folder):
     monkeypatch.setenv("HOME", str(tmp_path / "home"))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -76,6 +77,7 @@ def test_missing_is_the_difference_of_sets(covered, wanted):
     assert [trial for gap in missing(covered, wanted) for trial in gap] == expected
 
 
+@pytest.mark.slow
 @given(
     st.integers(1, 60),
     stops,

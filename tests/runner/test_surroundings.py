@@ -89,6 +89,7 @@ def test_an_ascii_locale_gets_every_sign_spelled():
     assert b"30 deg" in found.stderr
 
 
+@pytest.mark.slow
 def test_a_name_that_was_found_on_the_disk_is_never_interpolated(cli):
     Path("in ${x}").mkdir()
     np.save("in ${x}/${oc.env:HOME}.npy", np.eye(2)[None] + 0j)

@@ -26,6 +26,7 @@ def flat(rng):
     return channel
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line", ["access=rsma", "access=sdma waveform=ofdm", "optimizer=wmmse optimizer.iterations=15"]
 )
@@ -36,6 +37,7 @@ def test_a_design_for_the_lmmse_rate_reaches_more_of_it(line):
     assert gain.min() > -0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("optimizer", ["sqp", "wmmse"])
 def test_a_residual_costs_rate_and_the_design_knows_of_it(optimizer):
     line = "channel=rayleigh access=noma sweep.snr_db=20 trials=4 objective=max_min"
@@ -67,6 +69,7 @@ def test_a_residual_of_one_is_no_sic_with_an_estimated_channel_too():
     assert left == pytest.approx(values(line))
 
 
+@pytest.mark.slow
 def test_robust_design_matters_only_with_errors():
     line = "sweep.snr_db=25 trials=12 access=sdma"
     assert np.array_equal(values(line), values(f"{line} optimizer.robust=false"))
@@ -91,6 +94,7 @@ def test_tdma_is_the_mean_of_the_users_rates_alone(flat, optimizer):
     )
 
 
+@pytest.mark.slow
 def test_tdma_sends_one_user_at_a_time_over_the_link():
     line = "channel=awgn access=tdma system.users=3 optimizer=none"
     uncoded = run(f"{line} study=ber sweep.ebn0_db=4 trials=50 study.frames=30")
@@ -100,6 +104,7 @@ def test_tdma_sends_one_user_at_a_time_over_the_link():
     assert shared == pytest.approx(alone, rel=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", ["sum", "per_antenna"])
 def test_energy_efficiency_of_one_user_equals_a_scalar_search(flat, limit):
     line = "channel=file channel.path=one.npy objective=energy_efficiency objective.circuit_power=5"
@@ -128,6 +133,7 @@ def test_energy_efficiency_is_in_watts_on_a_physical_axis(flat):
     assert values(watts, "energy_efficiency") == pytest.approx(1000 * relative, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_rsma_is_no_less_efficient_than_sdma_or_tdma():
     line = f"{AGED} objective=energy_efficiency objective.circuit_power=50 trials=4"
     rsma, sdma, tdma = (
@@ -153,6 +159,7 @@ def test_the_outage_rate_of_an_unknown_rayleigh_channel_is_its_closed_form(outag
     )
 
 
+@pytest.mark.slow
 def test_designs_for_outage_reach_the_prototypes_rates():
     line = f"{AGED} receiver=lmmse receiver.design=own objective=outage_rate trials=12"
     line += " csit.samples=400 optimizer.starts=4"
@@ -169,6 +176,7 @@ def test_outage_adaptation_delivers_more_within_the_target():
     assert outage.results.query("metric.str.startswith('bler_user')").ci_low.max() < 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line",
     [
@@ -208,6 +216,7 @@ def test_a_stream_that_carries_nothing_is_not_sent():
     assert delivered > 0.75 * np.log2(1 + 25)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("channel", ["", "channel=rayleigh", "csit=gauss_markov"])
 def test_energy_efficiency_tends_to_its_limit_as_the_circuit_power_vanishes(channel):
     line = f"{channel} objective=energy_efficiency trials=1 sweep.snr_db=22 optimizer.starts=4"
@@ -222,6 +231,7 @@ def test_the_full_power_is_most_efficient_at_a_very_low_snr():
     assert 1e13 * values(line, "transmit_power") == pytest.approx(1, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_minimum_rate_that_can_be_met_for_an_outage_is_not_called_infeasible():
     line = "channel=rayleigh csit=gauss_markov study=throughput study.adaptation=outage trials=2"
     line += " study.tuning_draws=3 study.tuning_blocks=5 study.samples=50 sweep.snr_db=20"

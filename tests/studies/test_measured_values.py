@@ -15,6 +15,7 @@ def assert_within_errors(result, metric, expected, their_error):
     assert (np.abs(rows["mean"] - expected) < 3 * np.hypot(ours, their_error)).all(), rows
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "expected"),
     [("csit=perfect", [8.52, 7.96, 7.49]), ("sweep.rho=0.7", [7.58, 7.14, 6.91])],
@@ -28,6 +29,7 @@ def test_ergodic_sum_rates(line, expected):
     assert 0.035 < 1 - sdma / rsma < 0.09
 
 
+@pytest.mark.slow
 def test_multicast_bounds_and_throughput():
     line = "trials=24 sweep.snr_db=20 sweep.alpha=0.8 study.tuning_draws=16"
     result = run(line, experiment="multicast_overloaded")
@@ -35,17 +37,20 @@ def test_multicast_bounds_and_throughput():
     assert_within_errors(result, "throughput", [2.12, 1.24], 0.08)
 
 
+@pytest.mark.slow
 def test_geo_bounds():
     result = run("study=rate trials=4 sweep.feed_watts=60", experiment="multicast_geo")
     assert_within_errors(result, "min_rate", [1.87, 1.34], 0.04)
 
 
+@pytest.mark.slow
 def test_slopes_match_the_degrees_of_freedom():
     line = "trials=4 sweep.snr_db=[50,70] sweep.alpha=0.6 only=[RSMA,SDMA]"
     low, high = means(run(line, experiment="multicast_dof"), "min_rate").reshape(-1, 2).T
     assert (high - low) / np.log2(100) == pytest.approx([0.733, 0.5, 0.6, 0], abs=0.08)
 
 
+@pytest.mark.slow
 def test_rates_of_the_maps_and_of_ofdm():
     result = run(
         "trials=100 sweep.snr_db=20 only=[OTFS,OFDM] sweep.cfo=[0.25,0.5]", experiment="dd_cfo"
@@ -61,11 +66,13 @@ def test_rates_of_the_maps_and_of_ofdm():
     assert_within_errors(printed, "sum_rate", [1.459, 1.185], 0.02)
 
 
+@pytest.mark.slow
 def test_rates_of_the_allocation():
     result = run("trials=20 sweep.snr_db=20 only=[Fixed,Free]", experiment="dd_allocation")
     assert_within_errors(result, "sum_rate", [1.282, 1.982, 1.786, 2.463], 0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("experiment", "line", "expected"),
     [
@@ -94,6 +101,7 @@ def test_error_rates(experiment, line, expected):
     assert_within_errors(result, "ber", expected, 0.04 * np.array(expected))
 
 
+@pytest.mark.slow
 def test_spectral_efficiencies():
     result = run("trials=40 sweep.snr_db=16", experiment="afdm_se")
     assert_within_errors(result, "spectral_efficiency", [3.48, 2.26, 1.54, 1.55, 4.66, 5.35], 0.05)
@@ -109,6 +117,7 @@ def test_otfs_on_one_moving_path_has_the_awgn_error_rate():
     assert means(result, "ber") == pytest.approx(erfc(np.sqrt(10**0.6 / 2)) / 2, rel=0.08)
 
 
+@pytest.mark.slow
 def test_uncoded_qam_follows_the_exact_formulas():
     result = run("trials=2000 sweep.ebn0_db=6", experiment="qam_uncoded")
     snr = 10**0.6
@@ -117,6 +126,7 @@ def test_uncoded_qam_follows_the_exact_formulas():
     assert_within_errors(result, "ber", exact, 0)
 
 
+@pytest.mark.slow
 def test_polar_awgn_agrees_with_aff3ct():
     theirs = reference_table("aff3ct_polar_bpsk_awgn.csv").query(
         "curve == 'sc_n128_k96_nonsys' and ebn0_db in (2, 3.5)"

@@ -40,6 +40,7 @@ def test_the_manual_has_a_short_plugin_of_each_kind():
     assert max(text.count("\n") for text in texts) <= 40
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("base", [Receiver, OneTap])
 @pytest.mark.parametrize("csit", ["perfect", "gauss_markov csit.samples=20"])
 def test_a_receiver_is_scored_by_its_equalisers(base, csit):
@@ -82,6 +83,7 @@ def test_a_part_that_cannot_be_scored_is_refused_before_any_work(base, members, 
         load(f"{base.group}=mine {line}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", ["rate", "ber", "throughput study.tuning_draws=2"])
 @pytest.mark.parametrize(
     ("spoil", "words"),
@@ -113,6 +115,7 @@ def test_a_design_cannot_ask_for_a_better_receiver():
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line", ["", "csit=gauss_markov", "channel=rayleigh system.power_limit=per_antenna"]
 )
@@ -258,6 +261,7 @@ def test_a_rate_model_with_a_wrong_gradient_is_refused():
         load(with_model(Halved) + "mine")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line", ["csit=codebook", "csit=gauss_markov study.outage_rate=2 csit.samples=30"]
 )

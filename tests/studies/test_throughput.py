@@ -8,6 +8,7 @@ SMALL = (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("access", ["rsma", "noma"])
 def test_the_coded_link_delivers_less_than_its_bound_within_the_error_target(access):
     line = (
@@ -22,6 +23,7 @@ def test_the_coded_link_delivers_less_than_its_bound_within_the_error_target(acc
     assert (result.results.query("metric in ('bler_user_0', 'bler_user_1')").ci_low < 0.1).all()
 
 
+@pytest.mark.slow
 def test_on_one_still_path_every_waveform_gives_the_flat_link(tmp_path):
     rows = ["0,0,1,0,-20,0,0", "0,1,0.4,0.3,25,0,0"]
     (tmp_path / "h.csv").write_text(
@@ -66,6 +68,7 @@ def test_throughput_counts_only_decoded_bits():
     assert careful.metrics["throughput"] == pytest.approx(payload / 256)
 
 
+@pytest.mark.slow
 def test_max_min_throughput_is_the_least_of_the_users_means():
     result = run(
         f"{SMALL} trials=6 sweep.snr_db=20 sweep.alpha=0.8 only=[RSMA]",
@@ -76,6 +79,7 @@ def test_max_min_throughput_is_the_least_of_the_users_means():
     assert result.trials.query("metric == 'throughput'").value.mean() == pytest.approx(least)
 
 
+@pytest.mark.slow
 def test_a_calibration_does_not_depend_on_the_number_of_trials():
     few, many = (
         run(f"{SMALL} channel=rayleigh csit=scaled sweep.snr_db=15 trials={n} output_dir={n}")
@@ -104,6 +108,7 @@ def test_an_interferer_is_never_decoded_in_place_of_the_wanted_word(users):
     assert means(result, "bler") == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("experiment", "snr_db", "throughput"),
     [("multicast_overloaded", 10, 0.33), ("multicast_underloaded", 5, 0.15)],

@@ -60,6 +60,7 @@ def test_the_search_reaches_what_a_plain_one_has_found(line, trials, floors):
         assert values(f"{line} access={access} sweep.snr_db=30", trials).mean() >= floor
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "given",
     pairs(
@@ -87,6 +88,7 @@ def test_rsma_on_tiles_never_loses_to_sdma_or_noma():
     assert (rsma >= np.maximum(sdma, noma) - 1e-9).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "given",
     pairs(
@@ -129,6 +131,7 @@ def test_zero_forcing_is_made_for_each_subcarrier():
     assert (heard[:, [0, 1], [1, 0]] < 1e-5 * heard[:, [0, 1], [0, 1]]).all()
 
 
+@pytest.mark.slow
 def test_lmmse_designs_for_its_own_rate_on_tiles_unless_told_otherwise():
     line = f"{STILL} receiver=lmmse access=sdma system.users=4 sweep.snr_db=30"
     assert scenario(line).receiver.design == "joint"

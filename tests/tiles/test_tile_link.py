@@ -21,6 +21,7 @@ OFDM = (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "given", pairs(waveform=WAVEFORMS, prefix=PREFIXES, motion=MOTIONS, size=[(5, 3), (36, 4)])
 )
@@ -67,6 +68,7 @@ def test_no_symbol_is_sent_on_a_tile_that_is_off():
     assert errors.errors == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "given",
     pairs(
@@ -83,6 +85,7 @@ def test_codewords_arrive_at_a_high_snr_and_not_at_a_low_one(given):
     assert [found[0, "bler"].errors + found[1, "bler"].errors for found in (low, high)] == [4, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line", ["study.adaptation=backoff", "receiver.knowledge=estimated study.adaptation=outage"]
 )

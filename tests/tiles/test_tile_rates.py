@@ -87,6 +87,7 @@ def test_the_same_beam_on_every_tile_has_the_rates_of_one_beam(rng, detection):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "given", pairs(waveform=WAVEFORMS, prefix=PREFIXES, size=[(5, 3), (16, 2)], antennas=[1, 2])
 )
@@ -112,6 +113,7 @@ def test_the_cheap_guide_has_true_slopes(rng):
     assert has_true_slopes(BeamsPowerModel(channel, plan, channel.belief.draw(3, rng)), precoders)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_linear", [False, True])
 @pytest.mark.parametrize("waveform", [Otfs, Ofdm])
 def test_a_large_frame_is_scored_within_two_hundredths_of_a_bit(rng, waveform, is_linear):

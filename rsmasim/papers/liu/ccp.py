@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from rsmasim._support.progress import report
+from rsmasim._support.sharing import description, shared
 from rsmasim.arrays import NATS_PER_BIT, Array
 from rsmasim.optimizers.base import Problem
 from rsmasim.optimizers.solvers import Cone, solve_cones
@@ -41,10 +42,13 @@ class Ccp(Allocator):
         self, problem: Problem, coupling: Coupling, owned: Array, weights: Array
     ) -> tuple[Array, Array]:
         """Each user's power in each bin (users, n), and the objective after each step."""
-        bins, step = (
-            owned.shape[1],
-            _Step(coupling, weights, None if problem.free_owners else owned),
-        )
+        given = coupling, owned, weights, problem.free_owners
+        return shared(lambda: description([self, *given]), lambda: self._climb(*given))
+
+    def _climb(
+        self, coupling: Coupling, owned: Array, weights: Array, free_owners: bool
+    ) -> tuple[Array, Array]:
+        bins, step = owned.shape[1], _Step(coupling, weights, None if free_owners else owned)
         power, schedule, slack, penalty = owned, owned, np.zeros(owned.shape), 1.0
         chosen, trace = owned, [weights @ coupling.rates(owned)]
         for iteration in range(self.iterations):

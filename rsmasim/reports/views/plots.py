@@ -94,6 +94,9 @@ def plot_of(run: Results, x: str | None = None, metrics: Sequence[str] | None = 
         for name in (curve.points.series.iloc[0] for curve in curves)
     ]
     legend = Legend.for_curves([(curve.scheme, curve.variant) for curve in curves], chosen)
+    for curve, style in zip(curves, legend.styles, strict=True):
+        # A curve without this axis is a level, which has no points to mark.
+        style |= {"marker": ""} if curve.points[x].isna().all() else {}
     places, ticks = _places(results[x])
     x_label = layout.x_label or _x_label(run, layout, results, x)
     notes = {*["Unfinished run"] * (not run.is_finished), *_absent(run, layout, results, metrics)}
