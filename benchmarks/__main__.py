@@ -7,11 +7,11 @@ from rsmasim._support.threads import use_one_thread
 
 # Those of the table in docs/performance.md, and the slower ones, which run only by name.
 TABLE = (
-    "wait design multicast polar_decoding ldpc allocation link sizes wideband arrays surface batch"
+    "wait design multicast polar_decoding ldpc allocation link sizes arrays surface batch satellite"
 )
 OTHERS = (
-    "ldpc_sizes largest code_loss detectors runner release satellite start search memory coverage "
-    "tuning"
+    "wideband ldpc_sizes largest code_loss detectors runner release start search memory "
+    "coverage tuning"
 )
 NAMES = [*TABLE.split(), *OTHERS.split()]
 

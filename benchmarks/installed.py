@@ -8,9 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-RELEASE = "b95f8dc34f329c595cd5b7cd7d0b26be6f43f95a"
-SECOND_RELEASE = "33d5ec6"
 ROOT = Path(__file__).parents[1]
+FIRST_RELEASE, SECOND_RELEASE = (f"git+{ROOT.as_uri()}@{one}" for one in ("b95f8dc", "33d5ec6"))
 # It uses released names only, so both sides run it. It answers each line with its CPU seconds.
 TIMER = """
 import sys, time
@@ -30,7 +29,7 @@ for line in sys.stdin:
 
 
 @contextmanager
-def installed(source: str = f"git+{ROOT.as_uri()}@{RELEASE}") -> Iterator[Path]:
+def installed(source: str = FIRST_RELEASE) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target"]
         subprocess.run([*install, folder, source], check=True)

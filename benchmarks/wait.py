@@ -34,7 +34,7 @@ print(time.process_time() - start)
 
 
 def measure() -> Iterator[Row]:
-    with installed(f"git+{ROOT.as_uri()}@{SECOND_RELEASE}") as released:
+    with installed(SECOND_RELEASE) as released:
         sides = released, ROOT
         for side in sides:
             _flagship(side, "trials=2")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
@@ -45,7 +46,7 @@ class Dimensions:
         """The antennas of each user."""
         return self.user_shape[0] * self.user_shape[1]
 
-    @property
+    @cached_property
     def shape(self) -> ArrayShape:
         """The array as (antennas a row, rows) with its spacing, for `Paths.from_array`."""
         return ArrayShape((self.antennas // self.rows, self.rows)).spaced(self.spacing_wavelengths)

@@ -219,7 +219,7 @@ class Ntn(NtnKeys, Keeper):
         percent = self.exceeded_percent or MEDIAN_PERCENT
         if self.atmosphere and not self.exceeded_percent:
             # Further listeners have generators of their own, and stand in the same rain.
-            percent = 100 * side_stream(rng, 0, depth=3).random()
+            percent = 100 * side_stream(rng, 0, depth=1).random()
         ground_db = np.array([one.loss_db for one in around])[:, None]
         return Drop(offset_km, view, around, sky.way(view, ground_db, percent))
 

@@ -43,6 +43,8 @@ def array_response(shape: tuple[int, int], along: Array, across: Array | float) 
     has d = 1/2, and for a line this is then a(angle) of Xu et al., eq. 12.
     """
     spacing = getattr(shape, "spacing_wavelengths", HALF_WAVELENGTH)
+    if shape == (1, 1):
+        return np.ones((*along.shape, 1), complex)
     turns = -spacing * along[..., None] * np.arange(shape[0])
     if shape[1] == 1:
         return phasor(turns)
@@ -110,7 +112,7 @@ class Paths:
     def flat(cls, gain: Array, origin: Origin = "estimate") -> "Paths":
         """The flat channel `gain` (users, antennas). Fading gains have unit mean power."""
         users, antennas = gain.shape
-        steering = np.tile(np.eye(antennas, dtype=complex), (users, 1, 1))
+        steering = np.eye(antennas, dtype=complex)[None].repeat(users, axis=0)
         still = np.zeros(gain.shape)
         power = np.ones(gain.shape) if origin == "fading" else energy(gain)
         return cls(gain.astype(complex), steering, still, still, power, origin, by_antenna=True)
@@ -135,19 +137,20 @@ class Paths:
         estimate, and each path's mean power is |gain|^2.
         """
         zero = np.zeros(gain.shape)
-        azimuth, elevation = np.radians(angle_deg + zero), np.radians(elevation_deg + zero)
         shape = antennas if isinstance(antennas, tuple) else (antennas, 1)
-        cosines = direction_cosines(azimuth, elevation)
+        direction = np.empty((*gain.shape, 2))
+        along, across = direction[..., 0], direction[..., 1]
+        along[:], across[:] = direction_cosines(np.radians(angle_deg), np.radians(elevation_deg))
         return cls(
             gain.astype(complex),
-            array_response(shape, *cosines),
+            array_response(shape, along, across),
             delay_samples + zero,
             doppler_bins + zero,
             energy(gain) if mean_power is None else mean_power + zero,
             "estimate" if mean_power is None else "fading",
             line_of_sight=line_of_sight,
             array=shape,
-            direction=np.dstack(cosines),
+            direction=direction,
         )
 
     @cached_property

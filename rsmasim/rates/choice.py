@@ -41,7 +41,9 @@ def backend_for(task: Task) -> Backend:
     """The cheapest backend that applies."""
     other = not task.channel.is_wide(task.plan)
     able = (one for one in BACKENDS if one.is_wide is not other and one.applies(task))
-    return min(able, key=lambda one: one.cost(task))
+    # Nothing costs less than the first, if it is free.
+    first = next(able)
+    return min([first, *able], key=lambda one: one.cost(task)) if first.cost(task) else first
 
 
 def has_modes(task: Task) -> bool:

@@ -70,7 +70,9 @@ def _user(
     bins = np.arange(waveform.frame.samples)
     if geometry.paths.is_flat or (follows_path and _shifts_the_grid(geometry, user)):
         (first, wanted), *echoes = merged_taps(geometry, user).items()
-        sources = [waveform.arrival(*np.subtract(first, place)) for place, _ in echoes]
+        sources = [
+            waveform.arrival(first[0] - late, first[1] - shift) for (late, shift), _ in echoes
+        ]
         leaks = np.array([strength for _, strength in echoes])[:, None]
         return np.full(len(bins), wanted), leaks, np.reshape(sources, (-1, len(bins)))
     weights = _gains(geometry, user)[None]
@@ -96,12 +98,19 @@ def _gains(channel: EquivalentChannel, user: int) -> Array:
     return channel.paths.gain[user] * channel.paths.steering[user, :, 0]
 
 
+def _places(channel: EquivalentChannel, user: int) -> list[tuple[float, float]]:
+    """Each path's delay and Doppler. On so few numbers, Python is faster than NumPy."""
+    paths = channel.paths
+    return [
+        *zip(paths.delay_samples[user].tolist(), paths.doppler_bins[user].tolist(), strict=True)
+    ]
+
+
 def merged_taps(geometry: EquivalentChannel, user: int) -> dict[tuple[int, int], float]:
     """|gain|^2 at each (delay, Doppler), the first path's first. Paths at one place add up."""
-    paths = geometry.paths
-    places = zip(paths.delay_samples[user], paths.doppler_bins[user], strict=True)
     merged: dict[tuple[int, int], complex] = {}
-    for (delay, doppler), gain in zip(places, _gains(geometry, user), strict=True):
+    gains = _gains(geometry, user).tolist()
+    for (delay, doppler), gain in zip(_places(geometry, user), gains, strict=True):
         place = round(delay), round(doppler)
         merged[place] = merged.get(place, 0) + gain
     return {place: abs(gain) ** 2 for place, gain in merged.items()}
@@ -110,10 +119,11 @@ def merged_taps(geometry: EquivalentChannel, user: int) -> dict[tuple[int, int],
 def _shifts_the_grid(channel: EquivalentChannel, user: int) -> bool:
     """Whether each path moves the whole OTFS grid, and no two of them to the same bins."""
     paths, frame = channel.paths, channel.waveform.frame
-    places = paths.delay_samples[user] + 1j * paths.doppler_bins[user]
+    places = {*_places(channel, user)}
     cyclic = channel.waveform.shifts_bins and (frame.prefix == "frame" or paths.ideal)
-    wrapped = places.real % frame.delay_bins + 1j * (places.imag % frame.doppler_bins)
-    return cyclic and (places == places.round()).all() and len({*places}) == len({*wrapped})
+    wrapped = {(late % frame.delay_bins, shift % frame.doppler_bins) for late, shift in places}
+    is_whole = not any(late % 1 or shift % 1 for late, shift in places)
+    return cyclic and is_whole and len(places) == len(wrapped)
 
 
 def powers_by_bin(design: Design) -> tuple[float, Array]:

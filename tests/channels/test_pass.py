@@ -10,7 +10,7 @@ import pytest
 from scipy import integrate, special
 
 from rsmasim import reproduction
-from rsmasim.arrays import energy
+from rsmasim.arrays import energy, side_stream
 from rsmasim.channels import Dimensions, Ntn, Rayleigh
 from rsmasim.channels.orbit import EARTH_RADIUS_KM, Viewpoint
 from rsmasim.channels.real_orbit import RealPass, element_lines
@@ -421,3 +421,11 @@ def test_an_element_set_beside_an_experiment_is_found_and_its_age_told():
     assert not any("epoch" in one for one in load(NTN, experiment="in/a.yaml").warnings)
     late = load(f"{NTN} channel.start=2006-09-01", experiment="in/a.yaml")
     assert "days from the epoch" in " ".join(late.warnings)
+
+
+def test_further_listeners_stand_in_the_users_rain():
+    one = scenario(f"{NTN} objective=secrecy_rate")
+    rngs = [own.channel_rng(3) for own in (one, one.twins["eavesdroppers"])]
+    assert len({side_stream(rng, 0, depth=1).random() for rng in rngs}) == 1
+    plain = np.random.SeedSequence(0, spawn_key=(3, 0, 0))
+    assert rngs[0].random() == np.random.default_rng(plain).random() != rngs[1].random()
