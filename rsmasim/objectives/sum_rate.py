@@ -41,7 +41,7 @@ class SumRate(Objective):
     min_rate: tuple[Annotated[float, Between(0, 1000)], ...] = (0.0,)
 
     def group_weights(self, groups: int) -> Array:
-        return np.ones(groups) if self.weights is None else np.array(self.weights)
+        return np.array(self.weights or [1.0] * groups)
 
     @property
     def serves_all(self) -> bool:

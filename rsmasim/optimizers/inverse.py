@@ -73,8 +73,8 @@ class InverseAscent(Ascent):
         amplitudes, roots = np.split(points[:, self._common : self._size], 2, axis=1)
         common = points[:, : self._common].copy().view(complex)
         matched = hermitian(self._channel)
-        ridge = (1 + 1e-13 * self._problem.snr) * np.eye(len(matched))
-        beams = np.linalg.solve(ridge + (matched * roots[:, None] ** 2) @ self._channel, matched)
+        priced = (matched * roots[:, None] ** 2) @ self._channel
+        beams = np.linalg.solve(self._problem.ridge + priced, matched)
         return common, amplitudes, roots, beams
 
     def _unpack(self, points: Array) -> Array:

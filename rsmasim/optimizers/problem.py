@@ -98,6 +98,11 @@ class Problem(Keeper):
         return self.geometry.snr(self.limit.total)
 
     @cached_property
+    def ridge(self) -> Array:
+        """The noise of the dual uplink, and a little more, so that any SNR can be inverted."""
+        return (1 + 1e-13 * self.snr) * np.eye(self.geometry.antennas)
+
+    @cached_property
     def group_snrs(self) -> Array:
         """The same for each group's weakest member, (groups,). An absent group's is infinite."""
         plan, snrs = self.plans[0], self.geometry.snrs(self.limit.total)

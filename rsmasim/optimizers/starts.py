@@ -47,8 +47,7 @@ def beams(
         protected = protected.reshape(len(protected), -1, users, 1).repeat(modes, axis=3)
     protected = protected.reshape(*protected.shape[:2], -1).swapaxes(0, 1)
     exposed = plan.keep(("exposed", modes), lambda: _exposed(plan, modes))
-    # The second term keeps the matrix invertible at any SNR.
-    ridge = (1 + 1e-13 * problem.snr) * np.eye(antennas)
+    ridge = problem.ridge
     for index, stream in enumerate(chosen):
         listeners = list(plan.listeners[stream])
         for layer in range(plan.streams[stream].layers):
@@ -219,7 +218,7 @@ def second_modes(problem: Problem, plan: Plan) -> Array:
     for stream in np.flatnonzero(~plan.is_shared & ~plan.is_idle):
         own = list(plan.listeners[stream])
         wanted = (covariance - main)[own].sum(axis=0)
-        avoided = covariance.sum(axis=0) - wanted + (1 + 1e-13 * problem.snr) * np.eye(len(wanted))
+        avoided = covariance.sum(axis=0) - wanted + problem.ridge
         whiten = np.linalg.inv(np.linalg.cholesky(avoided))
         sinr, directions = np.linalg.eigh(whiten @ wanted @ hermitian(whiten))
         beam, gains[stream] = hermitian(whiten) @ directions[:, -1], sinr[-1]

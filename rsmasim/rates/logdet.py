@@ -9,7 +9,7 @@ from rsmasim._support.keeping import recall
 from rsmasim.access import Plan
 from rsmasim.arrays import Array, hermitian
 from rsmasim.rates.equivalent import EquivalentChannel
-from rsmasim.rates.sampled import SampledModel, distinct
+from rsmasim.rates.sampled import SAMPLES_AT_ONCE, SampledModel, distinct
 from rsmasim.rates.terms import ABSENT
 from rsmasim.waveforms import ResourceMap
 
@@ -27,6 +27,7 @@ class LogDetModel(SampledModel):
     """
 
     is_costly = True
+    _single: Array | None = None
     _averaged: tuple[Array, list[tuple[Array, Array]]] | None = None
 
     def __init__(
@@ -36,8 +37,18 @@ class LogDetModel(SampledModel):
         basis = geometry.keep(("log-det", key), lambda: _basis(geometry, layers))
         self._size = geometry.waveform.frame.samples
         if rough and self._size <= SMALL_FRAME:
-            basis = geometry.keep(("single", key), lambda: [b.astype(np.float32) for b in basis])
+            self._single = geometry.keep(("single", key), lambda: np.array(basis, np.float32))
+            basis = list(self._single)
         super().__init__(geometry, plan, path_gains, basis, heard)
+
+    def linearize(self, precoders: Array) -> tuple[Array, Array]:
+        if self._single is None or len(self._gains) > SAMPLES_AT_ONCE:
+            return super().linearize(precoders)
+        from rsmasim.rates.kernels.logdet import rates_and_gradients
+
+        given = self._single, self._pairs, self.geometry.steering, self._size
+        precoders = np.ascontiguousarray(precoders)
+        return rates_and_gradients(*given, precoders, *self.terms_of(precoders))
 
     def measure(self, basis: Array, probes: Array, weights: Array) -> tuple[Array, Array]:
         """ln det T / n for each T = I + weights[i] . basis, and its derivatives along `probes`."""

@@ -105,11 +105,11 @@ class SampledModel(TermModel):
         return slopes.reshape(*traces.shape[:-2], antennas, antennas)
 
     @cached_property
-    def _pairs(self) -> list[Array]:
+    def _pairs(self) -> Array:
         return _pairs_of(self._gains)
 
 
-def _pairs_of(gains: Array) -> list[Array]:
-    """Each user's g_q conj(g_r), (paths x paths, samples)."""
+def _pairs_of(gains: Array) -> Array:
+    """g_q conj(g_r), (users, paths x paths, samples)."""
     last = np.ascontiguousarray(gains.transpose(1, 2, 0))
-    return list((last[:, :, None] * last[:, None].conj()).reshape(len(last), -1, len(gains)))
+    return (last[:, :, None] * last[:, None].conj()).reshape(len(last), -1, len(gains))

@@ -86,8 +86,12 @@ class TermModel(RateModel, Keeper):
         """The terms that these precoders need. A stream that is off has no rate and no slope."""
         if not self.is_costly or np.count_nonzero(precoders[0]) == precoders[0].size:
             return self._terms
-        off = tuple(np.flatnonzero(~precoders.any(axis=(0, 1))).tolist())
-        if all(step.stream in off for step in self.plan.steps):
+        is_on = precoders.any(axis=(0, 1))
+        return self.keep(is_on.tobytes(), lambda: self._terms_for(is_on))
+
+    def _terms_for(self, is_on: Array) -> Terms:
+        off = tuple(np.flatnonzero(~is_on).tolist())
+        if not off or all(step.stream in off for step in self.plan.steps):
             return self._terms
         # A plan outlives its trials, so it keeps them only where the patterns are few.
         keeper = self.plan if len(self.heard) <= FEW_STREAMS else self
