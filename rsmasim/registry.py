@@ -7,7 +7,7 @@ from functools import cache
 from itertools import product
 from typing import Any, ClassVar, TypeVar
 
-from rsmasim._support.source import is_built_in
+from rsmasim._support.origin import is_built_in
 from rsmasim.errors import InputError
 from rsmasim.schema import Settings
 

@@ -11,7 +11,7 @@ from contextvars import ContextVar
 from dataclasses import fields
 from typing import Any, TypeVar
 
-from rsmasim._support.source import is_built_in
+from rsmasim._support.origin import is_built_in
 
 Made = TypeVar("Made")
 # Results are held pickled, so that a shelf travels quickly and nobody changes what is on it.

@@ -15,6 +15,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
+from rsmasim._support.origin import is_built_in
 from rsmasim.errors import InputError
 
 PACKAGE = Path(__file__).parents[1]
@@ -65,11 +66,6 @@ def name_libraries(versions: Mapping[str, Any]) -> str:
 def libraries() -> str:
     """The numerical libraries of this process."""
     return name_libraries({name: version(name) for name in NUMERICAL_LIBRARIES})
-
-
-def is_built_in(thing: Any) -> bool:
-    """Whether a class, an instance or a function is this package's, and not a user's own."""
-    return getattr(thing, "__module__", "").startswith("rsmasim.")
 
 
 def part_fingerprint(part: type) -> str | None:

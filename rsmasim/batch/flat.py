@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rsmasim._support.source import is_built_in
+from rsmasim._support.origin import is_built_in
 from rsmasim.access import Plan
 from rsmasim.arrays import Array, energy, hermitian
 from rsmasim.batch.prices import priced

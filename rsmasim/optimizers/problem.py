@@ -8,8 +8,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from rsmasim._support.keeping import Keeper
+from rsmasim._support.origin import is_built_in
 from rsmasim._support.sharing import description
-from rsmasim._support.source import is_built_in
 from rsmasim.access import Design, Plan, Stream
 from rsmasim.arrays import Array, energy, hermitian
 from rsmasim.constraints import Rules

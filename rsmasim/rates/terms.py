@@ -86,7 +86,7 @@ class TermModel(RateModel, Keeper):
         """The terms that these precoders need. A stream that is off has no rate and no slope."""
         if not self.is_costly or np.count_nonzero(precoders[0]) == precoders[0].size:
             return self._terms
-        is_on = precoders.any(axis=(0, 1))
+        is_on = np.asarray(precoders.any(axis=(0, 1)))
         return self.keep(is_on.tobytes(), lambda: self._terms_for(is_on))
 
     def _terms_for(self, is_on: Array) -> Terms:

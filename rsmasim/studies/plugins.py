@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rsmasim._support.source import is_built_in
+from rsmasim._support.origin import is_built_in
 from rsmasim.arrays import Array, complex_normal, energy
 from rsmasim.channels import Paths
 from rsmasim.constraints import Constraint

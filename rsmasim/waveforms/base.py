@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar, Self
 
 import numpy as np
 
-from rsmasim._support.source import is_built_in
+from rsmasim._support.origin import is_built_in
 from rsmasim.arrays import Array, complex_normal, energy
 from rsmasim.channels.base import ChannelFacts
 from rsmasim.errors import InputError
