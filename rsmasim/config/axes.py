@@ -97,7 +97,10 @@ class Axes:
                         f"{other} with {key} is refused: both set sweep.{by_target[key]}. Set each "
                         "under its own series."
                     )
-                normal[f"sweep.{by_target[key]}"] = [keys.check_value(key, value)]
+                # A stored config spells out an offered key as null, which makes no axis.
+                is_unset = value is None and by_target[key] in OFFERED.keys() - self.declared.keys()
+                values = None if is_unset else [keys.check_value(key, value)]
+                normal[f"sweep.{by_target[key]}"] = values
             if not key.startswith("sweep.") and (key in GROUPS or key not in by_target):
                 normal[key] = value
         for key, value in _gather_ranges(layer, below).items():

@@ -56,12 +56,20 @@ class SampledFlatModel(TermModel):
         derivatives = np.zeros((*values.shape, 1, antennas, antennas), complex)
         for user, channel in enumerate(self._channel):
             own = terms.user == user
-            power = 1 + (terms.layer[own] != ABSENT) @ energy(channel @ precoders).swapaxes(1, 2)
+            power = _powers(terms, user, channel, precoders)
             values[:, own] = np.log(power).mean(axis=-1)
             if slopes:
                 weighted = channel.T.conj() / (samples * power[..., None, :])
                 derivatives[:, own, 0] = weighted @ channel
         return values, derivatives
+
+    def sample_rates(self, precoders: Array) -> Array:
+        """Without the slopes, since an error target may take a million samples."""
+        terms = self.terms_of(precoders)
+        values = np.empty((len(precoders), len(terms.user), self._channel.shape[1]))
+        for user, channel in enumerate(self._channel):
+            values[:, terms.user == user] = np.log(_powers(terms, user, channel, precoders))
+        return np.stack([terms.rates(own.T) for own in values])
 
     def evaluate_samples(self, terms: Terms, precoders: Array) -> tuple[Array, Array]:
         channel = self._channel[terms.user].swapaxes(0, 1)
@@ -69,3 +77,9 @@ class SampledFlatModel(TermModel):
         power = 1 + (heard * (terms.layer != ABSENT)).sum(axis=-1)
         outer = channel.conj()[..., :, None] * channel[..., None, :]
         return np.log(power), outer[:, :, None] / power[..., None, None, None]
+
+
+def _powers(terms: Terms, user: int, channel: Array, precoders: Array) -> Array:
+    """1 + the power in each of a user's terms, (batch, its terms, samples)."""
+    is_heard = terms.layer[terms.user == user] != ABSENT
+    return 1 + is_heard @ energy(channel @ precoders).swapaxes(1, 2)

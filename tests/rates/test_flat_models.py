@@ -104,3 +104,8 @@ def test_dirty_paper_capacity_is_just_above_the_outside_reference():
         weights = np.array([1, weight])
         ours = weights @ dirty_paper_rates(channel, 100, weights) / NATS_PER_BIT
         assert 1 - 1e-5 <= ours / rows.wsr.max() <= 1.005
+
+
+def test_each_samples_rates_are_those_that_come_with_the_slopes(rng):
+    model = SampledFlatModel(GEOMETRY, PLAN, GEOMETRY.belief.draw(20, rng))
+    assert np.allclose(model.sample_rates(PRECODERS), model.linearize_samples(PRECODERS)[0])

@@ -103,15 +103,18 @@ def must_run(study, access, option):
     if option in ("code=none", "code=polar", "code=ldpc"):
         is_coded = option != "code=none" or study != "throughput"
         return is_coded and must_run(study, access, "perfect")
-    if option == "constraint=none":
+    if option in ("constraint=none", "surface=none"):
         return must_run(study, access, "perfect")
+    if option == "hybrid":
+        return study in ("rate", "ber", "throughput") and access in BEAMS and access != "tdma"
     if option == "secrecy_rate":
         return study == "rate" and access in BEAMS
     if option in ("interference", "sensing"):
         return (
             option == "interference" and study in ("rate", "ber", "throughput") and access in BEAMS
         )
-    if option == "codebook" or (access, option) in TOO_MANY_USERS:
+    # Two taps are not flat, and have no speed by which an estimate could age.
+    if option in ("codebook", "ris", "delayed") or (access, option) in TOO_MANY_USERS:
         return False
     if option == "iterative":
         return study in ("ber", "throughput") and must_run(study, access, "lmmse")
@@ -145,15 +148,8 @@ def test_every_option_runs_where_it_must_and_is_refused_with_a_reason_elsewhere(
         options = {"study": study, "access": access, "channel": "two_tap", group: name}
         size = "waveform.delay_bins=8 waveform.doppler_bins=4 waveform.chirp_rate=4"
         size += " channel.delay_spread_ns=8000" * (options["channel"] == "ntn_tdl")
-        if must_run(
-            study,
-            access,
-            f"code={name}"
-            if group == "code"
-            else "constraint=none"
-            if (group, name) == ("constraint", "none")
-            else name,
-        ):
+        is_ambiguous = group == "code" or (group in ("constraint", "surface") and name == "none")
+        if must_run(study, access, f"{group}={name}" if is_ambiguous else name):
             measure(options, size)
         else:
             with pytest.raises(InputError, match=r"refused.{20,}"):
