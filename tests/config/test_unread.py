@@ -73,7 +73,7 @@ MAY_NOT_SHOW = {
     *("optimizer.search_samples", "access.order", "waveform.prefix_samples", "system.power_limit"),
     *("study.tuning_draws", "study.tuning_blocks", "study.samples", "study.target_bler"),
     *("optimizer.robust", "objective.min_rate"),
-    *("code.design", "csit.power_reference", "channel.conjugate"),
+    *("code.design", "csit.power_reference", "channel.conjugate", "channel.format"),
     *(
         "channel.variable",
         "channel.speed_m_s",
