@@ -290,6 +290,8 @@ def test_a_kernel_is_compiled_once_says_so_and_then_loads_without_the_compiler(t
         "print(double(21), 'numba.np.linalg' in sys.modules)"
     )
     command, own = [sys.executable, "toy.py"], os.environ | {"PYTHONPATH": str(ROOT)}
+    # Of the processes that share a cache only one speaks, and that may be another test's.
+    own["NUMBA_CACHE_DIR"] = str(tmp_path / "cache")
     first, second = (subprocess.run(command, env=own, capture_output=True) for _ in range(2))
     assert (first.stdout, b"Compiling" in first.stderr) == (b"42 True\n", True)
     assert (second.stdout, second.stderr) == (b"42 False\n", b"")

@@ -64,8 +64,8 @@ def test_a_cache_that_was_cut_short_is_compiled_again_once(package):
     for suffix in ("nbi", "nbc"):
         (path,) = Path("toy").glob(f"__pycache__/*.{suffix}")
         path.write_bytes(path.read_bytes()[:60])
-        again = toy()
-        assert (again.stdout, b"Compiling" in again.stderr) == (b"42\n", True)
+        assert toy().stdout == b"42\n"
+        assert path.stat().st_size > 60
     assert toy().stderr == b""
 
 

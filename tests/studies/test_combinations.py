@@ -145,6 +145,9 @@ def test_every_option_runs_where_it_must_and_is_refused_with_a_reason_elsewhere(
         # Each option meets every scheme, and every study with beams and with bins.
         if access not in ("sdma", "ddma") and studies[(count + row) % len(studies)] != study:
             continue
+        # Precoders from a file must fit their system, so they have tests of their own.
+        if (group, name) == ("optimizer", "file"):
+            continue
         options = {"study": study, "access": access, "channel": "two_tap", group: name}
         size = "waveform.delay_bins=8 waveform.doppler_bins=4 waveform.chirp_rate=4"
         size += " channel.delay_spread_ns=8000" * (options["channel"] == "ntn_tdl")
