@@ -100,9 +100,8 @@ class Steps(Setup):
 
     def rng(self, trial: int, purpose: Purpose) -> np.random.Generator:
         """The trial's random stream for one purpose. It follows from the seed alone."""
-        # As one array the key gives the same stream, and NumPy takes it in half the time.
-        key = np.array((trial, purpose, self.is_calibrating), np.uint32), *self.listening
-        seeds = np.random.SeedSequence(self.seed, spawn_key=key)  # type: ignore[arg-type]
+        key = (trial, purpose, self.is_calibrating, *self.listening)
+        seeds = np.random.SeedSequence(self.seed, spawn_key=key)
         return np.random.Generator(np.random.PCG64(seeds))
 
     def channel_rng(self, trial: int) -> np.random.Generator:
